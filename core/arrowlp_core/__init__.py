@@ -1,0 +1,1 @@
+"""Models, results, file formats and the verifier. Nothing here knows Ray or HTTP."""

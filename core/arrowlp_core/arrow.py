@@ -1,0 +1,69 @@
+"""A linear program in arrow form: a border and its blocks.
+
+min or max  border.cost'u + Σ block.cost'x
+block.matrices.linked u + block.matrices.own x               within the block's row bounds
+border.matrix[:linking_rows] u + Σ block.matrices.usage x    the linking rows
+border.matrix[linking_rows:] u                               rows on linking variables alone
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class BlockMatrices:
+    """Three CSR arrays. Blocks with equal matrices hold the same object, and the solver makes use of that."""
+
+    own: Sparse
+    """The block's rows by its columns."""
+    linked: Sparse
+    """The block's rows by all linking variables."""
+    usage: Sparse
+    """All linking rows by the block's columns."""
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Its arrays may be shared or read-only: never write to them."""
+
+    matrices: BlockMatrices
+    cost: Floats
+    col_lower: Floats
+    col_upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    cols: Ints | slice
+    """Where its columns stand in the whole LP; `rows` likewise."""
+    rows: Ints | slice
+
+
+@dataclass(frozen=True, eq=False)
+class Border:
+    """The linking variables, and every row outside the blocks. Blocks take part in the first `linking_rows` only."""
+
+    matrix: Sparse
+    cost: Floats
+    col_lower: Floats
+    col_upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    cols: Ints
+    rows: Ints
+    linking_rows: int
+
+
+class Blocks(Protocol):
+    """Makes blocks on demand. It is pickled to reach the workers, so it holds a few large arrays and no names."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> Block: ...
+
+
+class BlockProblem(Model):
+    """A model whose whole matrix is never built, such as a stochastic program."""
+
+    border: Border
+    blocks: Blocks

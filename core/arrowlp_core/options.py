@@ -1,0 +1,44 @@
+"""What a user may ask of a solve. The command line, the Python API and the service all share this."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from arrowlp_core.errors import InputError
+
+Executor = Literal["auto", "ray", "inline"]
+Method = Literal["level"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    gap: float = 1e-6
+    feasibility: float = 1e-6
+    time_limit: float | None = None
+    """Seconds from the call of `solve`."""
+    max_rounds: int | None = None
+    blocks: int | None = None
+    """How many blocks to look for, in a model that has none."""
+    method: Method = "level"
+    executor: Executor = "auto"
+    workers: int | None = None
+    address: str | None = None
+    """A running Ray cluster. Without it, Ray is started on loopback."""
+
+    def __post_init__(self) -> None:
+        for name in ("gap", "feasibility", "time_limit"):
+            value = getattr(self, name)
+            if value is None and name == "time_limit":
+                continue
+            if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+                raise InputError(f"{name} must be a positive finite number, not {value!r}")
+        for name in ("max_rounds", "blocks", "workers"):
+            value = getattr(self, name)
+            if value is not None and (isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 1):
+                raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
+        for name, choices in (("method", get_args(Method)), ("executor", get_args(Executor))):
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
+        if self.address is not None and self.executor == "inline":
+            raise InputError('an address names a Ray cluster, so it cannot go with the executor "inline"')

@@ -1,0 +1,148 @@
+"""A linear program held as one sparse matrix."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.errors import InputError
+from arrowlp_core.labels import numbered_blocks
+from arrowlp_core.model import Model
+from arrowlp_core.names import LazyNames, NumberedNames
+
+INFINITE_BOUND = 1e20
+
+
+class Problem(Model):
+    """min or max `cost @ x + offset` subject to `row_lower <= matrix @ x <= row_upper`, `col_lower <= x <= col_upper`.
+
+    A bound is an array or one number for all; 1e20 and beyond is infinite. `row_blocks` labels each row with its
+    block (any integers or strings), or with -1 or None for a linking row. A column whose rows lie in one block belongs
+    to it; any other is a linking variable. `col_blocks` overrides that for a column that should link (-1) or that
+    stands in linking rows alone; None leaves a column to the rule. Given alone, it decides the rows' blocks.
+    """
+
+    def __init__(
+        self,
+        cost: ArrayLike,
+        matrix: Any,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        col_lower: ArrayLike | None = 0.0,
+        col_upper: ArrayLike | None = None,
+        *,
+        row_blocks: ArrayLike | Sequence[Any] | None = None,
+        col_blocks: ArrayLike | Sequence[Any] | None = None,
+        maximize: bool = False,
+        offset: float = 0.0,
+        col_names: Sequence[str] | None = None,
+        row_names: Sequence[str] | None = None,
+        name: str = "",
+    ) -> None:
+        self.matrix: Sparse = _canonical(matrix)
+        rows, cols = self.matrix.shape
+        self.name, self.maximize, self.read_options = name, bool(maximize), {}
+        self.row_names = _names(row_names, "row_names", "r", rows, "rows")
+        self.col_names = _names(col_names, "col_names", "c", cols, "columns")
+        self.offset = float(_vector(offset, "offset", 1, "constant")[0])
+        self.cost = _vector(cost, "cost", cols, "columns")
+        self.row_lower, self.row_upper = _bounds(row_lower, row_upper, "row", "row", self.row_names)
+        self.col_lower, self.col_upper = _bounds(col_lower, col_upper, "col", "column", self.col_names)
+        self._require_finite_coefficients()
+        self.row_blocks: Ints | None = None
+        """Each row's block, counted from 0, or -1."""
+        self.col_blocks: Ints | None = None
+        """Each column's block, -1, or `labels.UNSTATED`. None where the rows decide them all."""
+        self.set_blocks(row_blocks, col_blocks)
+
+    def set_blocks(
+        self, row_blocks: ArrayLike | Sequence[Any] | None, col_blocks: ArrayLike | Sequence[Any] | None = None
+    ) -> None:
+        """Label the blocks anew, as the constructor does."""
+        self.row_blocks, self.col_blocks = numbered_blocks(
+            self.matrix, row_blocks, col_blocks, self.row_names, self.col_names
+        )
+
+    @property
+    def nonzeros(self) -> int:
+        return int(self.matrix.nnz)
+
+    def digest(self) -> str:
+        sha = hashlib.sha256(repr((self.num_rows, self.num_cols, self.maximize, self.offset + 0.0)).encode())
+        for values in (self.cost, self.col_lower, self.col_upper, self.row_lower, self.row_upper):
+            sha.update((values + 0.0).astype("<f8", copy=False))  # adding zero turns -0.0 into 0.0
+        for values, kind in ((self.matrix.indptr, "<i8"), (self.matrix.indices, "<i4"), (self.matrix.data, "<f8")):
+            sha.update(np.ascontiguousarray(values, kind))
+        return f"sha256:{sha.hexdigest()}"
+
+    def _require_finite_coefficients(self) -> None:
+        if not np.isfinite(self.offset):
+            raise InputError(f"the objective's constant is {self.offset}: it must be a finite number")
+        for j in np.flatnonzero(~(np.abs(self.cost) < INFINITE_BOUND))[:1]:
+            raise InputError(f'the cost of column "{self.col_names[j]}" is {self.cost[j]}: it must be a finite number')
+        for at in np.flatnonzero(~(np.abs(self.matrix.data) < INFINITE_BOUND))[:1]:
+            row = self.row_names[int(np.searchsorted(self.matrix.indptr, at, side="right")) - 1]
+            raise InputError(
+                f'the coefficient of column "{self.col_names[self.matrix.indices[at]]}" in row "{row}" '
+                f"is {self.matrix.data[at]}: it must be a finite number"
+            )
+
+
+def _canonical(matrix: Any) -> Sparse:
+    """CSR with sorted indices and no stored zero. The caller's matrix is never changed."""
+    try:
+        given = matrix if sp.issparse(matrix) else np.asarray(matrix)
+        if given.ndim != 2 or given.dtype.kind == "c":
+            raise ValueError(f"it has shape {given.shape} and type {given.dtype}")
+        result = sp.csr_array(given if sp.issparse(given) else given.astype(float), dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"matrix must be a two-dimensional array of real numbers: {error}") from None
+    if not result.has_canonical_format or not result.data.all():
+        result = result.copy()
+        result.sum_duplicates()
+        result.eliminate_zeros()
+    return result
+
+
+def _vector(values: ArrayLike, argument: str, size: int, counted: str) -> Floats:
+    try:
+        vector = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{argument} must hold numbers: {error}") from None
+    if vector.ndim == 0:
+        return np.full(size, vector)
+    if vector.shape != (size,):
+        raise InputError(f"{argument} has shape {vector.shape}, but the matrix has {size} {counted}")
+    return np.ascontiguousarray(vector)
+
+
+def _bounds(
+    lower: ArrayLike | None, upper: ArrayLike | None, prefix: str, noun: str, names: Sequence[str]
+) -> tuple[Floats, Floats]:
+    sides = []
+    for side, given, missing in (("lower", lower, -np.inf), ("upper", upper, np.inf)):
+        values = _vector(missing if given is None else given, f"{prefix}_{side}", len(names), f"{noun}s")
+        values = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
+        for i in np.flatnonzero(np.isnan(values) | (values == -missing))[:1]:
+            raise InputError(f'the {side} bound of {noun} "{names[i]}" is {values[i]}: give a number or {missing}')
+        sides.append(values)
+    low, high = sides
+    # No ray over the rows can prove this kind of infeasibility, so it is an error rather than a status.
+    for i in np.flatnonzero(low > high)[:1]:
+        raise InputError(
+            f'{noun} "{names[i]}" has the lower bound {low[i]:.15g} above its upper bound {high[i]:.15g}, '
+            "so the model is infeasible as written"
+        )
+    return low, high
+
+
+def _names(names: Sequence[str] | None, argument: str, prefix: str, size: int, counted: str) -> Sequence[str]:
+    if names is None:
+        return NumberedNames(prefix, size)
+    if len(names) != size:
+        raise InputError(f"{argument} has {len(names)} names, but the matrix has {size} {counted}")
+    return names if isinstance(names, LazyNames) else [str(name) for name in names]

@@ -1,0 +1,107 @@
+"""What a solve reports, round by round and at its end. A figure that is infinite or not known is None."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from arrowlp_core.arrays import Floats
+
+Status = Literal[
+    "optimal", "infeasible", "unbounded", "time_limit", "round_limit", "cancelled", "stalled", "running"
+]  # fmt: skip
+PROVEN: tuple[Status, ...] = ("optimal", "infeasible", "unbounded")
+
+Phase = Literal["sample", "optimality", "feasibility", "ray"]
+
+
+@dataclass(frozen=True)
+class Round:
+    round: int
+    lower_bound: float | None
+    """On the user's objective. None while the bound leans on a box or a penalty; `upper_bound` likewise."""
+    upper_bound: float | None
+    gap: float | None
+    resolution: float | None
+    """The distance between the two models' values."""
+    seconds: float
+    """Since `solve` was called."""
+    block_seconds: float = 0.0
+    """Spent in this round waiting for the blocks; `master_seconds` is the rest of it."""
+    master_seconds: float = 0.0
+    phase: Phase = "optimality"
+    """Outside "optimality" the round works on an auxiliary problem, and has no bounds."""
+
+
+@dataclass(frozen=True)
+class Structure:
+    blocks: int
+    linking_variables: int
+    linking_rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """Weights on the points tried, which average the blocks' answers into a solution (Cox 2011, Theorem 5.3.1).
+
+    A point is the linking variables' values followed by the linking rows' prices. The weights have a row for each
+    point and a column for each group of blocks; every column sums to 1.
+    """
+
+    points: Floats
+    primal_weights: Floats
+    dual_weights: Floats
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Where the blocks' time went."""
+
+    worker_seconds: list[float] = field(default_factory=list)
+    slowest_blocks: list[tuple[int, float]] = field(default_factory=list)
+    """Up to 20 pairs of a block's number and its seconds, slowest first."""
+    bytes_per_round: int = 0
+    """What the master receives in one round."""
+
+
+@dataclass(eq=False, repr=False)
+class Result:
+    status: Status
+    objective: float | None = None
+    dual_objective: float | None = None
+    gap: float | None = None
+    primal_residual: float | None = None
+    dual_residual: float | None = None
+    resolution: float | None = None
+    rounds: int = 0
+    method: str = "level"
+    """"highs" where the LP was solved whole."""
+    executor: str = "inline"
+    workers: int = 1
+    structure: Structure = Structure(1, 0, 0)
+    seconds: dict[str, float] = field(default_factory=dict)
+    """read, start, solve, blocks, master and total."""
+    message: str = ""
+    """Why the run stalled, or why the LP was solved whole."""
+
+    x: Floats | None = None
+    reduced_costs: Floats | None = None
+    col_ray: Floats | None = None
+    col_names: Sequence[str] = ()
+    y: Floats | None = None
+    activities: Floats | None = None
+    row_ray: Floats | None = None
+    row_names: Sequence[str] = ()
+
+    gap_limit: float = 1e-6
+    feasibility_limit: float = 1e-6
+    digest: str | None = None
+    read_options: dict[str, Any] = field(default_factory=dict)
+    certificate: Certificate | None = None
+    history: list[Round] = field(default_factory=list)
+    linking_cols: list[int] = field(default_factory=list)
+    """The positions of the linking variables among the columns; `linking_rows` likewise."""
+    linking_rows: list[int] = field(default_factory=list)
+    workload: Workload = field(default_factory=Workload)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"

@@ -1,0 +1,1 @@
+"""Finding the blocks of a problem."""

@@ -1,0 +1,1 @@
+"""The loop, its two models and the pools that it runs over."""

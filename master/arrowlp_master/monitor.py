@@ -1,0 +1,19 @@
+"""How a caller follows a solve, and stops it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from arrowlp_core.result import Result, Round
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """The callbacks run in the thread that called `solve`."""
+
+    on_round: Callable[[Round], object] | None = None
+    on_solution: Callable[[Result], object] | None = None
+    """Gets each better pair, measured by the verifier, with the status "running". Pairs are recovered mid-run only
+    where this is given, and then for at most a tenth of the time."""
+    stop: threading.Event = field(default_factory=threading.Event)
+    """Set it, from any thread or a signal handler, to end with "cancelled" and the best pair so far."""
