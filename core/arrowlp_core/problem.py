@@ -74,9 +74,9 @@ class Problem(Model):
     def digest(self) -> str:
         sha = hashlib.sha256(repr((self.num_rows, self.num_cols, self.maximize, self.offset + 0.0)).encode())
         for values in (self.cost, self.col_lower, self.col_upper, self.row_lower, self.row_upper):
-            sha.update((values + 0.0).astype("<f8", copy=False))  # adding zero turns -0.0 into 0.0
+            sha.update((values + 0.0).astype("<f8", copy=False).data)  # adding zero turns -0.0 into 0.0
         for values, kind in ((self.matrix.indptr, "<i8"), (self.matrix.indices, "<i4"), (self.matrix.data, "<f8")):
-            sha.update(np.ascontiguousarray(values, kind))
+            sha.update(np.ascontiguousarray(values, kind).data)
         return f"sha256:{sha.hexdigest()}"
 
     def _require_finite_coefficients(self) -> None:
