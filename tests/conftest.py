@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public test problems, which the repository does not hold."""
+    folder = os.environ.get("ARROWLP_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("ARROWLP_TEST_DATA names no folder of test problems")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def ray_cluster():
+    """One Ray on loopback for the whole run, because starting it takes seconds."""
+    from arrowlp_master.cluster import ray_session
+
+    # Logical CPUs: enough for several crews at once, however few cores the machine has.
+    with ray_session(cpus=8) as session:
+        yield session
