@@ -1,0 +1,171 @@
+"""Checking a result against a model. Nothing that the result states is believed: all is computed again."""
+
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.model import Model
+from arrowlp_core.options import Options
+from arrowlp_core.problem import Problem
+from arrowlp_core.result import Result, Status
+from arrowlp_core.verifier import ROUNDING, measure, proves_infeasible, proves_unbounded
+
+# How far a stated number may lie from the computed one, over 1 + its size. Another machine may add in another order.
+AGREEMENT = 1e-9
+PRIMAL_FIGURES, DUAL_FIGURES = ("objective", "primal_residual"), ("dual_objective", "dual_residual")
+COLUMN_VECTORS = {"x": "columns.values", "reduced_costs": "columns.reduced_costs", "col_ray": "columns.ray"}
+ROW_VECTORS = {"y": "rows.duals", "activities": "rows.activities", "row_ray": "rows.ray"}
+
+Vectors = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a result holds. It is true when `reasons` is empty.
+
+    The figures are computed from the result's vectors; one is None where the vector that it needs is missing.
+    """
+
+    status: str
+    """What the result claims."""
+    reasons: list[str]
+    """Why it does not hold."""
+    gap_limit: float
+    feasibility_limit: float
+    objective: float | None = None
+    dual_objective: float | None = None
+    gap: float | None = None
+    primal_residual: float | None = None
+    dual_residual: float | None = None
+
+    @property
+    def ok(self) -> bool:
+        return not self.reasons
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def verify(model: Model, result: Result, gap: float | None = None, feasibility: float | None = None) -> Verdict:
+    """Check the result's proof and every figure that it states, at its own limits unless others are given."""
+    limits = Options(
+        gap=result.gap_limit if gap is None else gap,
+        feasibility=result.feasibility_limit if feasibility is None else feasibility,
+    )
+    reasons = list(_other_model(model, result))
+    vectors, faults = _vectors(model, result)
+    if faults:
+        return Verdict(result.status, reasons + faults, limits.gap, limits.feasibility)
+
+    x, y = vectors.get("x"), vectors.get("y")
+    measured = measure(
+        model, np.zeros(model.num_cols) if x is None else x, np.zeros(model.num_rows) if y is None else y
+    )
+    known = PRIMAL_FIGURES * (x is not None) + DUAL_FIGURES * (y is not None)
+    figures = {name: float(getattr(measured, name)) for name in known}
+    if x is not None and y is not None:
+        figures["gap"] = float(measured.gap)
+    reasons += _unproven_status(model, result.status, vectors, figures, limits)
+    reasons += _false_figures(result, figures)
+    reasons += _false_products(model, vectors, "activities", measured.activities)
+    reasons += _false_products(model, vectors, "reduced_costs", measured.reduced_costs)
+    return Verdict(result.status, reasons, limits.gap, limits.feasibility, **figures)
+
+
+def _other_model(model: Model, result: Result) -> Iterator[str]:
+    if result.digest is not None and result.digest != model.digest():
+        yield "the result belongs to another model, or the model was changed: their digests differ"
+    yield from _other_names("column", result.col_names, model.col_names)
+    yield from _other_names("row", result.row_names, model.row_names)
+
+
+def _other_names(noun: str, stated: Sequence[str], true: Sequence[str]) -> Iterator[str]:
+    if stated is true or not len(stated):
+        return
+    if len(stated) != len(true):
+        yield f"the result names {len(stated):,} {noun}s, but the model has {len(true):,}"
+    elif any(map(operator.ne, stated, true)):
+        at = next(at for at, differs in enumerate(map(operator.ne, stated, true)) if differs)
+        yield f'{noun} {at + 1} is "{stated[at]}" in the result, but "{true[at]}" in the model'
+
+
+def _vectors(model: Model, result: Result) -> tuple[Vectors, list[str]]:
+    """Those that the result has, and what makes any of them unusable."""
+    vectors, faults = {}, []
+    for fields, names, noun in ((COLUMN_VECTORS, model.col_names, "columns"), (ROW_VECTORS, model.row_names, "rows")):
+        for attribute, field in fields.items():
+            if getattr(result, attribute) is None:
+                continue
+            vector = np.asarray(getattr(result, attribute), dtype=np.float64)
+            if vector.shape == (len(names),):
+                vectors[attribute] = vector
+                for at in np.flatnonzero(~np.isfinite(vector))[:1]:
+                    faults.append(f'{field} has {vector[at]} for "{names[at]}", which is not a finite number')
+            elif vector.size:  # an empty list stands for no vector
+                faults.append(f"{field} has {vector.size:,} entries, but the model has {len(names):,} {noun}")
+    return vectors, faults
+
+
+def _unproven_status(
+    model: Model, status: str, vectors: Vectors, figures: dict[str, float], limits: Options
+) -> Iterator[str]:
+    fields = COLUMN_VECTORS | ROW_VECTORS
+    proof = {"optimal": ("x", "y"), "infeasible": ("row_ray",), "unbounded": ("x", "col_ray")}.get(status, ())
+    for ray in ("row_ray", "col_ray"):
+        if ray in vectors and vectors[ray].size and ray not in proof:
+            yield f"the result has {fields[ray]}, which does not go with the status {status}"
+    if status not in get_args(Status):
+        yield f"{status!r} is not a status"
+    elif missing := [fields[attribute] for attribute in proof if attribute not in vectors]:
+        yield f"the status {status} needs {' and '.join(missing)}, which the result lacks"
+    elif status == "optimal":
+        yield from _beyond(
+            figures, gap=limits.gap, primal_residual=limits.feasibility, dual_residual=limits.feasibility
+        )
+    elif status == "infeasible" and not proves_infeasible(model, vectors["row_ray"]):
+        yield "rows.ray does not prove that the model is infeasible"
+    elif status == "unbounded" and not proves_unbounded(model, vectors["x"], vectors["col_ray"], limits.feasibility):
+        infeasible = list(_beyond(figures, primal_residual=limits.feasibility))
+        yield from infeasible or ["columns.ray does not prove that the model is unbounded"]
+
+
+def _beyond(figures: dict[str, float], **limits: float) -> Iterator[str]:
+    for name, limit in limits.items():
+        if not figures[name] <= limit:
+            yield f"{name} is {figures[name]:.3g}, above the limit of {limit:g}"
+
+
+def _false_figures(result: Result, figures: dict[str, float]) -> Iterator[str]:
+    for name in (*PRIMAL_FIGURES, *DUAL_FIGURES, "gap"):
+        stated, true = getattr(result, name), figures.get(name)
+        if stated is None:
+            continue
+        if true is None:
+            yield f"the result states {name} {stated:.12g}, but lacks the vectors that would show it"
+        elif not math.isfinite(true) or not abs(stated - true) <= AGREEMENT * (1 + abs(true)):
+            yield f"the result states {name} {stated:.12g}, but its vectors give {true:.12g}"
+
+
+def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats) -> Iterator[str]:
+    """Compare the stated activities with Ax, or the stated reduced costs with c - A'y."""
+    stated, of_rows = vectors.get(attribute), attribute == "activities"
+    if stated is None or not stated.size:
+        return
+    fields, factor = COLUMN_VECTORS | ROW_VECTORS, "x" if of_rows else "y"
+    if factor not in vectors:
+        yield f"the result has {fields[attribute]}, but lacks the {fields[factor]} that would show them"
+        return
+    with np.errstate(all="ignore"):
+        excess = np.abs(stated - true) - AGREEMENT * (1 + np.abs(true))
+        if isinstance(model, Problem) and not (excess <= 0).all():  # large terms that cancel leave more rounding
+            excess -= ROUNDING * (abs(model.matrix if of_rows else model.matrix.T) @ np.abs(vectors[factor]))
+    wrong = np.flatnonzero(~(excess <= 0))
+    for at in wrong[:1]:
+        name = (model.row_names if of_rows else model.col_names)[at]
+        others = f" ({len(wrong) - 1:,} more differ)" if len(wrong) > 1 else ""
+        yield f'{fields[attribute]} has {stated[at]:.12g} for "{name}", but {fields[factor]} give {true[at]:.12g}{others}'

@@ -1,0 +1,68 @@
+"""A result as NumPy's zip of arrays, with no pickle in it.
+
+A number or string is a scalar array, a vector is named like "columns.values", and any other field is JSON text.
+Names are the compressed bytes of a JSON list. A null is left out.
+"""
+
+import zipfile
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from arrowlp_core.errors import InputError
+from arrowlp_core.formats.result_fields import VECTORS
+from arrowlp_core.formats.result_json import decode, encode, encode_list
+
+GROUPS = ("certificate", *VECTORS)
+JSON_FIELDS = ("structure", "seconds", "read_options", "history", "workload", "limits")
+
+
+def dump(fields: dict[str, Any], file: BinaryIO) -> None:
+    with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
+        for name, value in fields.items():
+            if name in GROUPS:
+                for key, items in (value or {}).items():
+                    if key == "names":
+                        _add(archive, f"{name}.names", np.frombuffer(b"".join(encode_list(items)), np.uint8))
+                    else:
+                        _add(archive, f"{name}.{key}", items)
+            else:
+                _add(archive, name, encode(value).decode() if name in JSON_FIELDS else value)
+
+
+def load(file: BinaryIO) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for name, array in _arrays(file).items():
+        group, _, key = name.partition(".")
+        if group in GROUPS:
+            fields.setdefault(group, {})[key] = _names(array) if key == "names" else array
+        elif name in JSON_FIELDS:
+            fields[name] = decode(str(array))
+        elif array.ndim == 0:
+            fields[name] = array.item()
+    return fields
+
+
+def _add(archive: zipfile.ZipFile, name: str, value: Any) -> None:
+    if value is not None:
+        array = np.asarray(value)
+        # Text shrinks several times over; floats would only cost time.
+        archive.compression = zipfile.ZIP_STORED if array.dtype.kind == "f" else zipfile.ZIP_DEFLATED
+        with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def _arrays(file: BinaryIO) -> dict[str, Any]:
+    arrays = {}
+    try:
+        with zipfile.ZipFile(file) as archive:
+            for name in archive.namelist():
+                with archive.open(name) as member:
+                    arrays[name.removesuffix(".npy")] = np.lib.format.read_array(member, allow_pickle=False)
+    except Exception as error:  # zipfile, zlib and NumPy's header parser raise a dozen kinds between them
+        raise InputError(f"this is not an .npz result, or it is damaged: {error}") from None
+    return arrays
+
+
+def _names(array: Any) -> Any:
+    return decode(array.tobytes()) if array.dtype == np.uint8 else array.tolist()

@@ -1,0 +1,117 @@
+"""From the fields of a result file, which anybody may have written, to a `Result`."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, Field, PlainValidator, ValidationError, model_validator
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.errors import InputError
+from arrowlp_core.formats.result_fields import FORMAT, LIMITS, SAME_NAME, VECTORS
+from arrowlp_core.result import Certificate, Result, Round, Status, Structure, Workload
+
+
+def _numbers(value: Any, dimensions: int) -> Floats:
+    """A null becomes NaN, which the verifier rejects."""
+    try:
+        array = np.asarray(value)
+        numeric = array.dtype.kind in "fiu" or all(item is None or type(item) in (int, float) for item in array.flat)
+        if array.shape == (0,):
+            return np.empty((0,) * dimensions)
+        if numeric and array.ndim == dimensions:
+            return array.astype(np.float64, copy=False)
+    except (ValueError, OverflowError):
+        pass
+    raise ValueError(f"it must be a {'list' if dimensions == 1 else 'table'} of numbers")
+
+
+Vector = Annotated[Any, PlainValidator(lambda value: _numbers(value, 1))]
+Table = Annotated[Any, PlainValidator(lambda value: _numbers(value, 2))]
+Limit = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
+Figure = Annotated[float, Field(strict=True)] | None
+
+
+class _Fields(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_absent(cls, fields: Any) -> Any:
+        if not isinstance(fields, dict):
+            raise ValueError("it must be an object")
+        return {name: value for name, value in fields.items() if value is not None}
+
+
+class _Vectors(_Fields):
+    names: list[str] = Field([], fail_fast=True)
+    values: Vector = None
+    reduced_costs: Vector = None
+    activities: Vector = None
+    duals: Vector = None
+    ray: Vector = None
+    linking: list[int] = Field([], fail_fast=True)
+
+
+class _Certificate(_Fields):
+    points: Table
+    primal_weights: Table
+    dual_weights: Table
+
+
+class _Limits(_Fields):
+    gap: Limit = Result.gap_limit
+    feasibility: Limit = Result.feasibility_limit
+
+
+class _File(_Fields):
+    status: Status
+    objective: Figure = None
+    dual_objective: Figure = None
+    gap: Figure = None
+    primal_residual: Figure = None
+    dual_residual: Figure = None
+    resolution: Figure = None
+    rounds: int = 0
+    method: str = ""
+    executor: str = ""
+    workers: int = 1
+    structure: Structure = Result.structure
+    seconds: dict[str, float | None] = {}
+    message: str = ""
+    digest: str | None = None
+    read_options: dict[str, Any] = {}
+    # Other writers have their own ideas of these three. No proof rests on them, so what does not fit is left out.
+    history: list[Round] | Any = Field([], union_mode="left_to_right")
+    workload: Workload | Any = Field(None, union_mode="left_to_right")
+    certificate: _Certificate | Any = Field(None, union_mode="left_to_right")
+    limits: _Limits = _Limits()
+    columns: _Vectors = _Vectors()
+    rows: _Vectors = _Vectors()
+
+
+def result_from(fields: Any) -> Result:
+    file = _validated(fields)
+    result = Result(**{name: getattr(file, name) for name in SAME_NAME})
+    result.seconds = {name: seconds for name, seconds in file.seconds.items() if seconds is not None}
+    if not isinstance(file.history, list) or not all(isinstance(entry, Round) for entry in file.history):
+        result.history = []
+    if not isinstance(file.workload, Workload):
+        result.workload = Workload()
+    if isinstance(file.certificate, _Certificate):
+        result.certificate = Certificate(**vars(file.certificate))
+    for group, attributes in {"limits": LIMITS, **VECTORS}.items():
+        for name, attribute in attributes.items():
+            setattr(result, attribute, getattr(getattr(file, group), name))
+    return result
+
+
+def _validated(fields: Any) -> _File:
+    version = fields.get("format") if isinstance(fields, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError('this is not an arrowlp result: it has no "format" version')
+    if version > FORMAT:
+        raise InputError(f"the result has format {version}, and this arrowlp reads format {FORMAT}: upgrade arrowlp")
+    try:
+        return _File.model_validate(fields)
+    except ValidationError as invalid:
+        error = invalid.errors(include_input=False)[0]
+        place, cause = ".".join(map(str, error["loc"])), error["msg"].removeprefix("Value error, ")
+        raise InputError(f'the field "{place}" is damaged: {cause[0].lower()}{cause[1:]}') from None
