@@ -1,1 +1,61 @@
-"""arrowlp."""
+"""Solve large block-structured linear programs by decomposition, with a proof for every answer.
+
+    problem = arrowlp.read("model.mps")
+    result = arrowlp.solve(problem, gap=1e-4)
+    assert arrowlp.verify(problem, result)
+
+Names load on first use, so importing the package costs nothing.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+# A public name stands twice: here for type checkers, and in _HOMES for the interpreter.
+if TYPE_CHECKING:
+    from arrowlp.api import example as example
+    from arrowlp.api import read as read
+    from arrowlp.api import solve as solve
+    from arrowlp.api import verify as verify
+    from arrowlp_core.audit import Verdict as Verdict
+    from arrowlp_core.errors import InputError as InputError
+    from arrowlp_core.errors import ModelWarning as ModelWarning
+    from arrowlp_core.formats.result_files import read_result as read_result
+    from arrowlp_core.formats.result_files import write_result as write_result
+    from arrowlp_core.model import Model as Model
+    from arrowlp_core.problem import Problem as Problem
+    from arrowlp_core.result import Result as Result
+    from arrowlp_core.result import Round as Round
+
+    __version__: str
+
+_HOMES = {
+    "InputError": "arrowlp_core.errors",
+    "Model": "arrowlp_core.model",
+    "ModelWarning": "arrowlp_core.errors",
+    "Problem": "arrowlp_core.problem",
+    "Result": "arrowlp_core.result",
+    "Round": "arrowlp_core.result",
+    "Verdict": "arrowlp_core.audit",
+    "example": "arrowlp.api",
+    "read": "arrowlp.api",
+    "read_result": "arrowlp_core.formats.result_files",
+    "solve": "arrowlp.api",
+    "verify": "arrowlp.api",
+    "write_result": "arrowlp_core.formats.result_files",
+}
+_MODULES = ("certificates",)
+
+if not TYPE_CHECKING:  # hidden, so that a type checker still catches a misspelt name
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            return getattr(importlib.import_module(_HOMES[name]), name)
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name in _MODULES:
+            return importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -20,6 +20,7 @@ AGREEMENT = 1e-9
 PRIMAL_FIGURES, DUAL_FIGURES = ("objective", "primal_residual"), ("dual_objective", "dual_residual")
 COLUMN_VECTORS = {"x": "columns.values", "reduced_costs": "columns.reduced_costs", "col_ray": "columns.ray"}
 ROW_VECTORS = {"y": "rows.duals", "activities": "rows.activities", "row_ray": "rows.ray"}
+FIELDS = COLUMN_VECTORS | ROW_VECTORS
 
 Vectors = dict[str, Floats]
 
@@ -114,14 +115,13 @@ def _vectors(model: Model, result: Result) -> tuple[Vectors, list[str]]:
 def _unproven_status(
     model: Model, status: str, vectors: Vectors, figures: dict[str, float], limits: Options
 ) -> Iterator[str]:
-    fields = COLUMN_VECTORS | ROW_VECTORS
     proof = {"optimal": ("x", "y"), "infeasible": ("row_ray",), "unbounded": ("x", "col_ray")}.get(status, ())
     for ray in ("row_ray", "col_ray"):
         if ray in vectors and vectors[ray].size and ray not in proof:
-            yield f"the result has {fields[ray]}, which does not go with the status {status}"
+            yield f"the result has {FIELDS[ray]}, which does not go with the status {status}"
     if status not in get_args(Status):
         yield f"{status!r} is not a status"
-    elif missing := [fields[attribute] for attribute in proof if attribute not in vectors]:
+    elif missing := [FIELDS[attribute] for attribute in proof if attribute not in vectors]:
         yield f"the status {status} needs {' and '.join(missing)}, which the result lacks"
     elif status == "optimal":
         yield from _beyond(
@@ -156,9 +156,9 @@ def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats
     stated, of_rows = vectors.get(attribute), attribute == "activities"
     if stated is None or not stated.size:
         return
-    fields, factor = COLUMN_VECTORS | ROW_VECTORS, "x" if of_rows else "y"
+    factor = "x" if of_rows else "y"
     if factor not in vectors:
-        yield f"the result has {fields[attribute]}, but lacks the {fields[factor]} that would show them"
+        yield f"the result has {FIELDS[attribute]}, but lacks the {FIELDS[factor]} that would show them"
         return
     with np.errstate(all="ignore"):
         excess = np.abs(stated - true) - AGREEMENT * (1 + np.abs(true))
@@ -168,4 +168,5 @@ def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats
     for at in wrong[:1]:
         name = (model.row_names if of_rows else model.col_names)[at]
         others = f" ({len(wrong) - 1:,} more differ)" if len(wrong) > 1 else ""
-        yield f'{fields[attribute]} has {stated[at]:.12g} for "{name}", but {fields[factor]} give {true[at]:.12g}{others}'
+        claim = f'{FIELDS[attribute]} has {stated[at]:.12g} for "{name}"'
+        yield f"{claim}, but {FIELDS[factor]} give {true[at]:.12g}{others}"

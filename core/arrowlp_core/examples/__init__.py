@@ -27,12 +27,7 @@ EXAMPLES = {
 
 
 def make(name: str, size: int | None = None, seed: int = 0) -> "Problem":
-    """A sample model with `size` blocks. The same arguments give the same model.
-
-    - "capacity": capacity expansion with a CO2 cap, a block for each day (linking variables and a linking row)
-    - "stochastic": a two-stage stocking plan, a block for each scenario (linking variables)
-    - "flow": a multicommodity flow, a block for each commodity (linking rows)
-    """
+    """A sample model with `size` blocks. The same arguments give the same model."""
     if name not in EXAMPLES:
         raise InputError(f"there is no example {name!r}: choose from {', '.join(EXAMPLES)}")
     example = EXAMPLES[name]

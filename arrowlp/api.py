@@ -1,0 +1,147 @@
+"""The package's functions. Each imports what it needs when it is called: `verify` never loads Ray or a solver."""
+
+from __future__ import annotations
+
+import functools
+import os
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Literal
+
+from arrowlp.sources import read_for_result, solve_file
+from arrowlp_core.errors import InputError
+from arrowlp_core.model import Model
+from arrowlp_core.options import Executor, Method, Options
+
+if TYPE_CHECKING:
+    from arrowlp_core.audit import Verdict
+    from arrowlp_core.problem import Problem
+    from arrowlp_core.result import Result, Round
+
+FilePath = str | os.PathLike[str]
+
+
+def read(
+    path: FilePath,
+    *,
+    dec: FilePath | Literal[False] | None = None,
+    relax: bool = False,
+    scenarios: int | None = None,
+    seed: int = 0,
+) -> Model:
+    """Read a model: a `Problem` from .mps or .lp (also .gz), or a stochastic program from an SMPS core file.
+
+    Args:
+        dec: The file that names the blocks. By default a .dec beside the model is used; False ignores it.
+        relax: Treat integer columns as continuous, where they would be refused.
+        scenarios: Sample this many scenarios of an SMPS model.
+        seed: Of that sample.
+
+    Raises `InputError` for a file that cannot be used, and warns by `ModelWarning`.
+    """
+    from arrowlp_core.formats import reading
+
+    _require(path, "path", "a file's path")
+    return reading.read(path, dec=dec, relax=relax, scenarios=scenarios, seed=seed)
+
+
+def solve(
+    model: Model | FilePath,
+    *,
+    gap: float = Options.gap,
+    feasibility: float = Options.feasibility,
+    time_limit: float | None = None,
+    max_rounds: int | None = None,
+    blocks: int | None = None,
+    method: Method = Options.method,
+    executor: Executor = Options.executor,
+    workers: int | None = None,
+    address: str | None = None,
+    on_round: Callable[[Round], object] | None = None,
+    on_solution: Callable[[Result], object] | None = None,
+    stop: threading.Event | None = None,
+    dec: FilePath | Literal[False] | None = None,
+    relax: bool = False,
+    scenarios: int | None = None,
+    seed: int = 0,
+) -> Result:
+    """Solve a model, or the model in a file. A limit or Ctrl-C returns the best pair so far, with its true figures.
+
+    Args:
+        gap: The limit on `abs(objective - dual_objective) / max(1, abs(objective))`.
+        feasibility: The limit on the primal and the dual residual.
+        time_limit: In seconds from this call.
+        max_rounds: The limit on rounds, in each of which the blocks are solved once.
+        blocks: How many blocks to look for, in a model that has none.
+        method: How the master picks its next point.
+        executor: "ray" solves the blocks on Ray's actors, "inline" in this process; "auto" picks by size.
+        workers: How many actors solve blocks.
+        address: A running Ray cluster. Without it, Ray is started on loopback and stopped again.
+        on_round: Called with a `Round` after each round.
+        on_solution: Called with each better pair, as a `Result` with the status "running".
+        stop: Set it, from a callback or another thread, to end with the status "cancelled".
+        dec, relax, scenarios, seed: As for `read`, where `model` is a path.
+    """
+    from arrowlp_master import solving
+    from arrowlp_master.monitor import Monitor
+
+    _require(model, "model", "a Problem or a file's path", Model)
+    options = Options(
+        gap=gap,
+        feasibility=feasibility,
+        time_limit=time_limit,
+        max_rounds=max_rounds,
+        blocks=blocks,
+        method=method,
+        executor=executor,
+        workers=workers,
+        address=address,
+    )
+    for name, callback in (("on_round", on_round), ("on_solution", on_solution)):
+        if callback is not None and not callable(callback):
+            raise InputError(f"{name} must be a function of one argument, not {callback!r}")
+    monitor = Monitor(on_round=on_round, on_solution=on_solution, stop=stop or threading.Event())
+    if not isinstance(model, Model):
+        load = functools.partial(read, model, dec=dec, relax=relax, scenarios=scenarios, seed=seed)
+        return solve_file(model, load, options, monitor)
+    if dec is not None or relax or scenarios is not None or seed:
+        raise InputError(
+            "dec, relax, scenarios and seed say how to read a file: give them to read, or give solve a path"
+        )
+    return solving.solve(model, options, monitor)
+
+
+def verify(
+    model: Model | FilePath, result: Result | FilePath, *, gap: float | None = None, feasibility: float | None = None
+) -> Verdict:
+    """Check a result's proof, and every figure that it states, on the model. Either may be a file's path.
+
+    The verdict is true if all holds; otherwise its `reasons` say what does not. "optimal" is judged at the limits
+    stored in the result: for a result that you do not trust, give `gap` and `feasibility` yourself.
+    """
+    from arrowlp_core import audit
+    from arrowlp_core.formats.result_files import read_result
+    from arrowlp_core.result import Result
+
+    _require(model, "model", "a Problem or a file's path", Model)
+    _require(result, "result", "a Result or a file's path", Result)
+    result = result if isinstance(result, Result) else read_result(result)
+    model = model if isinstance(model, Model) else read_for_result(model, result)
+    return audit.verify(model, result, gap, feasibility)
+
+
+def example(name: str, size: int | None = None, seed: int = 0) -> Problem:
+    """A sample model with `size` blocks. The same arguments give the same model.
+
+    - "capacity": capacity expansion with a CO2 cap, a block for each day (linking variables and a linking row)
+    - "stochastic": a two-stage stocking plan, a block for each scenario (linking variables)
+    - "flow": a multicommodity flow, a block for each commodity (linking rows)
+    """
+    from arrowlp_core.examples import make
+
+    return make(name, size, seed)
+
+
+def _require(value: object, argument: str, expected: str, *others: type) -> None:
+    if not isinstance(value, (str, os.PathLike, *others)):
+        raise InputError(f"{argument} must be {expected}, not {type(value).__name__}")
