@@ -1,0 +1,6 @@
+"""The one way to start or join Ray. Importing this package does not import Ray."""
+
+from arrowlp_master.cluster.cores import default_workers
+from arrowlp_master.cluster.session import Session, ray_session
+
+__all__ = ["Session", "default_workers", "ray_session"]

@@ -1,0 +1,137 @@
+"""Connects this process to a running Ray, and undoes what `ray.init` does to the process on the side."""
+
+import logging
+import os
+import signal
+import socket
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from urllib.parse import urlsplit
+
+from arrowlp_core.errors import InputError
+
+CONNECT_SECONDS = 4
+
+_SETTINGS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    # Left alone, Ray tries for ten minutes to talk to whatever holds the port.
+    "RAY_gcs_server_port_wait_time_s": "1",
+    "RAY_py_gcs_connect_timeout_s": str(CONNECT_SECONDS),
+}
+
+
+def require_reachable(address: str) -> None:
+    if address == "auto":
+        return
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        host, port = parts.hostname, parts.port or (10001 if parts.scheme else None)
+        if parts.scheme not in ("", "ray") or not host or not port:
+            raise ValueError
+        socket.create_connection((host, port), timeout=CONNECT_SECONDS).close()
+    except ValueError:
+        raise InputError(f'{address!r} is not a Ray address: give HOST:PORT, ray://HOST:PORT or "auto"') from None
+    except OSError as error:
+        raise InputError(f"no Ray answers at {address!r}: {error.strerror or error}") from None
+
+
+@contextmanager
+def connected(address: str, credentials: Mapping[str, str] | None = None) -> Iterator[None]:
+    """Be a driver of the Ray at `address`. Only a private Ray comes with `credentials`."""
+    import ray
+
+    with ExitStack() as stack:
+        logger = logging.getLogger("ray")
+        stack.callback(logger.setLevel, logger.level)
+        stack.callback(_forget_token)
+        stack.callback(_disconnect)
+        _forget_token()
+        try:
+            with _signal_handlers_kept(), _environment(credentials), _contained():
+                ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL, _skip_env_hook=True)
+        except Exception as error:
+            if credentials:
+                raise
+            raise InputError(f"cannot join the Ray at {address!r}: {_explain(error)}") from error
+        yield
+
+
+def _explain(error: Exception) -> str:
+    import ray
+
+    if isinstance(error, ray.exceptions.AuthenticationError):
+        return "its token is missing or wrong. Set RAY_AUTH_TOKEN, or RAY_AUTH_MODE=disabled if it has none"
+    if "No node info found" in str(error.__cause__):
+        return "none of its nodes runs on this machine. Run arrowlp on one of them"
+    return str(error).strip().partition("\n")[0] or type(error).__name__
+
+
+def _disconnect() -> None:
+    import ray
+
+    with _signal_handlers_kept():
+        ray.shutdown()
+
+
+@contextmanager
+def _environment(credentials: Mapping[str, str] | None) -> Iterator[None]:
+    changes: dict[str, str | None] = {**_SETTINGS, "PYTHONBREAKPOINT": None}  # Ray overwrites the last
+    if credentials:
+        # The user's settings are meant for another cluster.
+        changes = {name: None for name in os.environ if name.startswith("RAY_")} | changes | dict(credentials)
+    before = {name: os.environ.get(name) for name in changes}
+    _set_variables(changes)
+    try:
+        yield
+    finally:
+        _set_variables(before)
+
+
+def _set_variables(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
+
+
+@contextmanager
+def _signal_handlers_kept() -> Iterator[None]:
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        if threading.current_thread() is threading.main_thread():
+            for number, handler in handlers.items():
+                if handler is not None:
+                    signal.signal(number, handler)
+
+
+@contextmanager
+def _contained() -> Iterator[None]:
+    """Switch off what has no setting, or one that Ray reads only on import. A name that Ray has dropped is skipped."""
+    from ray._private import ray_constants, worker
+
+    replacements = [
+        # Otherwise Ray swaps 127.0.0.1 for the outward address, which it finds with a socket to a public server.
+        (ray_constants, "ENABLE_RAY_CLUSTER", False),
+        (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+        # It prints a worker's death on standard output, where the result goes.
+        (worker, "listen_error_messages", lambda *_: None),
+    ]
+    with ExitStack() as stack:
+        for module, name, value in replacements:
+            if hasattr(module, name):
+                stack.callback(setattr, module, name, getattr(module, name))
+                setattr(module, name, value)
+        yield
+
+
+def _forget_token() -> None:
+    """Ray keeps the first token that it reads, but the next cluster has another."""
+    import ray
+
+    with suppress(AttributeError):
+        ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
