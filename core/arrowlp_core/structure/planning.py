@@ -1,9 +1,102 @@
 """Deciding how to solve a problem."""
 
+import warnings
+
+import numpy as np
+
+from arrowlp_core.errors import ModelWarning
+from arrowlp_core.labels import LINKING, UNSTATED
 from arrowlp_core.problem import Problem
+from arrowlp_core.structure.chains import with_chains_as_variables
+from arrowlp_core.structure.grouping import runs
 from arrowlp_core.structure.plan import Plan
+from arrowlp_core.structure.shape import (
+    COMFORTABLE_BORDER,
+    THICKEST_BORDER,
+    Shape,
+    relabelled,
+    settled_labels,
+    shape_of,
+)
+
+SMALL_NONZEROS = 100_000
+FEW_ROWS = 5000
+"""An LP with fewer rows is small up to ten times `SMALL_NONZEROS`: simplex pivots grow with the rows."""
+DOMINANT_SHARE = 0.4
 
 
 def make_plan(problem: Problem, blocks: int | None = None) -> Plan:
-    reason = "" if problem.row_blocks is not None else "the model has no blocks"
-    return Plan(problem, problem.num_rows, problem.num_cols, reason)
+    """Blocks that the user gave or asked for are always used; others only where decomposition should pay."""
+    if blocks is None and problem.row_blocks is None and _is_small(problem):
+        return plan_for(problem, problem)
+    return plan_for(problem, with_blocks(problem, blocks), blocks)
+
+
+def with_blocks(problem: Problem, blocks: int | None = None) -> Problem:
+    """The same LP with the user's blocks, or else those found, or else none."""
+    if blocks == 1:
+        return relabelled(problem, None)
+    if problem.row_blocks is not None:
+        return problem if blocks is None else _merged(problem, blocks)
+    from arrowlp_core.structure.detection import detect  # SciPy's graph routines are slow to import
+
+    labelled = relabelled(problem, detect(problem.matrix, blocks))
+    if blocks is not None and (found := max(1, shape_of(labelled).blocks)) < blocks:
+        _warn(f"{blocks:,} blocks were asked for, but the model could be cut into only {found:,}")
+    return labelled
+
+
+def plan_for(problem: Problem, labelled: Problem, blocks: int | None = None) -> Plan:
+    """`labelled` is what `with_blocks` made of the problem."""
+
+    def whole(reason: str) -> Plan:
+        return Plan(relabelled(problem, None), problem.num_rows, problem.num_cols, reason)
+
+    free_to_choose = blocks is None and problem.row_blocks is None
+    if blocks == 1:
+        return whole("one block was asked for")
+    if free_to_choose and _is_small(problem):
+        return whole("the model is too small for decomposition to pay")
+    if labelled.row_blocks is None:
+        return whole("no blocks were found")
+    converted = with_chains_as_variables(labelled)
+    if free_to_choose and (reason := _objection(shape_of(converted), problem.nonzeros)):
+        return whole(reason)
+    return Plan(converted, problem.num_rows, problem.num_cols)
+
+
+def _is_small(problem: Problem) -> bool:
+    return problem.nonzeros < SMALL_NONZEROS * (10 if problem.num_rows < FEW_ROWS else 1)
+
+
+def _objection(shape: Shape, nonzeros: int) -> str:
+    # Only a large LP repays the rounds that a border past the comfortable one takes.
+    limit = min(THICKEST_BORDER, max(COMFORTABLE_BORDER, nonzeros // 2000))
+    if shape.border > (limit // 2 if shape.has_two_borders else limit):
+        return (
+            f"the best border found is too thick (linking variables: {shape.coupling_variables:,}, "
+            f"linking rows: {shape.linking_rows:,})"
+        )
+    if shape.largest_share > (DOMINANT_SHARE if shape.border else 2 * DOMINANT_SHARE):
+        return f"one block holds {shape.largest_share:.0%} of the model"
+    if shape.master_variables > shape.block_cols.sum():
+        return "most columns stand in linking rows alone"
+    return ""
+
+
+def _merged(problem: Problem, count: int) -> Problem:
+    """Neighbours in the user's numbering go together, which also removes the links between them."""
+    rows, cols, _ = settled_labels(problem)
+    given = int(cols.max(initial=LINKING)) + 1
+    if given < count:
+        _warn(f"{count:,} blocks were asked for, but the model's own {given:,} are kept: given blocks are never split")
+    if given <= count:
+        return problem
+    weights = np.bincount(np.concatenate([rows, cols]) + 1)[1:]
+    groups = np.append(runs(weights, count), LINKING).astype(np.int32)
+    stated = None if problem.col_blocks is None else np.where(problem.col_blocks == UNSTATED, UNSTATED, groups[cols])
+    return relabelled(problem, groups[rows], stated)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=4)

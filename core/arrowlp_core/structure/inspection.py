@@ -1,0 +1,82 @@
+"""What a model looks like, and what `solve` would do with it."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from arrowlp_core.arrow import BlockProblem
+from arrowlp_core.model import Model
+from arrowlp_core.problem import Problem
+from arrowlp_core.structure import advice
+from arrowlp_core.structure.planning import plan_for, with_blocks
+from arrowlp_core.structure.ranges import coefficient_ranges
+from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks
+
+FORMAT = 1
+WHOLE = {"blocks": 1, "linking_variables": 0, "linking_rows": 0}
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    model: Problem | BlockProblem
+    """The same LP with the blocks shown. Solving it decomposes by them, whether or not that pays."""
+    source: Literal["given", "detected", "none"]
+    structure: dict[str, int]
+    """`blocks`, `linking_variables` and `linking_rows`, as given or detected."""
+    solved_as: dict[str, int]
+    """The same counts as `solve` would use them."""
+    reason: str
+    """Why `solve` would not decompose; empty if it would."""
+    ranges: dict[str, tuple[float, float] | None]
+    advice: list[str]
+    _shape: Shape = field(repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `arrowlp inspect --json` prints."""
+        shape = self._shape
+        sizes = {"rows": shape.block_rows, "columns": shape.block_cols, "nonzeros": shape.block_nonzeros}
+        return {
+            "format": FORMAT,
+            "name": self.model.name,
+            "sense": "maximize" if self.model.maximize else "minimize",
+            "size": {"rows": self.model.num_rows, "columns": self.model.num_cols, "nonzeros": self.model.nonzeros},
+            "ranges": {kind: None if span is None else list(span) for kind, span in self.ranges.items()},
+            "source": self.source,
+            "structure": self.structure,
+            "master_only": {"variables": shape.master_variables, "rows": shape.master_rows},
+            "block_sizes": {kind: _spread(values) for kind, values in sizes.items()},
+            "largest_block_share": shape.largest_share,
+            "solve": {"decomposes": not self.reason, "reason": self.reason or None, "structure": self.solved_as},
+            "advice": self.advice,
+        }
+
+
+def inspect_model(model: Model, blocks: int | None = None) -> Inspection:
+    assert isinstance(model, Problem | BlockProblem)
+    shown, used = model, None
+    if isinstance(model, Problem):
+        shown = labelled = with_blocks(model, blocks)
+        plan, shape, given = plan_for(model, labelled, blocks), shape_of(labelled), model.row_blocks is not None
+        reason, has_blocks = plan.reason, labelled.row_blocks is not None
+        if not reason:
+            used = shape if plan.problem is labelled else shape_of(plan.problem)
+    else:
+        used = shape = shape_of_blocks(model)
+        reason, given, has_blocks = "", True, True
+    ranges = coefficient_ranges(model)
+    return Inspection(
+        shown,
+        "none" if not has_blocks else "given" if given else "detected",
+        shape.counts() if has_blocks else dict(WHOLE),
+        dict(WHOLE) if used is None else used.counts(),
+        reason,
+        ranges,
+        ([] if blocks == 1 else advice.on_structure(shape, used, given)) + advice.on_ranges(ranges),
+        shape,
+    )
+
+
+def _spread(values: np.ndarray) -> dict[str, int]:
+    ascending = np.sort(values).tolist() or [0]
+    return {"min": ascending[0], "median": ascending[len(ascending) // 2], "max": ascending[-1]}

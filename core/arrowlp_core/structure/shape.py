@@ -1,0 +1,108 @@
+"""The sizes of a model's blocks and borders, counted as `slicing.arrow_form` cuts them."""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrowlp_core.arrays import Ints
+from arrowlp_core.arrow import BlockProblem
+from arrowlp_core.labels import LINKING, column_blocks
+from arrowlp_core.problem import Problem
+
+FEW_LINKING_ROWS = 5
+"""Beside linking variables, more linking rows than this take hundreds of rounds."""
+COMFORTABLE_BORDER = 300
+THICKEST_BORDER = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    block_rows: Ints
+    block_cols: Ints
+    block_nonzeros: Ints
+    """In each block's rows."""
+    linking_variables: int = 0
+    linking_rows: int = 0
+    master_variables: int = 0
+    """Those of the linking variables that stand in no block's row. The master holds them exactly, at little cost."""
+    master_rows: int = 0
+    """Rows on linking variables alone. They are not among the linking rows."""
+
+    @property
+    def blocks(self) -> int:
+        return len(self.block_rows)
+
+    @property
+    def coupling_variables(self) -> int:
+        return self.linking_variables - self.master_variables
+
+    @property
+    def border(self) -> int:
+        """The dimension in which the master searches."""
+        return self.coupling_variables + self.linking_rows
+
+    @property
+    def has_two_borders(self) -> bool:
+        return self.coupling_variables > 0 and self.linking_rows > FEW_LINKING_ROWS
+
+    @property
+    def largest_share(self) -> float:
+        """Of the nonzeros in blocks."""
+        return float(self.block_nonzeros.max(initial=0) / max(1, self.block_nonzeros.sum()))
+
+    def counts(self) -> dict[str, int]:
+        """As a result file has them."""
+        return {"blocks": self.blocks, "linking_variables": self.linking_variables, "linking_rows": self.linking_rows}
+
+
+def relabelled(problem: Problem, row_blocks: Ints | None, col_blocks: Ints | None = None) -> Problem:
+    """A copy that shares the numbers."""
+    other = copy.copy(problem)
+    other.row_blocks, other.col_blocks = row_blocks, col_blocks
+    return other
+
+
+def settled_labels(problem: Problem) -> tuple[Ints, Ints, int]:
+    """The blocks of rows and of columns, numbered without gaps, and the number of linking rows."""
+    if problem.row_blocks is None:
+        return np.zeros(problem.num_rows, np.int32), np.zeros(problem.num_cols, np.int32), 0
+    matrix = problem.matrix
+    cols = column_blocks(matrix, problem.row_blocks, problem.col_blocks)
+    touches_block = np.zeros(problem.num_rows, bool)
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    touches_block[filled] = np.logical_or.reduceat((cols >= 0)[matrix.indices], matrix.indptr[filled])
+    rows = np.where(touches_block, problem.row_blocks, LINKING)
+    used = np.bincount(cols + 1, minlength=1)[1:] > 0
+    numbers = np.append(np.cumsum(used) - 1, LINKING).astype(np.int32)
+    return numbers[rows], numbers[cols], int((touches_block & (rows < 0)).sum())
+
+
+def shape_of(problem: Problem) -> Shape:
+    """A problem without labels is one block."""
+    rows, cols, linking_rows = settled_labels(problem)
+    count, lengths, inside = int(cols.max(initial=LINKING)) + 1, np.diff(problem.matrix.indptr), rows >= 0
+    in_block_row = np.zeros(problem.num_cols, bool)
+    in_block_row[problem.matrix.indices[np.repeat(inside, lengths)]] = True
+    return Shape(
+        np.bincount(rows[inside], minlength=count),
+        np.bincount(cols[cols >= 0], minlength=count),
+        np.bincount(rows[inside], lengths[inside], minlength=count).astype(np.int64),
+        int((cols < 0).sum()),
+        linking_rows,
+        int(((cols < 0) & ~in_block_row).sum()),
+        int((~inside).sum()) - linking_rows,
+    )
+
+
+def shape_of_blocks(model: BlockProblem) -> Shape:
+    border, sizes = model.border, np.zeros((3, len(model.blocks)), np.int64)
+    in_block_row, last = np.zeros(len(border.cols), bool), None
+    for index in range(len(model.blocks)):
+        matrices = model.blocks[index].matrices
+        sizes[:, index] = (*matrices.own.shape, matrices.own.nnz + matrices.linked.nnz)
+        if matrices is not last:
+            in_block_row[matrices.linked.indices], last = True, matrices
+    master_rows = len(border.rows) - border.linking_rows
+    rows, cols, nonzeros = sizes
+    return Shape(rows, cols, nonzeros, len(border.cols), border.linking_rows, int((~in_block_row).sum()), master_rows)
