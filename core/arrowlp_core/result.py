@@ -11,7 +11,7 @@ Status = Literal[
 ]  # fmt: skip
 PROVEN: tuple[Status, ...] = ("optimal", "infeasible", "unbounded")
 
-Phase = Literal["sample", "optimality", "feasibility", "ray"]
+Phase = Literal["optimality", "feasibility", "ray"]
 
 
 @dataclass(frozen=True)

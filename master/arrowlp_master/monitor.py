@@ -17,3 +17,5 @@ class Monitor:
     where this is given, and then for at most a tenth of the time."""
     stop: threading.Event = field(default_factory=threading.Event)
     """Set it, from any thread or a signal handler, to end with "cancelled" and the best pair so far."""
+    seconds_elsewhere: Callable[[], float] = float
+    """Set by the master actor: the time that `on_solution` has taken in the caller's process."""

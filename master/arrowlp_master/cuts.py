@@ -1,0 +1,69 @@
+"""The cuts of a model: `value[group] + slopes @ w >= floor - guard * lean`."""
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Ints, Mask
+
+
+class Cuts:
+    """Held in the order of their points. `guard` is the box or penalty that a cut may lean on."""
+
+    def __init__(self, width: int, groups: int) -> None:
+        self.groups, self.guard = groups, 0.0
+        self.slopes: Floats = np.zeros((0, width))
+        self.floor: Floats = np.zeros(0)
+        self.lean: Floats = np.zeros(0)
+        self.group: Ints = np.zeros(0, int)
+        self.point: Ints = np.zeros(0, int)
+        self.weight: Floats = np.zeros(0)
+        """In the certificate."""
+        self.last_use: Ints = np.zeros(0, int)
+        """The newest point at which the cut had weight."""
+        self.tight: Mask = np.zeros(0, bool)
+        """Whether it is out of the last simplex basis."""
+
+    def __len__(self) -> int:
+        return len(self.floor)
+
+    def add(self, point: int, slopes: Floats, floor: Floats, lean: Floats) -> None:
+        """One cut for each group."""
+        stamps = np.full(self.groups, point)
+        new = {"slopes": slopes, "floor": floor, "lean": lean, "group": np.arange(self.groups), "point": stamps}
+        new |= {"weight": np.zeros(self.groups), "last_use": stamps, "tight": np.zeros(self.groups, bool)}
+        for name, values in new.items():
+            setattr(self, name, np.concatenate([getattr(self, name), values]))
+
+    def keep(self, kept: Mask) -> None:
+        for name in ("slopes", "floor", "lean", "group", "point", "weight", "last_use", "tight"):
+            setattr(self, name, getattr(self, name)[kept])
+
+    def forget(self, limit: int) -> None:
+        """Keep `limit` cuts, those that had weight most lately, and any that the last solve rests on."""
+        if len(self) > limit:
+            kept = self.tight | (self.weight != 0)
+            kept[np.argsort(self.last_use, kind="stable")[len(self) - limit :]] = True
+            self.keep(kept)
+
+    def guarded_floor(self) -> Floats:
+        return self.floor - self.guard * self.lean
+
+    def heights(self, w: Floats) -> Floats:
+        """What each cut asks of its group's value at `w`."""
+        return self.guarded_floor() - self.slopes @ w
+
+    def group_maxima(self, values: Floats) -> Floats:
+        maxima = np.full(self.groups, -np.inf)
+        np.maximum.at(maxima, self.group, values)
+        return maxima
+
+    def points_by_group(self) -> list[set[int]]:
+        points: list[set[int]] = [set() for _ in range(self.groups)]
+        for group, point in zip(self.group.tolist(), self.point.tolist(), strict=True):
+            points[group].add(point)
+        return points
+
+    def weights_by_group(self) -> list[dict[int, float]]:
+        weights: list[dict[int, float]] = [{} for _ in range(self.groups)]
+        for cut in np.flatnonzero(self.weight):
+            weights[self.group[cut]][int(self.point[cut])] = float(self.weight[cut])
+        return weights

@@ -1,0 +1,79 @@
+"""The boxes and penalties that keep both models bounded. They start from the data's magnitudes and only ever widen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.arrow import Border
+from arrowlp_core.result import Phase
+from arrowlp_master.tune import T
+from arrowlp_workers.survey import Survey, Typical, bound_sizes, entry_rows, typical
+
+
+@dataclass
+class Guards:
+    value_units: Floats
+    """The size to expect of each linking variable; `row_units` of a linking row, and `price_units` of its price."""
+    row_units: Floats
+    price_units: Floats
+    value_centre: Floats
+    value_radius: Floats
+    price_centre: Floats
+    price_radius: Floats
+    """A limit on a price is a penalty on its row's violation."""
+    penalties: Floats
+    penalty_factor: float
+    box: float
+
+    def value_box(self, border: Border) -> tuple[Floats, Floats]:
+        return (
+            np.maximum(border.col_lower, self.value_centre - self.value_radius),
+            np.minimum(border.col_upper, self.value_centre + self.value_radius),
+        )
+
+    def price_box(self, border: Border) -> tuple[Floats, Floats]:
+        least, most = price_range(border)
+        return (
+            np.maximum(least, self.price_centre - self.price_radius),
+            np.minimum(most, self.price_centre + self.price_radius),
+        )
+
+
+def price_range(border: Border) -> tuple[Floats, Floats]:
+    """A price is minus the row's dual: positive where the upper bound holds the row back."""
+    rows = slice(border.linking_rows)
+    return (
+        np.where(np.isfinite(border.row_lower[rows]), -np.inf, 0.0),
+        np.where(np.isfinite(border.row_upper[rows]), np.inf, 0.0),
+    )
+
+
+def first_guards(border: Border, survey: Survey, start: Floats, phase: Phase) -> Guards:
+    linking, matrix = border.linking_rows, border.matrix
+    rows, row_sizes = entry_rows(matrix), bound_sizes(border.row_lower, border.row_upper)
+    column = float(survey.columns.means()[0])
+    by_rows = Typical(len(start)).add(matrix.indices, row_sizes[rows] / matrix.data / np.diff(matrix.indptr)[rows])
+    values = np.maximum(survey.values.means(by_rows.means(column)), np.abs(start))
+    values = np.minimum(values, np.where(border.col_lower < border.col_upper, border.col_upper - border.col_lower, 1))
+    row_units = np.maximum(row_sizes[:linking], survey.usage.means())
+    if phase == "feasibility":
+        prices, slopes = 1 / row_units, 1 / values
+    else:
+        worth = typical(border.cost * values)
+        prices = survey.prices.means(None if survey.prices.counts.any() else worth / row_units)
+        slopes = np.maximum(survey.slopes.means(0.0), np.abs(border.cost))
+        slopes = np.maximum(slopes, abs(matrix[:linking]).T @ prices)
+        slopes = np.where(slopes > 0, slopes, typical(slopes * values, typical(prices * row_units)) / values)
+    return Guards(
+        value_units=values,
+        row_units=row_units,
+        price_units=prices,
+        value_centre=start,
+        value_radius=T("ubox", 10) * values,
+        price_centre=np.zeros(linking),
+        price_radius=T("vbox", 10) * prices,
+        penalties=slopes,
+        penalty_factor=T("pen", 10),
+        box=T("xbox", 100) * max(column, typical(row_units / survey.usage.means()) * column),
+    )

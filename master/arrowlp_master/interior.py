@@ -1,0 +1,181 @@
+"""The level step: a point inside a model's level set, and near the best point so far.
+
+It minimises the squared distance to that point less a barrier, by a primal-dual interior-point method. A model has few
+columns and many dense cuts, so the normal equations are small and dense, and the groups' values drop out of them.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import lapack
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.highs import Lp
+from arrowlp_master.cuts import Cuts
+
+ITERATIONS = 50
+
+
+class Aim(NamedTuple):
+    centre: Floats
+    units: Floats
+    pull: Floats
+    """The weight of each column in the distance."""
+    level: float
+    room: float
+    """From the model's minimum to the level."""
+    depth: float
+    """The barrier's weight against the distance: near 0 projects on the level set, and large finds its centre."""
+
+
+class _LevelSet:
+    """In scaled steps w from the centre, with the groups' values t:
+
+    slopes @ w + t[group] >= floor,  rows @ w >= floor,  bounds,  equations @ w == targets,  cost @ w + sum(t) == level
+    """
+
+    def __init__(self, frame: Lp, cuts: Cuts, aim: Aim) -> None:
+        self.moving = frame.col_lower < frame.col_upper
+        units = aim.units[self.moving]
+        heights = cuts.heights(aim.centre)
+        base = cuts.group_maxima(heights)
+        order = np.argsort(cuts.group, kind="stable")
+        self.group, self.groups = cuts.group[order], cuts.groups
+        self.starts = np.searchsorted(self.group, np.arange(cuts.groups + 1))
+        self.slopes = cuts.slopes[order][:, self.moving] * (units / aim.room)
+        self.cost = frame.cost[self.moving] * units / aim.room
+        self.level = float(aim.level - frame.cost @ aim.centre - base.sum()) / aim.room
+        self.pull = aim.pull[self.moving]
+
+        rows = frame.matrix.toarray()[:, self.moving] * units
+        norms, activity = np.abs(rows).max(axis=1, initial=0.0), frame.matrix @ aim.centre
+        live = norms > 0
+        rows = rows[live] / norms[live, None]
+        low, high = ((side - activity)[live] / norms[live] for side in (frame.row_lower, frame.row_upper))
+        equal = frame.row_lower[live] == frame.row_upper[live]
+        above, below = np.isfinite(low) & ~equal, np.isfinite(high) & ~equal
+        self.rows, self.equations, self.targets = np.vstack([rows[above], -rows[below]]), rows[equal], low[equal]
+
+        least, most = ((side - aim.centre)[self.moving] / units for side in (frame.col_lower, frame.col_upper))
+        lower, upper = np.flatnonzero(np.isfinite(least)), np.flatnonzero(np.isfinite(most))
+        self.bounded = np.concatenate([lower, upper])
+        self.signs = np.concatenate([np.ones(len(lower)), -np.ones(len(upper))])
+        cut_floor = (heights - base[cuts.group])[order] / aim.room
+        self.floor = np.concatenate([cut_floor, low[above], -high[below], least[lower], -most[upper]])
+        self.cuts, self.first_bound = len(cuts), len(cuts) + len(self.rows)
+        self._summing = sp.csr_array((np.ones(len(cuts)), np.arange(len(cuts)), self.starts), (self.groups, len(cuts)))
+
+    def times(self, w: Floats, t: Floats) -> Floats:
+        return np.concatenate([self.slopes @ w + t[self.group], self.rows @ w, self.signs * w[self.bounded]])
+
+    def transposed_times(self, z: Floats) -> tuple[Floats, Floats]:
+        on_w = z[: self.cuts] @ self.slopes + z[self.cuts : self.first_bound] @ self.rows
+        on_w += np.bincount(self.bounded, self.signs * z[self.first_bound :], len(on_w))
+        return on_w, np.add.reduceat(z[: self.cuts], self.starts[:-1])
+
+    def newton(self, stiffness: Floats) -> Callable[[Floats, Floats, Floats, float], tuple[Floats, Floats]] | None:
+        """Factor the Newton system for these ratios of multiplier to slack, and return its solver."""
+        of_cuts = stiffness[: self.cuts]
+        totals = np.add.reduceat(of_cuts, self.starts[:-1])
+        self._summing.data = of_cuts / totals[self.group]
+        means = self._summing @ self.slopes
+        # Centring each group's slopes eliminates its value without cancellation.
+        centred = means[self.group]
+        centred -= self.slopes
+        centred *= np.sqrt(of_cuts)[:, None]
+        gradient, give = self.cost - means.sum(axis=0), float((1 / totals).sum())
+        normal = centred.T @ centred + (self.rows.T * stiffness[self.cuts : self.first_bound]) @ self.rows
+        normal += np.outer(gradient, gradient / give)
+        width, count = len(gradient), len(self.targets)
+        diagonal = np.einsum("ii->i", normal)
+        diagonal += self.pull + np.bincount(self.bounded, stiffness[self.first_bound :], width)
+        diagonal *= 1 + 1e-14
+        scale = 1 / np.sqrt(diagonal)
+        system = normal * scale * scale[:, None]
+        if count:
+            equations = self.equations * scale
+            norms = 1 / np.abs(equations).max(axis=1)
+            equations *= norms[:, None]
+            system = np.block([[system, equations.T], [equations, -1e-13 * np.eye(count)]])
+            scale = np.concatenate([scale, norms])
+        factors, pivots, info = lapack.dgetrf(system, overwrite_a=True)
+        if info:
+            return None
+
+        def solve(on_w: Floats, on_t: Floats, on_equations: Floats, on_level: float) -> tuple[Floats, Floats]:
+            excess = float((on_t / totals).sum()) - on_level
+            right = np.concatenate([on_w - on_t @ means - gradient * (excess / give), on_equations])
+            w = (lapack.dgetrs(factors, pivots, right * scale)[0] * scale)[:width]
+            return w, (on_t - (gradient @ w + excess) / give) / totals - means @ w
+
+        return solve
+
+
+def level_point(frame: Lp, cuts: Cuts, aim: Aim, inside: Floats) -> Floats | None:
+    """`inside` is some point of the level set, which gives the scale of the step. None if the method breaks down."""
+    region = _LevelSet(frame, cuts, aim)
+    w = ((inside - aim.centre) / aim.units)[region.moving]
+    if not len(w):
+        return None
+    with np.errstate(all="ignore"):
+        step = _follow_path(region, w, aim.depth)
+    if step is None:
+        return None
+    point = aim.centre.copy()
+    point[region.moving] += step * aim.units[region.moving]
+    return point
+
+
+def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
+    t = np.maximum.reduceat(region.floor[: region.cuts] - region.slopes @ w, region.starts[:-1])
+    t += (region.level - region.cost @ w - t.sum()) / region.groups
+    distance = max(float(region.pull @ w**2), 1e-20)
+    slack = region.times(w, t) - region.floor
+    slack[: region.cuts] = np.maximum(slack[: region.cuts], 1 / region.groups)
+    slack[region.cuts :] = np.maximum(slack[region.cuts :], 0.3 * np.sqrt(distance / len(w)))
+    count = len(slack)
+    dual = max(depth, 1.0) * distance / count / slack
+    infeasibility, settled = 1.0, 0
+    for iteration in range(ITERATIONS):
+        solve = region.newton(dual / slack)
+        if solve is None:
+            return None
+        residual = region.floor + slack - region.times(w, t)
+        off_equations, off_level = region.targets - region.equations @ w, region.level - region.cost @ w - t.sum()
+
+        def direction(products: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+            on_w, on_t = region.transposed_times((products + dual * residual) / slack)
+            dw, dt = solve(on_w - region.pull * w, on_t, off_equations, off_level)
+            ds = region.times(dw, dt) - residual
+            return dw, dt, ds, (products - dual * ds) / slack - dual
+
+        mean = float(slack @ dual) / count
+        wanted = depth * max(float(region.pull @ w**2), 1e-6 * distance) / count
+        target = max(wanted, 0.1 * mean) if wanted < mean else min(wanted, 5 * mean)
+        products = np.full(count, target)
+        dw, dt, ds, dz = direction(products)
+        primal_step, dual_step = _longest(slack, ds), _longest(dual, dz)
+        if min(primal_step, dual_step) < 0.9:
+            corrected = direction(products - primal_step * dual_step * ds * dz)
+            steps = _longest(slack, corrected[2]), _longest(dual, corrected[3])
+            if min(steps) > min(primal_step, dual_step):
+                (dw, dt, ds, dz), (primal_step, dual_step) = corrected, steps
+        w, t, slack, dual = w + primal_step * dw, t + primal_step * dt, slack + primal_step * ds, dual + dual_step * dz
+        infeasibility *= 1 - primal_step
+        if not np.isfinite(w).all():
+            return None
+        settled += min(primal_step, dual_step) > 0.7 and target == wanted
+        STATS[0] += 1
+        if infeasibility < 1e-9 and settled >= 2:
+            break
+    return w if infeasibility < 1e-6 else None
+
+
+STATS = [0]
+
+
+def _longest(values: Floats, change: Floats) -> float:
+    """The step along `change`, at most 1, that keeps `values` well positive."""
+    return 1 / max(1.0, float((-change / values).max()) / 0.99)

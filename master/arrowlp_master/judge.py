@@ -1,0 +1,69 @@
+"""Between the method and the verifier: maps vectors back to the user's LP, and reports what the verifier finds."""
+
+import math
+
+import numpy as np
+
+from arrowlp_core import verifier
+from arrowlp_core.arrays import Floats
+from arrowlp_core.model import Model
+from arrowlp_core.options import Options
+from arrowlp_core.result import Result, Status
+from arrowlp_core.structure.plan import Plan
+
+
+def known(figure: float) -> float | None:
+    return float(figure) if math.isfinite(figure) else None
+
+
+class Judge:
+    """Takes vectors of the planned LP, with duals in the signs of its minimisation."""
+
+    def __init__(self, model: Model, plan: Plan | None, options: Options) -> None:
+        self._model, self._plan, self._options = model, plan, options
+
+    def pair(self, x: Floats, y: Floats, otherwise: Status) -> Result:
+        """The pair with its figures: "optimal" if they prove that."""
+        x, y = self._columns(x), self._rows(0.0 - y if self._model.maximize else y)
+        figures = verifier.measure(self._model, x, y)
+        proven = figures.prove_optimal(self._options.gap, self._options.feasibility)
+        return Result(
+            "optimal" if proven else otherwise,
+            known(figures.objective),
+            known(figures.dual_objective),
+            known(figures.gap),
+            known(figures.primal_residual),
+            known(figures.dual_residual),
+            x=x,
+            y=y,
+            reduced_costs=figures.reduced_costs,
+            activities=figures.activities,
+        )
+
+    def feasible(self, x: Floats) -> bool:
+        figures = verifier.measure(self._model, self._columns(x), np.zeros(self._model.num_rows))
+        return figures.primal_residual <= self._options.feasibility
+
+    def infeasible(self, ray: Floats) -> Result | None:
+        ray = _normalised(self._rows(ray))
+        return Result("infeasible", row_ray=ray) if verifier.proves_infeasible(self._model, ray) else None
+
+    def unbounded(self, x: Floats, ray: Floats) -> Result | None:
+        x, ray = self._columns(x), _normalised(self._columns(ray))
+        if not verifier.proves_unbounded(self._model, x, ray, self._options.feasibility):
+            return None
+        figures = verifier.measure(self._model, x, np.zeros(self._model.num_rows))
+        return Result(
+            "unbounded", primal_residual=figures.primal_residual, x=x, activities=figures.activities, col_ray=ray
+        )
+
+    def _columns(self, x: Floats) -> Floats:
+        return self._plan.restore_columns(x) if self._plan else x
+
+    def _rows(self, y: Floats) -> Floats:
+        return self._plan.restore_rows(y) if self._plan else y
+
+
+def _normalised(ray: Floats) -> Floats:
+    largest = np.abs(ray).max(initial=0.0)
+    return ray / 2 ** np.ceil(np.log2(largest)) if 0 < largest < np.inf else ray

@@ -1,0 +1,196 @@
+"""The level method on the saddle-point problem of the border: two models, and a step into each one's level set."""
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core.arrays import Floats, Mask
+from arrowlp_core.arrow import Border
+from arrowlp_core.result import Certificate
+from arrowlp_master.cut_model import CutModel
+from arrowlp_master.guards import Guards
+from arrowlp_master.lower_model import LowerModel
+from arrowlp_master.oracle import Oracle
+from arrowlp_master.tune import T
+from arrowlp_master.upper_model import UpperModel
+from arrowlp_workers.messages import Query
+from arrowlp_workers.shard import Weights
+
+WIDENING = 10.0
+# With more linking rows than this beside linking variables, cuts by group make the lower model large and ill-posed.
+THIN_BORDER = 5
+
+
+class LevelSearch:
+    def __init__(self, border: Border, oracle: Oracle, guards: Guards, value_scale: float = 1.0) -> None:
+        """`value_scale` is the least size of the objective that the caller cares about."""
+        self.border, self.oracle, self.guards, self._value_scale = border, oracle, guards, value_scale
+        detached = _detached_columns(border, oracle.survey.variable_blocks > 0)
+        self._variables, self._rows = int((~detached).sum()), border.linking_rows
+        groups = oracle.groups
+        lower_groups = 1
+        if self._variables and self._rows <= THIN_BORDER:
+            lower_groups = min(groups, 250 // max(self._rows, 1))
+        upper_groups = 1 if self._variables else groups
+        memory = int(T("mem", 20))
+        self.lower = LowerModel(border, guards, lower_groups, groups, self._memory(lower_groups, memory))
+        self.upper = UpperModel(
+            border, guards, detached, upper_groups, groups, self._memory(upper_groups, memory) if self._rows else 0
+        )
+        self._points: dict[int, Floats] = {}
+        self._next = guards.value_centre, guards.price_centre
+        self.rounds = 0
+        self.lower_value, self.upper_value = -math.inf, math.inf
+        self._share = T("lam", 0.3 if self._variables and self._rows else 0.5)
+        self._usual_share = self._share
+        self._expected = math.nan
+        self.penalty_widenings = self.box_widenings = 0
+
+    def _memory(self, groups: int, each: int) -> int:
+        return each * groups + 6 * (self._variables + self._rows) + 30
+
+    @property
+    def resolution(self) -> float:
+        return self.upper_value - self.lower_value
+
+    def advance(self) -> None:
+        """One round: ask the blocks at the next point, and bring both models and their guards up to date."""
+        if self.rounds:
+            self._step()
+        guards = self.guards
+        query = Query(*self._next, guards.penalties, guards.penalty_factor, guards.box)
+        answers = self.oracle.evaluate(self.rounds, query, (_kept(self.upper), _kept(self.lower)))
+        self._points[self.rounds] = np.concatenate(self._next)
+        self.lower.add(self.rounds, query, answers)
+        self.upper.add(self.rounds, query, answers)
+        if not self.rounds:
+            self.lower_value = self.upper_value = float(np.abs(answers.dual_value).sum())
+        self.rounds += 1
+        before = self.resolution
+        self._minimise()
+        self._adapt_share(before)
+        for _ in range(int(T("wmax", 1))):
+            if not self._widen():
+                break
+            self._minimise()
+        in_use = {*self.lower.cuts.point.tolist(), *self.upper.cuts.point.tolist()}
+        self._points = {point: vector for point, vector in self._points.items() if point in in_use}
+
+    def _minimise(self) -> None:
+        self.upper.minimise(max(self._value_scale, abs(self.upper_value), abs(self.lower_value)))
+        self.upper_value = -self.upper.minimum.value
+        self.lower.minimise(max(self._value_scale, abs(self.upper_value), abs(self.lower_value)))
+        self.lower_value = self.lower.minimum.value
+
+    def _adapt_share(self, before: float) -> None:
+        """A round that does all that the models promised shows them to be accurate, so the next may be bolder."""
+        if self.rounds > 1 and self.resolution <= T("ok", 1.2) * self._share * before:
+            self._share *= T("shrink", 0.5)
+        else:
+            self._share = min(self._usual_share, self._share * 4)
+        self._share = max(self._share, 0.01)
+
+    def _step(self) -> None:
+        room = self._share * self.resolution
+        if room < 1e-11 * max(self._value_scale, abs(self.upper_value)):
+            room = 0.0
+        values, prices = self.best_values(), self.best_prices()
+        depth = T("depth", 1)
+        if self._variables:
+            values = self.lower.next_values(values, room, depth)
+        if self._rows:
+            prices = self.upper.next_prices(prices, room, depth)
+        self._next = values, prices
+
+    def lower_lean(self) -> float:
+        """What the lower value owes to boxes. Only without that is it a bound on the LP."""
+        return float(self.lower.value_leans().sum()) + self.lower.block_lean()
+
+    def upper_lean(self) -> float:
+        """What the upper value owes to penalties."""
+        return float(self.upper.price_leans().sum()) + self.upper.block_lean()
+
+    def _widen(self) -> bool:
+        """Widen the guards that are proven too tight.
+
+        Were a guard twice as wide as the solution needs, no certificate could owe it more than twice its resolution.
+        """
+        guards = self.guards
+        noise = 1e-10 * max(self._value_scale, abs(self.upper_value))
+        allowed = T("allow", 2) * max(self.resolution, 0.0) + noise
+        boxes, penalties = self.lower_lean() > allowed, self.upper_lean() > allowed
+        if boxes:
+            self.widen_boxes()
+        if penalties:
+            self.widen_penalties()
+        return boxes or penalties
+
+    def widen_boxes(self) -> None:
+        leans, block_lean = self.lower.value_leans(), self.lower.block_lean()
+        notable = 0.01 * max(leans.max(initial=0.0), block_lean)
+        self.guards.value_radius = self.guards.value_radius * np.where(leans > notable, T("wide", WIDENING), 1.0)
+        if block_lean > notable:
+            self.guards.box *= WIDENING
+        self.box_widenings += 1
+        self._apply_guards()
+
+    def widen_penalties(self) -> None:
+        leans, block_lean = self.upper.price_leans(), self.upper.block_lean()
+        notable = 0.01 * max(leans.max(initial=0.0), block_lean)
+        self.guards.price_radius = self.guards.price_radius * np.where(leans > notable, T("wide", WIDENING), 1.0)
+        if block_lean > notable:
+            self.guards.penalty_factor *= WIDENING
+        self.penalty_widenings += 1
+        self._apply_guards()
+
+    def _apply_guards(self) -> None:
+        self.lower.apply_guards()
+        self.upper.apply_guards()
+
+    def best_values(self) -> Floats:
+        """The border's part of `x`."""
+        cuts, count = self.upper.cuts, len(self.border.cost)
+        values = np.zeros(count)
+        if self._variables:
+            for point, weight in cuts.weights_by_group()[0].items():
+                values += weight * self._points[point][:count]
+        values[self.upper.detached] = self.upper.minimum.row_duals
+        return np.clip(values, self.border.col_lower, self.border.col_upper)
+
+    def best_prices(self) -> Floats:
+        return -self.lower.minimum.row_duals[: self._rows]
+
+    def recover(self, x: Floats, y: Floats) -> None:
+        """Fill zeroed `x` and `y` with the certificate's averages (Cox 2011, Theorem 5.3.1)."""
+        x[self.border.cols], y[self.border.rows] = self.best_values(), self.lower.minimum.row_duals
+        self.oracle.recover(_weights(self.upper), _weights(self.lower), x, y)
+
+    def certificate(self) -> Certificate:
+        used = np.union1d(*(model.cuts.point[model.cuts.weight != 0] for model in (self.upper, self.lower)))
+        tables = []
+        for cuts in (self.upper.cuts, self.lower.cuts):
+            table, weighty = np.zeros((len(used), cuts.groups)), cuts.weight != 0
+            table[np.searchsorted(used, cuts.point[weighty]), cuts.group[weighty]] = cuts.weight[weighty]
+            tables.append(table)
+        return Certificate(np.array([self._points[point] for point in used.tolist()]), *tables)
+
+
+def _kept(model: CutModel) -> list[set[int]]:
+    points = model.cuts.points_by_group()
+    return [points[group] for group in model.group_of]
+
+
+def _weights(model: CutModel) -> Weights:
+    weights = model.cuts.weights_by_group()
+    return {number: weights[group] for number, group in enumerate(model.group_of)}
+
+
+def _detached_columns(border: Border, touched: Mask) -> Mask:
+    """The border's columns that no block depends on, not even through the border's own rows."""
+    pattern = sp.csr_array(abs(border.matrix[border.linking_rows :]))
+    while True:
+        reached = touched | (pattern.T @ (pattern @ touched.astype(float)) > 0)
+        if (reached == touched).all():
+            return ~touched
+        touched = reached

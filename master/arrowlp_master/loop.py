@@ -1,0 +1,182 @@
+"""The loop: rounds of the method until the verifier grants a status, or a limit is reached."""
+
+import math
+import time
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.highs import Lp, farkas_ray, new_highs, run
+from arrowlp_core.result import Phase, Result, Status, Workload
+from arrowlp_master.guards import first_guards
+from arrowlp_master.judge import Judge, known
+from arrowlp_master.level import LevelSearch
+from arrowlp_master.minimiser import MasterFailure
+from arrowlp_master.monitor import Monitor
+from arrowlp_master.oracle import Meter, Oracle
+from arrowlp_master.pool import Pool
+from arrowlp_master.progress import Progress, RoundLimit, Stalled
+from arrowlp_master.sampling import start_from_sample
+from arrowlp_master.task import Task
+from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.messages import BlockTrouble, Interrupted, NoAnswer
+from arrowlp_workers.phases import in_phase
+
+# Guards that keep widening suggest an infeasible or an unbounded LP. After so many times, find out.
+SUSPICIOUS_WIDENINGS = 4
+
+
+class Proven(Exception):
+    """Ends the solve from within any phase, with a result that the verifier has granted."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+
+
+class Loop:
+    def __init__(self, task: Task, pool: Pool, monitor: Monitor, seconds_gone: float) -> None:
+        self._task, self._pool = task, pool
+        self._deadline = Deadline((task.options.time_limit or math.inf) - seconds_gone, monitor.stop)
+        self._meter = Meter(pool.size)
+        self._progress = Progress(task, monitor, self._meter, self._deadline, seconds_gone)
+        self._judge = Judge(task.model, task.plan, task.options)
+        self._main: LevelSearch | None = None
+        self._feasible_point: Floats | None = None
+        self._known_bounded = False
+
+    def run(self) -> Result:
+        began = time.perf_counter()
+        try:
+            self._pool.load(self._task.blocks, self._task.model.maximize, self._task.compiled)
+            self._meter.waited += time.perf_counter() - began
+            result = self._optimise()
+        except Proven as proof:
+            result = proof.result
+        except Interrupted:
+            result = self._best_pair("cancelled" if self._deadline.stop.is_set() else "time_limit")
+        except RoundLimit:
+            result = self._best_pair("round_limit")
+        except NoAnswer as error:
+            result = self._without_block(error.trouble)
+        except MasterFailure:
+            result = self._best_pair("stalled", "HiGHS could not solve the master's model")
+        except Stalled as stall:
+            result = self._best_pair("stalled", str(stall))
+        slowest = self._main.oracle.slowest_blocks() if self._main else []
+        result.workload = Workload(self._meter.worker_seconds.tolist(), slowest, self._meter.bytes_per_round)
+        self._pool.load((), False, False)
+        seconds = time.perf_counter() - began
+        result.seconds = {"solve": seconds, "blocks": self._meter.waited, "master": seconds - self._meter.waited}
+        return self._progress.stamped(result)
+
+    def _optimise(self) -> Result:
+        search = self._main = self._new_search("optimality")
+        target = 0.95 * self._task.options.gap
+        while True:
+            self._progress.round(search, "optimality")
+            if search.penalty_widenings >= SUSPICIOUS_WIDENINGS:
+                self._require_feasible()
+            if search.box_widenings >= SUSPICIOUS_WIDENINGS:
+                self._require_bounded()
+            if self._progress.relative_resolution(search) <= target:
+                result = self._best_pair("running")
+                if result.status == "optimal":
+                    return result
+                target = max(0.3 * self._progress.relative_resolution(search), 1e-13)
+            elif self._progress.wants_solution(search):
+                self._progress.offer(lambda: self._best_pair("running"))
+
+    def _require_feasible(self) -> Floats:
+        """A feasible point, or else the end of the solve with a Farkas ray: the method at zero costs."""
+        if self._feasible_point is None:
+            search = self._new_search("feasibility")
+            while self._feasible_point is None:
+                self._progress.round(search, "feasibility")
+                if search.lower_value > 0 and search.lower_lean() <= 1e-6 * search.lower_value:
+                    self._conclude(self._judge.infeasible(self._recover(search)[1]))
+                if search.upper_value <= 1e-5 and self._judge.feasible(x := self._recover(search)[0]):
+                    self._feasible_point = x
+            search.oracle.close()
+        return self._feasible_point
+
+    def _require_bounded(self) -> None:
+        """End the solve if there is an improving ray: the method on the directions that cross no bound."""
+        if self._known_bounded:
+            return
+        point = self._require_feasible()
+        search = self._new_search("ray")
+        while not self._known_bounded:
+            self._progress.round(search, "ray")
+            if search.upper_value < 0 and search.upper_lean() <= -1e-3 * search.upper_value:
+                self._conclude(self._judge.unbounded(point, self._recover(search)[0]))
+            self._known_bounded = search.lower_value - search.lower_lean() >= -1e-9
+        search.oracle.close()
+
+    def _new_search(self, phase: Phase) -> LevelSearch:
+        task = self._task
+        border = in_phase(task.border, phase, -1.0 if task.model.maximize else 1.0)
+        own_rows = slice(border.linking_rows, None)
+        domain = Lp(
+            np.zeros(len(border.cost)),
+            border.col_lower,
+            border.col_upper,
+            border.matrix[own_rows],
+            border.row_lower[own_rows],
+            border.row_upper[own_rows],
+        )
+        start = self._point_of(domain)
+        oracle = Oracle(self._pool, self._meter, self._deadline, phase, range(len(task.blocks)))
+        guards = first_guards(border, oracle.survey, start, phase)
+        if phase == "optimality":
+            start_from_sample(
+                border,
+                guards,
+                oracle.survey,
+                len(task.blocks),
+                lambda blocks, weight: Oracle(self._pool, self._meter, self._deadline, phase, blocks, weight),
+                self._deadline,
+            )
+        return LevelSearch(border, oracle, guards)
+
+    def _point_of(self, domain: Lp) -> Floats:
+        """A point that satisfies the border's own rows: the one nearest to zero, if that does."""
+        point = np.clip(0.0, domain.col_lower, domain.col_upper)
+        activity = domain.matrix @ point
+        if ((domain.row_lower <= activity) & (activity <= domain.row_upper)).all():
+            return point
+        highs = new_highs(domain, primal_feasibility_tolerance=1e-9)
+        if len(point) and run(highs) == "optimal":
+            return np.clip(highs.getSolution().col_value, domain.col_lower, domain.col_upper)
+        if (ray := farkas_ray(domain)) is not None:
+            y = np.zeros(self._task.planned.num_rows)
+            y[self._task.border.rows[self._task.border.linking_rows :]] = ray
+            self._conclude(self._judge.infeasible(y))
+        raise Stalled("the rows on linking variables alone have neither a solution nor a proof that none exists")
+
+    def _without_block(self, trouble: BlockTrouble) -> Result:
+        if trouble.ray is not None:
+            y = np.zeros(self._task.planned.num_rows)
+            y[trouble.rows] = trouble.ray
+            if result := self._judge.infeasible(y):
+                return result
+        self.failed_block = trouble
+        return self._best_pair("stalled", f"HiGHS failed on block {trouble.block + 1} with each of its solvers")
+
+    def _best_pair(self, otherwise: Status, message: str = "") -> Result:
+        search = self._main
+        if search is None or not search.rounds:
+            return Result(otherwise, message=message)
+        result = self._judge.pair(*self._recover(search), otherwise)
+        result.resolution, result.certificate = known(max(search.resolution, 0.0)), search.certificate()
+        result.message = "" if result.status == "optimal" else message
+        return result
+
+    def _recover(self, search: LevelSearch) -> tuple[Floats, Floats]:
+        x, y = np.zeros(self._task.planned.num_cols), np.zeros(self._task.planned.num_rows)
+        search.recover(x, y)
+        return x, y
+
+    @staticmethod
+    def _conclude(result: Result | None) -> None:
+        if result is not None:
+            raise Proven(result)

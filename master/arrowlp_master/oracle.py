@@ -1,0 +1,101 @@
+"""All the blocks as one oracle: groups of them spread over a pool, asked with one call per worker."""
+
+import heapq
+import itertools
+import time
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.result import Phase
+from arrowlp_master.balance import rebalanced
+from arrowlp_master.pool import Pool
+from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query
+from arrowlp_workers.shard import Weights
+from arrowlp_workers.survey import Survey
+
+GROUPS = 100
+ROUNDS_BETWEEN_MOVES = 4
+# Below this, a round's time is mostly noise.
+SECONDS_WORTH_BALANCING = 0.02
+
+_views = itertools.count()
+
+
+class Meter:
+    """The time and traffic of all the oracles of a solve."""
+
+    def __init__(self, workers: int) -> None:
+        self.waited = 0.0
+        self.worker_seconds = np.zeros(workers)
+        self.bytes_per_round = 0
+
+
+class Oracle:
+    """Answers for `blocks`, each counted `weight` times."""
+
+    def __init__(
+        self, pool: Pool, meter: Meter, deadline: Deadline, phase: Phase, blocks: range | list[int], weight: float = 1.0
+    ) -> None:
+        self._pool, self._meter, self._deadline, self._weight = pool, meter, deadline, weight
+        self._view = next(_views)
+        self.groups = min(len(blocks), max(GROUPS, 4 * pool.size))
+        edges = np.arange(self.groups + 1) * len(blocks) // max(self.groups, 1)
+        members = [blocks[first:end] for first, end in itertools.pairwise(edges)]
+        self._owners = np.arange(self.groups) % pool.size
+        self._seconds, self._rounds = np.zeros(self.groups), 0
+        began = time.perf_counter()
+        surveys = pool.call("open", [(self._view, phase, members, groups) for groups in self._assignment()])
+        meter.waited += time.perf_counter() - began
+        if deadline.passed():
+            raise Interrupted
+        self.survey: Survey = surveys[0]
+        for survey in filter(None, surveys[1:]):
+            self.survey.merge(survey)
+
+    def evaluate(self, point: int, query: Query, kept: tuple[Sequence[set[int]], Sequence[set[int]]]) -> Answers:
+        assignment, seconds, began = self._assignment(), self._deadline.seconds_left(), time.perf_counter()
+        replies = self._pool.call("evaluate", [(self._view, point, query, own, kept, seconds) for own in assignment])
+        self._meter.waited += time.perf_counter() - began
+        for reply in replies:
+            if isinstance(reply, BlockTrouble):
+                raise NoAnswer(reply)
+        if any(reply is None for reply in replies):
+            raise Interrupted
+        order = np.argsort(np.concatenate(assignment))
+        answers = Answers(*(np.concatenate(parts)[order] for parts in zip(*replies, strict=True)))
+        self._meter.worker_seconds += np.bincount(self._owners, answers.seconds, self._pool.size)
+        self._meter.bytes_per_round = sum(part.nbytes for part in answers)
+        self._balance(answers.seconds)
+        return answers if self._weight == 1 else Answers(*(part * self._weight for part in answers))
+
+    def recover(self, primal: Weights, dual: Weights, x: Floats, y: Floats) -> None:
+        """Add the blocks' weighted vectors to `x` and `y`."""
+        for values, duals in self._pool.call("recover", [(self._view, primal, dual)] * self._pool.size):
+            for vector, shares in ((x, values), (y, duals)):
+                for share in shares:
+                    vector[share.where] += share.values
+
+    def slowest_blocks(self, count: int = 20) -> list[tuple[int, float]]:
+        totals: Counter[int] = Counter()
+        for pairs in self._pool.call("slowest_blocks", [(self._view, count)] * self._pool.size):
+            totals.update(dict(pairs))
+        return heapq.nlargest(count, totals.items(), key=lambda pair: pair[1])
+
+    def close(self) -> None:
+        self._pool.call("close", [(self._view,)] * self._pool.size)
+
+    def _assignment(self) -> list[list[int]]:
+        return [np.flatnonzero(self._owners == worker).tolist() for worker in range(self._pool.size)]
+
+    def _balance(self, seconds: Floats) -> None:
+        self._rounds += 1
+        # The first round is cold, and says little about the rest.
+        if self._rounds > 1:
+            self._seconds += seconds / max(seconds.sum(), SECONDS_WORTH_BALANCING)
+        if self._rounds % ROUNDS_BETWEEN_MOVES == 0 and seconds.sum() > SECONDS_WORTH_BALANCING:
+            self._owners = rebalanced(self._owners, self._seconds, self._pool.size)
+            self._seconds *= 0.7

@@ -1,0 +1,67 @@
+"""Turning a model into a task for the loop, and labelling the results that come of it."""
+
+from dataclasses import dataclass, replace
+
+from arrowlp_core.arrow import BlockProblem, Blocks, Border
+from arrowlp_core.errors import InputError
+from arrowlp_core.model import Model
+from arrowlp_core.options import Options
+from arrowlp_core.problem import Problem
+from arrowlp_core.result import Result, Structure
+from arrowlp_core.slicing import arrow_form
+from arrowlp_core.structure.planning import make_plan
+from arrowlp_master.task import Task
+
+# Below this, HiGHS alone is done before the compiled simplex would have repaid Numba's import.
+COMPILED_NONZEROS = 30_000_000_000
+
+
+@dataclass(frozen=True)
+class Prepared:
+    model: Model
+    digest: str
+    task: Task | None
+    """None if the LP is to be solved whole, for this `reason`."""
+    reason: str = ""
+
+    def whole(self) -> Problem:
+        from arrowlp_core.assembly import whole_problem
+
+        return whole_problem(self.model) if isinstance(self.model, BlockProblem) else self.model  # type: ignore[return-value]
+
+    def label(self, result: Result, options: Options) -> Result:
+        """Add what the loop does not know, or was not sent."""
+        model = self.model
+        result.col_names, result.row_names = model.col_names, model.row_names
+        result.digest, result.read_options = self.digest, dict(model.read_options)
+        result.gap_limit, result.feasibility_limit = float(options.gap), float(options.feasibility)
+        if self.task is None:
+            result.method, result.message = "highs", result.message or f"solved whole by HiGHS: {self.reason}"
+            return result
+        border = self.task.border
+        rows = border.rows[: border.linking_rows]
+        result.method = options.method
+        result.structure = Structure(len(self.task.blocks), len(border.cols), len(rows))
+        result.linking_cols = border.cols[border.cols < model.num_cols].tolist()
+        result.linking_rows = rows[rows < model.num_rows].tolist()
+        return result
+
+
+def prepare(model: Model, options: Options) -> Prepared:
+    border: Border
+    blocks: Blocks
+    plan = None
+    if isinstance(model, BlockProblem):
+        border, blocks = model.border, model.blocks
+    elif isinstance(model, Problem):
+        plan = make_plan(model, options.blocks)
+        if plan.problem.row_blocks is None:
+            return Prepared(model, model.digest(), None, plan.reason)
+        border, blocks = arrow_form(plan.problem)
+        plan = replace(plan, problem=plan.problem.unnamed())
+    else:
+        raise InputError(f"the model must be a Problem, or what arrowlp.read returns, not {type(model).__name__}")
+    if not len(blocks):
+        return Prepared(model, model.digest(), None, "no block has a column of its own")
+    task = Task(model.unnamed(), plan, border, blocks, options, model.nonzeros >= COMPILED_NONZEROS)
+    return Prepared(model, model.digest(), task)

@@ -1,0 +1,113 @@
+"""Counting rounds: the record of each, the limits on them, and the pace of mid-run solutions."""
+
+import math
+import time
+import weakref
+from collections.abc import Callable
+
+from arrowlp_core.result import Phase, Result, Round
+from arrowlp_master.judge import known
+from arrowlp_master.level import LevelSearch
+from arrowlp_master.monitor import Monitor
+from arrowlp_master.oracle import Meter
+from arrowlp_master.task import Task
+from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.messages import Interrupted
+
+RECOVERY_SHARE = 0.1
+MOST_WIDENINGS = 60
+
+
+class RoundLimit(Exception):
+    pass
+
+
+class Stalled(Exception):
+    pass
+
+
+class StallWatch:
+    """A search has stalled when its resolution has not fallen by a hundredth for many rounds."""
+
+    def __init__(self, dimension: int) -> None:
+        self._patience = 40 + 2 * min(dimension, 500)
+        self._best, self._idle, self._widenings = math.inf, 0, 0
+
+    def stalled(self, resolution: float, widenings: int) -> bool:
+        if widenings != self._widenings or 0 < resolution < 0.99 * self._best:
+            self._best, self._idle, self._widenings = resolution, 0, widenings
+        else:
+            self._idle += 1
+        return self._idle > self._patience or widenings > MOST_WIDENINGS
+
+
+class Progress:
+    def __init__(self, task: Task, monitor: Monitor, meter: Meter, deadline: Deadline, seconds_gone: float) -> None:
+        self._task, self._monitor, self._meter, self._deadline = task, monitor, meter, deadline
+        self._sense = -1.0 if task.model.maximize else 1.0
+        self._began = self._last = time.perf_counter()
+        self._called = self._began - seconds_gone
+        self._waited = 0.0
+        self._history: list[Round] = []
+        self._watches: weakref.WeakKeyDictionary[LevelSearch, StallWatch] = weakref.WeakKeyDictionary()
+        self._lower, self._upper = -math.inf, math.inf
+        self._recovery_seconds = self._last_recovery = 0.0
+        self._offered_error = math.inf
+
+    def round(self, search: LevelSearch, phase: Phase) -> None:
+        """Advance the search by a round, unless a limit forbids that."""
+        if self._deadline.passed():
+            raise Interrupted
+        if len(self._history) == self._task.options.max_rounds:
+            raise RoundLimit
+        watch = self._watches.setdefault(search, StallWatch(len(search.border.cost) + search.border.linking_rows))
+        if watch.stalled(search.resolution, search.box_widenings + search.penalty_widenings):
+            raise Stalled("the resolution has stopped falling, at the limit of floating-point accuracy for this model")
+        search.advance()
+        now, waited = time.perf_counter(), self._meter.waited - self._waited
+        bounds = self._bounds(search) if phase == "optimality" else (None, None, None)
+        resolution = known(max(search.resolution, 0.0))
+        number, seconds = len(self._history) + 1, now - self._called
+        record = Round(number, *bounds, resolution, seconds, waited, now - self._last - waited, phase)
+        self._last, self._waited = now, self._meter.waited
+        self._history.append(record)
+        if self._monitor.on_round:
+            self._monitor.on_round(record)
+
+    def _bounds(self, search: LevelSearch) -> tuple[float | None, float | None, float | None]:
+        """The best bounds so far on the user's objective, and their gap. A value that leans on a guard is no bound."""
+        rounding = 1e-11 * max(1.0, abs(search.upper_value))
+        if search.lower_lean() <= rounding:
+            self._lower = max(self._lower, search.lower_value)
+        if search.upper_lean() <= rounding:
+            self._upper = min(self._upper, search.upper_value)
+        dual, primal = (self._sense * value + self._task.model.offset for value in (self._lower, self._upper))
+        lower, upper = (dual, primal) if self._sense > 0 else (primal, dual)
+        return known(lower), known(upper), known(abs(primal - dual) / max(1.0, abs(primal)))
+
+    def relative_resolution(self, search: LevelSearch) -> float:
+        return search.resolution / max(1.0, abs(self._sense * search.upper_value + self._task.model.offset))
+
+    def wants_solution(self, search: LevelSearch) -> bool:
+        """Whether one more recovery would keep them all within their share of the run."""
+        if self._monitor.on_solution is None:
+            return False
+        expected = self._last_recovery or self._history[-1].block_seconds
+        spent = self._recovery_seconds + self._monitor.seconds_elsewhere()
+        return spent + expected <= RECOVERY_SHARE * (time.perf_counter() - self._began)
+
+    def offer(self, recover: Callable[[], Result]) -> None:
+        """Pass on the recovered pair, if it is better than the last one passed on."""
+        began = time.perf_counter()
+        result = recover()
+        figures = (result.gap, result.primal_residual, result.dual_residual)
+        error = max(math.inf if figure is None else figure for figure in figures)
+        if error < self._offered_error and self._monitor.on_solution:
+            self._offered_error, result.status = error, "running"
+            self._monitor.on_solution(self.stamped(result))
+        self._last_recovery = time.perf_counter() - began
+        self._recovery_seconds += self._last_recovery
+
+    def stamped(self, result: Result) -> Result:
+        result.rounds, result.history = len(self._history), list(self._history)
+        return result

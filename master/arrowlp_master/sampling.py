@@ -1,0 +1,1 @@
+def start_from_sample(*a): pass

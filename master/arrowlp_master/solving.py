@@ -1,0 +1,148 @@
+"""From a model to its result: plan the blocks, choose where to run, and label what comes back."""
+
+import copy
+import math
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+from arrowlp_core.errors import ModelWarning
+from arrowlp_core.model import Model
+from arrowlp_core.options import Options
+from arrowlp_core.result import Result
+from arrowlp_master.cluster import default_workers, ray_session
+from arrowlp_master.crew import Crew
+from arrowlp_master.monitor import Monitor
+from arrowlp_master.preparation import Prepared, prepare
+
+# Below these sizes an LP is solved in less time than Ray's start would save.
+RAY_NONZEROS = 1_000_000
+RAY_FILE_BYTES = 40_000_000_000
+
+
+def solve(
+    model: Model | Callable[[], Model],
+    options: Options | None = None,
+    monitor: Monitor | None = None,
+    crew: Crew | None = None,
+    size_hint: int = 0,
+) -> Result:
+    """Solve on `crew`, or wherever the options say.
+
+    `model` may be a function that reads the model from a file of `size_hint` bytes. Ray then starts meanwhile.
+    """
+    options, monitor, called = options or Options(), monitor or Monitor(), time.perf_counter()
+    read = (lambda: model) if isinstance(model, Model) else model
+    with ExitStack() as stack:
+        if crew is None and _wants_ray(options, size_hint >= RAY_FILE_BYTES):
+            preparing = _in_background(lambda: prepare(read(), options))
+            crew = _start_crew(stack, options, size_hint >= RAY_FILE_BYTES)
+            prepared = preparing.result()
+        else:
+            prepared = prepare(read(), options)
+            if crew is None and prepared.task and _wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
+                crew = _start_crew(stack, options, prepared.task.compiled)
+        stack.enter_context(_interrupt_stops(monitor.stop))
+        if crew is not None and prepared.task:
+            crew.wait_ready()
+        else:
+            crew = None
+        started = time.perf_counter() - called
+        read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
+
+        def labelled(result: Result) -> Result:
+            now, read_seconds = time.perf_counter() - called, prepared.model.read_seconds
+            inner = {"solve": now - started, "blocks": now - started, "master": 0.0, **result.seconds}
+            total = now + read_seconds - read_here
+            result.seconds = {"read": read_seconds, "start": started - read_here, **inner, "total": total}
+            result.executor, result.workers = ("ray", crew.workers) if crew else ("inline", 1)
+            return prepared.label(result, options)
+
+        on_solution = monitor.on_solution
+        if on_solution:
+            monitor = replace(monitor, on_solution=lambda result: on_solution(labelled(result)))
+        return labelled(_run(prepared, options, monitor, crew, started))
+
+
+def _run(prepared: Prepared, options: Options, monitor: Monitor, crew: Crew | None, seconds_gone: float) -> Result:
+    if crew is not None and prepared.task:
+        return _writable(crew.run(prepared.task, monitor, seconds_gone))
+    from threadpoolctl import threadpool_limits
+
+    from arrowlp_master.loop import Loop
+    from arrowlp_master.pool import InlinePool
+    from arrowlp_master.whole import solve_whole
+    from arrowlp_workers.deadline import Deadline
+
+    if prepared.task is None:
+        deadline = Deadline((options.time_limit or math.inf) - seconds_gone, monitor.stop)
+        return solve_whole(prepared.whole(), options, deadline)
+    with threadpool_limits(1):
+        return Loop(prepared.task, InlinePool(monitor.stop), monitor, seconds_gone).run()
+
+
+def _wants_ray(options: Options, large: bool) -> bool:
+    if options.executor != "auto" or options.address is not None:
+        return options.executor != "inline"
+    return large and (options.workers or default_workers()) > 1
+
+
+def _start_crew(stack: ExitStack, options: Options, compiled: bool) -> Crew:
+    own_cpus = None if options.address else options.workers or default_workers()
+    session = stack.enter_context(ray_session(options.address, own_cpus))
+    available = max(1, int(session.cpus))
+    if options.workers and options.workers > available:
+        message = f"the cluster has {available} CPUs, so {available} workers run instead of {options.workers}"
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    crew = Crew(min(options.workers or available, available))
+    stack.callback(crew.close)
+    if compiled:
+        crew.warm_up()
+    return crew
+
+
+def _writable(result: Result) -> Result:
+    """Arrays from Ray's object store are read-only, and must not outlive it."""
+    for name in ("x", "y", "reduced_costs", "activities", "col_ray", "row_ray"):
+        if (vector := getattr(result, name)) is not None:
+            setattr(result, name, vector.copy())
+    result.certificate = copy.deepcopy(result.certificate)
+    return result
+
+
+def _in_background(work: Callable[[], Prepared]) -> Future[Prepared]:
+    """In a daemon thread, so that Ctrl-C need not wait for a long read."""
+    future: Future[Prepared] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+@contextmanager
+def _interrupt_stops(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C asks for the best pair so far. A second one interrupts as usual."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def handle(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,26 @@
+"""A shard as a Ray actor."""
+
+import threading
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from arrowlp_workers.shard import Shard
+
+
+class Worker:
+    """Runs with two threads, so that `interrupt` gets through while a round is under way."""
+
+    def __init__(self) -> None:
+        threadpool_limits(1)
+        self._stop, self._busy = threading.Event(), threading.Lock()
+        self._shard = Shard(self._stop)
+
+    def call(self, method: str, *arguments: Any) -> Any:
+        with self._busy:
+            if method == "load":
+                self._stop.clear()
+            return getattr(self._shard, method)(*arguments)
+
+    def interrupt(self) -> None:
+        self._stop.set()

@@ -1,0 +1,110 @@
+"""One worker's share of the blocks."""
+
+import heapq
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from arrowlp_core.arrow import Blocks
+from arrowlp_core.result import Phase
+from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.group import FastSolvers, Group
+from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query, Share
+from arrowlp_workers.phases import in_phase
+from arrowlp_workers.survey import Survey
+
+Weights = Mapping[int, Mapping[int, float]]
+"""By group, then by point."""
+
+
+@dataclass
+class _View:
+    """The blocks as one search sees them. Groups are built when they are first asked for."""
+
+    phase: Phase
+    members: Sequence[Sequence[int]]
+    groups: dict[int, Group] = field(default_factory=dict)
+
+
+class Shard:
+    def __init__(self, stop: threading.Event | None = None) -> None:
+        self._stop = stop or threading.Event()
+        self._blocks: Blocks = ()
+        self._views: dict[int, _View] = {}
+        self._cost_factor = 1.0
+        self._fast: FastSolvers | None = None
+
+    def load(self, blocks: Blocks, maximize: bool, compiled: bool) -> None:
+        """Begin a new model. `compiled` tries the compiled simplex before HiGHS, and costs Numba's import."""
+        self._blocks, self._views, self._cost_factor, self._fast = blocks, {}, -1.0 if maximize else 1.0, None
+        if compiled:
+            from arrowlp_workers.simplex.batch import Batches
+
+            self._fast = Batches()
+
+    def open(self, view: int, phase: Phase, members: Sequence[Sequence[int]], groups: Sequence[int]) -> Survey | None:
+        """Begin a search whose groups have these `members`, and survey the `groups` that start here."""
+        self._views[view] = _View(phase, members)
+        survey = None
+        for number in groups:
+            if self._stop.is_set():
+                break
+            group = self._group(view, number)
+            matrices = group.runs[0].blocks[0].matrices
+            survey = survey or Survey.empty(matrices.linked.shape[1], matrices.usage.shape[0])
+            group.survey(survey)
+        return survey
+
+    def close(self, view: int) -> None:
+        self._views.pop(view, None)
+
+    def evaluate(
+        self,
+        view: int,
+        point: int,
+        query: Query,
+        groups: Sequence[int],
+        kept: tuple[Sequence[set[int]], Sequence[set[int]]],
+        seconds: float,
+    ) -> Answers | BlockTrouble | None:
+        """Answer for `groups`; None if interrupted. `kept` has each group's points whose x, and y, are still of use."""
+        for number, group in self._views[view].groups.items():
+            group.keep_only(kept[0][number], kept[1][number])
+        count, deadline = len(groups), Deadline(seconds, self._stop)
+        shapes = (count, (count, len(query.prices)), count, count, (count, len(query.linking_values)), count, count)
+        answers = Answers(*map(np.zeros, shapes))
+        for row, number in enumerate(groups):
+            group, began = self._group(view, number), time.perf_counter()
+            try:
+                answer = group.evaluate(point, query, deadline)
+            except Interrupted:
+                return None
+            except NoAnswer as error:
+                return error.trouble
+            for name, value in vars(answer).items():
+                getattr(answers, name)[row] = value
+            answers.seconds[row] = time.perf_counter() - began
+        return answers
+
+    def recover(self, view: int, primal: Weights, dual: Weights) -> tuple[list[Share], list[Share]]:
+        values: list[Share] = []
+        duals: list[Share] = []
+        for number, group in self._views[view].groups.items():
+            values += group.average_values(primal.get(number, {}))
+            duals += group.average_duals(dual.get(number, {}))
+        return values, duals
+
+    def slowest_blocks(self, view: int, count: int) -> list[tuple[int, float]]:
+        runs = (run for group in self._views[view].groups.values() for run in group.runs)
+        times = (pair for run in runs for pair in zip(run.indices, run.seconds.tolist(), strict=True))
+        return heapq.nlargest(count, times, key=lambda pair: pair[1])
+
+    def _group(self, view: int, number: int) -> Group:
+        state = self._views[view]
+        if number not in state.groups:
+            blocks = {k: in_phase(self._blocks[k], state.phase, self._cost_factor) for k in state.members[number]}
+            state.groups[number] = Group(blocks, self._fast)
+        return state.groups[number]
