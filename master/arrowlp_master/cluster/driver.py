@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,9 +14,9 @@ from arrowlp_core.errors import InputError
 
 CONNECT_SECONDS = 4
 
-_SETTINGS = {
-    "RAY_USAGE_STATS_ENABLED": "0",
-    # Left alone, Ray tries for ten minutes to talk to whatever holds the port.
+# Left alone, Ray tries for ten minutes to talk to whatever holds the port.
+_IMPATIENCE = {
+    "RAY_gcs_rpc_server_connect_timeout_s": "1",
     "RAY_gcs_server_port_wait_time_s": "1",
     "RAY_py_gcs_connect_timeout_s": str(CONNECT_SECONDS),
 }
@@ -42,13 +43,16 @@ def connected(address: str, credentials: Mapping[str, str] | None = None) -> Ite
     import ray
 
     with ExitStack() as stack:
+        if credentials:
+            # To register serializers that we never use, Ray would import pydantic, starlette and pyarrow.
+            stack.enter_context(_replaced("ray.util.serialization_addons", apply=lambda *_: None))
         logger = logging.getLogger("ray")
         stack.callback(logger.setLevel, logger.level)
-        stack.callback(_forget_token)
+        stack.callback(_reread_settings)
         stack.callback(_disconnect)
-        _forget_token()
         try:
             with _signal_handlers_kept(), _environment(credentials), _contained():
+                _reread_settings()
                 ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL, _skip_env_hook=True)
         except Exception as error:
             if credentials:
@@ -76,10 +80,12 @@ def _disconnect() -> None:
 
 @contextmanager
 def _environment(credentials: Mapping[str, str] | None) -> Iterator[None]:
-    changes: dict[str, str | None] = {**_SETTINGS, "PYTHONBREAKPOINT": None}  # Ray overwrites the last
+    changes: dict[str, str | None] = {"RAY_USAGE_STATS_ENABLED": "0", "PYTHONBREAKPOINT": None}  # Ray sets the last
     if credentials:
         # The user's settings are meant for another cluster.
         changes = {name: None for name in os.environ if name.startswith("RAY_")} | changes | dict(credentials)
+    else:
+        changes |= _IMPATIENCE
     before = {name: os.environ.get(name) for name in changes}
     _set_variables(changes)
     try:
@@ -110,28 +116,38 @@ def _signal_handlers_kept() -> Iterator[None]:
 
 @contextmanager
 def _contained() -> Iterator[None]:
-    """Switch off what has no setting, or one that Ray reads only on import. A name that Ray has dropped is skipped."""
-    from ray._private import ray_constants, worker
-
-    replacements = [
-        # Otherwise Ray swaps 127.0.0.1 for the outward address, which it finds with a socket to a public server.
-        (ray_constants, "ENABLE_RAY_CLUSTER", False),
-        (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
-        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+    """Switch off what has no setting, or one that Ray reads only on import."""
+    with (
+        _replaced(
+            "ray._private.ray_constants",
+            # Otherwise Ray swaps 127.0.0.1 for the outward address, which it finds with a socket to a public server.
+            ENABLE_RAY_CLUSTER=False,
+            RAY_ENABLE_UV_RUN_RUNTIME_ENV=False,
+            RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True,
+        ),
         # It prints a worker's death on standard output, where the result goes.
-        (worker, "listen_error_messages", lambda *_: None),
-    ]
+        _replaced("ray._private.worker", listen_error_messages=lambda *_: None),
+    ):
+        yield
+
+
+@contextmanager
+def _replaced(module_name: str, **values: object) -> Iterator[None]:
+    """Replace names inside Ray for a while. One that Ray has dropped is skipped."""
+    module = sys.modules.get(module_name)
     with ExitStack() as stack:
-        for module, name, value in replacements:
+        for name, value in values.items():
             if hasattr(module, name):
                 stack.callback(setattr, module, name, getattr(module, name))
                 setattr(module, name, value)
         yield
 
 
-def _forget_token() -> None:
-    """Ray keeps the first token that it reads, but the next cluster has another."""
+def _reread_settings() -> None:
+    """Ray keeps the first settings and token that it reads, but the next cluster has others."""
     import ray
 
+    with suppress(AttributeError):
+        ray._raylet.Config.initialize("")  # type: ignore[attr-defined]
     with suppress(AttributeError):
         ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]

@@ -12,16 +12,16 @@ import signal
 import socket
 import sys
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import ray
 
-PRELOADED = ("numpy", "arrowlp_master.crew")
-"""Importing these must start no thread: a fork would lack it."""
+PRELOADED = ("ray._private.workers.default_worker", "arrowlp_master.actor", "arrowlp_workers.actor")
 
 
-def start_server(folder: str) -> list[str]:
+def start_server(folder: str, modules: Sequence[str]) -> list[str]:
     """Call this before the process has threads. Returns what to put before a worker's script and arguments."""
     path = os.path.join(folder, "fork")
     with socket.socket(socket.AF_UNIX) as listener:
@@ -29,7 +29,7 @@ def start_server(folder: str) -> list[str]:
         listener.listen(1024)
         if os.fork() == 0:
             try:
-                _serve(listener)
+                _serve(listener, [*PRELOADED, *modules])
             except Exception:
                 traceback.print_exc()
             finally:
@@ -37,15 +37,15 @@ def start_server(folder: str) -> list[str]:
     return [sys.executable, "-I", "-S", str(Path(__file__).with_name("fork_request.py")), path]
 
 
-def _serve(listener: socket.socket) -> None:
+def _serve(listener: socket.socket, modules: Sequence[str]) -> None:
     """Returns only in a worker, when that has ended."""
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # The first call finds the title's place in memory by way of the environment, so it precedes any change to that.
     ray._raylet.setproctitle("arrowlp fork server")  # type: ignore[attr-defined]
-    for module in PRELOADED:
+    for module in modules:
         with suppress(Exception):  # the actor that needs it will report the fault
-            importlib.import_module(module)
+            getattr(importlib.import_module(module), "preload", lambda: None)()
     gc.freeze()  # or each worker's collector would touch, and so copy, every page
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while True:

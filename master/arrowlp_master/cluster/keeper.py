@@ -15,7 +15,7 @@ import psutil
 _PR_SET_CHILD_SUBREAPER = 36
 
 
-def main(folder: str, cpus: int, manner: str, owner: int) -> None:
+def main(folder: str, cpus: int, manner: str, owner: int, preload: list[str]) -> None:
     report = os.dup(1)
     os.dup2(2, 1)
     if sys.platform == "linux":
@@ -23,7 +23,7 @@ def main(folder: str, cpus: int, manner: str, owner: int) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         try:
-            address = _start(folder, cpus, manner)
+            address = _start(folder, cpus, manner, preload)
         except Exception:
             traceback.print_exc()
             address = ""
@@ -38,14 +38,14 @@ def main(folder: str, cpus: int, manner: str, owner: int) -> None:
         os._exit(0)
 
 
-def _start(folder: str, cpus: int, manner: str) -> str:
+def _start(folder: str, cpus: int, manner: str, preload: list[str]) -> str:
     gc.disable()  # imports make little garbage, and this process then only waits
     import ray
 
     from arrowlp_master.cluster import lean
 
     if manner == "lean" and lean.is_supported():
-        return lean.start(folder, cpus)
+        return lean.start(folder, cpus, preload)
     gc.enable()
     context = ray.init("local", num_cpus=cpus, num_gpus=0, include_dashboard=False, _temp_dir=folder)
     return str(context.address_info["gcs_address"])
@@ -63,4 +63,4 @@ def _kill_descendants() -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), sys.argv[3], int(sys.argv[4]))
+    main(sys.argv[1], int(sys.argv[2]), sys.argv[3], int(sys.argv[4]), sys.argv[5:])

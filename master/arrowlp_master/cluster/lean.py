@@ -7,6 +7,7 @@ that it was tried with; on others, or if it fails, the keeper calls `ray.init`.
 import socket
 import subprocess
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import ray
@@ -22,10 +23,12 @@ def is_supported() -> bool:
     return sys.platform == "linux" and ray.__version__.startswith(TRIED_RELEASES)
 
 
-def start(folder: str, cpus: int) -> str:
+def start(folder: str, cpus: int, preload: Sequence[str]) -> str:
     from ray._private import node, parameter, services, utils
+    from ray.util import serialization_addons
 
-    launcher = forking.start_server(folder)
+    serialization_addons.apply = lambda *_: None  # as in the driver
+    launcher = forking.start_server(folder, preload)
     deaf = socket.socket()  # a port that is ours, and refuses every call
     deaf.bind(("127.0.0.1", 0))
     start_process = services.start_ray_process
@@ -58,6 +61,7 @@ def start(folder: str, cpus: int) -> str:
             "task_events_report_interval_ms": 0,
             "enable_worker_prestart": True,
             "prestart_worker_first_driver": False,
+            "worker_niceness": 0,
             "num_workers_soft_limit": cpus + 1,
         },  # type: ignore[arg-type]
     )

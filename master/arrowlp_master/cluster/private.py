@@ -12,6 +12,7 @@ import site
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -35,8 +36,8 @@ _SETTINGS = {
 
 
 class PrivateRay:
-    def __init__(self, cpus: int) -> None:
-        self.cpus = cpus
+    def __init__(self, cpus: int, preload: Sequence[str] = ()) -> None:
+        self.cpus, self._preload = cpus, preload
         self.credentials = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": os.urandom(32).hex()}
         self._folder: Path | None = None
         self._keeper: subprocess.Popen[bytes] | None = None
@@ -47,7 +48,7 @@ class PrivateRay:
         self._folder = folder = Path(tempfile.mkdtemp(prefix="arrowlp-", dir="/tmp" if too_long else None))
         # Where HOME lacks this file, Ray asks the clouds' metadata addresses which of them it runs on.
         (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
-        arguments = [str(folder), str(self.cpus), manner, str(os.getpid())]
+        arguments = [str(folder), str(self.cpus), manner, str(os.getpid()), *self._preload]
         with (folder / "keeper.log").open("wb") as log:
             self._keeper = subprocess.Popen(
                 [sys.executable, "-P", "-m", "arrowlp_master.cluster.keeper", *arguments],

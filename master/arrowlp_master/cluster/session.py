@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
@@ -33,17 +33,20 @@ _shared: _Shared | None = None
 
 
 @contextmanager
-def ray_session(address: str | None = None, cpus: int | None = None) -> Iterator[Session]:
+def ray_session(address: str | None = None, cpus: int | None = None, preload: Sequence[str] = ()) -> Iterator[Session]:
     """Connect this process to the Ray at `address`, or to a private one with `cpus` that listens on loopback alone.
 
     A Ray that this process is already connected to is used as it is, and left running. A private Ray does not
     support `runtime_env`, and outlives neither the block nor this process, however that ends.
+
+    Where it can, a private Ray imports the modules in `preload` once for all its workers, and calls their `preload()`
+    if they have one. That must start no thread, because the workers are forks.
     """
     global _shared
     with _lock:
         if _shared is None:
             with ExitStack() as stack:
-                _shared = _Shared(_open(stack, address, cpus), stack.pop_all())
+                _shared = _Shared(_open(stack, address, cpus, preload), stack.pop_all())
         shared = _shared
         shared.users += 1
     try:
@@ -56,7 +59,7 @@ def ray_session(address: str | None = None, cpus: int | None = None) -> Iterator
                 shared.cleanup.close()
 
 
-def _open(stack: ExitStack, address: str | None, cpus: int | None) -> Session:
+def _open(stack: ExitStack, address: str | None, cpus: int | None, preload: Sequence[str]) -> Session:
     if "ray" in sys.modules and _is_connected():
         return _describe_connection()
     if address is not None:
@@ -64,7 +67,7 @@ def _open(stack: ExitStack, address: str | None, cpus: int | None) -> Session:
         stack.enter_context(connected(address))
         return _describe_connection(address)
 
-    private = PrivateRay(cpus or default_workers())
+    private = PrivateRay(cpus or default_workers(), preload)
     stack.callback(private.close)
     private.start()
     import ray  # noqa: F401  (takes as long as the private Ray needs to start)

@@ -1,0 +1,1 @@
+"""Times arrowlp beside HiGHS. Run `python -m benchmarks --help` in the checkout."""

@@ -1,0 +1,124 @@
+"""Time the whole `arrowlp solve` command beside HiGHS, and print the results as Markdown.
+
+An instance is FAMILY-BLOCKS (ssn, energy, storm, 20term, flow or firm), model-energy or smps-NAME-SCENARIOS, which
+need the folder that ARROWLP_TEST_DATA names; or example-NAME-BLOCKS (capacity, stochastic or flow), which does not.
+Results add up in a file, so parts can be run one at a time. Exits 1 if arrowlp did not end with an optimum.
+"""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from arrowlp_core.atomic import atomic_write
+from benchmarks import report
+from benchmarks.instances import PYPSA, TARGETS, BenchmarkError, Instance, data_folder
+from benchmarks.runs import PEERS, Record, Runner
+
+FORMAT = 1
+PARTS = ("table", "growth", "workers")
+WITH_DATA = {
+    "table": [*TARGETS, PYPSA],
+    "growth": ["smps-ssn-1000", "smps-ssn-10000", "smps-storm-1000", "smps-storm-10000"],
+    "workers": ["ssn-1000"],
+}
+WITHOUT_DATA = {
+    "table": ["example-capacity-365", "example-stochastic-1000", "example-flow-1000"],
+    "growth": ["example-stochastic-1000", "example-stochastic-10000"],
+    "workers": ["example-stochastic-1000"],
+}
+QUICK = {
+    "table": ["example-capacity-4"],
+    "growth": ["example-stochastic-8", "example-stochastic-16"],
+    "workers": ["example-stochastic-8"],
+}
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("--parts", nargs="*", choices=PARTS, default=PARTS, help="with none, only report (default: all)")
+    add("--instances", nargs="+", metavar="NAME", help="in place of each part's own")
+    add("--seeds", nargs="+", type=int, default=[0], metavar="S", help="(default: 0)")
+    add("--peers", nargs="*", choices=PEERS, default=PEERS, help="those left out keep their earlier times, marked")
+    add("--patience", type=float, default=10, help="stop a peer at this many times our time, or the target if larger")
+    add("--repeats", type=int, default=1, metavar="N", help="report the median of N runs of arrowlp")
+    add("--no-warm-up", action="store_true", help="skip each family's untimed first solve, which fills Numba's cache")
+    add("--work", type=Path, default=Path("build/benchmarks"), metavar="DIR", help="keeps the generated models")
+    add("--results", type=Path, metavar="FILE", help="(default: results.json in the work folder)")
+    add("--plot", type=Path, metavar="FILE", help=".png or .svg (default: beside the results)")
+    add("--quick", action="store_true", help="tiny examples, to check that the benchmark runs")
+    args = parser.parse_args()
+    if args.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    args.results = args.results or args.work / ("quick.json" if args.quick else "results.json")
+    args.plot = args.plot or args.results.with_suffix(".png")
+    return args
+
+
+def load_results(path: Path, only_reporting: bool) -> Record:
+    machine = report.describe_machine()
+    if not path.exists():
+        return {"format": FORMAT, "machine": machine} | {part: {} for part in PARTS}
+    try:
+        results: Record = json.loads(path.read_text())
+        usable = results["format"] == FORMAT and (only_reporting or results["machine"] == machine)
+    except (ValueError, KeyError, TypeError):
+        usable = False
+    if not usable:
+        raise BenchmarkError(f"{path} holds no results of this machine and these versions: name another with --results")
+    return results
+
+
+def chosen(args: argparse.Namespace) -> Iterator[tuple[str, Instance]]:
+    defaults = QUICK if args.quick else WITH_DATA if data_folder() else WITHOUT_DATA
+    for part in args.parts:
+        for name in args.instances or defaults[part]:
+            for seed in [0] if name == PYPSA else args.seeds:
+                yield part, Instance(name, seed)
+
+
+def compare(runner: Runner, instance: Instance, peers: list[str], earlier: Record | None) -> Record:
+    record = runner.solve(instance)
+    kept = earlier["peers"] if earlier else {}
+    if record["status"] != "optimal":
+        return {"digest": earlier and earlier["digest"]} | record | {"peers": kept}
+    if earlier and earlier["digest"] != record["digest"]:
+        kept = {}
+    fresh = {} if instance.is_smps else runner.peers(instance, record, peers)  # HiGHS cannot read SMPS
+    return record | {"peers": {name: peer | {"earlier": True} for name, peer in kept.items()} | fresh}
+
+
+def main(args: argparse.Namespace) -> int:
+    results = load_results(args.results, only_reporting=not args.parts)
+    args.results.parent.mkdir(parents=True, exist_ok=True)
+    runner = Runner(args.work, args.patience, args.repeats, warm_up=not (args.quick or args.no_warm_up))
+    records = []
+    for part, instance in list(chosen(args)):
+        if part == "table":
+            new = [compare(runner, instance, args.peers, results[part].get(instance.label))]
+        else:
+            new = [runner.solve(instance, workers=n, on_ray=True) for n in ((1, 2) if part == "workers" else (2,))]
+        records += new
+        results[part][instance.label] = new if part == "workers" else new[0]
+        with atomic_write(args.results) as file:
+            file.write(json.dumps(results).encode())
+
+    print(report.markdown(results), end="")
+    if solved := {label: record for label, record in results["table"].items() if record["status"] == "optimal"}:
+        from benchmarks import plot
+
+        plot.draw(solved, args.plot)
+        print(f"Gap against time: {args.plot}", file=sys.stderr)
+    return int(any(record["status"] != "optimal" for record in records))
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(parse_arguments()))
+    except BenchmarkError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

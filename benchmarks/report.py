@@ -1,0 +1,168 @@
+"""The results as Markdown."""
+
+import math
+import platform
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+
+from arrowlp_master.cluster import default_workers
+from benchmarks import figures
+from benchmarks.instances import TARGETS
+from benchmarks.runs import PEER_TOLERANCE, PEERS, RIVALS, Record
+
+
+def describe_machine() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError):
+        if match := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            processor = match[1]
+    versions = ", ".join(f"{name} {version(name)}" for name in ("arrowlp", "highspy", "ray"))
+    return (
+        f"{processor}, {default_workers()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB; "
+        f"{platform.system()}, Python {platform.python_version()}, {versions}"
+    )
+
+
+def markdown(results: Record) -> str:
+    sections = [f"Hardware: {results['machine']}."]
+    if results["table"]:
+        sections += _against_highs(results["table"])
+    if results["growth"]:
+        sections += _growth(results["growth"])
+    if results["workers"]:
+        sections += _workers(results["workers"])
+    if any(map(_is_solved, results["growth"].values())):
+        sections += _projection(results["growth"])
+    return "\n\n".join(sections) + "\n"
+
+
+def _against_highs(records: dict[str, Record]) -> Iterator[str]:
+    yield "## Against HiGHS"
+    header = ["Instance", "arrowlp", "Rounds", "Simplex", "IPX", "HiPO", "PDLP", "Times faster", "Target"]
+    yield _table([*header, "Memory", "HiGHS's memory"], [_comparison(*item) for item in records.items()])
+    note = (
+        "Times are for the whole process, reading included. The ratio is to the fastest of simplex, IPX and HiPO that "
+        f'ends within {PEER_TOLERANCE:g} of the optimum; "inexact" ended further off, and ">" was stopped. Memory is '
+        "the sampled peak of the proportional set size of all processes."
+    )
+    if any(peer.get("earlier") for record in records.values() for peer in record["peers"].values()):
+        note += " † was timed in an earlier run, on the same model."
+    yield note
+
+
+def _comparison(label: str, record: Record) -> list[str]:
+    if not _is_solved(record):
+        return [label, record["status"]]
+    peers = record["peers"]
+    ratio = memory = ""
+    if rival := figures.fastest_rival(peers):
+        times, memory = rival["wall"] / record["wall"], _memory(rival["peak_bytes"])
+        ratio = f"{times:.1f}" if times >= 1 else f"{times:.2g}"
+        if rival["outcome"] == "stopped":
+            ratio, memory = f"at least {math.floor(10 * times + 1e-9) / 10:g}", f"> {memory}"
+        if not set(RIVALS) <= set(peers):
+            ratio += " (not all peers ran)"
+    ours = _seconds(record["wall"]) + (" (solved whole)" if record["method"] == "highs" else "")
+    cells = [label, ours, str(record["rounds"]), *(_peer(peers.get(name)) for name in PEERS), ratio]
+    return [*cells, str(TARGETS.get(record["name"], "")), _memory(record["peak_bytes"]), memory]
+
+
+def _peer(peer: Record | None) -> str:
+    if peer is None:
+        return "not run"
+    seconds = _seconds(peer["wall"])
+    cell = {"solved": seconds, "stopped": f"> {seconds}", "inexact": f"inexact, {seconds}", "failed": "failed"}
+    return cell[peer["outcome"]] + (" †" if peer.get("earlier") else "")
+
+
+def _growth(records: dict[str, Record]) -> Iterator[str]:
+    rows = []
+    smallest: dict[tuple[str, int], Record] = {}
+    for label, record in _by_size(records):
+        if not _is_solved(record):
+            rows.append([label, record["status"]])
+            continue
+        base = smallest.setdefault((record["family"], record["seed"]), record)
+        time, memory = ("" if base is record else f" ({record[k] / base[k]:.1f}×)" for k in ("wall", "peak_bytes"))
+        rows.append(
+            [
+                label,
+                _seconds(record["wall"]) + time,
+                _memory(record["peak_bytes"]) + memory,
+                str(record["rounds"]),
+                f"{figures.busy_share(record):.0%}",
+                f"{1000 * record['seconds']['master'] / max(1, record['rounds']):.0f} ms",
+                f"{record['workload']['bytes_per_round']:,}",
+            ]
+        )
+    yield "## Growth"
+    yield _table(["Instance", "Time", "Memory", "Rounds", "Workers busy", "Master per round", "Bytes per round"], rows)
+
+
+def _workers(pairs: dict[str, list[Record]]) -> Iterator[str]:
+    rows = []
+    for label, pair in pairs.items():
+        if all(map(_is_solved, pair)):
+            one, two = (record["seconds"]["blocks"] for record in pair)
+            rounds = " and ".join(str(record["rounds"]) for record in pair)
+            rows.append([label, _seconds(one), _seconds(two), f"{two / one:.2f}", rounds])
+        else:
+            rows.append([label, *(record["status"] for record in pair)])
+    yield "## Time in the blocks"
+    yield _table(["Instance", "One worker", "Two workers", "Ratio", "Rounds"], rows)
+
+
+def _projection(records: dict[str, Record]) -> Iterator[str]:
+    solved = [(label, record) for label, record in _by_size(records) if _is_solved(record)]
+    largest = {(record["family"], record["seed"]): (label, record) for label, record in solved}
+    rows = [
+        [
+            label,
+            f"{1 - figures.busy_share(record):.0%}",
+            _seconds(record["seconds"]["solve"]),
+            *(_seconds(figures.projected_seconds(record, workers)) for workers in figures.PROJECTED_WORKERS),
+        ]
+        for label, record in largest.values()
+    ]
+    yield "## Projection (not measured)"
+    projected = [f"{workers:,} workers, projected" for workers in figures.PROJECTED_WORKERS]
+    yield _table(["Instance", "Serial share", "2 workers, measured", *projected], rows)
+    yield (
+        "The solve alone, without reading or starting Ray. It assumes that the rounds and the time in which workers "
+        "wait stay as measured, that the blocks' work divides evenly down to the slowest block, and that each further "
+        f"worker costs the master {1000 * figures.CALL_SECONDS:g} ms a round and sends as many bytes as a measured "
+        f"one, at {figures.NETWORK_BYTES_PER_SECOND / 1e9:g} GB/s."
+    )
+
+
+def _by_size(records: dict[str, Record]) -> list[tuple[str, Record]]:
+    def order(item: tuple[str, Record]) -> tuple[str, int, int]:
+        _, record = item
+        return record["family"], record["seed"], record.get("structure", {}).get("blocks", 0)
+
+    return sorted(records.items(), key=order)
+
+
+def _is_solved(record: Record) -> bool:
+    return bool(record["status"] == "optimal")
+
+
+def _seconds(seconds: float) -> str:
+    return f"{seconds:.{2 if seconds < 1 else 1 if seconds < 100 else 0}f} s"
+
+
+def _memory(size: int) -> str:
+    return f"{size / 2**20:,.0f} MiB"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(cells: Sequence[str]) -> str:
+        padded = [*cells, *[""] * (len(header) - len(cells))]
+        return "| " + " | ".join(cell.replace("|", r"\|") for cell in padded) + " |"
+
+    return "\n".join([line(header), "|---" + "|--:" * (len(header) - 1) + "|", *map(line, rows)])

@@ -1,0 +1,88 @@
+"""Times arrowlp and its peers on one instance. Each returns a record for the results file."""
+
+import json
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from benchmarks.instances import ARROWLP, LIKELY_FASTEST, TARGETS, Instance
+from benchmarks.measure import measure
+
+Record = dict[str, Any]
+
+RIVALS = ("simplex", "ipx", "hipo")
+"""The ratio is to the fastest of these. PDLP is shown beside them."""
+PEERS = (*RIVALS, "pdlp")
+PEER_TOLERANCE = 1e-4
+
+_KEPT = ("status", "objective", "gap", "rounds", "method", "executor", "workers", "structure", "seconds", "digest")
+
+
+@dataclass
+class Runner:
+    work: Path
+    patience: float
+    repeats: int
+    warm_up: bool
+    _warm: set[str] = field(default_factory=set)
+
+    def solve(self, instance: Instance, *, workers: int = 2, on_ray: bool = False) -> Record:
+        """The whole `arrowlp solve` command: the median of the repeats, or the first that fails."""
+        command = [*ARROWLP, "solve", *instance.arguments(self.work), "--workers", str(workers), "--json"]
+        if on_ray:
+            command += ["--executor", "ray"]
+        if self.warm_up and instance.family not in self._warm:
+            self._warm.add(instance.family)
+            measure(command)
+        records = []
+        for _ in range(self.repeats):
+            record = _solve_once(command) | {"name": instance.name, "family": instance.family, "seed": instance.seed}
+            _log(instance, f"arrowlp --workers {workers}", record["status"], record["wall"])
+            if record["status"] != "optimal":
+                return record
+            records.append(record)
+        return sorted(records, key=lambda record: record["wall"])[len(records) // 2]
+
+    def peers(self, instance: Instance, ours: Record, solvers: Sequence[str]) -> dict[str, Record]:
+        limit = max(TARGETS.get(instance.name, 1), self.patience) * ours["wall"]
+        records = {}
+        for solver in sorted(
+            solvers, key=lambda name: (name != LIKELY_FASTEST.get(instance.family), PEERS.index(name))
+        ):
+            record = records[solver] = run_peer(solver, instance.arguments(self.work)[0], ours["objective"], limit)
+            _log(instance, solver, record["outcome"], record["wall"])
+            if record["outcome"] == "solved":
+                limit = min(limit, record["wall"])
+        return records
+
+
+def _solve_once(command: list[str]) -> Record:
+    run = measure(command)
+    record = {"wall": run.seconds, "peak_bytes": run.peak_bytes}
+    if not run.output.strip():
+        return record | {"status": f"failed: {run.last_error_line or run.exit_code}"}
+    result = json.loads(run.output)
+    return record | {key: result[key] for key in (*_KEPT, "workload", "history")}
+
+
+def run_peer(solver: str, path: str, optimum: float, limit: float) -> Record:
+    run = measure([sys.executable, "-P", str(Path(__file__).with_name("peer.py")), solver, path], limit)
+    record = {"wall": run.seconds, "peak_bytes": run.peak_bytes}
+    if run.stopped:
+        return record | {"outcome": "stopped", "wall": limit}
+    if run.exit_code:
+        return record | {"outcome": "failed", "status": run.last_error_line}
+    answer = json.loads(run.output.splitlines()[-1])
+    error = abs(answer["objective"] - optimum) / max(1.0, abs(optimum))
+    return record | {
+        "outcome": "solved" if error <= PEER_TOLERANCE else "inexact",
+        "status": answer["status"],
+        "error": error if math.isfinite(error) else None,
+    }
+
+
+def _log(instance: Instance, solver: str, outcome: str, seconds: float) -> None:
+    print(f"{instance.label}: {solver}: {outcome}, {seconds:.2f} s", file=sys.stderr, flush=True)

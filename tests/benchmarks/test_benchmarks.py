@@ -1,0 +1,75 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from benchmarks import figures, report
+from benchmarks.instances import BenchmarkError, Instance
+from benchmarks.measure import measure
+from benchmarks.runs import run_peer
+
+ONE_ROW = "Minimize\n x\nSubject To\n least: x >= 3\nEnd\n"
+
+
+def benchmark(*arguments):
+    command = [sys.executable, "-m", "benchmarks", "--quick", *map(str, arguments)]
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_quick_benchmark_runs_every_part(tmp_path):
+    text = benchmark("--work", tmp_path)
+    for heading in ("Against HiGHS", "Growth", "Time in the blocks", "Projection (not measured)"):
+        assert f"## {heading}" in text
+    results = json.loads((tmp_path / "quick.json").read_text())
+    (row,) = results["table"].values()
+    assert len(row["peers"]) == 4
+    assert "solved" in [peer["outcome"] for peer in row["peers"].values()]
+    assert all(0 < figures.busy_share(record) <= 1 for record in results["growth"].values())
+    assert (tmp_path / "quick.png").read_bytes().startswith(b"\x89PNG")
+    assert report.markdown(results) == text
+
+
+def test_memory_counts_a_child():
+    child = "import time; block = b'x' * 200_000_000; time.sleep(1.5)"
+    run = measure([sys.executable, "-c", f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}])"])
+    assert 200e6 < run.peak_bytes < 300e6
+
+
+@pytest.mark.parametrize(
+    ("solver", "optimum", "limit", "outcome"),
+    [("simplex", 3, 60, "solved"), ("ipx", 3.001, 60, "inexact"), ("ipx", 3, 0, "stopped"), ("none", 3, 60, "failed")],
+)
+def test_a_peer_counts_only_near_the_optimum(tmp_path, solver, optimum, limit, outcome):
+    (tmp_path / "model.lp").write_text(ONE_ROW)
+    assert run_peer(solver, str(tmp_path / "model.lp"), optimum, limit)["outcome"] == outcome
+
+
+@pytest.mark.parametrize(
+    ("peers", "ratio"),
+    [
+        ({"simplex": ("solved", 9), "ipx": ("stopped", 9), "hipo": ("inexact", 1), "pdlp": ("solved", 3)}, "4.5"),
+        ({"simplex": ("stopped", 20.19), "ipx": ("stopped", 20.19), "hipo": ("failed", 1)}, "at least 10"),
+        ({"simplex": ("solved", 1)}, "0.5 (not all peers ran)"),
+    ],
+)
+def test_the_ratio_claims_no_more_than_was_seen(peers, ratio):
+    record = {"name": "a", "status": "optimal", "method": "level", "wall": 2, "rounds": 1, "peak_bytes": 0}
+    record["peers"] = {name: {"outcome": how, "wall": wall, "peak_bytes": 0} for name, (how, wall) in peers.items()}
+    assert f"| {ratio} |" in report.markdown({"machine": "", "table": {"a": record}, "growth": {}, "workers": {}})
+
+
+def test_the_projection_keeps_the_serial_part():
+    workload = {"worker_seconds": [8, 8], "slowest_blocks": [[0, 0.5]], "bytes_per_round": 2e5}
+    record = {"workers": 2, "rounds": 10, "seconds": {"solve": 10}, "workload": workload}
+    assert figures.projected_seconds(record, 2) == pytest.approx(10)
+    assert figures.projected_seconds(record, 128) == pytest.approx(2 + 0.5 + 10 * 126 * 3e-4)
+
+
+@pytest.mark.parametrize("name", ["ssn", "ssn-many", "other-10", "example-other-10"])
+def test_an_unknown_instance_is_refused(name):
+    with pytest.raises(BenchmarkError, match="no instance"):
+        Instance(name)
