@@ -103,10 +103,12 @@ def test_a_traced_run_touches_loopback_only(tmp_path, manner):
 def test_sessions_leave_the_process_as_it_was(tmp_path):
     for name in ("master.py", "workers.py"):
         (tmp_path / name).write_text("raise SystemExit('the user\\'s own file was imported')")
+    (tmp_path / "threaded.py").write_text("import threading; threading.Timer(100, print).start()")
     (tmp_path / ("long" * 30)).mkdir()
     script = """
         import ray
         from arrowlp_master.cluster import lean
+        sys.path.append(os.getcwd())
         seen = []
         signal.signal(signal.SIGTERM, lambda *_: seen.append("term"))
         os.environ.pop("XDG_CACHE_HOME", None)
@@ -129,7 +131,8 @@ def test_sessions_leave_the_process_as_it_was(tmp_path):
         assert not ray.is_initialized()
 
         def again():
-            with ray_session(cpus=1) as second:
+            with ray_session(cpus=1, preload=["threaded"]) as second:
+                assert not on_actor(lambda: "threaded" in sys.modules)  # so it was not forked
                 seen.append(on_actor(lambda: "thread"))
                 assert second.environment != first.environment
         thread = threading.Thread(target=again)

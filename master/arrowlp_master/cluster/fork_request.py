@@ -11,8 +11,11 @@ if __name__ == "__main__":
     with socket.socket(socket.AF_UNIX) as server:
         try:
             server.connect(sys.argv[1])
-        except OSError:  # the server is gone, so start the slow way
+            server.sendall(marshal.dumps((worker, dict(os.environ))))
+            server.shutdown(socket.SHUT_WR)
+            forked = server.recv(1)
+        except OSError:
+            forked = b""
+        if not forked:
             os.execv(sys.executable, [sys.executable, *worker])
-        server.sendall(marshal.dumps((worker, dict(os.environ))))
-        server.shutdown(socket.SHUT_WR)
         server.recv(1)

@@ -38,7 +38,7 @@ def start_server(folder: str, modules: Sequence[str]) -> list[str]:
 
 
 def _serve(listener: socket.socket, modules: Sequence[str]) -> None:
-    """Returns only in a worker, when that has ended."""
+    """Returns in each worker when that has ended. Without a server, workers start as Ray would start them."""
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # The first call finds the title's place in memory by way of the environment, so it precedes any change to that.
@@ -46,6 +46,8 @@ def _serve(listener: socket.socket, modules: Sequence[str]) -> None:
     for module in modules:
         with suppress(Exception):  # the actor that needs it will report the fault
             getattr(importlib.import_module(module), "preload", lambda: None)()
+    if len(os.listdir("/proc/self/task")) > 1:
+        return  # a fork would lack those threads, and might wait for ever on their locks
     gc.freeze()  # or each worker's collector would touch, and so copy, every page
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while True:
@@ -62,5 +64,6 @@ def _work(connection: socket.socket) -> None:
     gc.enable()
     with connection.makefile("rb") as request:
         sys.argv, environment = marshal.loads(request.read())
+    connection.sendall(b"+")
     os.environ.update(environment)
     runpy.run_path(sys.argv[0], run_name="__main__")

@@ -47,8 +47,8 @@ def _start(folder: str, cpus: int, manner: str, preload: list[str]) -> str:
     if manner == "lean" and lean.is_supported():
         return lean.start(folder, cpus, preload)
     gc.enable()
-    context = ray.init("local", num_cpus=cpus, num_gpus=0, include_dashboard=False, _temp_dir=folder)
-    return str(context.address_info["gcs_address"])
+    ray.init("local", num_cpus=cpus, num_gpus=0, include_dashboard=False, _temp_dir=folder)
+    return str(ray.get_runtime_context().gcs_address)
 
 
 def _kill_descendants() -> None:

@@ -46,7 +46,8 @@ def start(folder: str, cpus: int, preload: Sequence[str]) -> str:
     for owner, name, value in patches:
         getattr(owner, name)
         setattr(owner, name, value)
-    parameters = parameter.RayParams(
+    make_parameters: Any = parameter.RayParams  # its annotations are wrong
+    parameters = make_parameters(
         node_ip_address="127.0.0.1",
         num_cpus=cpus,
         num_gpus=0,
@@ -63,7 +64,7 @@ def start(folder: str, cpus: int, preload: Sequence[str]) -> str:
             "prestart_worker_first_driver": False,
             "worker_niceness": 0,
             "num_workers_soft_limit": cpus + 1,
-        },  # type: ignore[arg-type]
+        },
     )
     head = node.Node(parameters, head=True, shutdown_at_exit=False, ray_init_cluster=True)
     _alive.extend([head, deaf])

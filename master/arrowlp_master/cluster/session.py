@@ -88,4 +88,4 @@ def _describe_connection(address: str | None = None) -> Session:
 
     if address in (None, "auto"):
         address = ray.get_runtime_context().gcs_address
-    return Session(str(address), int(ray.cluster_resources().get("CPU", 0)))  # type: ignore[no-untyped-call]
+    return Session(str(address), int(ray.cluster_resources().get("CPU", 0)))
