@@ -72,7 +72,7 @@ def solve(
         feasibility: The limit on the primal and the dual residual.
         time_limit: In seconds from this call.
         max_rounds: The limit on rounds, in each of which the blocks are solved once.
-        blocks: How many blocks to look for, in a model that has none.
+        blocks: How many blocks to look for, or to merge down to; 1 solves the model whole.
         method: How the master picks its next point.
         executor: "ray" solves the blocks on Ray's actors, "inline" in this process; "auto" picks by size.
         workers: How many actors solve blocks.

@@ -37,9 +37,10 @@ class Runner:
         if self.warm_up and instance.family not in self._warm:
             self._warm.add(instance.family)
             measure(command)
-        records = []
+        records: list[Record] = []
+        names: Record = {"name": instance.name, "family": instance.family, "seed": instance.seed}
         for _ in range(self.repeats):
-            record = _solve_once(command) | {"name": instance.name, "family": instance.family, "seed": instance.seed}
+            record = _solve_once(command) | names
             _log(instance, f"arrowlp --workers {workers}", record["status"], record["wall"])
             if record["status"] != "optimal":
                 return record

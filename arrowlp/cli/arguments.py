@@ -15,7 +15,9 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     """How to read a model. The command adds MODEL itself, since some take several."""
     group = parser.add_argument_group("reading the model")
     group.add_argument("--dec", metavar="FILE", help="the model's blocks (default: the .dec beside it, if any)")
-    group.add_argument("--blocks", type=int, metavar="N", help="how many blocks to look for, in a model that has none")
+    group.add_argument(
+        "--blocks", type=int, metavar="N", help="how many blocks to find or merge down to; 1 solves it whole"
+    )
     group.add_argument("--relax", action="store_true", help="treat integer columns as continuous")
     group.add_argument("--scenarios", type=int, metavar="N", help="sample N scenarios of an SMPS model")
     group.add_argument("--seed", type=int, default=0, metavar="S", help="of that sample (default: 0)")

@@ -1,9 +1,10 @@
 """From the fields of a result file, which anybody may have written, to a `Result`."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, Field, PlainValidator, ValidationError, model_validator
+from pydantic import BaseModel, Field, PlainValidator, ValidationError, WrapValidator, model_validator
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.errors import InputError
@@ -25,6 +26,16 @@ def _numbers(value: Any, dimensions: int) -> Floats:
     raise ValueError(f"it must be a {'list' if dimensions == 1 else 'table'} of numbers")
 
 
+def _or_else(default: Callable[[], Any]) -> WrapValidator:
+    def validate(value: Any, handler: Callable[[Any], Any]) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            return default()
+
+    return WrapValidator(validate)
+
+
 Vector = Annotated[Any, PlainValidator(lambda value: _numbers(value, 1))]
 Table = Annotated[Any, PlainValidator(lambda value: _numbers(value, 2))]
 Limit = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
@@ -41,13 +52,13 @@ class _Fields(BaseModel):
 
 
 class _Vectors(_Fields):
-    names: list[str] = Field([], fail_fast=True)
+    names: list[str] = Field(default=[], fail_fast=True)
     values: Vector = None
     reduced_costs: Vector = None
     activities: Vector = None
     duals: Vector = None
     ray: Vector = None
-    linking: list[int] = Field([], fail_fast=True)
+    linking: list[int] = Field(default=[], fail_fast=True)
 
 
 class _Certificate(_Fields):
@@ -79,9 +90,9 @@ class _File(_Fields):
     digest: str | None = None
     read_options: dict[str, Any] = {}
     # Other writers have their own ideas of these three. No proof rests on them, so what does not fit is left out.
-    history: list[Round] | Any = Field([], union_mode="left_to_right")
-    workload: Workload | Any = Field(None, union_mode="left_to_right")
-    certificate: _Certificate | Any = Field(None, union_mode="left_to_right")
+    history: Annotated[list[Round], _or_else(list)] = []
+    workload: Annotated[Workload, _or_else(Workload)] = Field(default_factory=Workload)
+    certificate: Annotated[_Certificate | None, _or_else(lambda: None)] = None
     limits: _Limits = _Limits()
     columns: _Vectors = _Vectors()
     rows: _Vectors = _Vectors()
@@ -91,11 +102,7 @@ def result_from(fields: Any) -> Result:
     file = _validated(fields)
     result = Result(**{name: getattr(file, name) for name in SAME_NAME})
     result.seconds = {name: seconds for name, seconds in file.seconds.items() if seconds is not None}
-    if not isinstance(file.history, list) or not all(isinstance(entry, Round) for entry in file.history):
-        result.history = []
-    if not isinstance(file.workload, Workload):
-        result.workload = Workload()
-    if isinstance(file.certificate, _Certificate):
+    if file.certificate is not None:
         result.certificate = Certificate(**vars(file.certificate))
     for group, attributes in {"limits": LIMITS, **VECTORS}.items():
         for name, attribute in attributes.items():

@@ -34,7 +34,7 @@ _BLANK = re.compile(r"[\s\ud800-\udfff]")
 
 def dump(fields: dict[str, Any], file: BinaryIO) -> None:
     """Whatever goes into HiGHS's part is taken out of the rest, so that no value stands twice."""
-    rest = fields | {group: dict(fields[group]) for group in VECTORS}
+    rest: dict[str, Any] = fields | {group: dict(fields[group]) for group in VECTORS}
     names = {group: _spelled(fields[group]["names"]) for group in VECTORS}
     file.write(f"Model status\n{STATUSES[rest.pop('status')]}\n".encode())
     for heading, residual in ((PRIMAL, "primal_residual"), (DUAL, "dual_residual")):
@@ -153,7 +153,7 @@ def _solution(lines: _Lines) -> dict[str, Any]:
 def _joined(solution: dict[str, Any], rest: Any) -> dict[str, Any]:
     if not isinstance(rest, dict) or not all(isinstance(rest.get(group), dict) for group in VECTORS):
         raise InputError(f'the line after "{TRAILER}" is damaged')
-    fields = rest | solution | {"format": rest.get("format")}
+    fields: dict[str, Any] = rest | solution | {"format": rest.get("format")}
     for group in VECTORS:
         fields[group] = rest[group] | solution[group]
         exact = rest[group].get("names")
