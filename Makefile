@@ -1,0 +1,62 @@
+# Every target sets up what it needs in .venv, given Python 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
+
+.PHONY: demo test lint format pin benchmark check-install setup
+
+## demo: solve a capacity expansion on Ray, and check its proof
+demo: $(VENV)/.base
+	$(BIN)/arrowlp example capacity build/demo
+	$(BIN)/arrowlp solve build/demo/capacity.mps --executor ray --workers 2 --output build/demo/plan.json
+	$(BIN)/arrowlp verify build/demo/capacity.mps build/demo/plan.json
+
+## setup: install the package and the tools that develop it
+setup: $(VENV)/.dev
+
+## test: run all tests; those on public problems need ARROWLP_TEST_DATA
+test: setup
+	$(BIN)/pytest $(PYTEST_FLAGS)
+
+## lint: check style, types and the layers' imports
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+## format: apply the style
+format: setup
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+## benchmark: time arrowlp beside HiGHS; ARGS=--help lists the choices
+benchmark: setup
+	$(BIN)/python -m benchmarks $(ARGS)
+
+## check-install: install from a wheel and from a git URL outside the checkout, and solve on Ray with each
+check-install: $(BIN)/uv
+	UV=$(abspath $(BIN)/uv) bash .ci/check-install
+
+## pin: bring constraints.txt in line with pyproject.toml; ARGS=--upgrade takes the newest versions
+pin: $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
+		--no-header --no-annotate --output-file constraints.txt $(ARGS)
+
+# uv is quicker. pip is the fallback, because only pip knows a mirror that is set in its own configuration.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '$(1)' \
+	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e '$(1)'
+
+$(VENV)/.base: pyproject.toml constraints.txt | $(BIN)/uv
+	$(call install,.)
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/uv
+	$(call install,.[dev])
+	@touch $@ $(VENV)/.base
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("arrowlp needs Python 3.11 or later: set PYTHON")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
