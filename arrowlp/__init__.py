@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from arrowlp.api import read as read
     from arrowlp.api import solve as solve
     from arrowlp.api import verify as verify
+    from arrowlp.bridges.scipy import linprog as linprog
+    from arrowlp.inspection import Inspection as Inspection
+    from arrowlp.inspection import inspect as inspect
     from arrowlp_core.audit import Verdict as Verdict
     from arrowlp_core.errors import InputError as InputError
     from arrowlp_core.errors import ModelWarning as ModelWarning
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "InputError": "arrowlp_core.errors",
+    "Inspection": "arrowlp.inspection",
     "Model": "arrowlp_core.model",
     "ModelWarning": "arrowlp_core.errors",
     "Problem": "arrowlp_core.problem",
@@ -37,13 +41,15 @@ _HOMES = {
     "Round": "arrowlp_core.result",
     "Verdict": "arrowlp_core.audit",
     "example": "arrowlp.api",
+    "inspect": "arrowlp.inspection",
+    "linprog": "arrowlp.bridges.scipy",
     "read": "arrowlp.api",
     "read_result": "arrowlp_core.formats.result_files",
     "solve": "arrowlp.api",
     "verify": "arrowlp.api",
     "write_result": "arrowlp_core.formats.result_files",
 }
-_MODULES = ("certificates",)
+_MODULES = ("bridges", "certificates")
 
 if not TYPE_CHECKING:  # hidden, so that a type checker still catches a misspelt name
     __all__ = list(_HOMES)

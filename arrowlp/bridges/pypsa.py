@@ -1,0 +1,49 @@
+"""Optimising a PyPSA network, through its linopy model."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from arrowlp.bridges._common import needing
+from arrowlp_core.errors import InputError
+from arrowlp_core.result import Result
+
+with needing("pypsa"):
+    import pypsa
+
+__all__ = ["optimize"]
+
+
+def optimize(
+    network: Any,
+    snapshots: Any = None,
+    *,
+    dimension: str | None = None,
+    extra_functionality: Callable[[Any, Any], object] | None = None,
+    assign_all_duals: bool = False,
+    model_kwargs: dict[str, Any] | None = None,
+    **options: Any,
+) -> Result:
+    """In place of `network.optimize()`: fills in capacities, dispatch, marginal prices and the objective.
+
+    Args:
+        dimension: The blocks' dimension: by default "scenario" if the network has several, else "snapshot".
+        snapshots, extra_functionality, assign_all_duals, model_kwargs: As for `network.optimize`.
+        options: Arguments of `network.optimize.create_model`, such as `multi_investment_periods`, and of
+            `arrowlp.bridges.linopy.solve`, such as `blocks` and `gap`.
+    """
+    from arrowlp.bridges.linopy import solve
+
+    if not isinstance(network, pypsa.Network):
+        raise InputError(f"network must be a pypsa.Network, not {type(network).__name__}")
+    builder = network.optimize
+    building = {name: options.pop(name) for name in inspect.signature(builder.create_model).parameters if name in options}
+    model = builder.create_model(snapshots, **building, **(model_kwargs or {}))
+    if extra_functionality is not None:
+        extra_functionality(network, network.snapshots if snapshots is None else snapshots)
+    result = solve(model, dimension or ("scenario" if len(network.scenarios) > 1 else "snapshot"), **options)
+    if model.status == "ok":
+        builder.assign_solution()
+        builder.assign_duals(assign_all_duals)
+        builder.post_processing()
+    return result
