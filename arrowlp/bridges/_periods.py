@@ -28,7 +28,9 @@ def period_blocks(matrix: Sparse, row_steps: Ints, col_steps: Ints, steps: int, 
 
 
 def _labels(matrix: Sparse, row_steps: Ints, col_steps: Ints, steps: int, count: int) -> tuple[Ints, Ints]:
-    own, col_periods = (np.where(at < 0, LINKING, at.astype(np.int64) * count // steps) for at in (row_steps, col_steps))
+    own, col_periods = (
+        np.where(at < 0, LINKING, at.astype(np.int64) * count // steps) for at in (row_steps, col_steps)
+    )
     entry_rows = np.repeat(np.arange(len(own)), np.diff(matrix.indptr))
     entry_periods = col_periods[matrix.indices]
     foreign = np.bincount(entry_rows[(entry_periods >= 0) & (entry_periods != own[entry_rows])], minlength=len(own))

@@ -37,13 +37,20 @@ def optimize(
     if not isinstance(network, pypsa.Network):
         raise InputError(f"network must be a pypsa.Network, not {type(network).__name__}")
     builder = network.optimize
-    building = {name: options.pop(name) for name in inspect.signature(builder.create_model).parameters if name in options}
+    known = inspect.signature(builder.create_model).parameters
+    building = {name: options.pop(name) for name in known if name in options}
     model = builder.create_model(snapshots, **building, **(model_kwargs or {}))
     if extra_functionality is not None:
-        extra_functionality(network, network.snapshots if snapshots is None else snapshots)
+        extra_functionality(network, _snapshots_of(model))
     result = solve(model, dimension or ("scenario" if len(network.scenarios) > 1 else "snapshot"), **options)
     if model.status == "ok":
         builder.assign_solution()
         builder.assign_duals(assign_all_duals)
         builder.post_processing()
     return result
+
+
+def _snapshots_of(model: Any) -> Any:
+    """As the model labels them, which with investment periods need not be as the network does."""
+    indexes = (variable.indexes["snapshot"] for _, variable in model.variables.items() if "snapshot" in variable.dims)
+    return max(indexes, key=len, default=model.parameters.get_index("snapshot"))

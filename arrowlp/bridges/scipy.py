@@ -45,7 +45,7 @@ def linprog(
     relax: bool = False,
     **solver_options: Any,
 ) -> Any:
-    """Minimise `c @ x` subject to `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `bounds`, as `scipy.optimize.linprog` does.
+    """Minimise `c @ x` subject to `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `bounds`, like `scipy.optimize.linprog`.
 
     Returns SciPy's `OptimizeResult`, with arrowlp's own `Result` as its field `arrowlp`.
 
