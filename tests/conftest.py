@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# Else a call to Ray outside a session would start a default one, which does not keep to loopback.
+os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
+
 
 @pytest.fixture(scope="session")
 def data():

@@ -16,6 +16,7 @@ from arrowlp_core.errors import InputError, ModelWarning
 COMMANDS = {
     "solve": "solve a model, and prove the answer",
     "verify": "check a result's proof on its model, with no solver",
+    "inspect": "show a model's sizes, blocks and borders, with advice",
     "example": "write a sample model of a chosen size",
 }
 
@@ -24,6 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # Before NumPy loads: the parallelism is Ray's, and idle BLAS threads would spin on its cores.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Else a stray call after a session's end would start a default Ray, which does not keep to loopback.
+        os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
     try:
         return _run(sys.argv[1:] if argv is None else list(argv))
     except InputError as error:

@@ -197,6 +197,13 @@ def test_a_child_joins_with_the_token_and_not_without(ray_cluster, tmp_path):
     assert ray_cluster.environment["RAY_AUTH_TOKEN"] not in repr(ray_cluster)
 
 
+def test_a_second_address_is_not_ignored_in_silence(ray_cluster):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        address = f"127.0.0.1:{other.getsockname()[1]}"
+        with pytest.warns(RuntimeWarning, match=f"{address} is not joined"), ray_session(address) as session:
+            assert session is ray_cluster
+
+
 def test_a_closed_port_is_bad_input():
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

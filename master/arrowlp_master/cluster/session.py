@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -43,6 +44,8 @@ def ray_session(address: str | None = None, cpus: int | None = None, preload: Se
     if they have one. That must start no thread, because the workers are forks.
     """
     global _shared
+    if address is not None:
+        require_reachable(address)
     with _lock:
         if _shared is None:
             with ExitStack() as stack:
@@ -50,6 +53,9 @@ def ray_session(address: str | None = None, cpus: int | None = None, preload: Se
         shared = _shared
         shared.users += 1
     try:
+        if address not in (None, "auto", shared.session.address):
+            message = f"this process is connected to the Ray at {shared.session.address}, so {address} is not joined"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
         yield shared.session
     finally:
         with _lock:
@@ -63,7 +69,6 @@ def _open(stack: ExitStack, address: str | None, cpus: int | None, preload: Sequ
     if "ray" in sys.modules and _is_connected():
         return _describe_connection()
     if address is not None:
-        require_reachable(address)
         stack.enter_context(connected(address))
         return _describe_connection(address)
 
