@@ -7,6 +7,7 @@ Results add up in a file, so parts can be run one at a time. Exits 1 if arrowlp 
 
 import argparse
 import json
+import math
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,7 +15,7 @@ from pathlib import Path
 from arrowlp_core.atomic import atomic_write
 from benchmarks import report
 from benchmarks.instances import PYPSA, TARGETS, BenchmarkError, Instance, data_folder
-from benchmarks.runs import PEERS, Record, Runner
+from benchmarks.runs import PATIENCE, PEERS, Patience, Record, Runner
 
 FORMAT = 1
 PARTS = ("table", "growth", "workers")
@@ -35,6 +36,14 @@ QUICK = {
 }
 
 
+def patience(text: str) -> Patience:
+    if text == "target":
+        return "target"
+    if not 0 < float(text) < math.inf:
+        raise ValueError
+    return float(text)
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         "python -m benchmarks", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -44,7 +53,12 @@ def parse_arguments() -> argparse.Namespace:
     add("--instances", nargs="+", metavar="NAME", help="in place of each part's own")
     add("--seeds", nargs="+", type=int, default=[0], metavar="S", help="(default: 0)")
     add("--peers", nargs="*", choices=PEERS, default=PEERS, help="those left out keep their earlier times, marked")
-    add("--patience", type=float, default=10, help="stop a peer at this many times our time, or the target if larger")
+    add(
+        "--patience",
+        type=patience,
+        metavar="X",
+        help=f'stop a peer at X times our time; "target" is the instance\'s own (default: that, or {PATIENCE} if more)',
+    )
     add("--repeats", type=int, default=1, metavar="N", help="report the median of N runs of arrowlp")
     add("--no-warm-up", action="store_true", help="skip each family's untimed first solve, which fills Numba's cache")
     add("--work", type=Path, default=Path("build/benchmarks"), metavar="DIR", help="keeps the generated models")
@@ -81,31 +95,46 @@ def chosen(args: argparse.Namespace) -> Iterator[tuple[str, Instance]]:
                 yield part, Instance(name, seed)
 
 
-def compare(runner: Runner, instance: Instance, peers: list[str], earlier: Record | None) -> Record:
+def compare(runner: Runner, instance: Instance, peers: list[str], earlier: Record | None) -> Iterator[Record]:
+    """The instance's row of the table, anew after each run. A peer's time may take an hour, so none is dropped."""
     record = runner.solve(instance)
-    kept = earlier["peers"] if earlier else {}
-    if record["status"] != "optimal":
-        return {"digest": earlier and earlier["digest"]} | record | {"peers": kept}
-    if earlier and earlier["digest"] != record["digest"]:
-        kept = {}
-    fresh = {} if instance.is_smps else runner.peers(instance, record, peers)  # HiGHS cannot read SMPS
-    return record | {"peers": {name: peer | {"earlier": True} for name, peer in kept.items()} | fresh}
+    solved = record["status"] == "optimal"
+    if not solved:
+        record["digest"] = earlier and earlier["digest"]
+    kept = earlier["peers"] if earlier and earlier["digest"] == record["digest"] else {}
+    record["peers"] = {name: peer | {"earlier": True} for name, peer in kept.items()}
+    yield record
+    if solved and not instance.is_smps:  # HiGHS cannot read SMPS
+        for name, peer in runner.peers(instance, record, peers):
+            record["peers"][name] = peer
+            yield record
+
+
+def run_part(runner: Runner, part: str, instance: Instance, peers: list[str], results: Record) -> Iterator[Record]:
+    """Enter the instance's records into `results`, and give each as it comes."""
+    entries, label = results[part], instance.label
+    if part == "table":
+        for record in compare(runner, instance, peers, entries.get(label)):
+            entries[label] = record
+            yield record
+    elif part == "growth":
+        entries[label] = runner.solve(instance, on_ray=True)
+        yield entries[label]
+    else:
+        entries[label] = [runner.solve(instance, workers=workers, on_ray=True) for workers in (1, 2)]
+        yield from entries[label]
 
 
 def main(args: argparse.Namespace) -> int:
     results = load_results(args.results, only_reporting=not args.parts)
     args.results.parent.mkdir(parents=True, exist_ok=True)
     runner = Runner(args.work, args.patience, args.repeats, warm_up=not (args.quick or args.no_warm_up))
-    records = []
+    statuses = set()
     for part, instance in list(chosen(args)):
-        if part == "table":
-            new = [compare(runner, instance, args.peers, results[part].get(instance.label))]
-        else:
-            new = [runner.solve(instance, workers=n, on_ray=True) for n in ((1, 2) if part == "workers" else (2,))]
-        records += new
-        results[part][instance.label] = new if part == "workers" else new[0]
-        with atomic_write(args.results) as file:
-            file.write(json.dumps(results).encode())
+        for record in run_part(runner, part, instance, args.peers, results):
+            statuses.add(record["status"])
+            with atomic_write(args.results) as file:
+                file.write(json.dumps(results).encode())
 
     print(report.markdown(results), end="")
     if solved := {label: record for label, record in results["table"].items() if record["status"] == "optimal"}:
@@ -113,7 +142,7 @@ def main(args: argparse.Namespace) -> int:
 
         plot.draw(solved, args.plot)
         print(f"Gap against time: {args.plot}", file=sys.stderr)
-    return int(any(record["status"] != "optimal" for record in records))
+    return int(bool(statuses - {"optimal"}))
 
 
 if __name__ == "__main__":
@@ -122,3 +151,5 @@ if __name__ == "__main__":
     except BenchmarkError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit("Interrupted. The results so far are kept: --parts with no value reports them.")

@@ -3,20 +3,22 @@
 import json
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from benchmarks.instances import ARROWLP, LIKELY_FASTEST, TARGETS, Instance
 from benchmarks.measure import measure
 
 Record = dict[str, Any]
+Patience = float | Literal["target"]
 
 RIVALS = ("simplex", "ipx", "hipo")
 """The ratio is to the fastest of these. PDLP is shown beside them."""
 PEERS = (*RIVALS, "pdlp")
 PEER_TOLERANCE = 1e-4
+PATIENCE = 10
 
 _KEPT = ("status", "objective", "gap", "rounds", "method", "executor", "workers", "structure", "seconds", "digest")
 
@@ -24,7 +26,7 @@ _KEPT = ("status", "objective", "gap", "rounds", "method", "executor", "workers"
 @dataclass
 class Runner:
     work: Path
-    patience: float
+    patience: Patience | None
     repeats: int
     warm_up: bool
     _warm: set[str] = field(default_factory=set)
@@ -47,17 +49,17 @@ class Runner:
             records.append(record)
         return sorted(records, key=lambda record: record["wall"])[len(records) // 2]
 
-    def peers(self, instance: Instance, ours: Record, solvers: Sequence[str]) -> dict[str, Record]:
-        limit = max(TARGETS.get(instance.name, 1), self.patience) * ours["wall"]
-        records = {}
-        for solver in sorted(
-            solvers, key=lambda name: (name != LIKELY_FASTEST.get(instance.family), PEERS.index(name))
-        ):
-            record = records[solver] = run_peer(solver, instance.arguments(self.work)[0], ours["objective"], limit)
+    def peers(self, instance: Instance, ours: Record, solvers: Sequence[str]) -> Iterator[tuple[str, Record]]:
+        """Each is stopped when our patience ends, or when it can no longer be the fastest."""
+        target = TARGETS.get(instance.name, 1)
+        multiple = target if self.patience == "target" else self.patience or max(target, PATIENCE)
+        limit, first = multiple * ours["wall"], LIKELY_FASTEST.get(instance.family)
+        for solver in sorted(solvers, key=lambda name: (name != first, PEERS.index(name))):
+            record = run_peer(solver, instance.arguments(self.work)[0], ours["objective"], limit)
             _log(instance, solver, record["outcome"], record["wall"])
             if record["outcome"] == "solved":
                 limit = min(limit, record["wall"])
-        return records
+            yield solver, record
 
 
 def _solve_once(command: list[str]) -> Record:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks import figures, report
+from benchmarks.__main__ import main, parse_arguments
 from benchmarks.instances import BenchmarkError, Instance
 from benchmarks.measure import measure
 from benchmarks.runs import run_peer
@@ -31,6 +32,26 @@ def test_the_quick_benchmark_runs_every_part(tmp_path):
     assert all(0 < figures.busy_share(record) <= 1 for record in results["growth"].values())
     assert (tmp_path / "quick.png").read_bytes().startswith(b"\x89PNG")
     assert report.markdown(results) == text
+
+
+def test_an_interrupted_run_keeps_what_it_timed(tmp_path, monkeypatch):
+    limits = []
+
+    def run_one_peer(solver, path, optimum, limit):
+        if limits:
+            raise KeyboardInterrupt
+        limits.append(limit)
+        return run_peer(solver, path, optimum, limit)
+
+    monkeypatch.setattr("benchmarks.runs.run_peer", run_one_peer)
+    flags = ["--quick", "--work", str(tmp_path), "--instances", "example-flow-3", "--peers", "ipx", "pdlp"]
+    monkeypatch.setattr(sys, "argv", ["benchmarks", *flags, "--patience", "0.001"])
+    with pytest.raises(KeyboardInterrupt):
+        main(parse_arguments())
+    row = json.loads((tmp_path / "quick.json").read_text())["table"]["example-flow-3"]
+    assert {name: peer["outcome"] for name, peer in row["peers"].items()} == {"ipx": "stopped"}
+    assert limits == [pytest.approx(0.001 * row["wall"])]
+    assert "at least" in benchmark("--work", tmp_path, "--parts")
 
 
 def test_memory_counts_a_child():
