@@ -1,0 +1,89 @@
+"""A run of lines, split into words."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.formats.text import Source, quoted
+from arrowlp_core.formats.words import LONGEST_WORD, PADDING, Words
+
+
+@dataclass
+class Lines:
+    """The lines that hold a word. For each: its number in the file, its first word, and how many it has."""
+
+    source: Source
+    words: Words
+    numbers: Ints
+    firsts: Ints
+    counts: Ints
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, chosen: Ints | Mask | slice) -> "Lines":
+        return replace(self, numbers=self.numbers[chosen], firsts=self.firsts[chosen], counts=self.counts[chosen])
+
+    def field(self, place: int | Ints | Mask) -> Words:
+        """One word of each line, which must have it."""
+        return self.words[self.firsts + place]
+
+    def strings(self, index: int) -> list[str]:
+        return list(self.words[self.firsts[index] : self.firsts[index] + min(self.counts[index], 100)])
+
+    def indented(self) -> Mask:
+        before = np.frombuffer(self.words.text, np.uint8).take(self.words.starts[self.firsts] - 1)
+        indented: Mask = before != 10
+        return indented
+
+    def require(self, fitting: Mask, expected: str) -> None:
+        if not fitting.all():
+            index = int(fitting.argmin())
+            found = quoted(" ".join(self.strings(index)))
+            raise self.source.error(self.numbers[index], f"expected {expected}, but found {found}")
+
+
+def split_lines(source: Source, first_line: int, chunk: bytes) -> Lines:
+    """Spaces and control characters part the words."""
+    text = b"".join([b"\n", chunk, PADDING])
+    letters = np.frombuffer(text, np.uint8)
+    inside = letters > 32
+    opening = letters == 10
+    opening[1:] |= inside[1:] > inside[:-1]
+    marks = np.flatnonzero(opening)
+    is_word = letters.take(marks) != 10
+    starts = marks.compress(is_word)
+    lengths = np.flatnonzero(inside[:-1] > inside[1:])
+    lengths -= starts
+    lengths += 1
+    words_before = np.flatnonzero(~is_word)
+    words_before -= np.arange(len(words_before))
+    counts = np.diff(words_before)
+    filled = np.flatnonzero(counts > 0)
+    return Lines(source, Words(text, starts, lengths), filled + first_line, words_before[filled], counts[filled])
+
+
+def require_short_words(lines: Lines) -> None:
+    if lines.words.lengths.max(initial=0) > LONGEST_WORD:
+        for at in np.flatnonzero(lines.words.lengths > LONGEST_WORD):
+            index = np.searchsorted(lines.firsts, at, side="right") - 1
+            if index >= 0 and at < lines.firsts[index] + lines.counts[index]:
+                raise lines.source.error(lines.numbers[index], too_long(lines.words.word(at)))
+
+
+def too_long(word: str) -> str:
+    return f"{quoted(word)} is longer than the limit of {LONGEST_WORD:,} bytes for a name or number"
+
+
+def require_numbers(source: Source, words: Words, line_numbers: Ints, below: float | None = None) -> Floats:
+    values = words.numbers()
+    wrong = np.isnan(values) if below is None else ~(np.abs(values) < below)
+    if wrong.any():
+        at = int(wrong.argmax())
+        word = words.word(at)
+        if np.isnan(values[at]):
+            advice = ". Write decimals with a point, and thousands with no mark" if "," in word else ""
+            raise source.error(line_numbers[at], f"{quoted(word)} is not a number{advice}")
+        raise source.error(line_numbers[at], f"{quoted(word)} is too large: a coefficient must be below {below:g}")
+    return values

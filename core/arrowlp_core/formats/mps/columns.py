@@ -1,0 +1,122 @@
+"""The COLUMNS section."""
+
+from dataclasses import dataclass
+from typing import TypeVar, cast
+
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.formats.lines import Lines
+from arrowlp_core.formats.mps.rows import Rows, without_remarks
+from arrowlp_core.formats.name_table import NameTable
+from arrowlp_core.formats.refusals import not_linear
+from arrowlp_core.formats.text import Source, and_others, quoted
+from arrowlp_core.formats.words import Words
+from arrowlp_core.problem import INFINITE_BOUND
+
+Array = TypeVar("Array", Ints, Floats, Mask)
+
+_MARKERS = ["'INTEND'", "'INTORG'", "'SOSEND'", "'SOSORG'", "INTEND", "INTORG", "SOSEND", "SOSORG"]
+
+
+@dataclass
+class Columns:
+    table: NameTable
+    lines: Ints
+    integer: Mask
+    cost: Floats
+    matrix: Sparse
+
+
+class ColumnReader:
+    """Gathers runs: the entries that stand under one name, one line after another."""
+
+    def __init__(self, source: Source, rows: Rows) -> None:
+        self._source, self._rows = source, rows
+        self._in_integers, self._last_name = False, ""
+        self._count = 0
+        self._names: list[Words] = []
+        self._run_starts: list[Ints] = [np.empty(0, np.intp)]
+        self._run_is_integer: list[Mask] = [np.empty(0, bool)]
+        self._entry_rows: list[Ints] = [np.empty(0, np.int32)]
+        self._entry_lines: list[Ints] = [np.empty(0, np.int32)]
+        self._values: list[Floats] = [np.empty(0)]
+
+    def read(self, lines: Lines) -> None:
+        lines, integer = self._without_markers(without_remarks(lines, self._rows.table))
+        if not len(lines):
+            return
+        lines.require((lines.counts == 3) | (lines.counts == 5), "a column with one or two pairs of row and number")
+        rows, values, numbers = self._rows.entries(lines, 1, below=INFINITE_BOUND)
+        names = lines.field(0)
+        begins = names.changes()
+        begins[0] = names.word(0) != self._last_name
+        runs = np.flatnonzero(begins)
+        self._names.append(names[runs].packed())
+        self._run_is_integer.append(integer[runs])
+        entries_before = runs if len(rows) == len(lines) else np.searchsorted(numbers, lines.numbers[runs])
+        self._run_starts.append(self._count + entries_before)
+        self._entry_rows.append(rows.astype(np.int32))
+        self._entry_lines.append(numbers.astype(np.int32 if numbers[-1] < 2**31 else np.int64))
+        self._values.append(values)
+        self._last_name, self._count = names.word(-1), self._count + len(rows)
+
+    def finish(self) -> Columns:
+        table = NameTable(Words.joined(self._names))
+        starts = np.append(_drained(self._run_starts), self._count).astype(
+            np.int32 if self._count < 2**31 else np.int64
+        )
+        rows, lines, integer = _drained(self._entry_rows), _drained(self._entry_lines), _drained(self._run_is_integer)
+        first_lines, (names, column_of_run) = lines[starts[:-1]], table.numbered()
+        shape = (max(len(self._rows.table.names), self._rows.count + 1), len(table.names))
+        whole = sp.csc_array((_drained(self._values), rows, starts), shape=shape).tocsr()
+        if len(repeats := table.repeats()):
+            name = f"{quoted(table.names.word(repeats[0]))}{and_others(len(np.unique(column_of_run[repeats])))}"
+            self._source.warn(first_lines[repeats[0]], f"column {name} comes again after others: it is read as one")
+            whole = sp.csr_array((whole.data, column_of_run[whole.indices], whole.indptr), shape=(shape[0], len(names)))
+            whole.sort_indices()
+            integer = np.bincount(column_of_run, integer) > 0
+            table, first_lines = NameTable(names), np.delete(first_lines, repeats)
+        if not whole.has_canonical_format:
+            self._refuse_repeated_entry(rows, np.repeat(column_of_run, np.diff(starts)), lines, names)
+        whole.eliminate_zeros()
+        count = self._rows.count
+        end, objective = whole.indptr[count], slice(whole.indptr[count], whole.indptr[count + 1])
+        cost = np.zeros(len(names))
+        cost[whole.indices[objective]] = whole.data[objective]
+        matrix = sp.csr_array((whole.data[:end], whole.indices[:end], whole.indptr[: count + 1]), (count, len(names)))
+        return Columns(table, first_lines, integer, cost, matrix)
+
+    def _without_markers(self, lines: Lines) -> tuple[Lines, Mask]:
+        """The other lines, and which of them stand between INTORG and INTEND."""
+        last_words = lines.field(lines.counts - 1)
+        suspects = np.flatnonzero((last_words.lengths >= 6) & (lines.counts >= 2))
+        suspects = suspects[(last_words[suspects].initials() - np.uint8(ord("+"))) > ord("9") - ord("+")]
+        kinds = last_words[suspects].keywords(_MARKERS) if len(suspects) else suspects
+        markers, kinds = suspects[kinds >= 0], kinds[kinds >= 0] % 4
+        if not len(markers):
+            return lines, np.full(len(lines), self._in_integers)
+        for at in markers[kinds >= 2][:1]:
+            raise not_linear(self._source, lines.numbers[at], "the marker begins a special ordered set (SOS)")
+        others = np.delete(np.arange(len(lines)), markers)
+        states = np.concatenate([[self._in_integers], kinds == 1])
+        self._in_integers = bool(states[-1])
+        return lines[others], states[np.searchsorted(markers, others)]
+
+    def _refuse_repeated_entry(self, rows: Ints, columns: Ints, lines: Ints, names: Words) -> None:
+        places = rows.astype(np.int64) * len(names) + columns
+        order = np.argsort(places, kind="stable")
+        again = order[1:][np.diff(places[order]) == 0].min()
+        first = np.argmax(places == places[again])
+        column, row = quoted(names.word(columns[again])), quoted(self._rows.table.names.word(rows[again]))
+        raise self._source.error(
+            lines[again], f"column {column} already has an entry in row {row}, in line {lines[first]}"
+        )
+
+
+def _drained(parts: list[Array]) -> Array:
+    """One array, with the parts let go."""
+    whole = np.concatenate(parts)
+    parts.clear()
+    return cast(Array, whole)

@@ -1,0 +1,116 @@
+"""The RHS, RANGES and BOUNDS sections."""
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.formats.lines import Lines, require_numbers
+from arrowlp_core.formats.mps.columns import Columns
+from arrowlp_core.formats.mps.rows import Rows, require_known, without_remarks
+from arrowlp_core.formats.refusals import not_linear
+from arrowlp_core.formats.stated import Stated
+from arrowlp_core.formats.text import Source, and_others, quoted
+from arrowlp_core.formats.words import Words
+
+_GIVEN, _KEPT = -1.0, np.nan
+_BOUNDS = {
+    "UP": (_KEPT, _GIVEN),
+    "LO": (_GIVEN, _KEPT),
+    "FX": (_GIVEN, _GIVEN),
+    "FR": (-np.inf, np.inf),
+    "MI": (-np.inf, _KEPT),
+    "PL": (_KEPT, np.inf),
+    "BV": (0.0, 1.0),
+    "LI": (_GIVEN, _KEPT),
+    "UI": (_KEPT, _GIVEN),
+    "SC": (_KEPT, _KEPT),
+    "SI": (_KEPT, _KEPT),
+}
+_EFFECTS = np.array(list(_BOUNDS.values())).T
+_TAKES_NUMBER = (_EFFECTS == _GIVEN).any(axis=0)
+_FIRST_INTEGER, _FIRST_SEMI = list(_BOUNDS).index("BV"), list(_BOUNDS).index("SC")
+
+
+class FirstSet:
+    """Of a section's sets only the first counts. A line that names none belongs to it."""
+
+    def __init__(self, section: str) -> None:
+        self._section, self._warned = section, False
+        self.name: str | None = None
+
+    def members(self, lines: Lines, named: Mask, place: int) -> Mask:
+        members = np.ones(len(lines), bool)
+        if named.any():
+            names = lines[named].field(place)
+            self.name = self.name or names.word(0)
+            members[named] = same = names.equals(Words.of([self.name])[np.zeros(len(names), np.intp)])
+            if not same.all() and not self._warned:
+                other, self._warned = quoted(names.word(same.argmin())), True
+                message = f"the {self._section} set {other} is ignored: only the first, {quoted(self.name)}, counts"
+                lines.source.warn(lines.numbers[members.argmin()], message)
+        return members
+
+
+class RowValues:
+    """RHS or RANGES."""
+
+    def __init__(self, source: Source, section: str, noun: str, rows: Rows) -> None:
+        self._rows, self.first_set = rows, FirstSet(section)
+        self.stated = Stated(source, f"the {noun} of row", rows.table.names)
+
+    def read(self, lines: Lines) -> None:
+        lines = without_remarks(lines, self._rows.table)
+        lines.require((lines.counts >= 2) & (lines.counts <= 5), "a set's name with one or two pairs of row and number")
+        named = lines.counts % 2 == 1
+        # The other sets are checked too: a line that lost a word would pass for one of them.
+        rows, values, numbers = self._rows.entries(lines, named)
+        counted = np.repeat(self.first_set.members(lines, named, 0), lines.counts >> 1)
+        self.stated.add(rows[counted], values[counted], numbers[counted])
+
+
+class Bounds:
+    def __init__(self, source: Source, columns: Columns) -> None:
+        self._source, self._columns, self.first_set = source, columns, FirstSet("BOUNDS")
+        self.lower = Stated(source, "the lower bound of column", columns.table.names)
+        self.upper = Stated(source, "the upper bound of column", columns.table.names)
+
+    def read(self, lines: Lines) -> None:
+        table = self._columns.table
+        lines = without_remarks(lines, table)
+        types = lines.field(0).keywords(list(_BOUNDS))
+        lines.require(types >= 0, "a bound of type UP, LO, FX, FR, MI, PL, BV, LI or UI")
+        for at in np.flatnonzero(types >= _FIRST_SEMI)[:1].tolist():
+            bound = quoted(" ".join(lines.strings(at)))
+            raise not_linear(self._source, lines.numbers[at], f"{bound} makes a column semi-continuous")
+        valued = _TAKES_NUMBER[types]
+        lines.require((lines.counts >= 2 + valued) & (lines.counts <= 4), "a bound's type, set, column and number")
+        named = lines.counts > 2 + valued
+        unsure = np.flatnonzero(~valued & (lines.counts == 3))  # "BV set x", or "BV x 1"
+        unsure = unsure[table.find(lines[unsure].field(2)) < 0]
+        named[unsure] = np.isnan(lines[unsure].field(2).numbers())
+        columns = require_known(self._source, table, lines.field(1 + named), lines.numbers, "column", "COLUMNS")
+        numbered = lines.counts > 2 + named
+        given = np.zeros(len(lines))
+        given[numbered] = require_numbers(
+            self._source, lines[numbered].field(2 + named[numbered]), lines.numbers[numbered]
+        )
+        counted = self.first_set.members(lines, named, 1)
+        for side, effects in zip((self.lower, self.upper), _EFFECTS[:, types], strict=True):
+            at = np.flatnonzero(counted & ~np.isnan(effects))
+            side.add(columns[at], np.where(valued[at], given[at], effects[at]), lines.numbers[at], firm=valued[at])
+        self._columns.integer[columns[counted & (types >= _FIRST_INTEGER)]] = True
+
+    def finish(self) -> tuple[Floats, Floats]:
+        lower, upper = self.lower.values(0.0), self.upper.values(np.inf)
+        no_lower = self.lower.lines == 0
+        below_zero = np.flatnonzero(no_lower & (upper < 0))
+        lower[below_zero] = -np.inf
+        self._warn(below_zero, self.upper.lines, "has a negative upper bound and no lower one, which becomes -infinity")
+        binary = np.flatnonzero(self._columns.integer & no_lower & (self.upper.lines == 0))
+        upper[binary] = 1.0
+        self._warn(binary, self._columns.lines, "is marked integer and has no bounds, so it lies between 0 and 1")
+        return lower, upper
+
+    def _warn(self, columns: Ints, lines: Ints, message: str) -> None:
+        for first in columns[:1]:
+            name = quoted(self._columns.table.names.word(first))
+            self._source.warn(lines[first], f"column {name}{and_others(len(columns))} {message}")

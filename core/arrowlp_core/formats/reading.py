@@ -1,0 +1,105 @@
+"""From a path to a model: which format a file has, and which files belong to it."""
+
+import os
+import re
+from pathlib import Path
+from time import perf_counter
+from typing import Any, Literal
+
+from arrowlp_core.errors import InputError
+from arrowlp_core.formats.dec import read_dec
+from arrowlp_core.formats.mps import read_mps
+from arrowlp_core.formats.text import Source
+from arrowlp_core.limits import Limits
+from arrowlp_core.model import Model
+from arrowlp_core.problem import Problem
+
+FilePath = str | os.PathLike[str]
+
+_LP_START = re.compile(r"\s*(\\|(min|max)(imi[sz]e|imum)?\b)", re.IGNORECASE)
+_MPS_START = re.compile(r"\s*(\*|(name|rows|objsense?|objname)(\s|$))", re.IGNORECASE)
+_TIME, _STOCH = (".tim", ".time"), (".sto", ".stoch", ".sce")
+
+
+def read(
+    path: FilePath,
+    *,
+    dec: FilePath | Literal[False] | None = None,
+    relax: bool = False,
+    scenarios: int | None = None,
+    seed: int = 0,
+    limits: Limits | None = None,
+    time: FilePath | None = None,
+    stoch: FilePath | None = None,
+) -> Model:
+    """`dec`, `time` and `stoch` are looked for beside the model unless they are given. `dec=False` uses none."""
+    started, limits = perf_counter(), limits or Limits()
+    if "\0" in os.fspath(path) or not os.fspath(path):
+        raise InputError(f"{os.fspath(path)!r} is not a file's path")
+    if os.path.isdir(path):
+        from arrowlp_core.formats.split import read_split
+
+        if dec:
+            raise InputError(f"{dec} cannot be used: the folder {path} is already cut into blocks")
+        return read_split(path, relax=relax, scenarios=scenarios, seed=seed)
+    stem, suffix = _stem_and_suffix(Path(path).name)
+    if suffix in (".dec", *_TIME, *_STOCH):
+        raise InputError(f"{path} only accompanies a model. Name the model's own file: .mps, .lp or .cor")
+    options: dict[str, Any] = {"relax": True} if relax else {}
+    model: Model
+    if time is not None or stoch is not None or _is_smps_core(Path(path), suffix):
+        from arrowlp_core.formats.smps import read_smps
+
+        if dec:
+            raise InputError(f"{dec} cannot be used: {path} is a stochastic program, whose blocks are its scenarios")
+        model = read_smps(
+            Path(path), time=time, stoch=stoch, relax=relax, scenarios=scenarios, seed=seed, limits=limits
+        )
+        options |= {} if scenarios is None else {"scenarios": scenarios, "seed": seed}
+    else:
+        if scenarios is not None and os.path.exists(path):
+            raise InputError(f"--scenarios samples a stochastic program, but {path} has no .tim and .sto beside it")
+        model = problem = _read_problem(Source(path, limits), suffix, relax)
+        problem.name = problem.name or stem
+        if blocks := _beside(Path(path), (".dec",)) if dec is None else dec:
+            read_dec(problem, Source(blocks, limits))
+    model.read_options, model.read_seconds = options, perf_counter() - started
+    return model
+
+
+def _read_problem(source: Source, suffix: str, relax: bool) -> Problem:
+    if _is_lp(source, suffix):
+        from arrowlp_core.formats.lp import read_lp
+
+        return read_lp(source, relax)
+    return read_mps(source, relax).problem
+
+
+def _is_lp(source: Source, suffix: str) -> bool:
+    """The first line decides, and the suffix where that does not. A pipe can be read only once."""
+    if os.path.isfile(source.path):
+        _, chunk = next(source.chunks(), (0, b""))
+        start = chunk.lstrip()[:100].decode(errors="ignore")
+        if _LP_START.match(start) or _MPS_START.match(start):
+            return _LP_START.match(start) is not None
+    return suffix == ".lp"
+
+
+def _is_smps_core(path: Path, suffix: str) -> bool:
+    if suffix != ".mps":
+        return suffix in (".cor", ".core")
+    return _beside(path, _TIME) is not None and _beside(path, _STOCH) is not None
+
+
+def _stem_and_suffix(name: str) -> tuple[str, str]:
+    stem, suffix = os.path.splitext(name[:-3] if name.lower().endswith(".gz") else name)
+    return stem, suffix.lower()
+
+
+def _beside(path: Path, suffixes: tuple[str, ...]) -> Path | None:
+    """The file with the model's stem and one of these suffixes, in either case, packed or not."""
+    stem, _ = _stem_and_suffix(path.name)
+    endings = (
+        case(suffix) + packed for suffix in suffixes for case in (str.lower, str.upper) for packed in ("", ".gz")
+    )
+    return next((other for ending in endings if os.path.isfile(other := path.parent / (stem + ending))), None)

@@ -1,0 +1,162 @@
+"""Many words of a text at once. They are compared and converted eight bytes at a time, and never become strings."""
+
+import secrets
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arrowlp_core.arrays import Floats, Ints, Mask
+
+Limbs: TypeAlias = NDArray[np.uint64]
+"""Eight bytes of each word, filled up with zeros."""
+
+PADDING = bytes(8)
+"""What a text must end with, so that a limb can be loaded from anywhere in it."""
+LONGEST_WORD = 4096
+
+_LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)
+# Random, so that no file can be made whose names all collide. No result depends on it.
+_MULTIPLIER = np.uint64(secrets.randbits(64) | 1)
+_SPREAD = np.uint64(0x9E3779B97F4A7C15)
+_UPPER_CASE = np.frombuffer(bytes(range(256)).upper(), np.uint8)
+# Fortran writes 1D3 for 1E3, and Python alone reads 1_000.
+_AS_PYTHON_NUMBER = bytes.maketrans(b"dD_", b"ee?")
+
+
+class Words:
+    def __init__(self, text: bytes, starts: Ints, lengths: Ints) -> None:
+        self.text, self.starts, self.lengths = text, starts, lengths
+
+    @classmethod
+    def of(cls, words: Iterable[str]) -> "Words":
+        encoded = [word.encode() for word in words]
+        lengths = np.fromiter(map(len, encoded), np.intp, len(encoded))
+        return cls(b"".join([*encoded, PADDING]), np.cumsum(lengths) - lengths, lengths)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Words"]) -> "Words":
+        if not parts:
+            return cls.of([])
+        offsets = np.cumsum([0, *(len(part.text) for part in parts[:-1])])
+        starts = np.concatenate([part.starts + offset for part, offset in zip(parts, offsets, strict=True)])
+        return cls(b"".join(part.text for part in parts), starts, np.concatenate([part.lengths for part in parts]))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, chosen: Ints | Mask | slice) -> "Words":
+        words = Words(self.text, self.starts[chosen], self.lengths[chosen])
+        if "heads" in vars(self):
+            words.heads = self.heads[chosen]
+        return words
+
+    def __iter__(self) -> Iterator[str]:
+        text = self.text
+        spans = zip(self.starts.tolist(), (self.starts + self.lengths).tolist(), strict=True)
+        return (text[start:end].decode() for start, end in spans)
+
+    def word(self, index: int | np.integer[Any]) -> str:
+        return self.text[self.starts[index] : self.starts[index] + self.lengths[index]].decode()
+
+    @cached_property
+    def heads(self) -> Limbs:
+        return self._load(self.starts, self.lengths)
+
+    def initials(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.text, np.uint8).take(self.starts)
+
+    def packed(self) -> "Words":
+        """The same words in a text of their own, which frees the one that they came from."""
+        counts = (self.lengths + 7) >> 3
+        places = np.cumsum(counts) - counts
+        limbs = np.zeros(counts.sum() + 1, "<u8")
+        limbs[places] = self.heads
+        for depth, longer, tails in self._tails():
+            limbs[places[longer] + depth] = tails
+        return Words(limbs.tobytes(), places << 3, np.array(self.lengths))
+
+    def hashes(self) -> Limbs:
+        """The high bits are the good ones."""
+        hashes = self.heads * _MULTIPLIER
+        for _, longer, tails in self._tails():
+            hashes[longer] = (_mixed(hashes[longer]) ^ tails) * _MULTIPLIER
+        return _mixed(hashes)
+
+    def equals(self, other: "Words") -> Mask:
+        """Word by word."""
+        same: Mask = (self.heads == other.heads) & (self.lengths == other.lengths)
+        longer, done = np.flatnonzero(same & (self.lengths > 8)), 8
+        while len(longer):
+            left = self.lengths[longer] - done
+            alike = self._load(self.starts[longer] + done, left) == other._load(other.starts[longer] + done, left)
+            same[longer] = alike
+            longer, done = longer[alike & (left > 8)], done + 8
+        return same
+
+    def changes(self) -> Mask:
+        """Which words differ from the one before."""
+        return np.concatenate([np.ones(min(len(self), 1), bool), ~self[1:].equals(self[:-1])])
+
+    def keywords(self, keywords: Sequence[str]) -> Ints:
+        """Each word's place among upper-case keywords, in whatever case it is written, or -1."""
+        found = np.full(len(self), -1)
+        heads = _UPPER_CASE.take(self.heads.view(np.uint8)).view(np.uint64)
+        for place, (keyword, head) in enumerate(zip(keywords, Words.of(keywords).heads, strict=True)):
+            hits = np.flatnonzero(heads == head)
+            hits = hits[self.lengths[hits] == len(keyword)]
+            if len(keyword) > 8:
+                hits = hits[np.array([word.upper() == keyword for word in self[hits]], bool)]
+            found[hits] = place
+        return found
+
+    def numbers(self) -> Floats:
+        """NaN for a word that is no number. Models repeat their numbers, so most are converted only once."""
+        slots = (self.hashes() >> np.uint64(50)).view(np.int64)
+        everyone, owners = np.arange(len(self)), np.empty(2**14, np.intp)
+        owners[slots] = everyone
+        twins = owners.take(slots)
+        twins = np.where(self.equals(self[twins]), twins, everyone)
+        distinct = np.flatnonzero(twins == everyone)
+        values = np.empty(len(self))
+        values[distinct] = self[distinct]._converted()
+        return values.take(twins)
+
+    def _converted(self) -> Floats:
+        if len(self) and self.lengths.max() <= 32:
+            limbs = np.zeros((len(self), (self.lengths.max() + 7) >> 3), "<u8")
+            limbs[:, 0] = self.heads
+            for depth, longer, tails in self._tails():
+                limbs[longer, depth] = tails
+            words = np.frombuffer(limbs.tobytes().translate(_AS_PYTHON_NUMBER), f"S{8 * limbs.shape[1]}").tolist()
+            try:
+                return np.fromiter(map(float, words), float, len(words))
+            except ValueError:
+                pass
+        return np.fromiter(map(number, self), float, len(self))
+
+    def _load(self, starts: Ints, lengths: Ints) -> Limbs:
+        at_every_byte: Limbs = np.ndarray(len(self.text) - 7, "<u8", self.text, strides=(1,))
+        return at_every_byte[starts] & _LOW_BYTES.take(lengths, mode="clip")
+
+    def _tails(self) -> Iterator[tuple[int, Ints, Limbs]]:
+        """For the second limb, the third and so on: its depth, the words that reach it, and their bytes there."""
+        longer, depth = np.flatnonzero(self.lengths > 8), 1
+        while len(longer):
+            left = self.lengths[longer] - 8 * depth
+            yield depth, longer, self._load(self.starts[longer] + 8 * depth, left)
+            longer, depth = longer[left > 8], depth + 1
+
+
+def number(word: str) -> float:
+    """NaN for a word that is no number."""
+    try:
+        return float(word.encode().translate(_AS_PYTHON_NUMBER))
+    except ValueError:
+        return np.nan
+
+
+def _mixed(limbs: Limbs) -> Limbs:
+    return (limbs ^ (limbs >> np.uint64(32))) * _SPREAD
