@@ -78,7 +78,7 @@ class ArrowLP:
         """Returns Pyomo's `SolverResults`. Duals and reduced costs go to the import suffixes `dual` and `rc`."""
         given = dict(self.options) | dict(options or {}) | more | ({"time_limit": timelimit} if timelimit else {})
         chosen = {name: value for name, value in given.items() if name not in _WITHOUT_EFFECT}
-        linear = linear_model(model, chosen.pop("relax", False), chosen.pop("row_blocks", None))
+        linear = linear_model(model, bool(chosen.pop("relax", False)), chosen.pop("row_blocks", None))
         self.result = result = linear.lp.solve(chosen, verbose=tee)
         results = _results(linear, result)
         if has_feasible_point(result):

@@ -11,6 +11,13 @@ from arrowlp.bridges.pypsa import optimize
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 
 
+@pytest.fixture(autouse=True)
+def offline():
+    """PyPSA asks for its newest version whenever it opens a file that an older one wrote."""
+    with pypsa.option_context("general.allow_network_requests", False):
+        yield
+
+
 def island(periods=None):
     rng, network = np.random.default_rng(0), pypsa.Network()
     network.set_snapshots(pd.date_range("2030-01-01", periods=12, freq="h"))
