@@ -5,16 +5,20 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from arrowlp_core.arrow import Blocks
 from arrowlp_core.result import Phase
 from arrowlp_workers.deadline import Deadline
-from arrowlp_workers.group import FastSolvers, Group
+from arrowlp_workers.group import Group
 from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query, Share
 from arrowlp_workers.phases import in_phase
 from arrowlp_workers.survey import Survey
+
+if TYPE_CHECKING:
+    from arrowlp_workers.simplex.batch import Batches
 
 Weights = Mapping[int, Mapping[int, float]]
 """By group, then by point."""
@@ -35,7 +39,7 @@ class Shard:
         self._blocks: Blocks = ()
         self._views: dict[int, _View] = {}
         self._cost_factor = 1.0
-        self._fast: FastSolvers | None = None
+        self._fast: Batches | None = None
 
     def load(self, blocks: Blocks, maximize: bool, compiled: bool) -> None:
         """Begin a new model. `compiled` tries the compiled simplex before HiGHS, and costs Numba's import."""
@@ -53,7 +57,7 @@ class Shard:
             if self._stop.is_set():
                 break
             group = self._group(view, number)
-            matrices = group.runs[0].blocks[0].matrices
+            matrices = group.blocks[0].matrices
             survey = survey or Survey.empty(matrices.linked.shape[1], matrices.usage.shape[0])
             group.survey(survey)
         return survey
@@ -98,8 +102,8 @@ class Shard:
         return values, duals
 
     def slowest_blocks(self, view: int, count: int) -> list[tuple[int, float]]:
-        runs = (run for group in self._views[view].groups.values() for run in group.runs)
-        times = (pair for run in runs for pair in zip(run.indices, run.seconds.tolist(), strict=True))
+        groups = self._views[view].groups.values()
+        times = (pair for group in groups for pair in zip(group.indices, group.seconds.tolist(), strict=True))
         return heapq.nlargest(count, times, key=lambda pair: pair[1])
 
     def _group(self, view: int, number: int) -> Group:

@@ -21,8 +21,7 @@ class Typical:
         return self
 
     def merge(self, other: "Typical") -> None:
-        self.logs += other.logs
-        self.counts += other.counts
+        self.logs, self.counts = self.logs + other.logs, self.counts + other.counts
 
     def means(self, default: float | Floats | None = None) -> Floats:
         """Where nothing was added: `default`, or else the mean of the others."""
@@ -66,8 +65,9 @@ class Survey:
         return Survey(np.zeros(variables), np.zeros(rows), *means)
 
     def merge(self, other: "Survey") -> None:
-        self.variable_blocks += other.variable_blocks
-        self.row_blocks += other.row_blocks
+        """Not in place: arrays from Ray's object store are read-only."""
+        self.variable_blocks = self.variable_blocks + other.variable_blocks
+        self.row_blocks = self.row_blocks + other.row_blocks
         for name in ("values", "slopes", "usage", "prices", "columns"):
             getattr(self, name).merge(getattr(other, name))
 
