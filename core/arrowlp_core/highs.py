@@ -39,8 +39,15 @@ class Lp(NamedTuple):
     row_upper: Floats
 
 
+class _QuietHighs(highspy.Highs):  # type: ignore[misc]
+    def enableCallbacks(self) -> None:
+        """The constructor calls this, and it would print HiGHS's banner on the user's standard output."""
+        self.silent()
+        super().enableCallbacks()
+
+
 def new_highs(lp: Lp, **options: Any) -> Highs:
-    highs = highspy.Highs()
+    highs = _QuietHighs()
     # The thread count stays at its default: any other fails in a process where the user has run HiGHS already.
     defaults = {"output_flag": False, "parallel": "off", "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
     set_options(highs, {**defaults, **options})
