@@ -42,6 +42,8 @@ def read(
     from arrowlp_core.formats import reading
 
     _require(path, "path", "a file's path")
+    if dec is not None and dec is not False:
+        _require(dec, "dec", "a file's path, or False")
     return reading.read(path, dec=dec, relax=relax, scenarios=scenarios, seed=seed)
 
 
@@ -100,6 +102,8 @@ def solve(
     for name, callback in (("on_round", on_round), ("on_solution", on_solution)):
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function of one argument, not {callback!r}")
+    if stop is not None and not isinstance(stop, threading.Event):
+        raise InputError(f"stop must be a threading.Event, not {stop!r}")
     monitor = Monitor(on_round=on_round, on_solution=on_solution, stop=stop or threading.Event())
     if not isinstance(model, Model):
         load = functools.partial(read, model, dec=dec, relax=relax, scenarios=scenarios, seed=seed)
