@@ -1,0 +1,153 @@
+"""From the three files to a model."""
+
+import math
+import numbers
+import os
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from arrowlp_core.arrays import Ints
+from arrowlp_core.errors import InputError
+from arrowlp_core.formats.smps.core_file import Core
+from arrowlp_core.formats.smps.distribution import Factor, Scenario
+from arrowlp_core.formats.smps.elements import Elements
+from arrowlp_core.formats.smps.files import companion
+from arrowlp_core.formats.smps.periods import Periods, read_periods
+from arrowlp_core.formats.smps.program import ScenarioNumbers, StochasticProgram
+from arrowlp_core.formats.smps.records import Records
+from arrowlp_core.formats.smps.stages import split_core
+from arrowlp_core.formats.smps.stoch import StochParser, too_early
+from arrowlp_core.formats.smps.subtrees import Subtrees, choose_cut
+from arrowlp_core.formats.smps.tree import Level, TreeBuilder, resampled
+from arrowlp_core.formats.smps.values import check_bounds, settle_values
+from arrowlp_core.formats.text import Source
+from arrowlp_core.limits import Limits
+
+_SAMPLE = "Draw a sample with --scenarios N --seed S"
+
+
+def read_smps(
+    path: str | os.PathLike[str],
+    *,
+    time: str | os.PathLike[str] | None = None,
+    stoch: str | os.PathLike[str] | None = None,
+    relax: bool = False,
+    scenarios: int | None = None,
+    seed: int = 0,
+    limits: Limits | None = None,
+) -> StochasticProgram:
+    """The program of the core file `path`: all its scenarios, or a sample of that many."""
+    limits = limits or Limits()
+    scenarios = None if scenarios is None else _whole_number(scenarios, "scenarios", 1)
+    seed = _whole_number(seed, "seed", 0)
+    if scenarios is not None and scenarios > limits.scenarios:
+        message = f"{scenarios:,} scenarios are more than the limit of {limits.scenarios:,}"
+        raise InputError(f"{message}. {Limits.advice('scenarios')}")
+    core_file = Source(path, limits)
+    core = Core(core_file, relax)
+    time_file = Source(time or companion(Path(path), "time"), limits)
+    stoch_file = Source(stoch or companion(Path(path), "stoch"), limits)
+    periods = read_periods(Records(time_file, core.names()), core)
+    records = Records(stoch_file, core.names())
+    elements = Elements(core, periods, records, relax)
+    levels, names = _TreeReader(records, periods, elements, limits).read(scenarios, seed)
+    settle_values(levels, elements, names, records)
+    stages, lp = split_core(core, periods, elements.found), core.problem
+    program = StochasticProgram(
+        Subtrees(stages, levels, choose_cut(stages, levels)),
+        _by_stage(core.cols, periods.of_col, len(stages)),
+        _by_stage(core.rows, periods.of_row, len(stages)),
+        names,
+        name=lp.name or Path(path).name.partition(".")[0],
+        maximize=lp.maximize,
+        offset=_expected_offset(levels, elements, lp.offset),
+    )
+    check_bounds(program, records)
+    for source in (core_file, time_file, stoch_file):
+        source.report()
+    return program
+
+
+class _TreeReader:
+    def __init__(self, records: Records, periods: Periods, elements: Elements, limits: Limits) -> None:
+        self._records, self._periods, self._elements, self._limits = records, periods, elements, limits
+
+    def read(self, sample: int | None, seed: int) -> tuple[list[Level], Sequence[str]]:
+        """The tree, and the names of its leaves."""
+        elements = self._elements
+        parser = StochParser(self._records, self._periods, elements, self._limits.random_values)
+        parser.parse()
+        if not parser.scenarios and not parser.factors:
+            raise self._records.file_error("its sections are empty, so nothing is random")
+        stage_of = np.array([element.stage for element in elements.found], np.intp)
+        builder = TreeBuilder(stage_of, np.array(elements.core_values, float), len(self._periods.names))
+        if sample is not None:
+            self._require_room(sample)
+        if parser.scenarios:
+            self._require_room(len(parser.scenarios))
+            if sample is None:
+                self._require_few(len(parser.scenarios))
+            levels, names = builder.listed(parser.scenarios, self._conflict)
+            if sample is None:
+                return levels, names
+            levels = resampled(levels, sample, seed)
+        elif sample is None:
+            self._require_enumerable(parser.factors)
+            levels = builder.enumerated(parser.factors)
+        else:
+            levels = builder.sampled(parser.factors, sample, seed)
+        return levels, ScenarioNumbers(len(levels[-1]))
+
+    def _require_enumerable(self, factors: list[Factor]) -> None:
+        for factor in factors:
+            if factor.law != "DISCRETE":
+                what = self._elements.describe(int(factor.elements[0]))
+                raise self._records.file_error(f"{what} has a continuous distribution. {_SAMPLE}")
+        count = math.prod(len(factor.values) for factor in factors)
+        self._require_few(count)
+        self._require_room(count)
+
+    def _require_few(self, count: int) -> None:
+        if count > self._limits.scenarios:
+            spelt = f"{count:,}" if count < 10**9 else f"about {Decimal(count):.1e}".replace("+", "")
+            limit = self._limits.scenarios
+            raise self._records.file_error(
+                f"it has {spelt} scenarios, more than the limit of {limit:,}. {_SAMPLE}"
+                + (f". {Limits.advice('scenarios')}" if count < 10**9 else "")
+            )
+
+    def _require_room(self, count: int) -> None:
+        each, limit = len(self._elements.found), self._limits.random_values
+        if count * each > limit:
+            raise self._records.file_error(
+                f"{count:,} scenarios of {each:,} random values each are more than the limit of {limit:,} values. "
+                + Limits.advice("random_values")
+            )
+
+    def _conflict(self, scenario: Scenario, element: int) -> InputError:
+        reason = too_early(self._elements, self._periods, element)
+        return self._records.error(f'in scenario "{scenario.name}", {reason}', scenario.line)
+
+
+def _by_stage(names: Iterable[str], stage_of: Ints, stages: int) -> list[list[str]]:
+    groups: list[list[str]] = [[] for _ in range(stages)]
+    for name, stage in zip(names, stage_of.tolist(), strict=True):
+        groups[stage].append(name)
+    return groups
+
+
+def _expected_offset(levels: list[Level], elements: Elements, offset: float) -> float:
+    kinds = [element.kind for element in elements.found if element.stage == len(levels) - 1]
+    if "constant" not in kinds:
+        return offset
+    # As in any MPS file, the objective's right-hand side is minus the constant.
+    return -math.fsum(levels[-1].probabilities * levels[-1].values[:, kinds.index("constant")])
+
+
+def _whole_number(value: object, name: str, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)

@@ -1,0 +1,58 @@
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import arrowlp
+from arrowlp_core.assembly import whole_problem
+from arrowlp_core.errors import InputError
+from arrowlp_core.formats.smps import read_smps
+from arrowlp_core.verifier import measure
+from tests.highs_reference import optimum
+
+pytestmark = pytest.mark.filterwarnings("ignore::arrowlp_core.errors.ModelWarning")
+
+NAMES = "KandW3R app0110 cep dcap233_200 farmer fxm3_6 pgp2 pltexpA3 prod_mixR sgpf5y3 stocfor2"
+
+
+def known(data, name):
+    key = f"smps/{name}/{name}.cor"
+    expected = json.loads((data / "expected.json").read_text())[key]
+    return data / key, "--relax" in expected.get("options", ()), expected
+
+
+@pytest.mark.parametrize("name", NAMES.split())
+def test_the_whole_lp_has_the_known_optimum(data, name):
+    path, relax, expected = known(data, name)
+    model = read_smps(path, relax=relax)
+    objective, x, y = optimum(whole_problem(model))
+    assert model.num_scenarios == expected["scenarios"]
+    assert objective == pytest.approx(expected["objective"], rel=1e-7)
+    assert measure(model, x, y).prove_optimal(1e-6, 1e-6)
+
+
+@pytest.mark.parametrize("name", ["KandW3R", "app0110", "cep", "farmer"])
+def test_decomposition_finds_the_known_optimum(data, name):
+    path, relax, expected = known(data, name)
+    result = arrowlp.solve(path, relax=relax, executor="inline")
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(expected["objective"], rel=2e-6)
+
+
+@pytest.mark.parametrize("name", ["20term", "ssn", "storm"])
+def test_a_huge_distribution_must_be_sampled(data, name):
+    path = data / "smps" / name / f"{name}.cor"
+    with pytest.raises(InputError, match=r"about \d.\de\d+ scenarios.*--scenarios"):
+        read_smps(path)
+    model = read_smps(path, scenarios=1000, seed=3)
+    first, last = model.blocks[0], model.blocks[999]
+    assert first.matrices is last.matrices
+    assert first.cost is last.cost
+    assert not np.array_equal(first.row_lower, last.row_lower)
+    assert len(pickle.dumps(model.blocks)) < 2_000_000
+
+
+def test_integer_columns_need_relax(data):
+    with pytest.raises(InputError, match="relax"):
+        read_smps(data / "smps/farmer/farmer.cor")
