@@ -24,3 +24,12 @@ def ray_cluster():
     # Logical CPUs: enough for several crews at once, however few cores the machine has.
     with ray_session(cpus=8) as session:
         yield session
+
+
+@pytest.fixture(scope="session")
+def served(tmp_path_factory):
+    """One real service without tokens, for the tests that do it no harm."""
+    from tests.served import Served
+
+    with Served(tmp_path_factory.mktemp("served")) as service:
+        yield service.ready()

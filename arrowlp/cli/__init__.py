@@ -17,7 +17,9 @@ COMMANDS = {
     "solve": "solve a model, and prove the answer",
     "verify": "check a result's proof on its model, with no solver",
     "inspect": "show a model's sizes, blocks and borders, with advice",
+    "split": "write a model as a folder with one file for each block",
     "example": "write a sample model of a chosen size",
+    "serve": "take jobs over REST, and stream their certified solutions",
 }
 
 

@@ -1,0 +1,45 @@
+"""Errors as the client sees them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from arrowlp_service.settings import variable
+
+
+class Refusal(Exception):
+    def __init__(
+        self, status: int, detail: str, *, limit: str | None = None, headers: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(detail)
+        self.status, self.detail, self.limit, self.headers = status, detail, limit, dict(headers or {})
+
+
+def past_limit(status: int, what: str, limit: str, value: float, unit: str) -> Refusal:
+    detail = f"{what}: the limit {limit} is {value:,.15g} {unit}. The operator sets it by {variable(limit)}"
+    return Refusal(status, detail, limit=limit, headers={"Retry-After": "5"} if status == 429 else None)
+
+
+def past_job_time(seconds: float) -> Refusal:
+    return past_limit(413, "a job may not run that long", "max_job_time", seconds, "seconds")
+
+
+def disk_full() -> Refusal:
+    return Refusal(507, "the service's disk is full. Delete some jobs, or ask its operator, and then try again")
+
+
+def no_such_job() -> Refusal:
+    return Refusal(404, "there is no such job")
+
+
+def invalid(errors: Iterable[Mapping[str, Any]], within: tuple[str, ...] = ()) -> Refusal:
+    """From pydantic's errors. It quotes no value, since one may be huge."""
+    lines: list[str] = []
+    for error in errors:
+        if len(lines) == 5:
+            lines.append("and more")
+            break
+        place = ".".join(str(step)[:60] for step in (*within, *error["loc"])) or "body"
+        unknown = error["type"] == "extra_forbidden"
+        message = "the service takes no such field" if unknown else error["msg"].removeprefix("Value error, ")
+        lines.append(f"{place}: {message[:300]}")
+    return Refusal(422, "; ".join(lines))

@@ -1,0 +1,37 @@
+"""How the service is, and what it allows."""
+
+from fastapi import APIRouter, Request
+
+from arrowlp_core.examples import EXAMPLES
+from arrowlp_service.access import Owner
+from arrowlp_service.refusals import Refusal
+from arrowlp_service.routes.common import TheService, refusals
+from arrowlp_service.schemas import ExampleInfo, Health, Limits, ServiceInfo
+
+router = APIRouter(tags=["service"], responses=refusals(403))
+
+
+@router.get("/v1/service", responses=refusals(401))
+async def describe_service(request: Request, service: TheService, owner: Owner) -> ServiceInfo:
+    return ServiceInfo(
+        version=request.app.version,
+        owner=owner,
+        tokens=bool(service.settings.tokens),
+        ready=service.scheduler.ready,
+        jobs=service.jobs.counts(owner),
+        limits=Limits.model_validate(service.settings, from_attributes=True),
+        examples=[ExampleInfo(name=name, **example._asdict()) for name, example in EXAMPLES.items()],
+    )
+
+
+@router.get("/healthz")
+async def is_alive() -> Health:
+    return Health()
+
+
+@router.get("/readyz", responses=refusals(503))
+async def is_ready(service: TheService) -> Health:
+    """Whether a job could be solved now. Jobs are accepted before that too."""
+    if not service.scheduler.ready:
+        raise Refusal(503, "the service is shutting down" if service.scheduler.draining else "Ray is not ready")
+    return Health()

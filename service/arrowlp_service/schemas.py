@@ -1,0 +1,228 @@
+"""What the routes answer. A figure that is infinite or not known is null."""
+
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from arrowlp_core.options import Method, Options
+from arrowlp_core.result import Phase, Status
+
+State = Literal["queued", "running", "finished", "failed", "cancelled"]
+ENDED: tuple[State, ...] = ("finished", "failed", "cancelled")
+Format = Literal["json", "npz", "sol"]
+
+Count = Annotated[int, Field(ge=1, lt=2**31)]
+Seed = Annotated[int, Field(ge=0, lt=2**53)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+READING_OPTIONS = {"relax", "scenarios", "seed"}
+
+
+class Strict(BaseModel):
+    """What comes from a client: no unknown field, and no text in place of a number."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+# An allow-list: an option that names a path or a cluster must never be a client's to set.
+class JobOptions(Strict):
+    """The options of `arrowlp.solve` and `arrowlp.read`, less those that say where to run."""
+
+    gap: Positive = Options.gap
+    feasibility: Positive = Options.feasibility
+    time_limit: Positive | None = Field(default=None, description="Seconds of reading and solving")
+    max_rounds: Count | None = None
+    blocks: Count | None = Field(default=None, description="How many blocks to look for, in a model that has none")
+    method: Method = Options.method
+    workers: Count | None = Field(default=None, description="At most this many; the service has its own ceiling")
+    relax: bool = Field(default=False, description="Drop integrality")
+    scenarios: Count | None = Field(default=None, description="Sample this many scenarios of an SMPS model")
+    seed: Seed = 0
+
+    def for_solver(self) -> Options:
+        return Options(**self.model_dump(exclude=READING_OPTIONS))
+
+    @model_validator(mode="after")
+    def _suits_the_solver(self) -> Self:
+        self.for_solver()
+        return self
+
+
+class ModelSize(BaseModel):
+    rows: int
+    columns: int
+    nonzeros: int
+    maximize: bool
+
+
+class Structure(BaseModel):
+    blocks: int
+    linking_variables: int
+    linking_rows: int
+
+
+class Round(BaseModel):
+    """The data of a `round` event. Rounds and seconds count anew in each attempt."""
+
+    attempt: int
+    round: int
+    lower_bound: float | None
+    upper_bound: float | None
+    gap: float | None
+    resolution: float | None
+    seconds: float
+    block_seconds: float
+    master_seconds: float
+    phase: Phase
+
+
+class CurvePoint(BaseModel):
+    round: int
+    seconds: float
+    gap: float | None
+    resolution: float | None
+
+
+class Solution(BaseModel):
+    """The data of a `solution` event: the verifier's figures, without the vectors."""
+
+    number: int = Field(description="Counts the job's solutions from 1")
+    status: Status
+    objective: float | None
+    dual_objective: float | None
+    gap: float | None
+    primal_residual: float | None
+    dual_residual: float | None
+    resolution: float | None
+    rounds: int
+    method: str
+    workers: int
+    structure: Structure
+    seconds: dict[str, float | None]
+    message: str
+
+
+class Fault(BaseModel):
+    """The data of a `fault` event."""
+
+    kind: Literal["worker", "master", "service", "disk"] = Field(description="What was lost, or full")
+    message: str
+    attempt: int
+    round: int = Field(description="The last round before it")
+    at: datetime
+
+
+class Job(BaseModel):
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
+    id: str
+    state: State = "queued"
+    status: Status | None = Field(default=None, description="How the solve ended")
+    error: str | None = Field(default=None, description="Why the job failed, or had to be killed")
+    bad_input: bool = Field(default=False, description="Whether it failed because its model cannot be used")
+    owner: str
+    name: str
+    options: JobOptions
+    created_at: datetime
+    started_at: datetime | None = Field(default=None, description="Of the first attempt")
+    ended_at: datetime | None = None
+    attempts: int = 0
+    cancel_requested: bool = False
+    warnings: list[str] = Field(default=[], description="What the reader noticed")
+    faults: list[Fault] = Field(default=[], description="The latest 50")
+    model: ModelSize | None = Field(default=None, description="Known once the model is read")
+    structure: Structure | None = None
+    round: Round | None = Field(default=None, description="The latest")
+    curve: list[CurvePoint] = Field(
+        default=[], description="Up to 48 of the attempt's rounds, evenly spaced, and its latest"
+    )
+    solution: Solution | None = Field(default=None, description="The best so far")
+    last_event_id: int = 0
+
+
+class JobPage(BaseModel):
+    jobs: list[Job] = Field(description="Newest first")
+    total: int = Field(description="Of all pages")
+    next_offset: int | None
+
+
+class NamedValue(BaseModel):
+    name: str
+    value: float | None
+
+
+class NamedValues(BaseModel):
+    total: int
+    entries: list[NamedValue] = Field(description="In the model's order; of more than 1,000, the largest in size")
+
+
+class BlockTime(BaseModel):
+    block: int
+    seconds: float
+
+
+class Report(BaseModel):
+    """What a person wants to see of a solution, however large the model."""
+
+    solution: Solution
+    linking_values: NamedValues = Field(description="Of the linking variables")
+    linking_prices: NamedValues = Field(description="The duals of the linking rows")
+    ray_rows: NamedValues = Field(description="The rows that prove the model infeasible, with their multipliers")
+    ray_columns: NamedValues = Field(description="The columns along which the model is unbounded")
+    worker_seconds: list[float]
+    slowest_blocks: list[BlockTime]
+
+
+class Picture(BaseModel):
+    """The matrix in its arrow order, on a small grid."""
+
+    height: int
+    width: int
+    border_rows: int = Field(description="How many of the grid's last rows show the rows outside the blocks")
+    border_cols: int
+    cells: list[tuple[int, int, int]] = Field(description="Row, column and nonzeros of each cell that has any")
+
+
+class ExampleInfo(BaseModel):
+    name: str
+    summary: str
+    block: str = Field(description="What `size` counts")
+    default_size: int
+    largest_size: int
+
+
+class Limits(BaseModel):
+    """Sizes are bytes, and times are seconds."""
+
+    max_upload: int
+    max_unpacked: int
+    max_json: int
+    max_json_depth: int
+    max_queued: int
+    max_streams: int
+    max_job_time: float
+    retention: float | None
+
+
+class ServiceInfo(BaseModel):
+    version: str
+    owner: str = Field(description="Whom the request's token stands for")
+    tokens: bool = Field(description="Whether the service asks for tokens")
+    ready: bool
+    jobs: dict[State, int] = Field(description="The owner's, by state")
+    limits: Limits
+    examples: list[ExampleInfo]
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class ProblemDetails(BaseModel):
+    """Every error has this shape (RFC 9457)."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    limit: str | None = Field(default=None, description="The setting that the request went past")

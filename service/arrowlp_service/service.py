@@ -1,0 +1,47 @@
+"""The service's parts, and its life apart from HTTP."""
+
+import asyncio
+import logging
+import sqlite3
+import time
+
+from arrowlp_service.errands import Errands
+from arrowlp_service.exports import Exports
+from arrowlp_service.jobs import Jobs
+from arrowlp_service.lifecycle import MOST_SERVICE_CRASHES, Change
+from arrowlp_service.scheduler import Scheduler
+from arrowlp_service.settings import Settings
+from arrowlp_service.store import Store
+from arrowlp_service.streams import Streams
+
+log = logging.getLogger(__name__)
+
+SWEEP_SECONDS = 60
+
+
+class Service:
+    def __init__(self, settings: Settings, store: Store) -> None:
+        self.settings, self.jobs, self.errands = settings, Jobs(store), Errands()
+        self.exports = Exports(self.errands)
+        self.streams = Streams(self.jobs, self.exports, settings.max_streams)
+        self.scheduler = Scheduler(self.jobs, settings)
+
+    async def recover(self) -> None:
+        """Queue again the jobs that were running when the last service on this store was killed."""
+        for job in self.jobs.running():
+            await self.jobs.change(job.id, _after_crash)
+
+    async def sweep(self) -> None:
+        """Remove jobs as they pass the retention time, until cancelled."""
+        retention = self.settings.retention
+        while retention is not None:
+            try:
+                for job_id in self.jobs.ended_before(time.time() - retention):
+                    await self.jobs.remove(job_id)
+            except sqlite3.OperationalError as error:
+                log.error("old jobs cannot be removed: %s", error)
+            await asyncio.sleep(min(SWEEP_SECONDS, retention / 2))
+
+
+def _after_crash(change: Change) -> None:
+    change.retry("service", "the service was killed while the job ran", MOST_SERVICE_CRASHES)
