@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from arrowlp_core.errors import ModelWarning as ModelWarning
     from arrowlp_core.formats.result_files import read_result as read_result
     from arrowlp_core.formats.result_files import write_result as write_result
+    from arrowlp_core.formats.split import SplitWriter as SplitWriter
+    from arrowlp_core.formats.split import write_split as write_split
     from arrowlp_core.model import Model as Model
     from arrowlp_core.problem import Problem as Problem
     from arrowlp_core.result import Result as Result
@@ -39,6 +41,7 @@ _HOMES = {
     "Problem": "arrowlp_core.problem",
     "Result": "arrowlp_core.result",
     "Round": "arrowlp_core.result",
+    "SplitWriter": "arrowlp_core.formats.split",
     "Verdict": "arrowlp_core.audit",
     "example": "arrowlp.api",
     "inspect": "arrowlp.inspection",
@@ -48,6 +51,7 @@ _HOMES = {
     "solve": "arrowlp.api",
     "verify": "arrowlp.api",
     "write_result": "arrowlp_core.formats.result_files",
+    "write_split": "arrowlp_core.formats.split",
 }
 _MODULES = ("bridges", "certificates")
 

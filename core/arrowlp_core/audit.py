@@ -8,7 +8,8 @@ from typing import get_args
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
 from arrowlp_core.problem import Problem
@@ -162,11 +163,36 @@ def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats
         return
     with np.errstate(all="ignore"):
         excess = np.abs(stated - true) - AGREEMENT * (1 + np.abs(true))
-        if isinstance(model, Problem) and not (excess <= 0).all():  # large terms that cancel leave more rounding
-            excess -= ROUNDING * (abs(model.matrix if of_rows else model.matrix.T) @ np.abs(vectors[factor]))
+        if not (excess <= 0).all():  # large terms that cancel leave more rounding
+            excess -= ROUNDING * _term_sizes(model, np.abs(vectors[factor]), of_rows)
     wrong = np.flatnonzero(~(excess <= 0))
     for at in wrong[:1]:
         name = (model.row_names if of_rows else model.col_names)[at]
         others = f" ({len(wrong) - 1:,} more differ)" if len(wrong) > 1 else ""
         claim = f'{FIELDS[attribute]} has {stated[at]:.12g} for "{name}"'
         yield f"{claim}, but {FIELDS[factor]} give {true[at]:.12g}{others}"
+
+
+def _term_sizes(model: Model, factor: Floats, of_rows: bool) -> Floats:
+    """|A| times `factor`, or its transpose times `factor`."""
+    sizes = np.zeros(model.num_rows if of_rows else model.num_cols)
+    for matrix, rows, cols in _submatrices(model):
+        if of_rows:
+            sizes[rows] += abs(matrix) @ factor[cols]
+        else:
+            sizes[cols] += abs(matrix.T) @ factor[rows]
+    return sizes
+
+
+def _submatrices(model: Model) -> Iterator[tuple[Sparse, Ints | slice, Ints | slice]]:
+    if isinstance(model, Problem):
+        yield model.matrix, slice(None), slice(None)
+        return
+    assert isinstance(model, BlockProblem)
+    border = model.border
+    yield border.matrix, border.rows, border.cols
+    for index in range(len(model.blocks)):
+        block = model.blocks[index]
+        yield block.matrices.own, block.rows, block.cols
+        yield block.matrices.linked, block.rows, border.cols
+        yield block.matrices.usage, border.rows[: border.linking_rows], block.cols

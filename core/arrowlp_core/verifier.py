@@ -1,19 +1,24 @@
-"""The verifier. It alone grants a status, from the vectors and the user's own LP. It shares nothing with the method."""
+"""The verifier. It alone grants a status, from the vectors and the user's own LP. It shares nothing with the method.
+
+An LP is checked in parts, whose tallies add up. So any number of processes can each take some of its blocks.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.arrow import Block, BlockProblem, Border
+from arrowlp_core.arrow import Block, BlockMatrices, BlockProblem, Border
 from arrowlp_core.model import Model
 from arrowlp_core.problem import Problem
 
 RAY_TOLERANCE = 1e-6
 # A sum that is smaller than this share of its terms has no sign that floating point can vouch for.
 ROUNDING = 1e-13
+
+Claim = Literal["pair", "row ray", "column ray"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,106 +35,145 @@ class Figures:
         return self.gap <= gap and self.primal_residual <= feasibility and self.dual_residual <= feasibility
 
 
-class _Side(NamedTuple):
-    """Some rows, or some columns, with their values (Ax or x) and multipliers (y or -A'y)."""
+class Part(NamedTuple):
+    """Some columns and rows of the LP, with their entries of x, y, Ax and A'y."""
 
-    values: Floats
-    multipliers: Floats
-    lower: Floats
-    upper: Floats
+    lp: Problem | Block | Border
+    x: Floats
+    y: Floats
+    ax: Floats
+    aty: Floats
+
+
+@dataclass
+class Tally:
+    """What the parts added so far show of a claim. A NaN anywhere stays a NaN, which passes no limit."""
+
+    claim: Claim
+    maximize: bool
+    cost: float = 0.0
+    support: float = 0.0
+    """Each multiplier times the finite bound that it points at."""
+    size: float = 0.0
+    """Of the terms of a ray's cost or support."""
+    violation: float = 0.0
+    stray: float = 0.0
+    """The largest multiplier that points at an infinite bound."""
+
+    def add(self, part: Part) -> None:
+        lp = part.lp
+        cols, rows = (lp.col_lower, lp.col_upper), (lp.row_lower, lp.row_upper)
+        if self.claim == "pair":
+            sense = -1.0 if self.maximize else 1.0
+            self.cost += float(lp.cost @ part.x)
+            self._add_support(sense * (lp.cost - part.aty), *cols, 1 + np.abs(lp.cost))
+            self._add_support(sense * part.y, *rows)
+            for values, bounds in ((part.x, cols), (part.ax, rows)):
+                nearest = np.clip(values, *bounds)
+                self.violation = float(np.max(np.abs(values - nearest) / (1 + np.abs(nearest)), initial=self.violation))
+        elif self.claim == "row ray":
+            for multipliers, bounds in ((-part.aty, cols), (part.y, rows)):
+                self.size += float(np.abs(self._add_support(multipliers, *bounds)).sum())
+        else:
+            self.cost += float(lp.cost @ part.x)
+            self.size += float(np.abs(lp.cost) @ np.abs(part.x))
+            for values, (lower, upper) in ((part.x, cols), (part.ax, rows)):
+                self.violation = float(np.max(-values[np.isfinite(lower)], initial=self.violation))
+                self.violation = float(np.max(values[np.isfinite(upper)], initial=self.violation))
+
+    def merge(self, other: "Tally") -> None:
+        self.cost, self.support, self.size = (
+            self.cost + other.cost,
+            self.support + other.support,
+            self.size + other.size,
+        )
+        self.violation, self.stray = np.maximum([self.violation, self.stray], [other.violation, other.stray]).tolist()
+
+    def figures(self, offset: float, activities: Floats, reduced_costs: Floats) -> Figures:
+        objective, dual_objective = offset + self.cost, offset + (-self.support if self.maximize else self.support)
+        gap = abs(objective - dual_objective) / max(1.0, abs(objective))
+        return Figures(objective, dual_objective, gap, self.violation, self.stray, activities, reduced_costs)
+
+    def proves_ray(self) -> bool:
+        """What the ray gains is positive, and its faults are negligible beside that."""
+        if self.claim == "row ray":
+            gain, fault = self.support, self.stray
+        else:
+            gain, fault = self.cost if self.maximize else -self.cost, self.violation
+        return self.claim != "pair" and gain > ROUNDING * self.size and fault <= RAY_TOLERANCE * gain
+
+    def _add_support(self, multipliers: Floats, lower: Floats, upper: Floats, scale: Floats | float = 1.0) -> Floats:
+        bound = np.where(multipliers > 0, lower, upper)
+        infinite = np.isinf(bound)
+        terms = multipliers * np.where(infinite, 0.0, bound)
+        self.support += float(terms.sum())
+        self.stray = float(np.max(np.abs(multipliers) * infinite / scale, initial=self.stray))
+        return terms
+
+
+class Coupling:
+    """Multiplies blocks out at the border's x and y, and sums what they add to the border's Ax and A'y."""
+
+    def __init__(self, border: Border, x: Floats, y: Floats) -> None:
+        self.border, self.x, self.y = border, x, y
+        self.ax, self.aty = np.zeros(len(y)), np.zeros(len(x))
+        self._matrices: BlockMatrices | None = None
+
+    def block_part(self, block: Block, x: Floats, y: Floats) -> Part:
+        matrices, linking = block.matrices, self.border.linking_rows
+        if matrices is not self._matrices:
+            self._matrices, self._own_transposed, self._linked_transposed = matrices, matrices.own.T, matrices.linked.T
+            self._linked_ax, self._priced = matrices.linked @ self.x, matrices.usage.T @ self.y[:linking]
+        self.ax[:linking] += matrices.usage @ x
+        self.aty += self._linked_transposed @ y
+        return Part(block, x, y, matrices.own @ x + self._linked_ax, self._own_transposed @ y + self._priced)
+
+    def border_part(self) -> Part:
+        """Once all blocks are in."""
+        matrix = self.border.matrix
+        return Part(self.border, self.x, self.y, matrix @ self.x + self.ax, matrix.T @ self.y + self.aty)
 
 
 def measure(model: Model, x: Floats, y: Floats) -> Figures:
-    """The figures of a primal-dual pair. A NaN anywhere comes out as a NaN figure, which passes no limit."""
-    sense = -1.0 if model.maximize else 1.0
-    objective = dual_objective = model.offset
-    primal, dual = [0.0], [0.0]
-    activities, reduced_costs = np.empty(model.num_rows), np.empty(model.num_cols)
+    """The figures of a primal-dual pair."""
+    tally, activities, reduced_costs = Tally("pair", model.maximize), np.empty(model.num_rows), np.empty(model.num_cols)
     with np.errstate(all="ignore"):
-        for cost, cols, rows in _parts(model, x, y, activities, reduced_costs):
-            cols.multipliers[:] += cost
-            objective += float(cost @ cols.values)
-            for side, scale in ((cols, 1 + np.abs(cost)), (rows, 1.0)):
-                terms, stray = _support(sense * side.multipliers, side)
-                dual_objective += sense * float(terms.sum())
-                dual.append(np.max(stray / scale, initial=0.0))
-                primal.append(_violation(side))
-        gap = abs(objective - dual_objective) / max(1.0, abs(objective))
-    residuals = float(np.max(primal)), float(np.max(dual))
-    return Figures(objective, dual_objective, gap, *residuals, activities, reduced_costs)
+        for part, cols, rows in _parts(model, x, y):
+            tally.add(part)
+            activities[rows], reduced_costs[cols] = part.ax, part.lp.cost - part.aty
+    return tally.figures(model.offset, activities, reduced_costs)
 
 
 def proves_infeasible(model: Model, ray: Floats) -> bool:
     """With zero costs, the ray's dual objective is positive and its dual residual negligible beside that."""
-    value, size, residuals = 0.0, 0.0, [0.0]
-    with np.errstate(all="ignore"):
-        for _, *sides in _parts(model, np.zeros(model.num_cols), ray):
-            for side in sides:
-                terms, stray = _support(side.multipliers, side)
-                value, size = value + terms.sum(), size + np.abs(terms).sum()
-                residuals.append(np.max(stray, initial=0.0))
-    return bool(value > ROUNDING * size and np.max(residuals) <= RAY_TOLERANCE * value)
+    return _proves_ray(model, "row ray", np.zeros(model.num_cols), ray)
 
 
 def proves_unbounded(model: Model, x: Floats, ray: Floats, feasibility: float) -> bool:
     """`x` is feasible, and the ray improves the objective while crossing no finite bound."""
     no_duals = np.zeros(model.num_rows)
-    if not measure(model, x, no_duals).primal_residual <= feasibility:
-        return False
-    improvement, size, violations = 0.0, 0.0, [0.0]
+    return measure(model, x, no_duals).primal_residual <= feasibility and _proves_ray(
+        model, "column ray", ray, no_duals
+    )
+
+
+def _proves_ray(model: Model, claim: Claim, x: Floats, y: Floats) -> bool:
+    tally = Tally(claim, model.maximize)
     with np.errstate(all="ignore"):
-        for cost, cols, rows in _parts(model, ray, no_duals):
-            improvement += float(cost @ cols.values) * (1.0 if model.maximize else -1.0)
-            size += float(np.abs(cost) @ np.abs(cols.values))
-            for side in (cols, rows):
-                violations.append(np.max(-side.values[np.isfinite(side.lower)], initial=0.0))
-                violations.append(np.max(side.values[np.isfinite(side.upper)], initial=0.0))
-    return bool(improvement > ROUNDING * size and np.max(violations) <= RAY_TOLERANCE * improvement)
+        for part, _, _ in _parts(model, x, y):
+            tally.add(part)
+    return tally.proves_ray()
 
 
-def _support(multipliers: Floats, side: _Side) -> tuple[Floats, Floats]:
-    """Each multiplier times the finite bound that it points at, and the size of those that point at none."""
-    bound = np.where(multipliers > 0, side.lower, side.upper)
-    infinite = np.isinf(bound)
-    return multipliers * np.where(infinite, 0.0, bound), np.abs(multipliers) * infinite
-
-
-def _violation(side: _Side) -> float:
-    nearest = np.clip(side.values, side.lower, side.upper)
-    return float(np.max(np.abs(side.values - nearest) / (1 + np.abs(nearest)), initial=0.0))
-
-
-def _parts(
-    model: Model, x: Floats, y: Floats, activities: Floats | None = None, col_multipliers: Floats | None = None
-) -> Iterator[tuple[Floats, _Side, _Side]]:
-    """Costs, columns and rows of the LP, each once, a part at a time. The last two arguments collect them."""
-    for part, cols, rows, ax, aty in _products(model, x, y):
-        col_side = _Side(x[cols], -aty, part.col_lower, part.col_upper)
-        yield part.cost, col_side, _Side(ax, y[rows], part.row_lower, part.row_upper)
-        if activities is not None and col_multipliers is not None:
-            activities[rows], col_multipliers[cols] = ax, col_side.multipliers
-
-
-def _products(
-    model: Model, x: Floats, y: Floats
-) -> Iterator[tuple[Problem | Block | Border, Ints | slice, Ints | slice, Floats, Floats]]:
-    """Each part with its columns, its rows, and its share of Ax and A'y."""
+def _parts(model: Model, x: Floats, y: Floats) -> Iterator[tuple[Part, Ints | slice, Ints | slice]]:
+    """Every column and row of the LP once, a part at a time, with where the part's columns and rows stand."""
     if isinstance(model, Problem):
-        yield model, slice(None), slice(None), model.matrix @ x, model.matrix.T @ y
+        yield Part(model, x, y, model.matrix @ x, model.matrix.T @ y), slice(None), slice(None)
         return
     assert isinstance(model, BlockProblem)
-    border, linking = model.border, model.border.linking_rows
-    linking_values, border_duals = x[border.cols], y[border.rows]
-    border_ax, border_aty = border.matrix @ linking_values, border.matrix.T @ border_duals
-    matrices = None
+    border = model.border
+    coupling = Coupling(border, x[border.cols], y[border.rows])
     for index in range(len(model.blocks)):
         block = model.blocks[index]
-        if block.matrices is not matrices:
-            matrices = block.matrices
-            own_transposed, linked_transposed = matrices.own.T, matrices.linked.T
-            linked_ax, priced = matrices.linked @ linking_values, matrices.usage.T @ border_duals[:linking]
-        values, duals = x[block.cols], y[block.rows]
-        border_ax[:linking] += matrices.usage @ values
-        border_aty += linked_transposed @ duals
-        yield block, block.cols, block.rows, matrices.own @ values + linked_ax, own_transposed @ duals + priced
-    yield border, border.cols, border.rows, border_ax, border_aty
+        yield coupling.block_part(block, x[block.cols], y[block.rows]), block.cols, block.rows
+    yield coupling.border_part(), border.cols, border.rows

@@ -10,6 +10,7 @@ from arrowlp_core.model import Model
 from arrowlp_core.options import Options
 from arrowlp_core.result import Result, Status
 from arrowlp_core.structure.plan import Plan
+from arrowlp_master.scattered import Vector
 
 
 def known(figure: float) -> float | None:
@@ -22,9 +23,15 @@ class Judge:
     def __init__(self, model: Model, plan: Plan | None, options: Options) -> None:
         self._model, self._plan, self._options = model, plan, options
 
-    def pair(self, x: Floats, y: Floats, otherwise: Status) -> Result:
+    def zero_vectors(self) -> tuple[Vector, Vector]:
+        """An x and a y for a search to fill."""
+        planned = self._plan.problem if self._plan else self._model
+        return np.zeros(planned.num_cols), np.zeros(planned.num_rows)
+
+    def pair(self, x: Vector, y: Vector, otherwise: Status) -> Result:
         """The pair with its figures: "optimal" if they prove that."""
-        x, y = self._columns(x), self._rows(0.0 - y if self._model.maximize else y)
+        x, y = self._columns(x), self._rows(y)
+        y = 0.0 - y if self._model.maximize else y
         figures = verifier.measure(self._model, x, y)
         proven = figures.prove_optimal(self._options.gap, self._options.feasibility)
         return Result(
@@ -40,15 +47,15 @@ class Judge:
             activities=figures.activities,
         )
 
-    def feasible(self, x: Floats) -> bool:
+    def feasible(self, x: Vector) -> bool:
         figures = verifier.measure(self._model, self._columns(x), np.zeros(self._model.num_rows))
         return figures.primal_residual <= self._options.feasibility
 
-    def infeasible(self, ray: Floats) -> Result | None:
+    def infeasible(self, ray: Vector) -> Result | None:
         ray = _normalised(self._rows(ray))
         return Result("infeasible", row_ray=ray) if verifier.proves_infeasible(self._model, ray) else None
 
-    def unbounded(self, x: Floats, ray: Floats) -> Result | None:
+    def unbounded(self, x: Vector, ray: Vector) -> Result | None:
         x, ray = self._columns(x), _normalised(self._columns(ray))
         if not verifier.proves_unbounded(self._model, x, ray, self._options.feasibility):
             return None
@@ -57,10 +64,12 @@ class Judge:
             "unbounded", primal_residual=figures.primal_residual, x=x, activities=figures.activities, col_ray=ray
         )
 
-    def _columns(self, x: Floats) -> Floats:
+    def _columns(self, x: Vector) -> Floats:
+        assert isinstance(x, np.ndarray)
         return self._plan.restore_columns(x) if self._plan else x
 
-    def _rows(self, y: Floats) -> Floats:
+    def _rows(self, y: Vector) -> Floats:
+        assert isinstance(y, np.ndarray)
         return self._plan.restore_rows(y) if self._plan else y
 
 

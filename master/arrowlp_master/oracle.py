@@ -12,6 +12,7 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.result import Phase
 from arrowlp_master.balance import rebalanced
 from arrowlp_master.pool import Pool
+from arrowlp_master.scattered import Scattered, Vector
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query
 from arrowlp_workers.shard import Weights
@@ -72,8 +73,15 @@ class Oracle:
         self._balance(answers.seconds)
         return answers if self._weight == 1 else Answers(*(part * self._weight for part in answers))
 
-    def recover(self, primal: Weights, dual: Weights, x: Floats, y: Floats) -> None:
+    def recover(self, primal: Weights, dual: Weights, x: Vector, y: Vector) -> None:
         """Add the blocks' weighted vectors to `x` and `y`."""
+        if isinstance(x, Scattered) and isinstance(y, Scattered):
+            request = (x.lease.path, y.lease.path, self._view, primal, dual)
+            for x_files, y_files in self._pool.call("recover_to_files", [request] * self._pool.size):
+                x.files += x_files
+                y.files += y_files
+            return
+        assert isinstance(x, np.ndarray) and isinstance(y, np.ndarray)
         for values, duals in self._pool.call("recover", [(self._view, primal, dual)] * self._pool.size):
             for vector, shares in ((x, values), (y, duals)):
                 for share in shares:

@@ -5,15 +5,18 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from arrowlp_core.arrow import Blocks
+from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.result import Phase
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.group import Group
 from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query, Share
+from arrowlp_workers.part_files import Findings, ShareFile, check_blocks, write_shares
 from arrowlp_workers.phases import in_phase
 from arrowlp_workers.survey import Survey
 
@@ -100,6 +103,13 @@ class Shard:
             values += group.average_values(primal.get(number, {}))
             duals += group.average_duals(dual.get(number, {}))
         return values, duals
+
+    def recover_to_files(self, x_folder: Path, y_folder: Path, *request: Any) -> tuple[list[ShareFile], ...]:
+        return tuple(map(write_shares, (x_folder, y_folder), self.recover(*request)))
+
+    def check_blocks(self, *request: Any) -> Findings:
+        assert isinstance(self._blocks, FolderBlocks)
+        return check_blocks(self._blocks, *request)
 
     def slowest_blocks(self, view: int, count: int) -> list[tuple[int, float]]:
         groups = self._views[view].groups.values()

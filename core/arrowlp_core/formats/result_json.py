@@ -10,6 +10,7 @@ import orjson
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_fields import VECTORS, plain
+from arrowlp_core.spill import release
 
 CHUNK = 1 << 16
 
@@ -49,9 +50,15 @@ def encode_list(items: Iterable[Any]) -> Iterator[bytes]:
 
 def chunks(items: Iterable[Any]) -> Iterator[Any]:
     if isinstance(items, np.ndarray):
-        return (np.ascontiguousarray(items[start : start + CHUNK]) for start in range(0, len(items), CHUNK))
+        return _array_chunks(items)
     remaining = iter(items)
     return iter(lambda: list(itertools.islice(remaining, CHUNK)), [])
+
+
+def _array_chunks(array: Any) -> Iterator[Any]:
+    for start in range(0, len(array), CHUNK):
+        yield np.ascontiguousarray(array[start : start + CHUNK])
+        release(array)
 
 
 def decode(text: bytes | str) -> Any:

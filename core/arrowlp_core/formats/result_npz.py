@@ -4,6 +4,8 @@ A number or string is a scalar array, a vector is named like "columns.values", a
 Names are the compressed bytes of a JSON list. A null is left out.
 """
 
+import shutil
+import tempfile
 import zipfile
 from typing import Any, BinaryIO
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_fields import VECTORS
-from arrowlp_core.formats.result_json import decode, encode, encode_list
+from arrowlp_core.formats.result_json import chunks, decode, encode, encode_list
 
 GROUPS = ("certificate", *VECTORS)
 JSON_FIELDS = ("structure", "seconds", "read_options", "history", "workload", "limits")
@@ -23,7 +25,7 @@ def dump(fields: dict[str, Any], file: BinaryIO) -> None:
             if name in GROUPS:
                 for key, items in (value or {}).items():
                     if key == "names":
-                        _add(archive, f"{name}.names", np.frombuffer(b"".join(encode_list(items)), np.uint8))
+                        _add_names(archive, f"{name}.names", items)
                     else:
                         _add(archive, f"{name}.{key}", items)
             else:
@@ -49,7 +51,27 @@ def _add(archive: zipfile.ZipFile, name: str, value: Any) -> None:
         # Text shrinks several times over; floats would only cost time.
         archive.compression = zipfile.ZIP_STORED if array.dtype.kind == "f" else zipfile.ZIP_DEFLATED
         with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-            np.lib.format.write_array(member, array, allow_pickle=False)
+            if array.ndim == 1 and array.dtype == np.float64:
+                _write_header(member, array.dtype, len(array))
+                member.writelines(chunk.tobytes() for chunk in chunks(array))
+            else:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def _add_names(archive: zipfile.ZipFile, name: str, names: Any) -> None:
+    """The header states the text's length, so the text of millions of names waits in a file."""
+    with tempfile.SpooledTemporaryFile(1 << 24) as text:
+        for piece in encode_list(names):
+            text.write(piece)
+        archive.compression = zipfile.ZIP_DEFLATED
+        with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            _write_header(member, np.dtype(np.uint8), text.tell())
+            text.seek(0)
+            shutil.copyfileobj(text, member)
+
+
+def _write_header(member: Any, dtype: np.dtype[Any], length: int) -> None:
+    np.lib.format.write_array_header_1_0(member, {"descr": dtype.str, "fortran_order": False, "shape": (length,)})
 
 
 def _arrays(file: BinaryIO) -> dict[str, Any]:
