@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.formats.refusals import not_a_number, too_large, too_long
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import LONGEST_WORD, PADDING, Words
+from arrowlp_core.problem import INFINITE_BOUND
 
 
 @dataclass
@@ -72,18 +74,10 @@ def require_short_words(lines: Lines) -> None:
                 raise lines.source.error(lines.numbers[index], too_long(lines.words.word(at)))
 
 
-def too_long(word: str) -> str:
-    return f"{quoted(word)} is longer than the limit of {LONGEST_WORD:,} bytes for a name or number"
-
-
-def require_numbers(source: Source, words: Words, line_numbers: Ints, below: float | None = None) -> Floats:
+def require_numbers(source: Source, words: Words, line_numbers: Ints, as_coefficients: bool = False) -> Floats:
     values = words.numbers()
-    wrong = np.isnan(values) if below is None else ~(np.abs(values) < below)
+    wrong = ~(np.abs(values) < INFINITE_BOUND) if as_coefficients else np.isnan(values)
     if wrong.any():
-        at = int(wrong.argmax())
-        word = words.word(at)
-        if np.isnan(values[at]):
-            advice = ". Write decimals with a point, and thousands with no mark" if "," in word else ""
-            raise source.error(line_numbers[at], f"{quoted(word)} is not a number{advice}")
-        raise source.error(line_numbers[at], f"{quoted(word)} is too large: a coefficient must be below {below:g}")
+        at = wrong.argmax()
+        raise source.error(line_numbers[at], (not_a_number if np.isnan(values[at]) else too_large)(words.word(at)))
     return values

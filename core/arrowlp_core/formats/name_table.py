@@ -45,12 +45,10 @@ class NameTable:
     def repeats(self) -> Ints:
         return np.flatnonzero(self.firsts != np.arange(len(self.firsts)))
 
-    def numbered(self) -> tuple[Words, Ints]:
-        """The distinct names in the order of their first use, and each name's place among them."""
-        new = self.firsts == np.arange(len(self.firsts))
-        if new.all():
-            return self.names, self.firsts
-        return self.names[new].packed(), (np.cumsum(new, dtype=np.int32) - 1)[self.firsts]
+    def numbered(self) -> tuple[Ints, Ints]:
+        """Where the distinct names first stand, and each name's place among those."""
+        new = self.firsts == np.arange(len(self.firsts), dtype=np.int32)
+        return np.flatnonzero(new), (np.cumsum(new, dtype=np.int32) - 1)[self.firsts]
 
     def find(self, words: Words) -> Ints:
         """Each word's place among the names, or -1."""

@@ -23,7 +23,7 @@ _MULTIPLIER = np.uint64(secrets.randbits(64) | 1)
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 _UPPER_CASE = np.frombuffer(bytes(range(256)).upper(), np.uint8)
 # Fortran writes 1D3 for 1E3, and Python alone reads 1_000.
-_AS_PYTHON_NUMBER = bytes.maketrans(b"dD_", b"ee?")
+_FROM_FORTRAN, _FROM_PLAIN = bytes.maketrans(b"dD_", b"ee?"), bytes.maketrans(b"_", b"?")
 
 
 class Words:
@@ -112,7 +112,7 @@ class Words:
             found[hits] = place
         return found
 
-    def numbers(self) -> Floats:
+    def numbers(self, fortran: bool = True) -> Floats:
         """NaN for a word that is no number. Models repeat their numbers, so most are converted only once."""
         slots = (self.hashes() >> np.uint64(50)).view(np.int64)
         everyone, owners = np.arange(len(self)), np.empty(2**14, np.intp)
@@ -121,21 +121,21 @@ class Words:
         twins = np.where(self.equals(self[twins]), twins, everyone)
         distinct = np.flatnonzero(twins == everyone)
         values = np.empty(len(self))
-        values[distinct] = self[distinct]._converted()
+        values[distinct] = self[distinct]._converted(_FROM_FORTRAN if fortran else _FROM_PLAIN)
         return values.take(twins)
 
-    def _converted(self) -> Floats:
+    def _converted(self, spelling: bytes) -> Floats:
         if len(self) and self.lengths.max() <= 32:
             limbs = np.zeros((len(self), (self.lengths.max() + 7) >> 3), "<u8")
             limbs[:, 0] = self.heads
             for depth, longer, tails in self._tails():
                 limbs[longer, depth] = tails
-            words = np.frombuffer(limbs.tobytes().translate(_AS_PYTHON_NUMBER), f"S{8 * limbs.shape[1]}").tolist()
+            words = np.frombuffer(limbs.tobytes().translate(spelling), f"S{8 * limbs.shape[1]}").tolist()
             try:
                 return np.fromiter(map(float, words), float, len(words))
             except ValueError:
                 pass
-        return np.fromiter(map(number, self), float, len(self))
+        return np.fromiter((number(word, spelling) for word in self), float, len(self))
 
     def _load(self, starts: Ints, lengths: Ints) -> Limbs:
         at_every_byte: Limbs = np.ndarray(len(self.text) - 7, "<u8", self.text, strides=(1,))
@@ -150,10 +150,10 @@ class Words:
             longer, depth = longer[left > 8], depth + 1
 
 
-def number(word: str) -> float:
+def number(word: str, spelling: bytes = _FROM_FORTRAN) -> float:
     """NaN for a word that is no number."""
     try:
-        return float(word.encode().translate(_AS_PYTHON_NUMBER))
+        return float(word.encode().translate(spelling))
     except ValueError:
         return np.nan
 

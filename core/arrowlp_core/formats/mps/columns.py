@@ -1,7 +1,6 @@
 """The COLUMNS section."""
 
 from dataclasses import dataclass
-from typing import TypeVar, cast
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,12 +9,10 @@ from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.formats.lines import Lines
 from arrowlp_core.formats.mps.rows import Rows, without_remarks
 from arrowlp_core.formats.name_table import NameTable
+from arrowlp_core.formats.pieces import Pieces
 from arrowlp_core.formats.refusals import not_linear
 from arrowlp_core.formats.text import Source, and_others, quoted
 from arrowlp_core.formats.words import Words
-from arrowlp_core.problem import INFINITE_BOUND
-
-Array = TypeVar("Array", Ints, Floats, Mask)
 
 _MARKERS = ["'INTEND'", "'INTORG'", "'SOSEND'", "'SOSORG'", "INTEND", "INTORG", "SOSEND", "SOSORG"]
 
@@ -35,51 +32,47 @@ class ColumnReader:
     def __init__(self, source: Source, rows: Rows) -> None:
         self._source, self._rows = source, rows
         self._in_integers, self._last_name = False, ""
-        self._count = 0
         self._names: list[Words] = []
-        self._run_starts: list[Ints] = [np.empty(0, np.intp)]
-        self._run_is_integer: list[Mask] = [np.empty(0, bool)]
-        self._entry_rows: list[Ints] = [np.empty(0, np.int32)]
-        self._entry_lines: list[Ints] = [np.empty(0, np.int32)]
-        self._values: list[Floats] = [np.empty(0)]
+        self._run_starts, self._run_is_integer = Pieces(np.intp), Pieces(np.bool_)
+        self._entry_rows, self._entry_lines, self._values = Pieces(np.int32), Pieces(np.uint32), Pieces(np.float64)
 
     def read(self, lines: Lines) -> None:
         lines, integer = self._without_markers(without_remarks(lines, self._rows.table))
         if not len(lines):
             return
         lines.require((lines.counts == 3) | (lines.counts == 5), "a column with one or two pairs of row and number")
-        rows, values, numbers = self._rows.entries(lines, 1, below=INFINITE_BOUND)
+        rows, values, numbers = self._rows.entries(lines, 1, as_coefficients=True)
         names = lines.field(0)
         begins = names.changes()
         begins[0] = names.word(0) != self._last_name
         runs = np.flatnonzero(begins)
         self._names.append(names[runs].packed())
-        self._run_is_integer.append(integer[runs])
+        self._run_is_integer.add(integer[runs])
         entries_before = runs if len(rows) == len(lines) else np.searchsorted(numbers, lines.numbers[runs])
-        self._run_starts.append(self._count + entries_before)
-        self._entry_rows.append(rows.astype(np.int32))
-        self._entry_lines.append(numbers.astype(np.int32 if numbers[-1] < 2**31 else np.int64))
-        self._values.append(values)
-        self._last_name, self._count = names.word(-1), self._count + len(rows)
+        self._run_starts.add(len(self._values) + entries_before)
+        self._entry_rows.add(rows)
+        self._entry_lines.add(numbers)
+        self._values.add(values)
+        self._last_name = names.word(-1)
 
     def finish(self) -> Columns:
-        table = NameTable(Words.joined(self._names))
-        starts = np.append(_drained(self._run_starts), self._count).astype(
-            np.int32 if self._count < 2**31 else np.int64
-        )
-        rows, lines, integer = _drained(self._entry_rows), _drained(self._entry_lines), _drained(self._run_is_integer)
-        first_lines, (names, column_of_run) = lines[starts[:-1]], table.numbered()
-        shape = (max(len(self._rows.table.names), self._rows.count + 1), len(table.names))
-        whole = sp.csc_array((_drained(self._values), rows, starts), shape=shape).tocsr()
+        names, self._names = Words.joined(self._names), []
+        table, entries = NameTable(names), len(self._values)
+        starts = np.append(self._run_starts.joined(), entries).astype(np.int32 if entries < 2**31 else np.int64)
+        rows, lines, integer = self._entry_rows.joined(), self._entry_lines.joined(), self._run_is_integer.joined()
+        first_lines, (firsts, column_of_run) = lines[starts[:-1]].astype(np.intp), table.numbered()
+        shape = (max(len(self._rows.table.names), self._rows.count + 1), len(names))
+        whole = sp.csc_array((self._values.joined(), rows, starts), shape=shape).tocsr()
         if len(repeats := table.repeats()):
             name = f"{quoted(table.names.word(repeats[0]))}{and_others(len(np.unique(column_of_run[repeats])))}"
             self._source.warn(first_lines[repeats[0]], f"column {name} comes again after others: it is read as one")
+            names = names[firsts]
             whole = sp.csr_array((whole.data, column_of_run[whole.indices], whole.indptr), shape=(shape[0], len(names)))
             whole.sort_indices()
             integer = np.bincount(column_of_run, integer) > 0
-            table, first_lines = NameTable(names), np.delete(first_lines, repeats)
+            table, first_lines = NameTable(names), first_lines[firsts]
         if not whole.has_canonical_format:
-            self._refuse_repeated_entry(rows, np.repeat(column_of_run, np.diff(starts)), lines, names)
+            self._refuse_repeated_entry(rows, np.repeat(column_of_run, np.diff(starts)), lines.astype(np.intp), names)
         whole.eliminate_zeros()
         count = self._rows.count
         end, objective = whole.indptr[count], slice(whole.indptr[count], whole.indptr[count + 1])
@@ -113,10 +106,3 @@ class ColumnReader:
         raise self._source.error(
             lines[again], f"column {column} already has an entry in row {row}, in line {lines[first]}"
         )
-
-
-def _drained(parts: list[Array]) -> Array:
-    """One array, with the parts let go."""
-    whole = np.concatenate(parts)
-    parts.clear()
-    return cast(Array, whole)

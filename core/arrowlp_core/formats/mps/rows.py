@@ -54,7 +54,7 @@ class Rows:
             dropped = f"{quoted(names.word(free[1]))}{and_others(len(free) - 1)}"
             source.warn(lines[free[1]], f"N row {dropped} is dropped: the objective is {quoted(names.word(free[0]))}")
 
-    def entries(self, lines: Lines, skipped: int | Mask, below: float | None = None) -> tuple[Ints, Floats, Ints]:
+    def entries(self, lines: Lines, skipped: int | Mask, as_coefficients: bool = False) -> tuple[Ints, Floats, Ints]:
         """The rows, numbers and line numbers of the pairs that follow each line's `skipped` words."""
         places, numbers = lines.firsts + skipped, lines.numbers
         if lines.counts.max(initial=0) > 3:
@@ -62,7 +62,7 @@ class Rows:
             places = np.repeat(places - 2 * (np.cumsum(pairs) - pairs), pairs) + 2 * np.arange(pairs.sum())
             numbers = np.repeat(numbers, pairs)
         rows = require_known(lines.source, self.table, lines.words[places], numbers, "row", "ROWS")
-        return rows, require_numbers(lines.source, lines.words[places + 1], numbers, below), numbers
+        return rows, require_numbers(lines.source, lines.words[places + 1], numbers, as_coefficients), numbers
 
 
 def require_known(source: Source, table: NameTable, words: Words, lines: Ints, noun: str, section: str) -> Ints:

@@ -1,0 +1,94 @@
+"""The rows and columns of an LP file, gathered piece by piece."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.formats.lp.grammar import Constraints
+from arrowlp_core.formats.lp.tokens import Tokens
+from arrowlp_core.formats.name_table import NameTable
+from arrowlp_core.formats.pieces import Pieces
+from arrowlp_core.formats.stated import require_room
+from arrowlp_core.formats.text import Source, and_others, quoted
+from arrowlp_core.formats.words import Words
+from arrowlp_core.formats.writable_names import unused
+
+
+class Columns:
+    """Nothing declares a column. Each piece of the file mentions some, and equal mentions are matched at the end."""
+
+    def __init__(self) -> None:
+        self._names: list[Words] = []
+        self._lines, self._in_sum = Pieces(np.intp), Pieces(np.bool_)
+
+    def mention(self, tokens: Tokens, in_sum: bool = True) -> Ints:
+        firsts, places = NameTable(tokens.words).numbered()
+        mentions: Ints = places + len(self._lines)
+        self._names.append(tokens.words[firsts].packed())
+        self._lines.add(tokens.lines[firsts])
+        self._in_sum.add(np.full(len(firsts), in_sum))
+        return mentions
+
+    def finish(self, source: Source) -> tuple[Words, Ints, Ints]:
+        """The names in the order of their first use, each mention's column, and each column's first line."""
+        mentioned, self._names = Words.joined(self._names), []
+        firsts, columns = NameTable(mentioned).numbered()
+        names, lines = mentioned[firsts].packed(), self._lines.joined()[firsts]
+        idle = np.ones(len(names), bool)
+        idle[columns[self._in_sum.joined()]] = False
+        divided = np.zeros(len(names), bool)
+        divided[
+            np.searchsorted(names.starts, np.flatnonzero(np.frombuffer(names.text, np.uint8) == ord("/")), "right") - 1
+        ] = True
+        for chosen, message in (
+            (idle, "stands in no row, nor in the objective"),
+            (divided, "is read as one name, not as a division"),
+        ):
+            for first in np.flatnonzero(chosen)[:1]:
+                source.warn(
+                    lines[first], f"column {quoted(names.word(first))}{and_others(int(chosen.sum()))} {message}"
+                )
+        return names, columns, lines
+
+
+class Rows:
+    def __init__(self) -> None:
+        self._labels: list[Words] = []
+        self._labelled, self._counts, self._lines = Pieces(np.bool_), Pieces(np.intp), Pieces(np.intp)
+        self._lower, self._upper = Pieces(np.float64), Pieces(np.float64)
+        self._mentions, self._values = Pieces(np.int32), Pieces(np.float64)
+
+    def add(self, rows: Constraints, mentions: Ints) -> None:
+        self._labels.append(rows.labels.words.packed())
+        self._labelled.add(rows.labelled)
+        self._counts.add(rows.counts)
+        self._lines.add(rows.lines)
+        self._lower.add(rows.lower)
+        self._upper.add(rows.upper)
+        self._mentions.add(mentions)
+        self._values.add(rows.terms.values)
+
+    def finish(self, source: Source, columns: Ints, width: int) -> tuple[Words, Sparse, Floats, Floats]:
+        """The names, the matrix and the bounds. Terms of one column in one row add up."""
+        lines, lower, upper = self._lines.joined(), self._lower.joined(), self._upper.joined()
+        names = self._names(source, self._labelled.joined(), lines)
+        require_room(source, "row", names, lower, upper, lines)
+        starts = np.append(0, np.cumsum(self._counts.joined())).astype(
+            np.int32 if len(self._values) < 2**31 else np.int64
+        )
+        matrix = sp.csr_array((self._values.joined(), columns[self._mentions.joined()], starts), (len(names), width))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return names, matrix, lower, upper
+
+    def _names(self, source: Source, labelled: Mask, lines: Ints) -> Words:
+        """A row without a label is called r and its place, counted from 0."""
+        table, lines = NameTable(Words.joined(self._labels)), lines[labelled]
+        for at in table.repeats()[:1]:
+            name, first = quoted(table.names.word(at)), lines[table.firsts[at]]
+            raise source.error(lines[at], f"row {name} was already named in line {first}")
+        if labelled.all():
+            return table.names
+        places, taken = np.flatnonzero(~labelled), set(table.names)
+        made = Words.of(unused(f"r{place}", taken) for place in places.tolist())
+        return Words.joined([table.names, made])[np.argsort(np.concatenate([np.flatnonzero(labelled), places]))]
