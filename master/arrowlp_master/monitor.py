@@ -3,8 +3,12 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from arrowlp_core.result import Result, Round
+
+if TYPE_CHECKING:
+    from arrowlp_master.preparation import Prepared
 
 
 @dataclass(frozen=True)
@@ -19,3 +23,5 @@ class Monitor:
     """Set it, from any thread or a signal handler, to end with "cancelled" and the best pair so far."""
     seconds_elsewhere: Callable[[], float] = float
     """Set by the master actor: the time that `on_solution` has taken in the caller's process."""
+    on_prepared: "Callable[[Prepared], object] | None" = None
+    """Called once, before the first round, with the model and the blocks that it will be solved by."""

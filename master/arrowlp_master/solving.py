@@ -19,10 +19,11 @@ from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_master.crew import Crew
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared, prepare
+from arrowlp_master.scattered import gathered, scratch_for
 
 # Below these sizes an LP is solved in less time than Ray's start would save.
 RAY_NONZEROS = 1_000_000
-RAY_FILE_BYTES = 40_000_000_000
+RAY_FILE_BYTES = 40_000_000
 
 
 def solve(
@@ -47,6 +48,9 @@ def solve(
             prepared = prepare(read(), options)
             if crew is None and prepared.task and _wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
                 crew = _start_crew(stack, options, prepared.task.compiled)
+        stack.enter_context(scratch_for(prepared.task))
+        if monitor.on_prepared:
+            monitor.on_prepared(prepared)
         stack.enter_context(_interrupt_stops(monitor.stop))
         if crew is not None and prepared.task:
             crew.wait_ready()
@@ -56,6 +60,7 @@ def solve(
         read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
 
         def labelled(result: Result) -> Result:
+            result = gathered(result, prepared.model)
             now, read_seconds = time.perf_counter() - called, prepared.model.read_seconds
             inner = {"solve": now - started, "blocks": now - started, "master": 0.0, **result.seconds}
             total = now + read_seconds - read_here
