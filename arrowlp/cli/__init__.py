@@ -18,8 +18,10 @@ COMMANDS = {
     "verify": "check a result's proof on its model, with no solver",
     "inspect": "show a model's sizes, blocks and borders, with advice",
     "split": "write a model as a folder with one file for each block",
+    "report": "write a result's charts and figures as one HTML page",
     "example": "write a sample model of a chosen size",
     "serve": "take jobs over REST, and stream their certified solutions",
+    "submit": "solve a model on a service, and check its answer here",
 }
 
 

@@ -105,3 +105,8 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"
+
+    def _repr_html_(self) -> str:
+        from arrowlp_core.notebook import summary_html
+
+        return summary_html(self)

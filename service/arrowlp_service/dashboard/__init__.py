@@ -3,3 +3,5 @@
 from pathlib import Path
 
 STATIC = Path(__file__).parent / "static"
+ONLY_TEXT = "require-trusted-types-for 'script'; trusted-types 'none'"
+"""Under this policy the browser refuses any string as markup, so a name stays text even after a slip of ours."""

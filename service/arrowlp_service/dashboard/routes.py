@@ -5,14 +5,12 @@ import hashlib
 
 from fastapi import APIRouter, Request, Response
 
-from arrowlp_service.dashboard import STATIC
+from arrowlp_service.dashboard import ONLY_TEXT, STATIC
 from arrowlp_service.refusals import Refusal
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-    # The browser then refuses any string as markup, so that a name cannot become markup even by a slip of ours.
-    "require-trusted-types-for 'script'; trusted-types 'none'"
+    f"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; {ONLY_TEXT}"
 )
 HEADERS = {
     "Content-Security-Policy": POLICY,
@@ -33,12 +31,16 @@ router = APIRouter(include_in_schema=False)
 
 @router.api_route("/", methods=["GET", "HEAD"])
 async def page(request: Request) -> Response:
-    return await static_file(request, "index.html")
+    content = _files()["index.html"][0]
+    if request.app.state.service.settings.tokens:
+        # So that the page asks for a token at once, without first being refused.
+        content = content.replace(b"<html ", b'<html data-tokens="on" ', 1)
+    return Response(content, media_type="text/html", headers=HEADERS)
 
 
 @router.api_route("/static/{name:path}", methods=["GET", "HEAD"])
 async def static_file(request: Request, name: str) -> Response:
-    if name not in _files():
+    if name not in _files() or name == "index.html":
         raise Refusal(404, "the dashboard has no such file")
     content, media_type, tag = _files()[name]
     headers = HEADERS | {"ETag": tag}

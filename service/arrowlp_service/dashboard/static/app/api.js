@@ -1,0 +1,96 @@
+// The service's public routes. The token travels in a header only, and is forgotten with the browser's tab.
+
+import { stored } from "../run/frame.js";
+
+const TOKEN_KEY = "arrowlp.token";
+let token = stored("sessionStorage", TOKEN_KEY);
+let clockOffset = 0;
+
+export class Refusal extends Error {
+  /** `status` is 0 where the service could not be reached. */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+
+  /** Whether trying again may help. */
+  get passing() {
+    return this.status === 0 || this.status === 429 || this.status >= 500;
+  }
+}
+
+export function hasToken() {
+  return token !== "";
+}
+
+export function setToken(text) {
+  token = stored("sessionStorage", TOKEN_KEY, text);
+}
+
+export function authorization() {
+  return token ? { Authorization: `Bearer ${token}` } : {};
+}
+
+/** By the service's clock, which may differ from the browser's. */
+export function secondsSince(time) {
+  return Math.max(0, (Date.now() + clockOffset - Date.parse(time)) / 1000);
+}
+
+export function unreachable() {
+  return new Refusal(0, "The service cannot be reached.");
+}
+
+export function refusal(status, body) {
+  if (status === 401) dispatchEvent(new Event("unauthorized"));
+  let detail;
+  try {
+    detail = JSON.parse(body).detail;
+  } catch {
+    // A proxy's own error page.
+  }
+  return new Refusal(status, typeof detail === "string" ? detail : `The service answered with status ${status}.`);
+}
+
+/** A promise that fails as a Refusal if the connection does. */
+export function overNetwork(promise) {
+  return promise.catch((error) => Promise.reject(error.name === "AbortError" ? error : unreachable()));
+}
+
+export async function request(path, { headers, ...options } = {}) {
+  const settings = { ...options, cache: "no-store", headers: { ...authorization(), ...headers } };
+  const response = await overNetwork(fetch(`v1/${path}`, settings));
+  const offset = Date.parse(response.headers.get("Date")) - Date.now();
+  clockOffset = Math.abs(offset) > 5000 ? offset : 0;
+  if (!response.ok) throw refusal(response.status, await overNetwork(response.text()));
+  return response;
+}
+
+export async function json(path, options) {
+  return overNetwork((await request(path, options)).json());
+}
+
+export async function download(job, format) {
+  const content = await overNetwork((await request(`jobs/${job.id}/solution?format=${format}`)).blob());
+  const stem = job.name.replace(/\.(mps|lp|cor|core)(\.gz)?$/i, "").replace(/[^\p{L}\p{N}_-]+/gu, "-");
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(content),
+    download: `${stem.slice(0, 80) || "solution"}.${format}`,
+  });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** Not by fetch, which tells nothing of an upload's progress. */
+export function upload(form, onProgress, signal) {
+  return new Promise((resolve, reject) => {
+    const call = new XMLHttpRequest();
+    call.open("POST", "v1/jobs");
+    for (const header of Object.entries(authorization())) call.setRequestHeader(...header);
+    call.upload.onprogress = (event) => onProgress(event.loaded / event.total);
+    call.onload = () => (call.status < 300 ? resolve(JSON.parse(call.response)) : reject(refusal(call.status, call.response)));
+    call.onerror = () => reject(new Refusal(0, "The upload broke off: the service cannot be reached, or a file has changed."));
+    call.onabort = () => reject(signal.reason);
+    signal.addEventListener("abort", () => call.abort());
+    call.send(form);
+  });
+}

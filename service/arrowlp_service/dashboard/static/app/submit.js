@@ -1,0 +1,127 @@
+// Starting a job, from files or from an example.
+
+import { card, fill, h, icon } from "../run/dom.js";
+import { bytes, number } from "../run/format.js";
+import { json, upload } from "./api.js";
+
+const PARTS = [
+  ["dec", "blocks", /\.dec(\.gz)?$/i],
+  ["time", "periods", /\.(tim|time)(\.gz)?$/i],
+  ["stoch", "random data", /\.(sto|stoch|sce)(\.gz)?$/i],
+  ["model", "model", /./],
+];
+/** At its default size an example is over before the eye has found the curve. */
+const EXAMPLE_SCALE = 10;
+let handedOver = [];
+
+export function openWithFiles(files) {
+  handedOver = [...files];
+  if (handedOver.length) location.hash = "#/new";
+}
+
+export function showNewJob(context) {
+  const back = h("a.back", { href: "#/" }, icon("back"), "Jobs");
+  context.show("New job", back, starter(context, h("h1", null, "New job")));
+}
+
+export function showWelcome(context) {
+  const lead = h("p.muted.byline", null, "Drop in a model, or run an example, and watch its gap close.");
+  context.show("Jobs", starter(context, h("div", null, h("h1", null, "No jobs yet"), lead)));
+}
+
+function starter(context, heading) {
+  return h("div.run", null, h("header.title", null, heading), h("div.row.start", null, uploadCard(context), examplesCard(context)));
+}
+
+function field(label, name, attributes) {
+  return h("label.field", null, label, h("input", { name, autocomplete: "off", ...attributes }));
+}
+
+function uploadCard({ service, signal }) {
+  const files = new Map();
+  const [list, error, meter] = [h("ul.files"), h("p.error", { role: "alert" }), h("progress", { hidden: true, "aria-label": "Upload" })];
+  const picker = h("input.unseen", { type: "file", multiple: true, onchange: () => take(picker.files) });
+  const hint = `MPS or LP, with its .dec if it has one, or SMPS’s three files. Up to ${bytes(service.limits.max_upload)}; gzip is fine.`;
+  const hover = (over) => () => zone.classList.toggle("over", over);
+  const zone = h("label.dropzone", { ondragover: hover(true), ondragleave: hover(false), ondrop: hover(false) },
+    picker, icon("upload"), h("strong", null, "Drop a model here, or choose files"), h("span.muted", null, hint));
+  const [positive, whole] = [{ type: "number", step: "any", min: 0 }, { type: "number", min: 1 }];
+  const solve = h("button.primary", null, "Solve");
+  const form = h("form", { onsubmit }, zone, list,
+    h("div.fields", null,
+      field("Name", "name", { maxlength: 200, placeholder: "the file’s" }),
+      field("Target gap", "gap", { ...positive, placeholder: "1e-6" }),
+      field("Time limit (seconds)", "time_limit", { ...positive, placeholder: "none" })),
+    h("details", null, h("summary", null, "More options"), h("div.fields", null,
+      field("Blocks to look for", "blocks", { ...whole, placeholder: "automatic" }),
+      field("Scenarios to sample", "scenarios", { ...whole, placeholder: "all" }),
+      field("Round limit", "max_rounds", { ...whole, placeholder: "none" })),
+      h("label.option", null, h("input", { type: "checkbox", name: "relax" }), "Treat integer columns as continuous")),
+    error,
+    h("div.actions", null, solve, meter));
+
+  function take(offered) {
+    const parts = [...offered].map((file) => [PARTS.find((part) => part[2].test(file.name)), file]);
+    const twice = parts.find(([part], index) => parts.findIndex(([other]) => other === part) < index);
+    fill(error, twice && `A job takes one file for its ${twice[0][1]}. Of several, the last was kept.`);
+    for (const [part, file] of parts) files.set(part, file);
+    picker.value = "";
+    showFiles();
+  }
+
+  function showFiles() {
+    list.replaceChildren(...[...files].map(([part, file]) => {
+      const onclick = () => files.delete(part) && (showFiles(), picker.focus());
+      const remove = h("button.quiet.square", { type: "button", "aria-label": `Remove ${file.name}`, onclick }, icon("close"));
+      return h("li", null, h("b", null, file.name), h("span.muted", null, `${part[1]} · ${bytes(file.size)}`), remove);
+    }));
+  }
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    const size = [...files.values()].reduce((sum, file) => sum + file.size, 0);
+    if (!files.has(PARTS.at(-1))) return fill(error, "Choose a model first: an MPS, LP or SMPS core file.");
+    if (size > service.limits.max_upload) return fill(error, `These files hold ${bytes(size)}, and this service takes ${bytes(service.limits.max_upload)}.`);
+    const body = new FormData();
+    const typed = [...form.querySelectorAll("[type=number]")].filter((input) => input.value);
+    const options = Object.fromEntries(typed.map((input) => [input.name, input.valueAsNumber]));
+    body.append("options", JSON.stringify({ ...options, relax: form.elements.relax.checked }));
+    if (form.elements.name.value.trim()) body.append("name", form.elements.name.value.trim());
+    for (const [[name], file] of files) body.append(name, file);
+    meter.hidden = false;
+    await start(solve, error, () => upload(body, (share) => (meter.value = share || 0), signal));
+    meter.hidden = true;
+  }
+
+  addEventListener("drop", (event) => take(event.dataTransfer.files), { signal });
+  take(handedOver.splice(0));
+  return card("upload", "Your model", null, null, form);
+}
+
+function examplesCard({ service, signal }) {
+  const error = h("p.error", { role: "alert" });
+  const items = service.examples.map(({ name, summary, block, default_size, largest_size }) => {
+    const value = Math.min(EXAMPLE_SCALE * default_size, largest_size);
+    const size = h("input", { type: "number", min: 1, max: largest_size, required: true, value });
+    const button = h("button", { "aria-label": `Run the ${name} example` }, "Run");
+    const onsubmit = (event) => {
+      event.preventDefault();
+      const body = JSON.stringify({ example: { name, size: size.valueAsNumber }, name: `${name}, ${number(size.valueAsNumber)} ${block}` });
+      start(button, error, () => json("jobs", { method: "POST", body, headers: { "Content-Type": "application/json" }, signal }));
+    };
+    const controls = h("div.actions", null, h("label.option", null, size, block), button);
+    return h("form.example", { onsubmit }, h("h3", null, name), h("p.muted", null, summary), controls);
+  });
+  return card("examples", "Examples", null, null, items, error);
+}
+
+async function start(button, error, send) {
+  button.disabled = true;
+  fill(error);
+  try {
+    location.hash = `#/jobs/${(await send()).id}`;
+  } catch (refused) {
+    fill(error, refused.message);
+    button.disabled = false;
+  }
+}

@@ -1,0 +1,62 @@
+// A run in figures: the four that matter at a glance, and the solution's proof.
+
+import { h, icon } from "./dom.js";
+import { count, duration, limit, number, roughDuration, scientific } from "./format.js";
+import { gapOf, isLive } from "./status.js";
+
+export function headline(run) {
+  const { job, trace, elapsed } = run;
+  const [gap, target] = [gapOf(job, trace.last), job.options.gap];
+  const rounds = trace.last?.at.round ?? job.solution?.rounds ?? 0;
+  const pace = trace.rounds.length ? (trace.blockSeconds + trace.masterSeconds) / trace.rounds.length : null;
+  const objective = job.status === "unbounded" ? null : job.solution?.objective;
+  const digits = gap == null ? 0 : gap <= target ? 1 : Math.max(0, Math.log(Math.min(gap, 1)) / Math.log(Math.min(target, 0.5)));
+  const bar = h(gap != null && gap <= target ? "i.reached" : "i", { style: { width: `${100 * Math.min(1, digits)}%` } });
+  return [
+    tile("Gap", scientific(gap), [h("span.meter", { "aria-hidden": "true" }, bar), `target ${limit(target)}`]),
+    isLive(job) ? timeLeft(run) : tile("Time", duration(elapsed), where(job.solution)),
+    tile("Objective", number(objective, 9), objective == null ? "no solution" + (isLive(job) ? " yet" : "") : objectiveNote(run)),
+    tile("Rounds", number(rounds), pace != null && `${duration(pace)} each on average`),
+  ];
+}
+
+function tile(label, value, note) {
+  return h("div.tile", null, h("dt", null, label), h("dd.value", null, value), h("dd.muted", null, note));
+}
+
+function objectiveNote({ job: { status, solution }, verified }) {
+  if (status === "optimal") return verified ? "proven optimal" : "optimal, by the result file";
+  return solution.gap == null ? "of the best solution so far" : `of the best solution, at gap ${scientific(solution.gap)}`;
+}
+
+function where(solution) {
+  if (!solution) return null;
+  return solution.method === "highs" ? "solved whole" : `on ${count(solution.workers, "worker")}`;
+}
+
+function timeLeft({ job, trace, outlook, elapsed }) {
+  if (job.state === "queued") return tile("Time left", "–", "waiting in the queue");
+  const gone = `${duration(Math.round(elapsed))} so far`;
+  if (!outlook) return tile("Time left", "–", `${trace.rounds.length < 10 ? "too early to tell" : "no trend"} · ${gone}`);
+  const until = outlook.ends === "gap" ? "" : `to the ${outlook.ends} · `;
+  return tile("Time left", roughDuration(outlook.seconds), until + gone);
+}
+
+export function proof({ solution, options }) {
+  const within = (value, most) => {
+    if (value == null) return scientific(value);
+    const holds = value <= most;
+    const verdict = `${holds ? "within" : "above"} the limit of ${limit(most)}`;
+    const sign = h(holds ? "span.sign.good" : "span.sign", { role: "img", title: verdict }, holds ? icon("check") : h("i"));
+    return [scientific(value, 2), sign];
+  };
+  const rows = [
+    ["Objective", number(solution.objective, 12)],
+    ["Dual objective", number(solution.dual_objective, 12)],
+    ["Gap", within(solution.gap, options.gap)],
+    ["Primal residual", within(solution.primal_residual, options.feasibility)],
+    ["Dual residual", within(solution.dual_residual, options.feasibility)],
+    solution.rounds > 0 && ["From round", number(solution.rounds)],
+  ];
+  return h("dl.facts", null, rows.filter(Boolean).map(([name, value]) => h("div", null, h("dt", null, name), h("dd", null, value))));
+}

@@ -1,0 +1,33 @@
+// A job's state and its solve's status, as one word.
+
+import { h } from "./dom.js";
+
+const STATUSES = {
+  queued: ["Queued", "idle"],
+  running: ["Running", "live"],
+  stopping: ["Stopping", "live"],
+  optimal: ["Optimal", "good"],
+  infeasible: ["Infeasible", "warn"],
+  unbounded: ["Unbounded", "warn"],
+  time_limit: ["Time limit", "warn"],
+  round_limit: ["Round limit", "warn"],
+  stalled: ["Stalled", "warn"],
+  cancelled: ["Cancelled", "idle"],
+  failed: ["Failed", "bad"],
+};
+
+export function isLive(job) {
+  return job.state === "queued" || job.state === "running";
+}
+
+export function statusPill(job) {
+  const stopping = job.state === "running" && job.cancel_requested;
+  const key = stopping ? "stopping" : job.state === "finished" ? job.status : job.state;
+  const [text, tone] = key === "running" && !isLive(job) ? ["Unfinished", "idle"] : (STATUSES[key] ?? [key, "idle"]);
+  return h(`span.pill.${tone}`, null, text);
+}
+
+/** The bounds' gap while the job runs, and then the verifier's. */
+export function gapOf(job, round) {
+  return (isLive(job) ? (round?.gap ?? job.solution?.gap) : (job.solution?.gap ?? round?.gap)) ?? null;
+}

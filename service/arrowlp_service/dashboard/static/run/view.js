@@ -1,0 +1,102 @@
+// One run, live or ended. The dashboard and the report both show this.
+
+import { curves } from "./curves.js";
+import { card, fill, h, notice } from "./dom.js";
+import { headline, proof } from "./figures.js";
+import { forecast } from "./forecast.js";
+import { compact, count, duration, number } from "./format.js";
+import { matrixCard } from "./matrix.js";
+import { isLive, statusPill } from "./status.js";
+import { timing } from "./timing.js";
+import { valuesCard } from "./values.js";
+
+const LISTS = {
+  ray_rows: ["Rows in conflict", "Multiplier"],
+  ray_columns: ["Unbounded direction", "Step"],
+  linking_values: ["Linking variables", "Value"],
+  linking_prices: ["Prices of linking rows", "Price"],
+};
+const EXPLANATIONS = {
+  infeasible: ["No solution exists", "The rows below, added up with their multipliers, ask for more than the columns' bounds allow. Relax one of them."],
+  unbounded: ["The objective has no limit", "Moving the columns below by their steps stays feasible and improves the objective for ever. One of them lacks a bound or a row."],
+};
+
+/**
+ * `update` takes {job, trace, report, picture, elapsed, byline}. `verified` says whether the solution's figures come
+ * from the verifier, and not just from a file.
+ */
+export function runView({ actions, downloads, verified = true, signal }) {
+  const [title, pill, byline] = [h("h1"), h("span", { role: "status" }), h("p.muted.byline")];
+  const [notices, tiles, figures, times, faults] = [h("div.notices"), h("dl.card.tiles"), h("div"), h("div"), h("ol")];
+  const [charts, matrix] = [curves(signal), matrixCard(signal)];
+  const lists = Object.fromEntries(Object.entries(LISTS).map(([key, texts]) => [key, valuesCard(key, ...texts)]));
+  const solution = verified
+    ? card("solution", "Verified solution", "Recomputed on the model as it was given", null, figures, downloads)
+    : card("solution", "Solution", "As the result file states it", null, figures);
+  const timeCard = card("timing", "Where the time went", null, null, times);
+  const faultCard = card("faults", "Faults and recoveries", null, null, faults);
+  const element = h("article.run", null,
+    h("header.title", null, h("div", null, h("div.name", null, title, pill), byline), actions),
+    notices,
+    tiles,
+    h("div.row", null, lists.ray_rows.element, lists.ray_columns.element),
+    h("div.row", null, charts.convergence, solution),
+    h("div.row", null, charts.bounds, matrix.element),
+    h("div.row", null, timeCard, lists.linking_values.element, lists.linking_prices.element),
+    faultCard,
+  );
+
+  function update(given) {
+    const { job, trace, report } = given;
+    const run = { ...given, verified, outlook: job.state === "running" ? forecast(trace.rounds, job.options) : null };
+    const proofByRay = job.status in EXPLANATIONS;
+    const hasPair = job.solution?.objective != null && !proofByRay;
+    fill(title, job.name);
+    fill(pill, statusPill(job));
+    fill(byline, [...sizes(job), ...given.byline].filter(Boolean).map((part) => h("span", null, part)));
+    fill(notices, remarks(job));
+    fill(tiles, headline(run));
+    fill(figures, hasPair ? proof(job) : h("p.placeholder", null, withoutPair(job)));
+    fill(times, timing(run));
+    fill(faults, trace.marks.map(faultLine));
+    tiles.hidden = !isLive(job) && !hasPair && (proofByRay || !trace.rounds.length);
+    solution.hidden = !isLive(job) && !hasPair && !(proofByRay && downloads);
+    timeCard.hidden = !trace.rounds.length;
+    faultCard.hidden = !trace.marks.length;
+    charts.update(run);
+    matrix.update(run);
+    for (const [key, list] of Object.entries(lists)) list.update(report?.[key]);
+  }
+
+  return { element, update };
+}
+
+function withoutPair(job) {
+  return job.status in EXPLANATIONS
+    ? `The result holds a ray that proves the model ${job.status}.`
+    : "The first solution appears here as soon as it has passed the verifier.";
+}
+
+function sizes({ model }) {
+  if (!model) return [];
+  const parts = [[model.rows, "row"], [model.columns, "column"], [model.nonzeros, "nonzero"]];
+  return [parts.filter(([size]) => size != null).map(([size, noun]) => count(size, noun, compact)).join(", ")];
+}
+
+function remarks(job) {
+  const message = job.solution?.message;
+  const explanation = EXPLANATIONS[job.status];
+  const emptyHanded = !isLive(job) && !job.error && !explanation && job.solution?.objective == null;
+  return [
+    job.error && notice("bad", "The job failed", h("p.verbatim", null, job.error)),
+    explanation && notice("warn", explanation[0], h("p", null, explanation[1])),
+    emptyHanded && notice("idle", "No solution", h("p", null, "The job ended before it had found one.")),
+    message && notice(job.status === "stalled" ? "warn" : "idle", "From the solver", h("p", null, message)),
+    job.warnings.length > 0 && notice("warn", "From reading the model", job.warnings.map((text) => h("p", null, text))),
+  ];
+}
+
+function faultLine({ kind, message, at, recovery }) {
+  const when = h("span.muted", null, `Round ${number(at.round)} · ${duration(at.seconds)}`);
+  return h("li", null, when, h("span", null, h(recovery ? "span.pill.good" : "span.pill.bad", null, kind)), h("span", null, message));
+}
