@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+from arrowlp_core.errors import InputError
 from arrowlp_core.result import Result, Round
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.task import Task
@@ -76,5 +77,10 @@ def _get(references: Any) -> Any:
 
     try:
         return ray.get(references)
+    except InputError as error:  # such as a damaged block file; Ray adds a traceback at each hop
+        cause = error
+        while isinstance(cause, ray.exceptions.RayTaskError):
+            cause = cause.cause
+        raise cause from None
     except ray.exceptions.RayActorError as error:
         raise CrewLost(f"an actor of the solve died: {str(error).strip().splitlines()[-1]}") from error

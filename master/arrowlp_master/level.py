@@ -12,6 +12,7 @@ from arrowlp_master.cut_model import CutModel
 from arrowlp_master.guards import Guards
 from arrowlp_master.lower_model import LowerModel
 from arrowlp_master.oracle import Oracle
+from arrowlp_master.scattered import Vector
 from arrowlp_master.tune import T
 from arrowlp_master.upper_model import UpperModel
 from arrowlp_workers.messages import Query
@@ -161,7 +162,7 @@ class LevelSearch:
     def best_prices(self) -> Floats:
         return -self.lower.minimum.row_duals[: self._rows]
 
-    def recover(self, x: Floats, y: Floats) -> None:
+    def recover(self, x: Vector, y: Vector) -> None:
         """Fill zeroed `x` and `y` with the certificate's averages (Cox 2011, Theorem 5.3.1)."""
         x[self.border.cols], y[self.border.rows] = self.best_values(), self.lower.minimum.row_duals
         self.oracle.recover(_weights(self.upper), _weights(self.lower), x, y)

@@ -9,7 +9,7 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp, farkas_ray, new_highs, run
 from arrowlp_core.result import Phase, Result, Status, Workload
 from arrowlp_master.guards import first_guards
-from arrowlp_master.judge import Judge, known
+from arrowlp_master.judge import known
 from arrowlp_master.level import LevelSearch
 from arrowlp_master.minimiser import MasterFailure
 from arrowlp_master.monitor import Monitor
@@ -17,6 +17,8 @@ from arrowlp_master.oracle import Meter, Oracle
 from arrowlp_master.pool import Pool
 from arrowlp_master.progress import Progress, RoundLimit, Stalled
 from arrowlp_master.sampling import start_from_sample
+from arrowlp_master.scattered import Vector
+from arrowlp_master.split_judge import judge_for
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import BlockTrouble, Interrupted, NoAnswer
@@ -39,9 +41,9 @@ class Loop:
         self._deadline = Deadline((task.options.time_limit or math.inf) - seconds_gone, monitor.stop)
         self._meter = Meter(pool.size)
         self._progress = Progress(task, monitor, self._meter, self._deadline, seconds_gone)
-        self._judge = Judge(task.model, task.plan, task.options)
+        self._judge = judge_for(task, pool)
         self._main: LevelSearch | None = None
-        self._feasible_point: Floats | None = None
+        self._feasible_point: Vector | None = None
         self._known_bounded = False
 
     def run(self) -> Result:
@@ -86,7 +88,7 @@ class Loop:
             elif self._progress.wants_solution(search):
                 self._progress.offer(lambda: self._best_pair("running"))
 
-    def _require_feasible(self) -> Floats:
+    def _require_feasible(self) -> Vector:
         """A feasible point, or else the end of the solve with a Farkas ray: the method at zero costs."""
         if self._feasible_point is None:
             search = self._new_search("feasibility")
@@ -171,8 +173,8 @@ class Loop:
         result.message = "" if result.status == "optimal" else message
         return result
 
-    def _recover(self, search: LevelSearch) -> tuple[Floats, Floats]:
-        x, y = np.zeros(self._task.planned.num_cols), np.zeros(self._task.planned.num_rows)
+    def _recover(self, search: LevelSearch) -> tuple[Vector, Vector]:
+        x, y = self._judge.zero_vectors()
         search.recover(x, y)
         return x, y
 
