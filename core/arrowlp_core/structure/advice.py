@@ -3,8 +3,9 @@
 from arrowlp_core.structure.shape import COMFORTABLE_BORDER, FEW_LINKING_ROWS, THICKEST_BORDER, Shape
 
 WIDE_RANGE = 1e9
+HUGE_BOUND = 1e9
 LARGE_BLOCK_ROWS = 20_000
-_NUMBERS = {"matrix": "matrix entries", "cost": "costs", "row_bounds": "row bounds", "col_bounds": "column bounds"}
+RANGE_LABELS = {"matrix": "matrix entries", "cost": "costs", "row_bounds": "row bounds", "col_bounds": "column bounds"}
 
 
 def on_structure(found: Shape, used: Shape | None, given: bool) -> list[str]:
@@ -38,9 +39,18 @@ def on_structure(found: Shape, used: Shape | None, given: bool) -> list[str]:
 
 
 def on_ranges(ranges: dict[str, tuple[float, float] | None]) -> list[str]:
-    return [
-        f"The {_NUMBERS[kind]} run from {span[0]:.0e} to {span[1]:.0e}, which can cost accuracy. Choose other units, "
-        "drop entries that are only rounding noise, and leave out bounds that stand for infinity."
-        for kind, span in ranges.items()
-        if span is not None and span[1] > WIDE_RANGE * span[0]
-    ]
+    advice = []
+    for kind, span in ranges.items():
+        if span is None:
+            continue
+        if kind.endswith("bounds") and span[1] >= HUGE_BOUND:
+            advice.append(
+                f"The {RANGE_LABELS[kind]} reach {span[1]:.0e}, which can cost accuracy. Leave out a bound that "
+                "stands for infinity, or choose larger units."
+            )
+        elif span[1] > WIDE_RANGE * span[0]:
+            advice.append(
+                f"The {RANGE_LABELS[kind]} run from {span[0]:.0e} to {span[1]:.0e}, which can cost accuracy. Choose "
+                "other units, and drop numbers that are only rounding noise."
+            )
+    return advice

@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from arrowlp_core.arrays import Ints, Mask, Sparse
 from arrowlp_core.structure.shape import FEW_LINKING_ROWS
 
-COMPILED_FROM_EDGES = 1_500_000
+COMPILED_FROM_VERTICES = 2_000_000
+"""Below this, SciPy is done before Numba has loaded."""
 LARGEST_SHARE = 0.9
 """A border that leaves more than this of the graph in one piece has split nothing."""
 
@@ -99,7 +100,7 @@ def degrees(matrix: Sparse) -> tuple[Ints, Ints]:
 def components(starts: Ints, heads: Ints) -> Ints:
     """Each vertex's connected component. Vertex i has edges to `heads[starts[i] : starts[i + 1]]`."""
     labels: Ints
-    if len(heads) >= COMPILED_FROM_EDGES:
+    if len(starts) > COMPILED_FROM_VERTICES:
         from arrowlp_core.structure import kernels
 
         labels = kernels.components(starts.astype(np.int32, copy=False), heads.astype(np.int32, copy=False))

@@ -1,0 +1,125 @@
+import threading
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import arrowlp
+from arrowlp_core.highs import Lp
+from arrowlp_core.options import Options
+from arrowlp_core.problem import Problem
+from arrowlp_master import whole
+from arrowlp_master.exact_rays import exact_column_ray, exact_row_ray
+from arrowlp_workers.deadline import Deadline
+from tests.highs_reference import optimum
+from tests.random_lps import highs_verdict, random_arrow
+from tests.structured_models import storage
+
+NUMBERS = ("cost", "matrix", "row_lower", "row_upper", "col_lower", "col_upper")
+
+
+def solved(problem, **options):
+    result = arrowlp.solve(problem, blocks=1, **options)
+    assert (result.method, result.structure.blocks) == ("highs", 1)
+    assert arrowlp.verify(problem, result)
+    return result
+
+
+def changed(problem, **changes):
+    return Problem(**{name: getattr(problem, name) for name in NUMBERS} | changes)
+
+
+def capped(problem, share):
+    """With a row that asks for an objective this much better than the optimum."""
+    best = optimum(problem)[0] - problem.offset
+    bounds = {"row_lower": [*problem.row_lower, -np.inf], "row_upper": [*problem.row_upper, best - share * abs(best)]}
+    return changed(problem, matrix=sp.vstack([problem.matrix, problem.cost[None]]), **bounds)
+
+
+def test_random_lps_get_their_true_status():
+    seen = set()
+    for seed in range(150):
+        problem = random_arrow(seed)
+        result, (status, objective) = solved(problem), highs_verdict(problem)
+        assert result.status == status, seed
+        assert status != "optimal" or result.objective == pytest.approx(objective, rel=1e-6, abs=1e-6), seed
+        seen.add(status)
+    assert seen == {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize(
+    ("problem", "status"),
+    [
+        (Problem([], np.zeros((0, 0))), "optimal"),
+        (Problem([], np.zeros((1, 0)), 1.0), "infeasible"),
+        (Problem([1, 1], [[0, 0], [1, 1]], 1.0), "infeasible"),
+        (Problem([-1], np.zeros((0, 1))), "unbounded"),
+        (Problem([-1, 0], [[0, 1]], None, -1.0), "infeasible"),
+    ],
+    ids=["nothing", "no columns", "an empty row", "no rows", "the dual is infeasible too"],
+)
+def test_corner_cases(problem, status):
+    assert solved(problem).status == status
+
+
+@pytest.mark.parametrize("bound", [1e12, 1e15, 1e19])
+def test_bounds_that_stand_for_infinity(bound):
+    problem = changed(storage(4, 12), col_upper=bound)
+    result = solved(problem)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(storage(4, 12))[0]))
+
+
+@pytest.mark.parametrize("name", ["afiro", "e226", "forplan"])
+def test_bounds_that_stand_for_infinity_in_netlib(data, name):
+    problem = arrowlp.read(data / f"netlib/{name}.mps.gz")
+    huge = np.minimum(problem.col_upper, 1e15)
+    assert solved(changed(problem, col_upper=huge)).status == "optimal"
+    assert solved(changed(capped(problem, 1e-3), col_upper=huge)).status == "infeasible"
+
+
+@pytest.mark.parametrize("name", ["forplan", "scfxm3"])
+def test_an_lp_that_is_only_just_infeasible_gets_its_ray(data, name):
+    assert solved(capped(arrowlp.read(data / f"netlib/{name}.mps.gz"), 1e-8)).status == "infeasible"
+
+
+def test_huge_right_hand_sides_are_not_taken_for_infeasibility(data):
+    problem = arrowlp.read(data / "netlib/forplan.mps.gz")
+    result = solved(changed(problem, **{name: getattr(problem, name) * 1e8 for name in NUMBERS[2:]}))
+    assert result.status in ("optimal", "stalled")
+    assert result.objective == pytest.approx(-664.218961272205e8)
+
+
+def test_a_ray_is_judged_apart_from_the_size_of_the_bounds_and_costs():
+    def lp(entries, row_lower, row_upper):
+        matrix = sp.csr_array(np.array([entries], float))
+        return Lp(np.full(2, -1e9), np.zeros(2), np.full(2, np.inf), matrix, np.r_[row_lower], np.r_[row_upper])
+
+    assert exact_row_ray(lp([1, -1], 1e9, np.inf), np.ones(1)) is None
+    assert exact_row_ray(lp([-1, -1], 1e9, np.inf), np.ones(1)).tolist() == [1]
+    assert exact_column_ray(lp([1, 1], -np.inf, 1.0), np.ones(2)) is None
+    assert exact_column_ray(lp([1, -1], -np.inf, 1.0), np.ones(2)).tolist() == [1, 1]
+
+
+def test_a_refused_answer_is_tried_again(monkeypatch):
+    sloppy = {"solver": "ipx", "run_crossover": "off", "presolve": "off", "ipm_optimality_tolerance": 0.1}
+    settings, problem = whole._SETTINGS, storage(4, 12)
+    monkeypatch.setattr(whole, "_SETTINGS", (sloppy,))
+    assert solved(problem, gap=1e-12).status == "stalled"
+    monkeypatch.setattr(whole, "_SETTINGS", (sloppy, *settings))
+    assert solved(problem, gap=1e-12).status == "optimal"
+
+
+def test_a_limit_beyond_floating_point_stalls_with_the_nearest_pair():
+    result = solved(storage(4, 12), feasibility=1e-30)
+    assert result.status == "stalled"
+    assert "passes the verifier" in result.message
+    assert max(result.gap, result.primal_residual) < 1e-6
+
+
+def test_a_deadline_and_a_stop_give_a_pair_with_its_figures():
+    problem, stop = storage(20, 50), threading.Event()
+    stop.set()
+    for deadline, status in ((Deadline(0), "time_limit"), (Deadline(stop=stop), "cancelled")):
+        result = whole.solve_whole(problem, Options(), deadline)
+        assert result.status == status
+        assert result.objective == pytest.approx(problem.cost @ result.x)
