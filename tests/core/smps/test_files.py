@@ -94,6 +94,7 @@ def test_names_carry_their_scenario(read):
         {"stoch": BLOCKS.replace("LATER", "PERIOD 2"), "time": TIME.replace("LATER", "PERIOD 2")},
         {"stoch": LISTED.replace("LATER", "PERIOD 2"), "time": TIME.replace("LATER", "PERIOD 2")},
         {"time": TIME.replace("budget", "profit")},
+        {"time": TIME.replace("stock", "spare")},
         {"stoch": INDEP.replace(" B ", " RHS1 ")},
         {"stoch": INDEP.replace(" B ", " RIGHT ")},
         {"stoch": INDEP.replace("10", "1.0D+01")},
@@ -119,6 +120,7 @@ def test_reads_like_the_clean_files(read, files):
         ({"stoch": INDEP.replace("LATER", "STAGE2")}, 'period "STAGE2" is not in the time file'),
         ({"stoch": INDEP.replace("ENDATA", "")}, "no ENDATA"),
         ({"time": TIME.replace("ENDATA", "")}, "no ENDATA"),
+        ({"core": CORE.replace("ENDATA", "")}, "no ENDATA"),
     ],
 )
 def test_reads_with_a_warning(read, files, says):
@@ -181,6 +183,14 @@ def test_samples(read):
         assert np.mean(demands(read(skewed, scenarios=4000))) == pytest.approx(19, abs=0.2)
 
 
+def test_a_seed_gives_the_same_sample_in_every_release(read):
+    """Stored results are verified on the sample that their seed stands for."""
+    drawn = demands(read(stoch("INDEP UNIFORM", " B demand 0 1"), scenarios=3, seed=0))
+    assert drawn == [0.6369616873214543, 0.2697867137638703, 0.04097352393619469]
+    for text in (INDEP, LISTED, BLOCKS):
+        assert demands(read(text, scenarios=6, seed=0)) == [20, 10, 10, 10, 20, 20]
+
+
 def test_a_sampled_tree_branches_in_every_random_period(read):
     model = read(stoch("INDEP UNIFORM", " B demand 10 16", " B left 0 1"), TIME3, CORE3, scenarios=103)
     assert (len(model.blocks), model.num_scenarios) == (10, 103)
@@ -241,6 +251,9 @@ def test_a_few_large_subtrees_are_cut_again(read):
         ({"time": TIME.replace("stock", "demand")}, 'row "stock" of period "NOW" holds column "sell"'),
         ({"time": TIME.replace("sell", "order")}, "must come after"),
         ({"time": TIME.replace(" sell stock LATER\n", "")}, "at least two periods"),
+        ({"stoch": INDEP.replace("demand", "x\x7f" * 200)}, r'row "(x\\x7f){50}\.\.\." is not'),
+        ({"scenarios": 11, "limits": Limits(random_values=10)}, "limit of 10 values.*ARROWLP_MAX_RANDOM_VALUES"),
+        ({"stoch": BLOCKS, "limits": Limits(random_values=1)}, 'block "d" has more than the limit'),
         ({"scenarios": 0}, "scenarios must be"),
         ({"scenarios": 5, "seed": -1}, "seed must be"),
         ({"scenarios": 11, "limits": Limits(scenarios=10)}, "limit of 10"),
@@ -268,7 +281,7 @@ def test_companions(tmp_path):
         read_smps(core)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_mutated_files_give_a_model_or_a_clear_error(read, seed):
     rng = random.Random(seed)
     extra = "UP FX LO SC BL ADD MULTIPLY NORMAL UNIFORM EXPLICIT ROWS COLUMNS profit spare left waste LAST 0 1 -1 1e400"

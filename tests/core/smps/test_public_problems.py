@@ -32,12 +32,22 @@ def test_the_whole_lp_has_the_known_optimum(data, name):
     assert measure(model, x, y).prove_optimal(1e-6, 1e-6)
 
 
-@pytest.mark.parametrize("name", ["KandW3R", "app0110", "cep", "farmer"])
+@pytest.mark.parametrize("name", NAMES.split())
 def test_decomposition_finds_the_known_optimum(data, name):
     path, relax, expected = known(data, name)
     result = arrowlp.solve(path, relax=relax, executor="inline")
-    assert result.status == "optimal"
+    assert (result.status, result.method) == ("optimal", "level")
     assert result.objective == pytest.approx(expected["objective"], rel=2e-6)
+    assert arrowlp.verify(path, result)
+
+
+def test_a_sample_is_solved_on_ray_and_drawn_again_to_verify(data, ray_cluster):
+    path = data / "smps/lands3/lands3.cor"
+    result = arrowlp.solve(path, scenarios=30, seed=4, executor="ray", workers=2)
+    assert (result.status, result.executor) == ("optimal", "ray")
+    assert result.objective == pytest.approx(optimum(whole_problem(arrowlp.read(path, scenarios=30, seed=4)))[0], 2e-6)
+    assert arrowlp.verify(path, result)
+    assert not arrowlp.verify(arrowlp.read(path, scenarios=30, seed=5), result)
 
 
 @pytest.mark.parametrize("name", ["20term", "ssn", "storm"])

@@ -27,6 +27,7 @@ from arrowlp_core.formats.text import Source
 from arrowlp_core.limits import Limits
 
 _SAMPLE = "Draw a sample with --scenarios N --seed S"
+_BEYOND_ANY_MACHINE = 10**9
 
 
 def read_smps(
@@ -111,13 +112,12 @@ class _TreeReader:
         self._require_room(count)
 
     def _require_few(self, count: int) -> None:
-        if count > self._limits.scenarios:
-            spelt = f"{count:,}" if count < 10**9 else f"about {Decimal(count):.1e}".replace("+", "")
-            limit = self._limits.scenarios
-            raise self._records.file_error(
-                f"it has {spelt} scenarios, more than the limit of {limit:,}. {_SAMPLE}"
-                + (f". {Limits.advice('scenarios')}" if count < 10**9 else "")
-            )
+        if count <= self._limits.scenarios:
+            return
+        excess = f"scenarios, more than the limit of {self._limits.scenarios:,}. {_SAMPLE}"
+        if count < _BEYOND_ANY_MACHINE:
+            raise self._records.file_error(f"it has {count:,} {excess}. {Limits.advice('scenarios')}")
+        raise self._records.file_error(f"it has about {Decimal(count):.1e} {excess}".replace("e+", "e"))
 
     def _require_room(self, count: int) -> None:
         each, limit = len(self._elements.found), self._limits.random_values

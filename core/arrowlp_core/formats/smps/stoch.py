@@ -220,7 +220,7 @@ class StochParser:
             raise self._records.error(f"the probabilities of {label} sum to {total:.7g}, not to 1", line)
         if abs(total - 1) > _ROUNDING:
             self._normalised.append((label, total, line))
-        return np.array(probabilities) / total
+        return np.array([probability / total for probability in probabilities])
 
 
 def too_early(elements: Elements, periods: Periods, number: int) -> str:

@@ -47,7 +47,7 @@ class TreeBuilder:
         """A tree with `count` leaves, each node's children drawn independently."""
         random = {factor.stage for factor in factors if len(factor.values) > 1}
         levels, generator = _even_tree(self._stages, random, count), np.random.PCG64(seed)
-        outcomes = {}
+        outcomes: dict[Factor, Floats] = {}
         for stage, level in enumerate(levels):
             known_now = [factor for factor in factors if factor.stage == stage]
             # Drawn node by node, so that a larger two-stage sample begins with the smaller one.
@@ -80,7 +80,8 @@ class TreeBuilder:
                 given, shared = table[:-1, own], values[nodes]
                 for at, place in np.argwhere((given != shared) & ~np.isnan(given))[:1]:
                     raise conflict(scenarios[at], int(own[place]))
-            levels.append(Level(above[firsts], np.bincount(nodes, weights) if stage else np.ones(1), values))
+            probabilities = np.asarray(np.bincount(nodes, weights) if stage else [1], float)
+            levels.append(Level(above[firsts], probabilities, values))
             above = nodes
         return levels, [scenarios[at].name for at in firsts]
 
