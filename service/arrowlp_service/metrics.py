@@ -67,6 +67,8 @@ class Totals:
         # Prometheus sees no increase in a series that begins at 1.
         for outcome in OUTCOMES:
             self.ended.labels(outcome)
+        for part in ("blocks", "master"):
+            self.solving.labels(part)
         for kind in ("worker", "master", "service", "disk"):
             self.faults.labels(kind)
 

@@ -22,7 +22,7 @@ export function curves(signal) {
   const bounds = h("div.legend", null, legend([["series-3", "Upper bound"], ["series-4", "Lower bound"]]));
   const convergence = card("convergence", "Convergence", null, switcher, key, falling.element);
   const subtitle = "Their distance from the latest value, on a log scale both ways";
-  const boundsCard = card("bounds", "Bounds on the objective", subtitle, null, bounds, closing.element);
+  const boundsCard = card("bounds", "Bounds on the objective", subtitle, bounds, closing.element);
 
   function update(next) {
     run = next;
@@ -50,7 +50,7 @@ export function curves(signal) {
     ]));
     const bounded = rounds.some((round) => round.lower_bound != null || round.upper_bound != null);
     convergence.hidden = !isLive(job) && !rounds.length;
-    boundsCard.hidden = !isLive(job) && !bounded;
+    boundsCard.hidden = !bounded;
   }
 
   return { convergence, bounds: boundsCard, update };

@@ -24,8 +24,9 @@ function tile(label, value, note) {
   return h("div.tile", null, h("dt", null, label), h("dd.value", null, value), h("dd.muted", null, note));
 }
 
-function objectiveNote({ job: { status, solution }, verified }) {
+function objectiveNote({ job: { status, solution, options }, verified }) {
   if (status === "optimal") return verified ? "proven optimal" : "optimal, by the result file";
+  if (solution.primal_residual > options.feasibility) return "of the best solution, which is not yet feasible";
   return solution.gap == null ? "of the best solution so far" : `of the best solution, at gap ${scientific(solution.gap)}`;
 }
 

@@ -30,7 +30,7 @@ export function timing({ job, trace, report }) {
     h("ul.shares", null, shares),
     bars(crowded ? `Busiest of ${workers.length} workers` : "Workers", workers.slice(0, SHOWN_WORKERS)),
     bars("Slowest blocks", blocks.slice(0, SHOWN_BLOCKS)),
-    isLive(job) && !blocks.length && h("p.muted", null, "The workers' and blocks' times come with a solution."),
+    isLive(job) && !blocks.length && h("p.muted", null, "The times of workers and blocks are not known yet."),
   ];
 }
 
