@@ -1,5 +1,7 @@
 """Times arrowlp and its peers on one instance. Each returns a record for the results file."""
 
+import compileall
+import importlib
 import json
 import math
 import sys
@@ -38,6 +40,7 @@ class Runner:
             command += ["--executor", "ray"]
         if self.warm_up and instance.family not in self._warm:
             self._warm.add(instance.family)
+            _compile_packages()
             measure(command)
         records: list[Record] = []
         names: Record = {"name": instance.name, "family": instance.family, "seed": instance.seed}
@@ -60,6 +63,12 @@ class Runner:
             if record["outcome"] == "solved":
                 limit = min(limit, record["wall"])
             yield solver, record
+
+
+def _compile_packages() -> None:
+    """As an installation would have. A checkout has no bytecode where Python is told to write none."""
+    for name in ("arrowlp", "arrowlp_core", "arrowlp_master", "arrowlp_workers"):
+        compileall.compile_dir(importlib.import_module(name).__path__[0], quiet=2)
 
 
 def _solve_once(command: list[str]) -> Record:

@@ -20,6 +20,8 @@ COMMANDS = {
     "split": "write a model as a folder with one file for each block",
     "report": "write a result's charts and figures as one HTML page",
     "example": "write a sample model of a chosen size",
+    "batch": "solve many models on one cluster, with a summary",
+    "node": "run the head of a Ray cluster, or join one",
     "serve": "take jobs over REST, and stream their certified solutions",
     "submit": "solve a model on a service, and check its answer here",
 }
@@ -31,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Else a stray call after a session's end would start a default Ray, which does not keep to loopback.
         os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
+        gc.set_threshold(50_000)  # at the default of 700, the collector sweeps the imports over and over
     try:
         return _run(sys.argv[1:] if argv is None else list(argv))
     except InputError as error:

@@ -197,6 +197,19 @@ def test_a_child_joins_with_the_token_and_not_without(ray_cluster, tmp_path):
     assert ray_cluster.environment["RAY_AUTH_TOKEN"] not in repr(ray_cluster)
 
 
+def test_what_is_left_out_of_rays_import_still_loads(tmp_path):
+    script = """
+        import gc
+        from arrowlp_master.cluster.importing import import_ray
+        import_ray()
+        assert gc.isenabled()
+        held_by_ray = sys.modules["ray._private.state"].requests
+        import requests.adapters
+        assert held_by_ray.Session is requests.Session
+    """
+    run_quietly(script, tmp_path)
+
+
 def test_a_second_address_is_not_ignored_in_silence(ray_cluster):
     with socket.create_server(("127.0.0.1", 0)) as other:
         address = f"127.0.0.1:{other.getsockname()[1]}"

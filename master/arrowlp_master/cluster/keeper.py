@@ -12,6 +12,8 @@ from contextlib import suppress
 
 import psutil
 
+from arrowlp_master.cluster.importing import import_ray
+
 _PR_SET_CHILD_SUBREAPER = 36
 
 
@@ -40,6 +42,7 @@ def main(folder: str, cpus: int, manner: str, owner: int, preload: list[str]) ->
 
 def _start(folder: str, cpus: int, manner: str, preload: list[str]) -> str:
     gc.disable()  # imports make little garbage, and this process then only waits
+    import_ray()
     import ray
 
     from arrowlp_master.cluster import lean

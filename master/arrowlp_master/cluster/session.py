@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.driver import connected, require_reachable
+from arrowlp_master.cluster.importing import import_ray
 from arrowlp_master.cluster.private import PrivateRay
 
 
@@ -75,8 +76,7 @@ def _open(stack: ExitStack, address: str | None, cpus: int | None, preload: Sequ
     private = PrivateRay(cpus or default_workers(), preload)
     stack.callback(private.close)
     private.start()
-    import ray  # noqa: F401  (takes as long as the private Ray needs to start)
-
+    import_ray()  # takes as long as the private Ray needs to start
     address = private.wait_for_address()
     stack.enter_context(connected(address, private.credentials))
     return Session(address, private.cpus, private.credentials)
