@@ -56,6 +56,8 @@ class Tally:
     """Each multiplier times the finite bound that it points at."""
     size: float = 0.0
     """Of the terms of a ray's cost or support."""
+    length: float = 0.0
+    """A ray's largest entry."""
     violation: float = 0.0
     stray: float = 0.0
     """The largest multiplier that points at an infinite bound."""
@@ -72,9 +74,11 @@ class Tally:
                 nearest = np.clip(values, *bounds)
                 self.violation = float(np.max(np.abs(values - nearest) / (1 + np.abs(nearest)), initial=self.violation))
         elif self.claim == "row ray":
+            self.length = float(np.max(np.abs(part.y), initial=self.length))
             for multipliers, bounds in ((-part.aty, cols), (part.y, rows)):
                 self.size += float(np.abs(self._add_support(multipliers, *bounds)).sum())
         else:
+            self.length = float(np.max(np.abs(part.x), initial=self.length))
             self.cost += float(lp.cost @ part.x)
             self.size += float(np.abs(lp.cost) @ np.abs(part.x))
             for values, (lower, upper) in ((part.x, cols), (part.ax, rows)):
@@ -87,6 +91,7 @@ class Tally:
             self.support + other.support,
             self.size + other.size,
         )
+        self.length = float(np.maximum(self.length, other.length))
         self.violation, self.stray = np.maximum([self.violation, self.stray], [other.violation, other.stray]).tolist()
 
     def figures(self, offset: float, activities: Floats, reduced_costs: Floats) -> Figures:
@@ -95,12 +100,14 @@ class Tally:
         return Figures(objective, dual_objective, gap, self.violation, self.stray, activities, reduced_costs)
 
     def proves_ray(self) -> bool:
-        """What the ray gains is positive, and its faults are negligible beside that."""
+        """What the ray gains is positive, and its faults are negligible beside that and beside the ray itself."""
         if self.claim == "row ray":
             gain, fault = self.support, self.stray
         else:
             gain, fault = self.cost if self.maximize else -self.cost, self.violation
-        return self.claim != "pair" and gain > ROUNDING * self.size and fault <= RAY_TOLERANCE * gain
+        # Beside the gain alone, a large bound or cost would excuse any fault.
+        negligible = fault <= RAY_TOLERANCE * gain and fault <= RAY_TOLERANCE * self.length
+        return self.claim != "pair" and gain > ROUNDING * self.size and negligible
 
     def _add_support(self, multipliers: Floats, lower: Floats, upper: Floats, scale: Floats | float = 1.0) -> Floats:
         bound = np.where(multipliers > 0, lower, upper)

@@ -101,3 +101,11 @@ def test_rounding_alone_proves_no_infeasibility():
 def test_a_ray_of_unboundedness(x, ray, proves, sense):
     problem = Problem([-sense, 0], [[1, -1]], row_upper=1, maximize=sense < 0)
     assert proves_unbounded(problem, np.array(x, float), np.array(ray, float), 1e-6) is proves
+
+
+@pytest.mark.parametrize("large", [1e7, 1e15])
+def test_a_large_bound_or_cost_excuses_no_false_ray(large):
+    assert not proves_infeasible(Problem([0], [[1]], row_lower=large), np.ones(1))
+    assert proves_infeasible(Problem([0], [[1]], row_lower=large, col_upper=1), np.ones(1))
+    assert not proves_unbounded(Problem([-large], [[1]], row_upper=1), np.zeros(1), np.ones(1), 1e-6)
+    assert proves_unbounded(Problem([-large], [[-1]], row_upper=1), np.zeros(1), np.ones(1), 1e-6)
