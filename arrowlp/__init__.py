@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from arrowlp.api import solve as solve
     from arrowlp.api import verify as verify
     from arrowlp.bridges.scipy import linprog as linprog
+    from arrowlp.client import Client as Client
+    from arrowlp.client_http import ServiceError as ServiceError
+    from arrowlp.client_job import Event as Event
+    from arrowlp.client_job import Job as Job
     from arrowlp.inspection import Inspection as Inspection
     from arrowlp.inspection import inspect as inspect
     from arrowlp_core.audit import Verdict as Verdict
@@ -34,13 +38,17 @@ if TYPE_CHECKING:
     __version__: str
 
 _HOMES = {
+    "Client": "arrowlp.client",
+    "Event": "arrowlp.client_job",
     "InputError": "arrowlp_core.errors",
     "Inspection": "arrowlp.inspection",
+    "Job": "arrowlp.client_job",
     "Model": "arrowlp_core.model",
     "ModelWarning": "arrowlp_core.errors",
     "Problem": "arrowlp_core.problem",
     "Result": "arrowlp_core.result",
     "Round": "arrowlp_core.result",
+    "ServiceError": "arrowlp.client_http",
     "SplitWriter": "arrowlp_core.formats.split",
     "Verdict": "arrowlp_core.audit",
     "example": "arrowlp.api",

@@ -83,9 +83,7 @@ class Served:
         if self.process.poll() is None:
             others = set(self.processes()) - set(self.processes("cluster.keeper"))
             self.process.kill()
-            for process in others:
-                with contextlib.suppress(psutil.Error):
-                    process.kill()
+            _signal(others, signal.SIGKILL)
         self.process.wait()
         self.http.close()
 
@@ -121,3 +119,32 @@ class Served:
             for event in EventSource(response.raise_for_status()).iter_sse():
                 if event.data:
                     yield int(event.id), event.event, event.json()
+
+    @contextlib.contextmanager
+    def held(self, name="capacity", size=40, **options):
+        """A job in mid-run, with a solution. Its workers are suspended, so it stays there until the block ends.
+
+        Up to then they run in short steps, so that the job cannot slip by, however fast the solver is.
+        """
+        job_id = self.example(name, size, **options)
+        self.wait(job_id, lambda job: job["model"])
+        workers = self.processes("ray::Worker")
+
+        def step():
+            _signal(workers, signal.SIGCONT)
+            time.sleep(0.02)
+            _signal(workers, signal.SIGSTOP)
+            time.sleep(0.03)
+            return self.job(job_id)["solution"]
+
+        try:
+            assert until(step, "a first solution")["status"] == "running"
+            yield job_id
+        finally:
+            _signal(workers, signal.SIGCONT)
+
+
+def _signal(processes, number):
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            process.send_signal(number)

@@ -13,7 +13,7 @@ from arrowlp_service.jobs import Jobs
 from arrowlp_service.lifecycle import MOST_SERVICE_CRASHES, Change
 from arrowlp_service.orders import Order
 from arrowlp_service.refusals import past_job_time
-from arrowlp_service.schemas import Job, ModelSize, Solution
+from arrowlp_service.schemas import Job, ModelSize, Solution, Structure
 from arrowlp_service.settings import Settings
 from arrowlp_service.submissions import Source
 
@@ -95,7 +95,7 @@ class Attempt:
     def _apply(self, change: Change, message: Message) -> None:
         match message["kind"]:
             case "model":
-                change.describe(ModelSize(**message["model"]), None, message["warnings"])
+                change.describe(ModelSize(**message["model"]), Structure(**message["structure"]), message["warnings"])
             case "round":
                 change.add_round(message["round"])
             case "solution":

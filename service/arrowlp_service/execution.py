@@ -17,6 +17,7 @@ from arrowlp_core.result import PROVEN, Result
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_master.crew import Crew
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.preparation import Prepared
 from arrowlp_master.solving import solve
 from arrowlp_service import folders
 from arrowlp_service.children import Message, Send
@@ -55,11 +56,12 @@ class Execution:
         monitor = Monitor(
             on_round=lambda entry: self._send({"kind": "round", "round": plain(entry)}),
             on_solution=self._offer,
+            on_prepared=self._describe,
             stop=self._stop,
         )
         with warnings.catch_warnings(record=True) as self._warnings:
             warnings.simplefilter("always", ModelWarning)
-            result = solve(self._read, options, monitor, crew)
+            result = solve(lambda: load_model(order), options, monitor, crew)
         if result.status == "cancelled" and self._pausing:
             self._offer(dataclasses.replace(result, status="running"))
             return {"kind": "paused"}
@@ -71,21 +73,21 @@ class Execution:
                 return {"kind": "paused"}
         return {"kind": "finished", "status": result.status}
 
-    def _read(self) -> Model:
-        model = load_model(self.order)
+    def _describe(self, prepared: Prepared) -> None:
+        model, task = prepared.model, prepared.task
+        shown: Model = task.planned if task else model
         with contextlib.suppress(OSError), atomic_write(folders.picture_file(self.order.folder)) as file:
-            file.write(orjson.dumps(arrow_picture(model).as_dict()))
+            file.write(orjson.dumps(arrow_picture(shown).as_dict()))
         noticed = [str(entry.message) for entry in self._warnings if issubclass(entry.category, ModelWarning)]
         size = {"rows": model.num_rows, "columns": model.num_cols, "nonzeros": model.nonzeros}
         self._send(
             {
                 "kind": "model",
                 "model": size | {"maximize": model.maximize},
-                "structure": None,
+                "structure": plain(prepared.label(Result("running"), self.order.options.for_solver()).structure),
                 "warnings": [in_clients_terms(text, self.order) for text in noticed[:KEPT_WARNINGS]],
             }
         )
-        return model
 
     def _offer(self, result: Result) -> None:
         if _error(result) < _error(self._best):

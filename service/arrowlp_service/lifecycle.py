@@ -34,7 +34,7 @@ class Change:
             job.round, job.curve = None, []
             self.announce_state()
 
-    def describe(self, model: ModelSize, structure: Structure | None, warnings: list[str]) -> None:
+    def describe(self, model: ModelSize, structure: Structure, warnings: list[str]) -> None:
         self.job.model, self.job.structure, self.job.warnings = model, structure, warnings
         self.announce_state()
 

@@ -133,9 +133,7 @@ class Job(BaseModel):
     model: ModelSize | None = Field(default=None, description="Known once the model is read")
     structure: Structure | None = None
     round: Round | None = Field(default=None, description="The latest")
-    curve: list[CurvePoint] = Field(
-        default=[], description="Up to 48 of the attempt's rounds, evenly spaced, and its latest"
-    )
+    curve: list[CurvePoint] = Field(default=[], description="Up to 48 of the attempt's rounds, and its latest")
     solution: Solution | None = Field(default=None, description="The best so far")
     last_event_id: int = 0
 

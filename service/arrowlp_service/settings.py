@@ -114,7 +114,7 @@ def _tokens(text: str) -> dict[str, str]:
     """An error names the entry by its place, since any part of it may be a secret."""
     owners: dict[str, str] = {}
     for place, entry in enumerate(text.split(","), start=1):
-        if not entry.strip():
+        if not entry.strip() and (owners or not text.strip()):
             continue
         owner, _, token = (part.strip() for part in entry.partition(":"))
         if not re.fullmatch(r"[\w.@+-]{1,64}", owner) or not re.fullmatch(r"[!-~]+", token):

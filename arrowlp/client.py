@@ -1,0 +1,136 @@
+"""Solving on a service, without having to trust it."""
+
+import functools
+import os
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from arrowlp.api import read
+from arrowlp.client_bodies import Body, FilePath, as_problem, form_body, json_body
+from arrowlp.client_http import Connection, ServiceError
+from arrowlp.client_job import Job, Question
+from arrowlp_core.errors import InputError
+from arrowlp_core.model import Model
+from arrowlp_core.options import Options
+from arrowlp_service.refusals import past_limit
+
+SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "workers")
+READ_OPTIONS = ("relax", "scenarios", "seed")
+
+
+class Client:
+    """A connection to `arrowlp serve`.
+
+        job = arrowlp.Client("http://127.0.0.1:8000").submit("model.mps", gap=1e-4)
+        result = job.result()
+
+    Args:
+        token: Where the service asks for one.
+        patience: For how many seconds to try again when a service that has answered before stops answering.
+    """
+
+    def __init__(self, url: str, token: str | None = None, *, patience: float = 300.0) -> None:
+        self._connection = Connection(url, token, patience)
+
+    def submit(
+        self,
+        model: Model | FilePath,
+        *,
+        dec: FilePath | Literal[False] | None = None,
+        name: str = "",
+        idempotency_key: str | None = None,
+        on_upload: Callable[[int, int], object] | None = None,
+        **options: Any,
+    ) -> Job:
+        """Send a model, or a model's files. It returns once the job is on the service's disk.
+
+        Args:
+            dec: As for `read`.
+            name: What to call the job.
+            idempotency_key: To submit again with the same key gives the first job, also from another process.
+            on_upload: Called with the bytes sent so far, and the bytes in all.
+            options: Those of `solve`, less the callbacks, `executor` and `address`.
+        """
+        options = _plain(options)
+        question = _question(model, options)
+        with ExitStack() as stack:
+            if not isinstance(model, Model):
+                body = form_body(stack, model, dec, options, name)
+            elif dec is None:
+                body = json_body(as_problem(question.model), options, name)
+            else:
+                raise InputError("dec says how to read a file: give it to read, or give submit a path")
+            return Job(self._connection, self._send(body, idempotency_key or uuid.uuid4().hex, on_upload), question)
+
+    def job(self, id: str, model: Model | FilePath | None = None, **options: Any) -> Job:
+        """A job that was submitted earlier. Its answers are verified only if its model and options are given."""
+        return Job(self._connection, id, None if model is None else _question(model, _plain(options)))
+
+    def jobs(self, state: str | None = None) -> Iterator[dict[str, Any]]:
+        """The record of each of your jobs, newest first."""
+        seen, offset = set(), 0
+        while offset is not None:
+            wanted = {"offset": offset, "limit": 200} | ({"state": state} if state else {})
+            page = self._connection.json("GET", "/v1/jobs", params=wanted)
+            yield from (job for job in page["jobs"] if job["id"] not in seen)  # new jobs shift the pages
+            seen |= {job["id"] for job in page["jobs"]}
+            offset = page["next_offset"]
+
+    def close(self) -> None:
+        self._connection.http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Client of {self._connection.url}>"
+
+    def _send(self, body: Body, key: str, on_upload: Callable[[int, int], object] | None) -> str:
+        if not key.isascii() or not key.isprintable():
+            raise InputError("idempotency_key must consist of printable ASCII characters")
+        connection = self._connection
+        # The service would say the same, but only once all has been sent.
+        most = connection.json("GET", "/v1/service").get("limits", {}).get(body.limit, body.size)
+        if body.size > most:
+            raise ServiceError(past_limit(413, "the model is too large", body.limit, most, "bytes").detail, 413)
+
+        def counted() -> Iterator[bytes]:
+            sent = 0
+            for piece in body:
+                yield piece
+                sent += len(piece)
+                if on_upload:
+                    on_upload(sent, body.size)
+
+        headers = body.headers | {"Idempotency-Key": key.strip()}
+        response = connection.retrying(
+            lambda: connection.checked(connection.http.post("/v1/jobs", content=counted(), headers=headers))
+        )
+        return str(connection.decoded(response.content).get("id"))
+
+
+def _plain(options: dict[str, Any]) -> dict[str, Any]:
+    """Those that are set, with NumPy's numbers as Python's."""
+    for name in options.keys() - {*SOLVE_OPTIONS, *READ_OPTIONS}:
+        raise InputError(f"a service takes the options {', '.join(SOLVE_OPTIONS + READ_OPTIONS)}, not {name}")
+    given = {name: value for name, value in options.items() if value is not None}
+    return {name: value.item() if isinstance(value, np.generic) else value for name, value in given.items()}
+
+
+def _question(model: Model | FilePath, options: dict[str, Any]) -> Question:
+    limits = Options(**{name: value for name, value in options.items() if name in SOLVE_OPTIONS})
+    reading = {name: value for name, value in options.items() if name in READ_OPTIONS}
+    if isinstance(model, str | os.PathLike):
+        return Question(functools.partial(read, os.path.abspath(model), dec=False, **reading), limits)
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a Problem or a file's path, not {type(model).__name__}")
+    if any(reading.values()):
+        raise InputError("relax, scenarios and seed say how to read a file: give them to read, or give submit a path")
+    return Question(lambda: as_problem(model), limits, original=model)

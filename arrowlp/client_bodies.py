@@ -1,0 +1,81 @@
+"""A model as the body of a request: files as a form, and a model in memory as JSON."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Literal
+
+import httpx
+
+from arrowlp_core.arrow import BlockProblem
+from arrowlp_core.assembly import whole_problem
+from arrowlp_core.errors import InputError
+from arrowlp_core.formats.reading import _STOCH, _TIME, _beside, _is_smps_core, _stem_and_suffix
+from arrowlp_core.formats.result_json import encode
+from arrowlp_core.model import Model
+from arrowlp_core.names import NumberedNames
+from arrowlp_core.problem import Problem
+
+FilePath = str | os.PathLike[str]
+CHUNK_BYTES = 1 << 20
+
+
+class Body:
+    """Can be sent any number of times."""
+
+    def __init__(self, request: httpx.Request, limit: str) -> None:
+        self.headers = {name: request.headers[name] for name in ("content-type", "content-length")}
+        self.size, self.limit, self._stream = int(self.headers["content-length"]), limit, request.stream
+
+    def __iter__(self) -> Iterator[bytes]:
+        assert isinstance(self._stream, httpx.SyncByteStream)
+        for piece in self._stream:
+            for start in range(0, len(piece), CHUNK_BYTES):
+                yield piece[start : start + CHUNK_BYTES]
+
+
+def form_body(
+    stack: ExitStack, path: FilePath, dec: FilePath | Literal[False] | None, options: dict[str, Any], name: str
+) -> Body:
+    """With the files beside the model that `read` would use. They stay open as long as `stack`."""
+    paths = {"model": Path(path), **_companions(Path(path))}
+    if dec is not None:
+        paths.pop("dec", None)
+        paths |= {"dec": Path(dec)} if dec else {}
+    files = {}
+    for part, source in paths.items():
+        try:
+            if source.exists() and not source.is_file():
+                raise InputError(f"{source} is not a regular file, and a service takes only those")
+            files[part] = (os.fsencode(source.name).decode(errors="replace"), stack.enter_context(source.open("rb")))
+        except OSError as error:
+            raise InputError(f"cannot read {source}: {error.strerror}") from None
+    fields = {"options": json.dumps(options), "name": name}
+    return Body(httpx.Request("POST", "/", data=fields, files=files), "max_upload")
+
+
+def _companions(path: Path) -> dict[str, Path]:
+    stochastic = _is_smps_core(path, _stem_and_suffix(path.name)[1])
+    wanted = {"time": _TIME, "stoch": _STOCH} if stochastic else {"dec": (".dec",)}
+    return {part: found for part, suffixes in wanted.items() if (found := _beside(path, suffixes))}
+
+
+def as_problem(model: Model) -> Problem:
+    if isinstance(model, BlockProblem):
+        return whole_problem(model)
+    assert isinstance(model, Problem)
+    return model
+
+
+def json_body(problem: Problem, options: dict[str, Any], name: str) -> Body:
+    """An infinite bound is written as null."""
+    arrays = ("cost", "row_lower", "row_upper", "col_lower", "col_upper", "row_blocks", "col_blocks")
+    fields = {field: getattr(problem, field) for field in (*arrays, "maximize", "offset")}
+    fields["matrix"] = {field: getattr(problem.matrix, field) for field in ("data", "indices", "indptr")}
+    for field in ("row_names", "col_names"):
+        if not isinstance(names := getattr(problem, field), NumberedNames):
+            fields[field] = list(names)
+    content = encode({"problem": fields, "options": options, "name": (name or problem.name)[:200]})
+    return Body(httpx.Request("POST", "/", content=content, headers={"content-type": "application/json"}), "max_json")

@@ -1,0 +1,104 @@
+"""Talking to a service, through its restarts."""
+
+import json
+import re
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import httpx
+
+from arrowlp_core.errors import InputError
+from arrowlp_service.settings import is_loopback
+
+T = TypeVar("T")
+
+# A stream speaks every 15 seconds, but a large solution may take minutes to convert.
+TIMEOUT = httpx.Timeout(300, connect=10)
+PASSING_STATUSES = (502, 503, 504)
+LONGEST_PAUSE_SECONDS = 3.0
+
+
+class ServiceError(RuntimeError):
+    """The service cannot be reached, has refused a request, has failed a job, or has sent an answer that is false."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        """Of the HTTP response, if this is a refusal."""
+
+
+class Connection:
+    def __init__(self, url: str, token: str | None, patience: float) -> None:
+        try:
+            base = httpx.URL(url)
+        except (httpx.InvalidURL, TypeError):
+            base = httpx.URL()
+        if base.scheme not in ("http", "https") or not base.host or base.userinfo or base.query:
+            raise InputError("the service's URL must look like http://127.0.0.1:8000, with no password or query in it")
+        if token and not re.fullmatch(r"[!-~]+", token := token.strip()):
+            raise InputError("a token consists of ASCII characters without spaces")
+        self.url, self._patience, self._reached = str(base).rstrip("/"), patience, False
+        self.http = httpx.Client(
+            base_url=base,
+            headers={"Authorization": f"Bearer {token}"} if token else {},
+            timeout=TIMEOUT,
+            # A transport of its own keeps loopback away from a proxy.
+            transport=httpx.HTTPTransport(verify=base.scheme == "https") if is_loopback(base.host) else None,
+        )
+
+    def request(self, method: str, path: str, **arguments: Any) -> httpx.Response:
+        return self.retrying(lambda: self.checked(self.http.request(method, path, **arguments)))
+
+    def json(self, method: str, path: str, **arguments: Any) -> dict[str, Any]:
+        return self.decoded(self.request(method, path, **arguments).content)
+
+    def decoded(self, text: str | bytes) -> dict[str, Any]:
+        try:
+            found = json.loads(text)
+        except (ValueError, RecursionError):
+            found = None
+        if not isinstance(found, dict):
+            raise ServiceError(f"what answers at {self.url} is not an arrowlp service")
+        return found
+
+    def checked(self, response: httpx.Response) -> httpx.Response:
+        self._reached = True
+        if response.is_success:
+            return response
+        status = response.status_code
+        if response.headers.get("content-type") == "application/problem+json":
+            raise ServiceError(str(self.decoded(response.read()).get("detail")), status)
+        raise ServiceError(f"{self.url} answered {status} {response.reason_phrase}", status)
+
+    def retrying(self, attempt: Callable[[], T]) -> T:
+        outage = Outage(self)
+        while True:
+            try:
+                return attempt()
+            except (httpx.RequestError, ServiceError) as error:
+                outage.wait_out(error)
+
+    @property
+    def patience(self) -> float:
+        """Zero for a service that has never answered, since the URL is then likely to be wrong."""
+        return self._patience if self._reached else 0.0
+
+
+class Outage:
+    """A run of failures, from the first until the connection's patience is used up."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._pause = connection, 0.05
+        self._began: float | None = None
+
+    def wait_out(self, error: Exception) -> None:
+        """Pause before the next try, or raise."""
+        if isinstance(error, ServiceError) and error.status not in PASSING_STATUSES:
+            raise error
+        self._began = self._began or time.monotonic()
+        if time.monotonic() - self._began >= self._connection.patience:
+            cause = str(error) or type(error).__name__
+            raise ServiceError(f"cannot reach the service at {self._connection.url}: {cause}") from None
+        time.sleep(self._pause)
+        self._pause = min(2 * self._pause, LONGEST_PAUSE_SECONDS)

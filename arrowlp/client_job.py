@@ -1,0 +1,139 @@
+"""A job on a service, as its client holds it."""
+
+import functools
+import re
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, BinaryIO, cast
+
+import httpx
+from httpx_sse import EventSource, SSEError
+
+from arrowlp.client_http import Connection, Outage, ServiceError
+from arrowlp_core.audit import verify
+from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.formats.result_files import load_result
+from arrowlp_core.model import Model
+from arrowlp_core.options import Options
+from arrowlp_core.result import Result
+
+
+@dataclass(frozen=True)
+class Event:
+    id: int
+    kind: str
+    """"state", "round", "solution", "fault" or "end". Later releases may add kinds."""
+    data: dict[str, Any]
+
+
+class Question:
+    """The LP and the limits that the user asked for. Nothing of either is taken from the service."""
+
+    def __init__(self, load: Callable[[], Model], options: Options, original: Model | None = None) -> None:
+        self._load, self.options, self._original = load, options, original
+
+    @functools.cached_property
+    def model(self) -> Model:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ModelWarning)  # the job's record has them
+            return self._load()
+
+    def check(self, result: Result) -> Result:
+        verdict = verify(self.model, result, self.options.gap, self.options.feasibility)
+        if not verdict:
+            raise ServiceError(f"the service's answer is NOT VERIFIED: {'; '.join(verdict.reasons)}")
+        model = self._original or self.model
+        result.digest, result.read_options = model.digest(), dict(model.read_options)
+        result.gap_limit, result.feasibility_limit = verdict.gap_limit, verdict.feasibility_limit
+        return result
+
+
+class Job:
+    """Made by `Client.submit` and `Client.job`."""
+
+    def __init__(self, connection: Connection, id: str, question: Question | None) -> None:
+        if not re.fullmatch(r"[\w-]{1,64}", id, re.ASCII):
+            raise InputError(f"{id[:70]!r} is not the id of a job")
+        self.id, self._connection, self._question, self._path = id, connection, question, f"/v1/jobs/{id}"
+
+    def info(self) -> dict[str, Any]:
+        """The job's record as it is now: its `state`, latest `round`, best `solution` and more."""
+        return self._connection.json("GET", self._path)
+
+    def events(self, after: int = 0, *, vectors: bool = False) -> Iterator[Event]:
+        """Each event past the id `after`, once, up to "end". A stream that breaks is taken up again.
+
+        Their figures are the service's word. `solution` and `result` verify.
+        """
+        connection, path = self._connection, f"{self._path}/events"
+        outage = Outage(connection)
+        while True:
+            try:
+                headers = {"Last-Event-ID": str(after)}
+                with connection.http.stream("GET", path, params={"vectors": vectors}, headers=headers) as response:
+                    if connection.checked(response).status_code == httpx.codes.NO_CONTENT:
+                        return
+                    for sent in EventSource(response).iter_sse():
+                        outage = Outage(connection)
+                        if sent.data and sent.id.isdecimal():
+                            after = int(sent.id)
+                            yield Event(after, sent.event, connection.decoded(sent.data))
+                            if sent.event == "end":
+                                return
+                raise httpx.ReadError("the stream closed before the job's end")
+            except (httpx.RequestError, SSEError, ServiceError) as error:
+                outage.wait_out(error)
+
+    def wait(self) -> dict[str, Any]:
+        """The job's record, once it has ended."""
+        for _ in self.events(self.info()["last_event_id"]):
+            pass
+        return self.info()
+
+    def solution(self) -> Result | None:
+        """The best pair so far, verified here. None if there is none yet."""
+        with tempfile.TemporaryFile() as download:
+            file = cast(BinaryIO, download)
+            try:
+                self._connection.retrying(lambda: self._download(file))
+                result = load_result(file, "npz")
+            except ServiceError as error:
+                if error.status == httpx.codes.CONFLICT:
+                    return None
+                raise
+            except InputError as error:
+                raise ServiceError(f"the service's answer cannot be read: {error}") from None
+        return self._question.check(result) if self._question else result
+
+    def result(self) -> Result:
+        """Wait for the end, and give the result, verified here.
+
+        Raises `InputError` if the service could not use the model, and `ServiceError` if the job failed otherwise
+        or its answer is false.
+        """
+        job = self.wait()
+        if job["state"] == "failed":
+            raise InputError(job["error"]) if job["bad_input"] else ServiceError(f"the job failed: {job['error']}")
+        if result := self.solution():
+            return result
+        # Without a pair, no proven status may be taken from the service.
+        return Result("time_limit" if job["status"] == "time_limit" else "cancelled", message=job["error"] or "")
+
+    def cancel(self) -> None:
+        """Stop the job. `result` then gives its best pair."""
+        self._connection.request("POST", f"{self._path}/cancel")
+
+    def delete(self) -> None:
+        """Remove the job from the service, with its model and its solution."""
+        self._connection.request("DELETE", self._path)
+
+    def __repr__(self) -> str:
+        return f"<Job {self.id} at {self._connection.url}>"
+
+    def _download(self, file: BinaryIO) -> None:
+        file.truncate(file.seek(0))
+        with self._connection.http.stream("GET", f"{self._path}/solution", params={"format": "npz"}) as response:
+            file.writelines(self._connection.checked(response).iter_bytes())
+        file.seek(0)
