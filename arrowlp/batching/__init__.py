@@ -1,0 +1,1 @@
+"""Many models on one cluster: what `arrowlp batch` does. Nothing here is public."""

@@ -1,0 +1,165 @@
+"""Packing a batch onto a cluster: the largest model first, each on one core unless it would hold up the end."""
+
+import os
+import queue
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from arrowlp.batching import tasks
+from arrowlp.batching.entries import Entry, estimated_nonzeros, fingerprint
+from arrowlp.batching.outcomes import Outcome, OutputFolder
+from arrowlp_core.formats.reading import read
+from arrowlp_core.formats.result_files import dump_result
+from arrowlp_master.cluster import default_workers, ray_session
+from arrowlp_master.crew import Crew
+from arrowlp_master.monitor import Monitor
+from arrowlp_master.preparation import Prepared
+from arrowlp_master.solving import RAY_NONZEROS, solve
+
+# So small a batch is done before Ray has started.
+INLINE_NONZEROS, INLINE_MODELS = 100_000, 8
+POLL_SECONDS = 0.2
+RETRIES = 2
+"""Of a task whose process or node died."""
+
+
+def crew_size(nonzeros: int, unfinished_nonzeros: int, cpus: int, is_split: bool) -> int:
+    """The model's share of the cluster, or 0 for a plain task. Models side by side waste less than a crew does."""
+    if nonzeros < RAY_NONZEROS:
+        return 0
+    share = round(cpus * nonzeros / unfinished_nonzeros)
+    # A task would hold all of a split folder, and all of its solution.
+    return share if share > 1 else int(is_split)
+
+
+@dataclass(eq=False)
+class _Job:
+    entry: Entry
+    nonzeros: int
+    cpus: int = 0
+    """Held at the moment."""
+
+
+class _NoBlocks(Exception):
+    pass
+
+
+class Batch:
+    def __init__(self, request: tasks.Request, out: OutputFolder, stop: threading.Event) -> None:
+        self._request, self._out, self._stop = request, out, stop
+        self._events: queue.SimpleQueue[tuple[_Job, Outcome] | None] = queue.SimpleQueue()
+
+    def run(self, entries: list[Entry]) -> Generator[tuple[Entry, Outcome], None, None]:
+        """Each model as it ends. After `stop`, no more are begun."""
+        jobs = [_Job(entry, estimated_nonzeros(entry.path, self._request.reading)) for entry in entries]
+        if not self._wants_ray(jobs):
+            for job in jobs:
+                if not self._stop.is_set():
+                    yield job.entry, self._guarded(job, self._solve_here)
+            return
+        waiting = deque(sorted(jobs, key=lambda job: -job.nonzeros))
+        running: set[_Job] = set()
+        unfinished = sum(job.nonzeros for job in jobs)
+        with self._cluster() as capacity:
+            while running or (waiting and not self._stop.is_set()):
+                cpus = capacity()
+                while waiting and not self._stop.is_set() and (free := cpus - sum(job.cpus for job in running)) > 0:
+                    job = waiting.popleft()
+                    workers = crew_size(job.nonzeros, unfinished, cpus, os.path.isdir(job.entry.path))
+                    job.cpus = min(max(workers, 1), free)
+                    running.add(job)
+                    threading.Thread(target=self._work, args=(job, min(workers, free)), daemon=True).start()
+                try:
+                    event = self._events.get(timeout=1)
+                except queue.Empty:
+                    continue
+                if event is not None:
+                    running.remove(event[0])
+                    unfinished -= event[0].nonzeros
+                    yield event[0].entry, event[1]
+
+    def _wants_ray(self, jobs: list[_Job]) -> bool:
+        options = self._request.options
+        if not jobs or options.executor != "auto" or options.address is not None:
+            return bool(jobs) and options.executor != "inline"
+        small = len(jobs) <= INLINE_MODELS and sum(job.nonzeros for job in jobs) < INLINE_NONZEROS
+        return not small and (options.workers or default_workers()) > 1
+
+    @contextmanager
+    def _cluster(self) -> Iterator[Callable[[], int]]:
+        """Gives how many CPUs the batch may use now: nodes come and go."""
+        options = self._request.options
+        with ray_session(options.address, options.workers, preload=[tasks.__name__]):
+            import ray
+
+            remote: Any = ray.remote
+            self._task = remote(num_cpus=1, max_retries=RETRIES)(tasks.solve_if_seen)
+            yield lambda: max(1, min(int(ray.cluster_resources().get("CPU", 0)), options.workers or 1 << 30))
+
+    def _work(self, job: _Job, workers: int) -> None:
+        outcome = self._guarded(job, lambda job, files_hash: self._solve_on_ray(job, files_hash, workers))
+        self._events.put((job, outcome))
+
+    def _guarded(self, job: _Job, solve_job: Callable[[_Job, str | None], Outcome]) -> Outcome:
+        try:
+            return solve_job(job, fingerprint(job.entry.path, self._request.reading["dec"]))
+        except Exception as error:
+            return tasks.failure(job.entry.path, error)
+
+    def _solve_here(self, job: _Job, files_hash: str | None) -> Outcome:
+        return self._kept(job, files_hash, *tasks.solve_alone(job.entry.path, self._request, self._stop))
+
+    def _solve_on_ray(self, job: _Job, files_hash: str | None, workers: int) -> Outcome:
+        if workers > int(not os.path.isdir(job.entry.path)):
+            try:
+                return self._solve_with_crew(job, files_hash, workers, _require_blocks)
+            except _NoBlocks:
+                self._hold(job, 1)
+        if files_hash is not None and (answer := self._solve_as_task(job, files_hash)):
+            self._hold(job, 0)
+            return self._kept(job, files_hash, *answer)
+        return self._solve_with_crew(job, files_hash, 1, None)  # the node lacks the files, so they are read here
+
+    def _solve_as_task(self, job: _Job, files_hash: str) -> tuple[Outcome, bytes] | None:
+        import ray
+
+        path = job.entry.path
+        reference = self._task.remote([path, os.path.abspath(path)], files_hash, self._request)
+        while not ray.wait([reference], timeout=POLL_SECONDS)[0]:
+            if self._stop.is_set():
+                ray.cancel(reference, force=True)
+                return Outcome(path, "cancelled"), b""
+        answer: tuple[Outcome, bytes] | None = ray.get(reference)
+        return answer
+
+    def _solve_with_crew(
+        self, job: _Job, files_hash: str | None, workers: int, on_prepared: Callable[[Prepared], None] | None
+    ) -> Outcome:
+        request = self._request
+        model = read(job.entry.path, **request.reading)
+        with closing(Crew(workers)) as crew:
+            result = solve(model, request.options, Monitor(stop=self._stop, on_prepared=on_prepared), crew)
+        self._hold(job, 0)
+        outcome = Outcome.of(job.entry.path, result)
+        self._out.keep(job.entry, files_hash, outcome, lambda file: dump_result(result, file, request.format))
+        return outcome
+
+    def _kept(self, job: _Job, files_hash: str | None, outcome: Outcome, content: bytes) -> Outcome:
+        outcome = replace(outcome, model=job.entry.path)
+        if content:
+            self._out.keep(job.entry, files_hash, outcome, lambda file: file.write(content))
+        return outcome
+
+    def _hold(self, job: _Job, cpus: int) -> None:
+        """Let the next model begin."""
+        job.cpus = cpus
+        self._events.put(None)
+
+
+def _require_blocks(prepared: Prepared) -> None:
+    if prepared.task is None:
+        raise _NoBlocks
