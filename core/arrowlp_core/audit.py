@@ -92,8 +92,10 @@ def _other_names(noun: str, stated: Sequence[str], true: Sequence[str]) -> Itera
     if len(stated) != len(true):
         yield f"the result names {len(stated):,} {noun}s, but the model has {len(true):,}"
     elif any(map(operator.ne, stated, true)):
-        at = next(at for at, differs in enumerate(map(operator.ne, stated, true)) if differs)
-        yield f'{noun} {at + 1} is "{stated[at]}" in the result, but "{true[at]}" in the model'
+        for at, (name, expected) in enumerate(zip(stated, true, strict=True)):
+            if name != expected and name != expected.replace(" ", "_"):  # as in a solution file that HiGHS wrote
+                yield f'{noun} {at + 1} is "{name}" in the result, but "{expected}" in the model'
+                return
 
 
 def _vectors(model: Model, result: Result) -> tuple[Vectors, list[str]]:

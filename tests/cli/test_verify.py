@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from arrowlp import read
+from tests import highs_reference
 from tests.commands import arrowlp, write_example
 
 
@@ -71,6 +73,16 @@ def test_another_model_is_rejected(result, verify, tmp_path):
     outcome = verify(result, model=write_example(tmp_path, "flow", 2))
     assert outcome.code == 1
     assert "another model" in outcome.out
+
+
+def test_a_solution_file_that_highs_wrote_holds(tmp_path):
+    text = "NAME\nROWS\n N  cost\n G  at least\nCOLUMNS\n    my x      cost      2\n    my x      at least  1\n"
+    (tmp_path / "a.mps").write_text(f"{text}RHS\n    rhs       at least  3\nENDATA\n")
+    highs = highs_reference.load(read(tmp_path / "a.mps"))
+    highs.run()
+    highs.writeSolution(str(tmp_path / "a.sol"), 0)
+    verdict = arrowlp("verify", tmp_path / "a.mps", tmp_path / "a.sol", "--json").json
+    assert (verdict["reasons"], verdict["objective"]) == ([], 6)
 
 
 def test_an_unfinished_result_cannot_be_called_optimal(tmp_path, verify):
