@@ -10,7 +10,7 @@ from arrowlp_master.cluster import Session, ray_session
 from arrowlp_master.cluster.driver import require_reachable
 from arrowlp_service.children import Send, attach
 
-BEAT_SECONDS = 1.0
+BEAT_SECONDS = 0.5
 
 
 def main(address: str, cpus: str) -> None:

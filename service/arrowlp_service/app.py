@@ -14,6 +14,7 @@ from arrowlp_service.access import require_local
 from arrowlp_service.dashboard.routes import router as dashboard
 from arrowlp_service.refusals import Refusal
 from arrowlp_service.routes import jobs, results, status
+from arrowlp_service.routes.common import refusals
 from arrowlp_service.schemas import ProblemDetails
 from arrowlp_service.service import Service
 from arrowlp_service.submissions import Submission
@@ -36,19 +37,23 @@ def create_app(service: Service) -> FastAPI:
     metrics.install(app, service.jobs)
     app.include_router(dashboard)
     app.add_middleware(_Guard, local_only=not service.settings.tokens)
-    _describe_bodies(app)
+    _complete_openapi(app)
     return app
 
 
-def _describe_bodies(app: FastAPI) -> None:
-    """Add the schemas that FastAPI does not see, because no handler takes or returns them."""
+def _complete_openapi(app: FastAPI) -> None:
+    """Add what FastAPI does not see: bodies that no handler takes or returns, and the refusals of access."""
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
             unseen = [(Submission, "validation"), (ProblemDetails, "validation")]
             _, added = models_json_schema(unseen, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
-            generate()["components"]["schemas"].update(added["$defs"])
+            document = generate()
+            document["components"]["schemas"].update(added["$defs"])
+            for operation in (operation for path in document["paths"].values() for operation in path.values()):
+                common = refusals(401, 403) if "security" in operation else refusals(403)
+                operation["responses"] |= {str(status): response for status, response in common.items()}
         return generate()
 
     app.openapi = openapi  # type: ignore[method-assign]

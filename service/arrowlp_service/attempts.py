@@ -33,12 +33,13 @@ class Attempt:
         self.owner, self.job_id, self.runner = owner, job_id, runner
         self._jobs, self._settings, self._folder = jobs, settings, jobs.store.job_folder(job_id)
         self._halted: Halt | None = None
-        self._solving = False
+        self._solving, self._news = False, asyncio.Event()
         self._timers: list[asyncio.TimerHandle] = []
 
     def halt(self, reason: Halt) -> None:
         """Ask the runner to stop, and kill it if it does not."""
         self._halted = self._halted or reason
+        self._news.set()
         if reason in ("cancel", "pause"):
             self.runner.send({"pause": self._halted == "pause"})
         elif reason == "ray":
@@ -46,23 +47,36 @@ class Attempt:
         grace = PAUSING_GRACE_SECONDS if reason == "pause" else SOLVING_GRACE_SECONDS
         self._later(grace if self._solving else READING_GRACE_SECONDS, self.runner.kill)
 
+    def note_beat(self) -> None:
+        """Ray has been found well."""
+        self._news.set()
+
     async def run(self, cpus: int) -> None:
         try:
-            job = await self._record(Change.start)
-            source = self._jobs.source(self.job_id)
-            if job is None or source is None or job.state != "running":
-                return
-            if self._halted:
-                await self._record(Change.requeue)
-                return
-            self.runner.send({"order": self._order(job, source, cpus).model_dump_json()})
-            self._later(self._settings.max_job_time, lambda: self.halt("time"))
-            await self._follow()
-            if self._jobs.source(self.job_id) is None:
-                await self._jobs.remove_files(self.job_id)  # what the runner wrote while the job was being deleted
+            await self._run(cpus)
+        except Exception:  # no one job may end the service
+            log.exception("job %s", self.job_id)
+            self.runner.kill()
+            await self._record(lambda change: change.fail("the service failed on this job. Its log says why"))
         finally:
             for timer in self._timers:
                 timer.cancel()
+
+    async def _run(self, cpus: int) -> None:
+        job = await self._record(Change.start)
+        source = self._jobs.source(self.job_id)
+        if job is None or source is None or job.state != "running":
+            return
+        if self._halted:
+            await self._record(Change.requeue)
+            return
+        self.runner.send({"order": self._order(job, source, cpus).model_dump_json()})
+        self._later(self._settings.max_job_time, lambda: self.halt("time"))
+        if (reason := await self._follow()) is not None:
+            await self._hear_from_ray()
+            await self._record(lambda change: self._lose(change, reason))
+        if self._jobs.source(self.job_id) is None:
+            await self._jobs.remove_files(self.job_id)  # what the runner wrote while the job was being deleted
 
     def _order(self, job: Job, source: Source, cpus: int) -> Order:
         return Order(
@@ -75,7 +89,8 @@ class Attempt:
             best=job.solution,
         )
 
-    async def _follow(self) -> None:
+    async def _follow(self) -> str | None:
+        """Record the runner's messages up to its last. If the attempt was lost, says how."""
         while messages := await self.runner.receive():
             self._solving = self._solving or any(message["kind"] == "model" for message in messages)
             if messages[-1].get("retire"):
@@ -84,9 +99,15 @@ class Attempt:
             if job and job.solution and any(message["kind"] == "solution" for message in messages):
                 await asyncio.to_thread(folders.prune, self._folder, job.solution.number)
             if messages[-1].get("last"):
-                return
-        ending = await self.runner.close()
-        await self._record(lambda change: self._lose(change, f"the process that ran the job {ending}"))
+                return messages[-1]["reason"] if messages[-1]["kind"] == "lost" else None
+        return f"the process that ran the job {await self.runner.close()}"
+
+    async def _hear_from_ray(self) -> None:
+        """The loss counts against the job only if Ray is well. The first beat may be older than the loss."""
+        for _ in range(2):
+            self._news.clear()
+            if not self._halted:
+                await self._news.wait()
 
     def _apply_all(self, messages: list[Message], change: Change) -> None:
         for message in messages:
@@ -108,8 +129,6 @@ class Attempt:
                 change.fail(message["reason"], bad_input=True)
             case "paused":
                 change.requeue()
-            case "lost":
-                self._lose(change, message["reason"])
 
     def _lose(self, change: Change, reason: str) -> None:
         if self._halted == "ray":

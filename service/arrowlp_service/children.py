@@ -15,6 +15,7 @@ from arrowlp_service.settings import TOKENS_VARIABLE
 
 Message = dict[str, Any]
 Send = Callable[[Message], None]
+NICENESS = 5
 _PR_SET_PDEATHSIG = 1
 # A child that has lost its Ray must fail, not start a default one.
 _SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "RAY_ENABLE_AUTO_CONNECT": "0"}
@@ -81,6 +82,7 @@ def attach() -> Send:
     """For the child to call first. Whatever else it prints then goes to the service's log."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
+    os.nice(NICENESS)  # the API answers first
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
 

@@ -12,7 +12,7 @@ from typing import get_args
 from arrowlp_service.lifecycle import Change
 from arrowlp_service.refusals import Refusal, no_such_job, past_limit
 from arrowlp_service.schemas import Job, State
-from arrowlp_service.store import Store
+from arrowlp_service.store import Store, is_disk_full
 from arrowlp_service.submissions import Intake, Source
 
 log = logging.getLogger(__name__)
@@ -121,7 +121,16 @@ class Jobs:
         return self._publish(change) if change else None
 
     async def remove(self, job_id: str) -> None:
-        await self.store.write(lambda database: database.execute("DELETE FROM jobs WHERE id = ?", (job_id,)).rowcount)
+        def delete(database: sqlite3.Connection) -> None:
+            database.execute("DELETE FROM jobs WHERE id = ?", (job_id,))
+
+        try:
+            await self.store.write(delete)
+        except sqlite3.Error as error:
+            if not is_disk_full(error):
+                raise
+            await self.remove_files(job_id)  # the only way left to make room
+            await self.store.write(delete)
         self.wake_readers(job_id)
         await self.remove_files(job_id)
 

@@ -22,7 +22,6 @@ from arrowlp_service.orders import Order
 
 # A large job leaves its processes large. Past this growth the runner makes way for a fresh one.
 RETIRING_GROWTH_BYTES = 200 << 20
-NICENESS = 5
 
 
 class Runner:
@@ -80,7 +79,6 @@ def _listen(send: Send, executions: queue.SimpleQueue[Execution]) -> None:
 
 def main(address: str, workers: str) -> None:
     send = attach()
-    os.nice(NICENESS)  # the API answers first
     executions: queue.SimpleQueue[Execution] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(send, executions), daemon=True).start()
     with ray_session(address):

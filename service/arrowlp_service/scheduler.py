@@ -77,8 +77,11 @@ class Scheduler:
                 self._starting.cancel()
             for runner in self._idle:
                 runner.kill()
-            for attempt in self._attempts.values():
+        for attempt in self._attempts.values():
+            if session is None:
                 attempt.halt("ray")
+            else:
+                attempt.note_beat()
         self.wake()
 
     def _dispatch(self, tasks: asyncio.TaskGroup, session: Session) -> None:

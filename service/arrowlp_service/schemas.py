@@ -178,7 +178,7 @@ class Picture(BaseModel):
     width: int
     border_rows: int = Field(description="How many of the grid's last rows show the rows outside the blocks")
     border_cols: int
-    cells: list[tuple[int, int, int]] = Field(description="Row, column and nonzeros of each cell that has any")
+    cells: list[list[int]] = Field(description="Row, column and nonzeros of each cell that has any")
 
 
 class ExampleInfo(BaseModel):

@@ -5,6 +5,7 @@ import logging
 import sqlite3
 import time
 
+from arrowlp_core.errors import InputError
 from arrowlp_service.errands import Errands
 from arrowlp_service.exports import Exports
 from arrowlp_service.jobs import Jobs
@@ -28,8 +29,11 @@ class Service:
 
     async def recover(self) -> None:
         """Queue again the jobs that were running when the last service on this store was killed."""
-        for job in self.jobs.running():
-            await self.jobs.change(job.id, _after_crash)
+        try:
+            for job in self.jobs.running():
+                await self.jobs.change(job.id, _after_crash)
+        except sqlite3.OperationalError as error:
+            raise InputError(f"cannot write to the store in {self.settings.data_dir}: {error}") from None
 
     async def sweep(self) -> None:
         """Remove jobs as they pass the retention time, until cancelled."""

@@ -81,10 +81,12 @@ class Store:
 
     def new_job_folder(self) -> Path:
         """Its name is the job's id. The reserve comes first, so that new jobs cannot starve accepted ones of space."""
-        with contextlib.suppress(FileExistsError), self._reserve.open("xb", buffering=0) as file:
-            if file.write(os.urandom(RESERVE_BYTES)) != RESERVE_BYTES:
-                self._reserve.unlink(missing_ok=True)
-                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        try:
+            with contextlib.suppress(FileExistsError), self._reserve.open("xb") as file:
+                file.write(os.urandom(RESERVE_BYTES))
+        except OSError:
+            self._reserve.unlink(missing_ok=True)
+            raise
         folder = self._jobs / secrets.token_hex(12)
         folder.mkdir()
         return folder

@@ -13,7 +13,7 @@ from arrowlp_service.routes.common import OwnJob, TheService, refusals
 from arrowlp_service.schemas import Job, JobPage, State
 from arrowlp_service.submissions import NAME_LENGTH
 
-router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=refusals(401, 403, 422))
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=refusals(422))
 
 
 def _file(description: str) -> dict[str, str]:

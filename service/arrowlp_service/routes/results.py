@@ -12,7 +12,7 @@ from arrowlp_service.refusals import Refusal, no_such_job
 from arrowlp_service.routes.common import OwnJob, TheService, refusals
 from arrowlp_service.schemas import ENDED, Format, Job, Picture, Report, Solution
 
-router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=refusals(401, 403, 404, 422))
+router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=refusals(404, 422))
 
 MEDIA_TYPES = {"json": "application/json", "npz": "application/octet-stream", "sol": "text/plain"}
 
@@ -63,9 +63,11 @@ async def get_solution(service: TheService, job: OwnJob, format: Format = "json"
 async def get_report(service: TheService, job: OwnJob) -> Report:
     """The best pair without its large vectors: linking values and prices by name, rays, and where the time went."""
     solution = _solution(job)
-    report = Report.model_validate_json(
-        folders.report_file(service.jobs.store.job_folder(job.id), solution.number).read_bytes()
-    )
+    path = folders.report_file(service.jobs.store.job_folder(job.id), solution.number)
+    try:
+        report = Report.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        raise no_such_job() from None
     report.solution = solution
     return report
 

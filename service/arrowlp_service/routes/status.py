@@ -8,10 +8,10 @@ from arrowlp_service.refusals import Refusal
 from arrowlp_service.routes.common import TheService, refusals
 from arrowlp_service.schemas import ExampleInfo, Health, Limits, ServiceInfo
 
-router = APIRouter(tags=["service"], responses=refusals(403))
+router = APIRouter(tags=["service"])
 
 
-@router.get("/v1/service", responses=refusals(401))
+@router.get("/v1/service")
 async def describe_service(request: Request, service: TheService, owner: Owner) -> ServiceInfo:
     return ServiceInfo(
         version=request.app.version,
