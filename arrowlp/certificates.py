@@ -7,6 +7,7 @@ The methods and results are those of B. Cox, "Applications of accuracy certifica
 (Georgia Tech, 2011). The manual is docs/certificates.md.
 """
 
+from arrowlp_core.certificates.best_weights import with_best_weights
 from arrowlp_core.certificates.domain import Domain, Separated
 from arrowlp_core.certificates.ellipsoid import Ellipsoid, ellipsoid
 from arrowlp_core.certificates.emptiness import Intersection, intersect
@@ -64,4 +65,5 @@ __all__ = [
     "norm",
     "saddle_field",
     "solve_induced",
+    "with_best_weights",
 ]

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from arrowlp_core.errors import InputError
 
 Executor = Literal["auto", "ray", "inline"]
-Method = Literal["level"]
+Method = Literal["level", "nerml", "ellipsoid"]
 
 
 @dataclass(frozen=True, kw_only=True)

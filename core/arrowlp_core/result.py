@@ -51,6 +51,12 @@ class Certificate:
     primal_weights: Floats
     dual_weights: Floats
 
+    @staticmethod
+    def of(points: Floats, weights: Floats) -> "Certificate":
+        """The thesis's own kind: one weight for each point serves all blocks, and x and y alike."""
+        used = weights > 0
+        return Certificate(points[used], weights[used, None], weights[used, None])
+
 
 @dataclass(frozen=True)
 class Workload:

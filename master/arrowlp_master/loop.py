@@ -18,6 +18,7 @@ from arrowlp_master.pool import Pool
 from arrowlp_master.progress import Progress, RoundLimit, Stalled
 from arrowlp_master.sampling import start_from_sample
 from arrowlp_master.scattered import Vector
+from arrowlp_master.search import Search
 from arrowlp_master.split_judge import judge_for
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
@@ -42,7 +43,7 @@ class Loop:
         self._meter = Meter(pool.size)
         self._progress = Progress(task, monitor, self._meter, self._deadline, seconds_gone)
         self._judge = judge_for(task, pool)
-        self._main: LevelSearch | None = None
+        self._main: Search | None = None
         self._feasible_point: Vector | None = None
         self._known_bounded = False
 
@@ -114,7 +115,7 @@ class Loop:
             self._known_bounded = search.lower_value - search.lower_lean() >= -1e-9
         search.oracle.close()
 
-    def _new_search(self, phase: Phase) -> LevelSearch:
+    def _new_search(self, phase: Phase) -> Search:
         task = self._task
         border = in_phase(task.border, phase, -1.0 if task.model.maximize else 1.0)
         own_rows = slice(border.linking_rows, None)
@@ -129,6 +130,10 @@ class Loop:
         start = self._point_of(domain)
         oracle = Oracle(self._pool, self._meter, self._deadline, phase, range(len(task.blocks)))
         guards = first_guards(border, oracle.survey, start, phase)
+        if task.options.method != "level":
+            from arrowlp_master.thesis_search import ThesisSearch  # SciPy's optimisers are slow to import
+
+            return ThesisSearch(task.options.method, phase, border, oracle, guards)
         if phase == "optimality":
             start_from_sample(
                 border,
@@ -173,7 +178,7 @@ class Loop:
         result.message = "" if result.status == "optimal" else message
         return result
 
-    def _recover(self, search: LevelSearch) -> tuple[Vector, Vector]:
+    def _recover(self, search: Search) -> tuple[Vector, Vector]:
         x, y = self._judge.zero_vectors()
         search.recover(x, y)
         return x, y

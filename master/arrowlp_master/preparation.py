@@ -10,10 +10,11 @@ from arrowlp_core.problem import Problem
 from arrowlp_core.result import Result, Structure
 from arrowlp_core.slicing import arrow_form
 from arrowlp_core.structure.planning import make_plan
+from arrowlp_master.border_limits import require_small_border
 from arrowlp_master.task import Task
 
 # Below this, HiGHS alone is done before the compiled simplex would have repaid Numba's import.
-COMPILED_NONZEROS = 30_000_000_000
+COMPILED_NONZEROS = 30_000
 
 
 @dataclass(frozen=True)
@@ -63,5 +64,6 @@ def prepare(model: Model, options: Options) -> Prepared:
         raise InputError(f"the model must be a Problem, or what arrowlp.read returns, not {type(model).__name__}")
     if not len(blocks):
         return Prepared(model, model.digest(), None, "no block has a column of its own")
+    require_small_border(border, options.method)
     task = Task(model.unnamed(), plan, border, blocks, options, model.nonzeros >= COMPILED_NONZEROS)
     return Prepared(model, model.digest(), task)

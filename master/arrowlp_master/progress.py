@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 from arrowlp_core.result import Phase, Result, Round
 from arrowlp_master.judge import known
-from arrowlp_master.level import LevelSearch
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.oracle import Meter
+from arrowlp_master.search import Search
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Interrupted
@@ -49,12 +49,12 @@ class Progress:
         self._called = self._began - seconds_gone
         self._waited = 0.0
         self._history: list[Round] = []
-        self._watches: weakref.WeakKeyDictionary[LevelSearch, StallWatch] = weakref.WeakKeyDictionary()
+        self._watches: weakref.WeakKeyDictionary[Search, StallWatch] = weakref.WeakKeyDictionary()
         self._lower, self._upper = -math.inf, math.inf
         self._recovery_seconds = self._last_recovery = 0.0
         self._offered_error = math.inf
 
-    def round(self, search: LevelSearch, phase: Phase) -> None:
+    def round(self, search: Search, phase: Phase) -> None:
         """Advance the search by a round, unless a limit forbids that."""
         if self._deadline.passed():
             raise Interrupted
@@ -74,7 +74,7 @@ class Progress:
         if self._monitor.on_round:
             self._monitor.on_round(record)
 
-    def _bounds(self, search: LevelSearch) -> tuple[float | None, float | None, float | None]:
+    def _bounds(self, search: Search) -> tuple[float | None, float | None, float | None]:
         """The best bounds so far on the user's objective, and their gap. A value that leans on a guard is no bound."""
         rounding = 1e-11 * max(1.0, abs(search.upper_value))
         if search.lower_lean() <= rounding:
@@ -85,10 +85,10 @@ class Progress:
         lower, upper = (dual, primal) if self._sense > 0 else (primal, dual)
         return known(lower), known(upper), known(abs(primal - dual) / max(1.0, abs(primal)))
 
-    def relative_resolution(self, search: LevelSearch) -> float:
+    def relative_resolution(self, search: Search) -> float:
         return search.resolution / max(1.0, abs(self._sense * search.upper_value + self._task.model.offset))
 
-    def wants_solution(self, search: LevelSearch) -> bool:
+    def wants_solution(self, search: Search) -> bool:
         """Whether one more recovery would keep them all within their share of the run."""
         if self._monitor.on_solution is None:
             return False

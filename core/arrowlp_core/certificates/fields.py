@@ -30,7 +30,7 @@ def nash_field(gradients: Callable[..., Sequence[ArrayLike]], domain: Product) -
 
 
 def saddle_field(gradients: Callable[[Floats, Floats], Sequence[ArrayLike]], domain: Product) -> Field:
-    """For min over x, max over y, of a convex-concave function. `gradients(x, y)` returns its gradients by x and by y."""
+    """For min over x, max over y, of a convex-concave function. `gradients(x, y)` gives its gradients by x and y."""
     own = nash_field(gradients, domain)
     if len(domain.parts) != 2:
         raise InputError(f"the domain of a saddle-point problem has two parts, not {len(domain.parts)}")

@@ -36,7 +36,8 @@ def minimize(
     (V + resolution)/penalty, where V is what they add to the minimum (section 4.3.1).
 
     The oracle may be approximate. If its points reach α times the minimum of each form plus ε, and h is nonpositive
-    for α > 1 or nonnegative for α < 1, the solution reaches α times the minimum plus ε and the resolution (Theorem 4.3.1).
+    for α > 1 or nonnegative for α < 1, the solution reaches α times the function's minimum, plus ε and the resolution
+    (Theorem 4.3.1).
     """
     require_same_size(function, *constraints)
     require_callable(oracle, "the linear oracle")

@@ -15,6 +15,8 @@ from arrowlp_core.certificates.stepper import Field, Stepper
 MEMORY, GAMMA, THETA = 50, 0.5, 0.5
 # So many projections in a row that do not settle show that rounding has taken over.
 MOST_UNSETTLED = 20
+# The cosine above which two moves count as one line, and how many such moves a leap is long.
+STRAIGHT, LEAP = 0.99, 3.0
 
 
 class Nerml(Stepper):
@@ -29,6 +31,7 @@ class Nerml(Stepper):
         """The phase's f: the least maximum known of a convex combination of the steps, scaled to length 1."""
         self._solution: Floats | None = None
         self._unsettled = 0
+        self._projected, self._move, self._straight = self._point, np.zeros(domain.size), 0
 
     def _advance(self, direction: Floats, norm: float, productive: bool) -> None:
         bundle = self._bundle
@@ -44,12 +47,26 @@ class Nerml(Stepper):
             self._consider(found)
             if found.outcome != "bound":
                 self._unsettled = self._unsettled + 1 if found.outcome == "unsettled" else 0
-                self._point, self.finished = found.point, self._unsettled > MOST_UNSETTLED
+                self._point, self.finished = self._ahead_of(found.point), self._unsettled > MOST_UNSETTLED
                 return
             # Any prox centre will do for (42). The certificate's solution takes far fewer steps than the last point.
             centre = self._point if self._solution is None else self._solution
             self._bound, self._anchor, start = found.bound, self._hull._slope(centre), np.zeros(len(start))
         self.finished = True
+
+    def _ahead_of(self, point: Floats) -> Floats:
+        """Where the field is nearly flat the projections creep along a line. Then ask farther down that line.
+
+        A piece from there that cuts off `point` serves the analysis as well. After one that does not, the projection
+        stays put, and ordinary steps follow.
+        """
+        move = point - self._projected
+        straight = move @ self._move > STRAIGHT * np.linalg.norm(move) * np.linalg.norm(self._move)
+        self._projected, self._move, self._straight = point, move, self._straight + 1 if straight else 0
+        if self._straight < 2:
+            return point
+        here = self._hull._slope(point)
+        return self._hull._mirror(here + LEAP * (here - self._hull._slope(point - move))).point
 
     def _consider(self, found: Projection) -> None:
         self._bundle.use(found.multipliers)

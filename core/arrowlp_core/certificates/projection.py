@@ -54,6 +54,9 @@ def project(hull: SimpleDomain, bundle: Bundle, start: Floats, anchor: Floats, l
         if not rise > 0:
             break
         turn = move @ slopes
+        # Where the level set is empty, a move shows the way to infinity long before the multipliers get there.
+        if move.min() >= 0 and (far := highest(float(move @ heights), turn, hull) / float(move.sum())) < goal:
+            return Projection("bound", image.point, move, far)
         length, image = _line_search(hull, anchor - pull, turn, rise, rise - float(turn @ image.point))
         multipliers, pull = np.maximum(multipliers + length * move, 0.0), pull + length * turn
     return Projection("unsettled", image.point, multipliers, bound)
@@ -61,13 +64,17 @@ def project(hull: SimpleDomain, bundle: Bundle, start: Floats, anchor: Floats, l
 
 def _newton_move(curvature: Floats, damping: float, gradient: Floats, multipliers: Floats) -> Floats:
     """The best move by the quadratic model that keeps the multipliers nonnegative; none, if rounding prevents it."""
-    diagonal = np.maximum(damping, 1e-13 * curvature.diagonal())
+    curvature = curvature + np.diag(np.maximum(damping, 1e-14 * curvature.diagonal()))
     try:
-        factor = np.linalg.cholesky(curvature + np.diag(diagonal))
-        target = factor.T @ multipliers + solve_triangular(factor, gradient, lower=True, check_finite=False)
-        return np.asarray(nnls(factor.T, target, maxiter=30 * len(target))[0] - multipliers)
+        factor = np.linalg.cholesky(curvature)
+        half = solve_triangular(factor, gradient, lower=True, check_finite=False)
+        free = nnls(factor.T, factor.T @ multipliers + half, maxiter=30 * len(half))[0] > 0
+        # Solved for again, because beside large multipliers a small move has lost its digits.
+        move = np.where(free, 0.0, -multipliers)
+        move[free] = np.linalg.solve(curvature[free][:, free], (gradient - curvature @ move)[free])
     except (np.linalg.LinAlgError, RuntimeError):
         return np.zeros(len(multipliers))
+    return np.maximum(move, -multipliers)
 
 
 def _line_search(hull: SimpleDomain, slope: Floats, turn: Floats, rise: float, base: float) -> tuple[float, Mirrored]:

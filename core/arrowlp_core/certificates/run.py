@@ -60,8 +60,7 @@ class Run:
     @property
     def certificate(self) -> Certificate:
         """The productive steps that have weight, in the form in which a solve's result reports them."""
-        used = self.productive & (self.weights > 0)
-        return Certificate(self.points[used], self.weights[used, None], self.weights[used, None])
+        return Certificate.of(self.points, self.weights * self.productive)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a NumPy archive from which `load` recomputes the figures. It needs none of the oracles."""

@@ -1,0 +1,26 @@
+"""What the loop needs of a method."""
+
+from typing import Protocol
+
+from arrowlp_core.arrow import Border
+from arrowlp_core.result import Certificate
+from arrowlp_master.oracle import Oracle
+from arrowlp_master.scattered import Vector
+
+
+class Search(Protocol):
+    border: Border
+    oracle: Oracle
+    rounds: int
+    lower_value: float
+    upper_value: float
+    penalty_widenings: int
+    box_widenings: int
+
+    @property
+    def resolution(self) -> float: ...
+    def advance(self) -> None: ...
+    def lower_lean(self) -> float: ...
+    def upper_lean(self) -> float: ...
+    def recover(self, x: Vector, y: Vector) -> None: ...
+    def certificate(self) -> Certificate: ...
