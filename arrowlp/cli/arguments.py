@@ -2,13 +2,14 @@
 
 import argparse
 import dataclasses
+import os
 import re
 from typing import Any, get_args
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.options import Executor, Method, Options
 
-MODEL_HELP = "an .mps or .lp file (also .gz), or an SMPS core file"
+MODEL_HELP = "an .mps or .lp file (also .gz), an SMPS core file, or a split folder"
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +60,10 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def solve_options(args: argparse.Namespace) -> Options:
+    given = given_options(args)
+    if "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ and "address" in args and args.executor != "inline":
+        given.setdefault("address", "auto")  # a Ray job runs on the cluster that it was sent to
     try:
-        return Options(**given_options(args))
+        return Options(**given)
     except InputError as error:
         raise InputError(re.sub(r"^\w+(?= must)", lambda name: f"--{name[0].replace('_', '-')}", str(error))) from None

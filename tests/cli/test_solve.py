@@ -48,6 +48,13 @@ def test_on_ray_json_is_all_of_standard_output(model, tmp_path):
     assert arrowlp("verify", model, tmp_path / "plan.json").code == 0
 
 
+def test_a_ray_job_solves_on_its_own_cluster(model, ray_cluster):
+    job = {"RAY_JOB_CONFIG_JSON_ENV_VAR": "{}", "RAY_ADDRESS": ray_cluster.address, **ray_cluster.environment}
+    solved = arrowlp_process("solve", model, "--workers", 2, "--json", env=os.environ | job)
+    assert solved.code == 0, solved.err
+    assert solved.json["executor"] == "ray"
+
+
 @pytest.mark.parametrize("suffix", ["json", "npz", "sol"])
 def test_each_format_verifies(model, tmp_path, suffix):
     path = tmp_path / f"plan.{suffix}"
