@@ -33,6 +33,17 @@ class Round:
 
 
 @dataclass(frozen=True)
+class Fault:
+    """A process that the solve lost, and did without."""
+
+    round: int
+    """The last round before it."""
+    seconds: float
+    kind: Literal["worker", "master"]
+    message: str
+
+
+@dataclass(frozen=True)
 class Structure:
     blocks: int
     linking_variables: int
@@ -104,6 +115,7 @@ class Result:
     read_options: dict[str, Any] = field(default_factory=dict)
     certificate: Certificate | None = None
     history: list[Round] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
     linking_cols: list[int] = field(default_factory=list)
     """The positions of the linking variables among the columns; `linking_rows` likewise."""
     linking_rows: list[int] = field(default_factory=list)

@@ -3,53 +3,55 @@
 import queue
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
-import ray
 from threadpoolctl import threadpool_limits
 
-from arrowlp_core.arrow import Blocks
-from arrowlp_core.result import Result, Round
+from arrowlp_core.checkpoint import Checkpoint
+from arrowlp_core.result import Fault, Result, Round
 from arrowlp_master.loop import Loop
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.ray_pool import RayPool
 from arrowlp_master.task import Task
 
-
-class RayPool:
-    def __init__(self, workers: Sequence[Any]) -> None:
-        self._workers, self.size = workers, len(workers)
-
-    def load(self, blocks: Blocks, maximize: bool, compiled: bool) -> None:
-        # Workers on one node share this one copy, and cut their own blocks from it.
-        self.call("load", [(ray.put(blocks), maximize, compiled)] * self.size)
-
-    def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        calls = zip(self._workers, arguments, strict=True)
-        return list(ray.get([worker.call.remote(method, *own) for worker, own in calls]))
-
-    def interrupt(self) -> None:
-        ray.get([worker.interrupt.remote() for worker in self._workers])
+Event: TypeAlias = Round | Result | Fault | Checkpoint
+# On a cluster that others use too, a solve starts after this long with the workers that it has got.
+MUSTER_SECONDS = 10.0
 
 
 class Master:
     """Runs the loop in a thread of its own, so that a slow caller never holds it up."""
 
-    def __init__(self, workers: Sequence[Any]) -> None:
+    def __init__(self, workers: Sequence[Any], reserve: bool) -> None:
         threadpool_limits(1)
-        self._pool = RayPool(workers)
+        self._pool = RayPool(workers, reserve)
         self._thread: threading.Thread | None = None
-        self._events: queue.SimpleQueue[Round | Result | Exception] = queue.SimpleQueue()
+        self._events: queue.SimpleQueue[Event | Exception] = queue.SimpleQueue()
+        self._checkpoint: Checkpoint | None = None
         self._stop = threading.Event()
         self._callers_seconds = 0.0
 
-    def ready(self) -> None:
+    def ready(self) -> int:
+        """Waits for the workers, and returns how many there are."""
+        self.abandon()
+        self._pool.muster(MUSTER_SECONDS)
+        return self._pool.size
+
+    def ping(self) -> None:
         pass
 
     def begin(self, task: Task, seconds_gone: float, wants_solutions: bool) -> None:
         self.abandon()
         self._events, self._stop, self._callers_seconds = queue.SimpleQueue(), threading.Event(), 0.0
-        report = self._events.put
-        monitor = Monitor(report, report if wants_solutions else None, self._stop, lambda: self._callers_seconds)
+        self._checkpoint, report = None, self._events.put
+        monitor = Monitor(
+            on_round=report,
+            on_solution=report if wants_solutions else None,
+            on_fault=report,
+            on_checkpoint=lambda checkpoint: setattr(self, "_checkpoint", checkpoint),
+            stop=self._stop,
+            seconds_elsewhere=lambda: self._callers_seconds,
+        )
 
         def run() -> None:
             try:
@@ -60,20 +62,21 @@ class Master:
         self._thread = threading.Thread(target=run, daemon=True)
         self._thread.start()
 
-    def events(self, stop: bool, callers_seconds: float, patience: float) -> list[Round | Result]:
+    def events(self, stop: bool, callers_seconds: float, patience: float) -> list[Event]:
         """What has happened since the last call. Waits `patience` seconds, unless the solve ends sooner."""
         assert self._thread is not None
         self._callers_seconds = callers_seconds
         if stop:
             self._interrupt()
         self._thread.join(patience)
-        events = []
+        events: list[Event] = []
         while not self._events.empty():
             event = self._events.get()
             if isinstance(event, Exception):
                 raise event
             events.append(event)
-        return events
+        checkpoint, self._checkpoint = self._checkpoint, None
+        return [checkpoint, *events] if checkpoint else events
 
     def abandon(self) -> None:
         thread = self._thread

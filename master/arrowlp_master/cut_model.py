@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.highs import Lp, new_highs
 from arrowlp_master.cuts import Cuts
+from arrowlp_master.domain import admits
 from arrowlp_master.interior import Aim, level_point
 from arrowlp_master.minimiser import Minimiser, Minimum
-from arrowlp_master.tune import T
 
 # Beyond this many operations for its normal equations, the dense level step gives way to HiGHS's sparse one.
 DENSE_STEP_LIMIT = 1e10
@@ -44,6 +44,15 @@ class CutModel(ABC):
         self.minimum = self._minimiser.minimise(self.frame, self.cuts, self.units, self.near, magnitude)
         self.cuts.forget(self._memory)
 
+    def drop(self, points: set[int]) -> bool:
+        """Remove these points' cuts, unless that would leave a group without any."""
+        kept = ~np.isin(self.cuts.point, list(points))
+        if len(np.unique(self.cuts.group[kept])) < self.cuts.groups:
+            return False
+        self.cuts.keep(kept)
+        self._minimiser = Minimiser()
+        return True
+
     def value_at(self, w: Floats) -> float:
         return float(self.frame.cost @ w + self.cuts.group_maxima(self.cuts.heights(w)).sum())
 
@@ -59,21 +68,12 @@ class CutModel(ABC):
                 found = self._sparse_step(level)
             else:
                 found = level_point(frame, self.cuts, Aim(centre, self.units, self.pull, level, room, depth), inside)
-            if found is not None and self._admits(found) and self.value_at(found) <= level + 0.2 * room:
+            if found is not None and admits(frame, found) and self.value_at(found) <= level + 0.2 * room:
                 point = found
-            elif not self._admits(inside):
+            elif not admits(frame, inside):
                 point = lowest
-            if T("log", 0) and point is not found:
-                print("   step failed", found is None)
         self.near = np.clip(point, frame.col_lower, frame.col_upper)
         return self.near
-
-    def _admits(self, w: Floats) -> bool:
-        frame = self.frame
-        activity = frame.matrix @ np.clip(w, frame.col_lower, frame.col_upper)
-        nearest = np.clip(activity, frame.row_lower, frame.row_upper)
-        allowed = 1e-9 * (1 + np.abs(nearest)) + 1e-14 * (abs(frame.matrix) @ np.abs(w))
-        return bool((np.abs(activity - nearest) <= allowed).all())
 
     def _sparse_step(self, level: float) -> Floats | None:
         frame, cuts, free = self.frame, self.cuts, np.full(self.cuts.groups, np.inf)

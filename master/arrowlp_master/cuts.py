@@ -9,7 +9,7 @@ class Cuts:
     """Held in the order of their points. `guard` is the box or penalty that a cut may lean on."""
 
     def __init__(self, width: int, groups: int) -> None:
-        self.groups, self.guard = groups, 0.0
+        self.groups, self.guard, self._points_added = groups, 0.0, 0
         self.slopes: Floats = np.zeros((0, width))
         self.floor: Floats = np.zeros(0)
         self.lean: Floats = np.zeros(0)
@@ -26,7 +26,13 @@ class Cuts:
         return len(self.floor)
 
     def add(self, point: int, slopes: Floats, floor: Floats, lean: Floats) -> None:
-        """One cut for each group."""
+        """One cut for each group. At a point that was asked before, they replace those that are left of it."""
+        if point < self._points_added:
+            old = np.flatnonzero(self.point == point)
+            groups = self.group[old]
+            self.slopes[old], self.floor[old], self.lean[old] = slopes[groups], floor[groups], lean[groups]
+            return
+        self._points_added = point + 1
         stamps = np.full(self.groups, point)
         new = {"slopes": slopes, "floor": floor, "lean": lean, "group": np.arange(self.groups), "point": stamps}
         new |= {"weight": np.zeros(self.groups), "last_use": stamps, "tight": np.zeros(self.groups, bool)}
@@ -61,6 +67,9 @@ class Cuts:
         for group, point in zip(self.group.tolist(), self.point.tolist(), strict=True):
             points[group].add(point)
         return points
+
+    def weighty_points(self) -> set[int]:
+        return set(self.point[self.weight != 0].tolist())
 
     def weights_by_group(self) -> list[dict[int, float]]:
         weights: list[dict[int, float]] = [{} for _ in range(self.groups)]

@@ -1,7 +1,7 @@
 """Telling a true ray from a failed solve's leftovers, whatever the units.
 
-The verifier measures a ray's residual against its objective, which large bounds or costs inflate. Here each residual
-is measured against the terms that it is the sum of.
+The verifier's limit on a ray's residual is the same for every column, so one with tiny entries always passes. Here
+each residual is measured against the terms that it is the sum of.
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """The boxes and penalties that keep both models bounded. They start from the data's magnitudes and only ever widen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,20 @@ class Guards:
     penalty_factor: float
     box: float
 
+    def copy(self) -> "Guards":
+        """Widening replaces the arrays, so they can be shared."""
+        return replace(self)
+
+    def around(self, values: Floats, prices: Floats, reach: float) -> "Guards":
+        """With boxes that reach this share of a good point's size from it."""
+        return replace(
+            self,
+            value_centre=values,
+            value_radius=reach * _sizes(values, self.value_units),
+            price_centre=prices,
+            price_radius=reach * _sizes(prices, self.price_units),
+        )
+
     def value_box(self, border: Border) -> tuple[Floats, Floats]:
         return (
             np.maximum(border.col_lower, self.value_centre - self.value_radius),
@@ -38,6 +52,12 @@ class Guards:
             np.maximum(least, self.price_centre - self.price_radius),
             np.minimum(most, self.price_centre + self.price_radius),
         )
+
+
+def _sizes(point: Floats, units: Floats) -> Floats:
+    """Each coordinate's magnitude, or the point's mean magnitude in those units if that is more."""
+    mean = float(np.abs(point / units).mean()) if point.any() else 1.0
+    return np.maximum(np.abs(point), mean * units)
 
 
 def price_range(border: Border) -> tuple[Floats, Floats]:
@@ -70,10 +90,10 @@ def first_guards(border: Border, survey: Survey, start: Floats, phase: Phase) ->
         row_units=row_units,
         price_units=prices,
         value_centre=start,
-        value_radius=T("ubox", 10) * values,
+        value_radius=T("ubox", 1000) * values,
         price_centre=np.zeros(linking),
-        price_radius=T("vbox", 10) * prices,
+        price_radius=T("vbox", 100) * prices,
         penalties=slopes,
-        penalty_factor=T("pen", 10),
+        penalty_factor=T("pen", 30),
         box=T("xbox", 100) * max(column, typical(row_units / survey.usage.means()) * column),
     )

@@ -167,13 +167,9 @@ def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
         if not np.isfinite(w).all():
             return None
         settled += min(primal_step, dual_step) > 0.7 and target == wanted
-        STATS[0] += 1
         if infeasibility < 1e-9 and settled >= 2:
             break
     return w if infeasibility < 1e-6 else None
-
-
-STATS = [0]
 
 
 def _longest(values: Floats, change: Floats) -> float:

@@ -1,12 +1,14 @@
 """The level method on the saddle-point problem of the border: two models, and a step into each one's level set."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.arrow import Border
+from arrowlp_core.checkpoint import Checkpoint
 from arrowlp_core.result import Certificate
 from arrowlp_master.cut_model import CutModel
 from arrowlp_master.guards import Guards
@@ -15,7 +17,7 @@ from arrowlp_master.oracle import Oracle
 from arrowlp_master.scattered import Vector
 from arrowlp_master.tune import T
 from arrowlp_master.upper_model import UpperModel
-from arrowlp_workers.messages import Query
+from arrowlp_workers.messages import Interrupted, Query
 from arrowlp_workers.shard import Weights
 
 WIDENING = 10.0
@@ -24,9 +26,9 @@ THIN_BORDER = 5
 
 
 class LevelSearch:
-    def __init__(self, border: Border, oracle: Oracle, guards: Guards, value_scale: float = 1.0) -> None:
-        """`value_scale` is the least size of the objective that the caller cares about."""
-        self.border, self.oracle, self.guards, self._value_scale = border, oracle, guards, value_scale
+    def __init__(self, border: Border, oracle: Oracle, guards: Guards, replay: Sequence[Floats] = ()) -> None:
+        """The search begins with the points to `replay`, or else with the centre of the guards."""
+        self.border, self.oracle, self.guards = border, oracle, guards
         detached = _detached_columns(border, oracle.survey.variable_blocks > 0)
         self._variables, self._rows = int((~detached).sum()), border.linking_rows
         groups = oracle.groups
@@ -40,12 +42,14 @@ class LevelSearch:
             border, guards, detached, upper_groups, groups, self._memory(upper_groups, memory) if self._rows else 0
         )
         self._points: dict[int, Floats] = {}
-        self._next = guards.value_centre, guards.price_centre
+        self._queue = list(replay) or [np.concatenate([guards.value_centre, guards.price_centre])]
+        self._losses = oracle.losses
+        self._lost: set[int] = set()
+        """The points whose cuts still hold, but whose vectors went with a worker."""
         self.rounds = 0
         self.lower_value, self.upper_value = -math.inf, math.inf
-        self._share = T("lam", 0.3 if self._variables and self._rows else 0.5)
+        self._share = T("lam", 0.3 if self._variables and self._rows else 0.4)
         self._usual_share = self._share
-        self._expected = math.nan
         self.penalty_widenings = self.box_widenings = 0
 
     def _memory(self, groups: int, each: int) -> int:
@@ -57,31 +61,65 @@ class LevelSearch:
 
     def advance(self) -> None:
         """One round: ask the blocks at the next point, and bring both models and their guards up to date."""
-        if self.rounds:
-            self._step()
-        guards = self.guards
-        query = Query(*self._next, guards.penalties, guards.penalty_factor, guards.box)
-        answers = self.oracle.evaluate(self.rounds, query, (_kept(self.upper), _kept(self.lower)))
-        self._points[self.rounds] = np.concatenate(self._next)
-        self.lower.add(self.rounds, query, answers)
-        self.upper.add(self.rounds, query, answers)
-        if not self.rounds:
-            self.lower_value = self.upper_value = float(np.abs(answers.dual_value).sum())
+        self._queue = self._queue or [self._step()]
+        value = self._ask(self.rounds, self._queue[0])
+        del self._queue[0]
         self.rounds += 1
+        if self.rounds == 1:
+            self.lower_value = self.upper_value = value
+        elif self._queue:
+            return
         before = self.resolution
         self._minimise()
         self._adapt_share(before)
-        for _ in range(int(T("wmax", 1))):
-            if not self._widen():
-                break
+        if not self._queue and self._widen():
             self._minimise()
         in_use = {*self.lower.cuts.point.tolist(), *self.upper.cuts.point.tolist()}
         self._points = {point: vector for point, vector in self._points.items() if point in in_use}
 
+    def _ask(self, number: int, point: Floats) -> float:
+        """Add the blocks' answers at a point to both models, and return their size."""
+        guards, count = self.guards, len(self.border.cost)
+        query = Query(point[:count], point[count:], guards.penalties, guards.penalty_factor, guards.box)
+        useless = {number, *self._lost_points()}
+        answers = self.oracle.evaluate(number, query, (_kept(self.upper, useless), _kept(self.lower, useless)))
+        self._points[number] = point
+        self._lost.discard(number)
+        self.lower.add(number, query, answers)
+        self.upper.add(number, query, answers)
+        return float(np.abs(answers.dual_value).sum())
+
+    def _lost_points(self) -> set[int]:
+        if self._losses != self.oracle.losses:
+            self._losses, self._lost = self.oracle.losses, set(self._points)
+        return self._lost
+
+    def _weighty_points(self) -> set[int]:
+        return self.lower.cuts.weighty_points() | self.upper.cuts.weighty_points()
+
+    def _restore_vectors(self) -> None:
+        """Ask again at the lost points that the certificate rests on. By the end of a solve, few do."""
+        while needed := self._weighty_points() & self._lost_points():
+            try:
+                for number in sorted(needed, reverse=True):
+                    self._ask(number, self._points[number])
+            except Interrupted:
+                if not all(model.drop(self._lost) for model in (self.lower, self.upper)):
+                    raise
+            finally:
+                # A degenerate block may have answered differently.
+                self._minimise()
+
+    def checkpoint(self) -> Checkpoint:
+        best = self._queue or [np.concatenate([self.best_values(), self.best_prices()])]
+        points = np.array([*(self._points[number] for number in sorted(self._weighty_points())), *best])
+        border, guards = self.border, self.guards
+        return Checkpoint(border.cols, border.rows[: self._rows], points, guards.penalty_factor, guards.box)
+
     def _minimise(self) -> None:
-        self.upper.minimise(max(self._value_scale, abs(self.upper_value), abs(self.lower_value)))
+        self.upper.minimise(max(1.0, abs(self.upper_value), abs(self.lower_value)))
         self.upper_value = -self.upper.minimum.value
-        self.lower.minimise(max(self._value_scale, abs(self.upper_value), abs(self.lower_value)))
+        self.lower.minimise(max(1.0, abs(self.upper_value), abs(self.lower_value)))
         self.lower_value = self.lower.minimum.value
 
     def _adapt_share(self, before: float) -> None:
@@ -92,17 +130,17 @@ class LevelSearch:
             self._share = min(self._usual_share, self._share * 4)
         self._share = max(self._share, 0.01)
 
-    def _step(self) -> None:
+    def _step(self) -> Floats:
         room = self._share * self.resolution
-        if room < 1e-11 * max(self._value_scale, abs(self.upper_value)):
+        if room < 1e-11 * max(1.0, abs(self.upper_value)):
             room = 0.0
         values, prices = self.best_values(), self.best_prices()
-        depth = T("depth", 1)
+        depth = T("depth", 2)
         if self._variables:
             values = self.lower.next_values(values, room, depth)
         if self._rows:
             prices = self.upper.next_prices(prices, room, depth)
-        self._next = values, prices
+        return np.concatenate([values, prices])
 
     def lower_lean(self) -> float:
         """What the lower value owes to boxes. Only without that is it a bound on the LP."""
@@ -118,7 +156,7 @@ class LevelSearch:
         Were a guard twice as wide as the solution needs, no certificate could owe it more than twice its resolution.
         """
         guards = self.guards
-        noise = 1e-10 * max(self._value_scale, abs(self.upper_value))
+        noise = 1e-10 * max(1.0, abs(self.upper_value))
         allowed = T("allow", 2) * max(self.resolution, 0.0) + noise
         boxes, penalties = self.lower_lean() > allowed, self.upper_lean() > allowed
         if boxes:
@@ -130,7 +168,9 @@ class LevelSearch:
     def widen_boxes(self) -> None:
         leans, block_lean = self.lower.value_leans(), self.lower.block_lean()
         notable = 0.01 * max(leans.max(initial=0.0), block_lean)
-        self.guards.value_radius = self.guards.value_radius * np.where(leans > notable, T("wide", WIDENING), 1.0)
+        self.guards.value_radius = self.guards.value_radius * np.where(
+            leans > notable, T("wide", WIDENING), T("all", 10)
+        )
         if block_lean > notable:
             self.guards.box *= WIDENING
         self.box_widenings += 1
@@ -139,7 +179,9 @@ class LevelSearch:
     def widen_penalties(self) -> None:
         leans, block_lean = self.upper.price_leans(), self.upper.block_lean()
         notable = 0.01 * max(leans.max(initial=0.0), block_lean)
-        self.guards.price_radius = self.guards.price_radius * np.where(leans > notable, T("wide", WIDENING), 1.0)
+        self.guards.price_radius = self.guards.price_radius * np.where(
+            leans > notable, T("wide", WIDENING), T("allv", 1)
+        )
         if block_lean > notable:
             self.guards.penalty_factor *= WIDENING
         self.penalty_widenings += 1
@@ -164,6 +206,7 @@ class LevelSearch:
 
     def recover(self, x: Vector, y: Vector) -> None:
         """Fill zeroed `x` and `y` with the certificate's averages (Cox 2011, Theorem 5.3.1)."""
+        self._restore_vectors()
         x[self.border.cols], y[self.border.rows] = self.best_values(), self.lower.minimum.row_duals
         self.oracle.recover(_weights(self.upper), _weights(self.lower), x, y)
 
@@ -177,8 +220,8 @@ class LevelSearch:
         return Certificate(np.array([self._points[point] for point in used.tolist()]), *tables)
 
 
-def _kept(model: CutModel) -> list[set[int]]:
-    points = model.cuts.points_by_group()
+def _kept(model: CutModel, useless: set[int]) -> list[set[int]]:
+    points = [own - useless for own in model.cuts.points_by_group()]
     return [points[group] for group in model.group_of]
 
 

@@ -2,31 +2,37 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.highs import Lp, farkas_ray, new_highs, run
+from arrowlp_core.highs import Lp, farkas_ray
 from arrowlp_core.result import Phase, Result, Status, Workload
+from arrowlp_master.domain import domain_of, fitted_points, nearest_point
 from arrowlp_master.guards import first_guards
 from arrowlp_master.judge import known
 from arrowlp_master.level import LevelSearch
 from arrowlp_master.minimiser import MasterFailure
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.oracle import Meter, Oracle
-from arrowlp_master.pool import Pool
+from arrowlp_master.pool import Pool, WorkerLost
 from arrowlp_master.progress import Progress, RoundLimit, Stalled
-from arrowlp_master.sampling import start_from_sample
+from arrowlp_master.sampling import centre_on_sample, sample_of
 from arrowlp_master.scattered import Vector
 from arrowlp_master.search import Search
 from arrowlp_master.split_judge import judge_for
 from arrowlp_master.task import Task
+from arrowlp_master.tune import T
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import BlockTrouble, Interrupted, NoAnswer
 from arrowlp_workers.phases import in_phase
 
 # Guards that keep widening suggest an infeasible or an unbounded LP. After so many times, find out.
 SUSPICIOUS_WIDENINGS = 4
+# The share of a time limit that a sampled start may take.
+SAMPLE_SHARE = 0.2
 
 
 class Proven(Exception):
@@ -38,9 +44,9 @@ class Proven(Exception):
 
 class Loop:
     def __init__(self, task: Task, pool: Pool, monitor: Monitor, seconds_gone: float) -> None:
-        self._task, self._pool = task, pool
+        self._task, self._pool, self._monitor = task, pool, monitor
         self._deadline = Deadline((task.options.time_limit or math.inf) - seconds_gone, monitor.stop)
-        self._meter = Meter(pool.size)
+        self._meter = Meter(pool.seats)
         self._progress = Progress(task, monitor, self._meter, self._deadline, seconds_gone)
         self._judge = judge_for(task, pool)
         self._main: Search | None = None
@@ -48,35 +54,53 @@ class Loop:
         self._known_bounded = False
 
     def run(self) -> Result:
-        began = time.perf_counter()
-        try:
-            self._pool.load(self._task.blocks, self._task.model.maximize, self._task.compiled)
-            self._meter.waited += time.perf_counter() - began
-            result = self._optimise()
-        except Proven as proof:
-            result = proof.result
-        except Interrupted:
-            result = self._best_pair("cancelled" if self._deadline.stop.is_set() else "time_limit")
-        except RoundLimit:
-            result = self._best_pair("round_limit")
-        except NoAnswer as error:
-            result = self._without_block(error.trouble)
-        except MasterFailure:
-            result = self._best_pair("stalled", "HiGHS could not solve the master's model")
-        except Stalled as stall:
-            result = self._best_pair("stalled", str(stall))
-        slowest = self._main.oracle.slowest_blocks() if self._main else []
-        result.workload = Workload(self._meter.worker_seconds.tolist(), slowest, self._meter.bytes_per_round)
-        self._pool.load((), False, False)
+        began, task = time.perf_counter(), self._task
+        with self._despite_losses():
+            self._pool.load(task.blocks, task.model.maximize, task.compiled, self._deadline.seconds_left())
+        self._meter.waited += time.perf_counter() - began
+        result = None
+        while result is None:
+            with self._despite_losses():
+                result = self._to_an_end()
+        with suppress(WorkerLost):
+            self._pool.load((), False, False, 0.0)
         seconds = time.perf_counter() - began
         result.seconds = {"solve": seconds, "blocks": self._meter.waited, "master": seconds - self._meter.waited}
         return self._progress.stamped(result)
 
+    @contextmanager
+    def _despite_losses(self) -> Iterator[None]:
+        """The level method asks again for what it lacks. Any other search starts anew."""
+        try:
+            yield
+        except WorkerLost as loss:
+            self._progress.fault(str(loss))
+            if not isinstance(self._main, LevelSearch):
+                self._main = None
+
+    def _to_an_end(self) -> Result:
+        try:
+            return self._optimise()
+        except Proven as proof:
+            return proof.result
+        except Interrupted:
+            return self._best_pair("cancelled" if self._deadline.stop.is_set() else "time_limit")
+        except RoundLimit:
+            return self._best_pair("round_limit")
+        except NoAnswer as error:
+            return self._without_block(error.trouble)
+        except MasterFailure:
+            return self._best_pair("stalled", "HiGHS could not solve the master's model")
+        except Stalled as stall:
+            return self._best_pair("stalled", str(stall))
+
     def _optimise(self) -> Result:
-        search = self._main = self._new_search("optimality")
+        search = self._main = self._main or self._new_search("optimality")
         target = 0.95 * self._task.options.gap
         while True:
             self._progress.round(search, "optimality")
+            if self._monitor.on_checkpoint and isinstance(search, LevelSearch):
+                self._monitor.on_checkpoint(search.checkpoint())
             if search.penalty_widenings >= SUSPICIOUS_WIDENINGS:
                 self._require_feasible()
             if search.box_widenings >= SUSPICIOUS_WIDENINGS:
@@ -118,42 +142,32 @@ class Loop:
     def _new_search(self, phase: Phase) -> Search:
         task = self._task
         border = in_phase(task.border, phase, -1.0 if task.model.maximize else 1.0)
-        own_rows = slice(border.linking_rows, None)
-        domain = Lp(
-            np.zeros(len(border.cost)),
-            border.col_lower,
-            border.col_upper,
-            border.matrix[own_rows],
-            border.row_lower[own_rows],
-            border.row_upper[own_rows],
-        )
-        start = self._point_of(domain)
+        start = self._point_of(domain_of(border))
         oracle = Oracle(self._pool, self._meter, self._deadline, phase, range(len(task.blocks)))
         guards = first_guards(border, oracle.survey, start, phase)
         if task.options.method != "level":
             from arrowlp_master.thesis_search import ThesisSearch  # SciPy's optimisers are slow to import
 
             return ThesisSearch(task.options.method, phase, border, oracle, guards)
-        if phase == "optimality":
-            start_from_sample(
-                border,
-                guards,
-                oracle.survey,
-                len(task.blocks),
-                lambda blocks, weight: Oracle(self._pool, self._meter, self._deadline, phase, blocks, weight),
-                self._deadline,
-            )
+        if phase != "optimality":
+            return LevelSearch(border, oracle, guards)
+        if task.start and (points := fitted_points(task.start, border)):
+            best = points[-1]
+            guards = guards.around(best[: len(start)], best[len(start) :], T("wrho", 10))
+            guards.penalty_factor = max(guards.penalty_factor, task.start.penalty_factor)
+            guards.box = max(guards.box, task.start.box)
+            return LevelSearch(border, oracle, guards, points[-int(T("last", 1000)) :])
+        if sample := sample_of(len(task.blocks), oracle.survey):
+            weight, allowance = len(task.blocks) / len(sample), Deadline(SAMPLE_SHARE * self._deadline.seconds_left())
+            sampled = Oracle(self._pool, self._meter, self._deadline, phase, sample, weight)
+            guards = centre_on_sample(border, guards, sampled, allowance.passed)
+            sampled.close()
         return LevelSearch(border, oracle, guards)
 
     def _point_of(self, domain: Lp) -> Floats:
-        """A point that satisfies the border's own rows: the one nearest to zero, if that does."""
-        point = np.clip(0.0, domain.col_lower, domain.col_upper)
-        activity = domain.matrix @ point
-        if ((domain.row_lower <= activity) & (activity <= domain.row_upper)).all():
+        """The point nearest to zero that satisfies the border's own rows."""
+        if (point := nearest_point(domain, np.zeros(len(domain.cost)))) is not None:
             return point
-        highs = new_highs(domain, primal_feasibility_tolerance=1e-9)
-        if len(point) and run(highs) == "optimal":
-            return np.clip(highs.getSolution().col_value, domain.col_lower, domain.col_upper)
         if (ray := farkas_ray(domain)) is not None:
             y = np.zeros(self._task.planned.num_rows)
             y[self._task.border.rows[self._task.border.linking_rows :]] = ray
@@ -166,14 +180,18 @@ class Loop:
             y[trouble.rows] = trouble.ray
             if result := self._judge.infeasible(y):
                 return result
-        self.failed_block = trouble
         return self._best_pair("stalled", f"HiGHS failed on block {trouble.block + 1} with each of its solvers")
 
     def _best_pair(self, otherwise: Status, message: str = "") -> Result:
         search = self._main
         if search is None or not search.rounds:
             return Result(otherwise, message=message)
-        result = self._judge.pair(*self._recover(search), otherwise)
+        try:
+            result = self._judge.pair(*self._recover(search), otherwise)
+        except (Interrupted, MasterFailure, NoAnswer):
+            return Result(otherwise, message=message or "the solve ended before it had made up for a lost worker")
+        seconds = self._meter.worker_seconds.tolist()
+        result.workload = Workload(seconds, search.oracle.slowest_blocks(), self._meter.bytes_per_round)
         result.resolution, result.certificate = known(max(search.resolution, 0.0)), search.certificate()
         result.message = "" if result.status == "optimal" else message
         return result

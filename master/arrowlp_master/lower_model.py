@@ -1,7 +1,7 @@
 """The lower model. Its value bounds the optimum from below, and its duals average the blocks' duals into `y`.
 
-    min  c0'u + Σ θg   subject to the border's rows, with each group's usage rg in the linking rows,
-    θg >= f + s'(u - ut) - vt'rg   for each point t and group g
+min  c0'u + Σ θg   subject to the border's rows, with each group's usage rg in the linking rows,
+θg >= f + s'(u - ut) - vt'rg   for each point t and group g
 """
 
 import numpy as np
@@ -69,4 +69,5 @@ class LowerModel(CutModel):
     def next_values(self, best: Floats, room: float, depth: float) -> Floats:
         centre = self.minimum.w.copy()
         centre[: self.variables] = best
+        self.units[: self.variables] = np.maximum(self._guards.value_units, np.abs(best))
         return self.step(centre, room, depth)[: self.variables]

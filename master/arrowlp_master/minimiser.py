@@ -93,7 +93,9 @@ class Minimiser:
                 break
             more, scale = _cut_rows(cuts, missing, units / value_unit)
             ceiling = np.full(len(missing), np.inf)
-            highs.addRows(len(missing), floors[missing] * scale, ceiling, more.nnz, more.indptr, more.indices, more.data)
+            highs.addRows(
+                len(missing), floors[missing] * scale, ceiling, more.nnz, more.indptr, more.indices, more.data
+            )
             chosen, cut_scale = np.concatenate([chosen, missing]), np.concatenate([cut_scale, scale])
         duals = np.array(solution.row_dual)
         cuts.weight[:] = 0
@@ -112,7 +114,9 @@ class Minimiser:
         if self._basis is not None:
             basis = highspy.HighsBasis()
             basis.col_status = self._basis[0]
-            basis.row_status = self._basis[1] + [_AT_LOWER if tight else _BASIC for tight in cuts.tight[chosen].tolist()]
+            basis.row_status = self._basis[1] + [
+                _AT_LOWER if tight else _BASIC for tight in cuts.tight[chosen].tolist()
+            ]
             basis.alien = False
             self._highs.setBasis(basis)
         return self._highs
@@ -131,7 +135,7 @@ def _column_units(frame: Lp, cuts: Cuts, units: Floats, value_unit: float) -> Fl
     used = np.flatnonzero((cuts.weight != 0) | (cuts.point == cuts.point[-1]))
     slopes = np.abs(cuts.slopes[used])
     sizes = np.maximum(cuts.weight[used] @ slopes, np.abs(frame.cost)) / cuts.groups
-    natural = value_unit / np.maximum(sizes, 1e-300)
+    natural = value_unit / np.maximum(sizes, 1e-100)
     return np.asarray(2 ** np.round(np.log2(np.clip(natural, 1e-6 * units, units))))
 
 

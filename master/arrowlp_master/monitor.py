@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from arrowlp_core.result import Result, Round
+from arrowlp_core.checkpoint import Checkpoint
+from arrowlp_core.result import Fault, Result, Round
 
 if TYPE_CHECKING:
     from arrowlp_master.preparation import Prepared
@@ -25,3 +26,5 @@ class Monitor:
     """Set by the master actor: the time that `on_solution` has taken in the caller's process."""
     on_prepared: "Callable[[Prepared], object] | None" = None
     """Called once, before the first round, with the model and the blocks that it will be solved by."""
+    on_fault: Callable[[Fault], object] | None = None
+    on_checkpoint: Callable[[Checkpoint], object] | None = None

@@ -5,6 +5,7 @@ import itertools
 import time
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from arrowlp_core.result import Phase
 from arrowlp_master.balance import rebalanced
 from arrowlp_master.pool import Pool
 from arrowlp_master.scattered import Scattered, Vector
+from arrowlp_master.tune import T
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query
 from arrowlp_workers.shard import Weights
@@ -42,22 +44,47 @@ class Oracle:
         self, pool: Pool, meter: Meter, deadline: Deadline, phase: Phase, blocks: range | list[int], weight: float = 1.0
     ) -> None:
         self._pool, self._meter, self._deadline, self._weight = pool, meter, deadline, weight
-        self._view = next(_views)
-        self.groups = min(len(blocks), max(GROUPS, 4 * pool.size))
+        self._view, self._phase = next(_views), phase
+        self.groups = min(
+            len(blocks), max(int(T("groups", GROUPS)) if weight == 1 else int(T("sgroups", GROUPS)), 4 * pool.seats)
+        )
         edges = np.arange(self.groups + 1) * len(blocks) // max(self.groups, 1)
-        members = [blocks[first:end] for first, end in itertools.pairwise(edges)]
-        self._owners = np.arange(self.groups) % pool.size
+        self._members = [blocks[first:end] for first, end in itertools.pairwise(edges)]
+        self._owners = np.array(pool.members)[np.arange(self.groups) % pool.size]
         self._seconds, self._rounds = np.zeros(self.groups), 0
-        began = time.perf_counter()
-        surveys = pool.call("open", [(self._view, phase, members, groups) for groups in self._assignment()])
-        meter.waited += time.perf_counter() - began
+        surveys = self._open(self._assignment())
         if deadline.passed():
             raise Interrupted
         self.survey: Survey = surveys[0]
         for survey in filter(None, surveys[1:]):
             self.survey.merge(survey)
 
+    @property
+    def losses(self) -> int:
+        """Rises when the vectors of the points asked so far can no longer be recovered."""
+        return self._pool.losses
+
+    def _open(self, surveyed: list[list[int]]) -> list[Survey]:
+        began, generation = time.perf_counter(), self._pool.generation
+        surveys = self._pool.call("open", [(self._view, self._phase, self._members, own) for own in surveyed])
+        self._meter.waited += time.perf_counter() - began
+        self._generation = generation
+        return surveys
+
+    def _follow_pool(self) -> None:
+        """Bring in the workers that have joined, and share out the groups of those that have left."""
+        if self._generation != self._pool.generation:
+            self._open([[]] * self._pool.size)
+            orphans = np.flatnonzero(~np.isin(self._owners, self._pool.members))
+            self._owners[orphans] = np.resize(self._pool.members, len(orphans))
+
+    def _call_all(self, method: str, *arguments: object) -> list[Any]:
+        self._follow_pool()
+        return self._pool.call(method, [arguments] * self._pool.size)
+
     def evaluate(self, point: int, query: Query, kept: tuple[Sequence[set[int]], Sequence[set[int]]]) -> Answers:
+        self._pool.admit()
+        self._follow_pool()
         assignment, seconds, began = self._assignment(), self._deadline.seconds_left(), time.perf_counter()
         replies = self._pool.call("evaluate", [(self._view, point, query, own, kept, seconds) for own in assignment])
         self._meter.waited += time.perf_counter() - began
@@ -68,7 +95,7 @@ class Oracle:
             raise Interrupted
         order = np.argsort(np.concatenate(assignment))
         answers = Answers(*(np.concatenate(parts)[order] for parts in zip(*replies, strict=True)))
-        self._meter.worker_seconds += np.bincount(self._owners, answers.seconds, self._pool.size)
+        self._meter.worker_seconds += np.bincount(self._owners, answers.seconds, self._pool.seats)
         self._meter.bytes_per_round = sum(part.nbytes for part in answers)
         self._balance(answers.seconds)
         return answers if self._weight == 1 else Answers(*(part * self._weight for part in answers))
@@ -77,27 +104,27 @@ class Oracle:
         """Add the blocks' weighted vectors to `x` and `y`."""
         if isinstance(x, Scattered) and isinstance(y, Scattered):
             request = (x.lease.path, y.lease.path, self._view, primal, dual)
-            for x_files, y_files in self._pool.call("recover_to_files", [request] * self._pool.size):
+            for x_files, y_files in self._call_all("recover_to_files", *request):
                 x.files += x_files
                 y.files += y_files
             return
         assert isinstance(x, np.ndarray) and isinstance(y, np.ndarray)
-        for values, duals in self._pool.call("recover", [(self._view, primal, dual)] * self._pool.size):
+        for values, duals in self._call_all("recover", self._view, primal, dual):
             for vector, shares in ((x, values), (y, duals)):
                 for share in shares:
                     vector[share.where] += share.values
 
     def slowest_blocks(self, count: int = 20) -> list[tuple[int, float]]:
         totals: Counter[int] = Counter()
-        for pairs in self._pool.call("slowest_blocks", [(self._view, count)] * self._pool.size):
+        for pairs in self._call_all("slowest_blocks", self._view, count):
             totals.update(dict(pairs))
         return heapq.nlargest(count, totals.items(), key=lambda pair: pair[1])
 
     def close(self) -> None:
-        self._pool.call("close", [(self._view,)] * self._pool.size)
+        self._call_all("close", self._view)
 
     def _assignment(self) -> list[list[int]]:
-        return [np.flatnonzero(self._owners == worker).tolist() for worker in range(self._pool.size)]
+        return [np.flatnonzero(self._owners == worker).tolist() for worker in self._pool.members]
 
     def _balance(self, seconds: Floats) -> None:
         self._rounds += 1
@@ -105,5 +132,6 @@ class Oracle:
         if self._rounds > 1:
             self._seconds += seconds / max(seconds.sum(), SECONDS_WORTH_BALANCING)
         if self._rounds % ROUNDS_BETWEEN_MOVES == 0 and seconds.sum() > SECONDS_WORTH_BALANCING:
-            self._owners = rebalanced(self._owners, self._seconds, self._pool.size)
+            members = np.array(self._pool.members)
+            self._owners = members[rebalanced(np.searchsorted(members, self._owners), self._seconds, len(members))]
             self._seconds *= 0.7

@@ -3,12 +3,14 @@
 import math
 import time
 import weakref
+from collections import Counter
 from collections.abc import Callable
 
-from arrowlp_core.result import Phase, Result, Round
+from arrowlp_core.result import Fault, Phase, Result, Round
 from arrowlp_master.judge import known
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.oracle import Meter
+from arrowlp_master.pool import CrewLost
 from arrowlp_master.search import Search
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
@@ -16,6 +18,7 @@ from arrowlp_workers.messages import Interrupted
 
 RECOVERY_SHARE = 0.1
 MOST_WIDENINGS = 60
+MOST_LOSSES_IN_A_ROUND = 8
 
 
 class RoundLimit(Exception):
@@ -48,11 +51,12 @@ class Progress:
         self._began = self._last = time.perf_counter()
         self._called = self._began - seconds_gone
         self._waited = 0.0
-        self._history: list[Round] = []
+        self._history = list(task.history)
         self._watches: weakref.WeakKeyDictionary[Search, StallWatch] = weakref.WeakKeyDictionary()
         self._lower, self._upper = -math.inf, math.inf
         self._recovery_seconds = self._last_recovery = 0.0
         self._offered_error = math.inf
+        self._losses: Counter[int] = Counter()
 
     def round(self, search: Search, phase: Phase) -> None:
         """Advance the search by a round, unless a limit forbids that."""
@@ -73,6 +77,15 @@ class Progress:
         self._history.append(record)
         if self._monitor.on_round:
             self._monitor.on_round(record)
+
+    def fault(self, message: str) -> None:
+        """Report a lost worker, and give up once losses come faster than rounds."""
+        rounds = len(self._history)
+        self._losses[rounds] += 1
+        if self._losses[rounds] > MOST_LOSSES_IN_A_ROUND:
+            raise CrewLost(f"workers were lost {self._losses[rounds]} times in round {rounds + 1}: is memory short?")
+        if self._monitor.on_fault:
+            self._monitor.on_fault(Fault(rounds, time.perf_counter() - self._called, "worker", message))
 
     def _bounds(self, search: Search) -> tuple[float | None, float | None, float | None]:
         """The best bounds so far on the user's objective, and their gap. A value that leans on a guard is no bound."""

@@ -1,1 +1,44 @@
-def start_from_sample(*a): pass
+"""A start from a sample of the blocks. The first rounds jump far, and each jump costs every block many pivots."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from arrowlp_core.arrow import Border
+from arrowlp_master.guards import Guards
+from arrowlp_master.level import LevelSearch
+from arrowlp_master.minimiser import MasterFailure
+from arrowlp_master.oracle import Oracle
+from arrowlp_master.tune import T
+from arrowlp_workers.messages import Interrupted, NoAnswer
+from arrowlp_workers.survey import Survey
+
+FEWEST_BLOCKS = 400
+# A sample speaks for a linking variable or row only if this share of the blocks has it.
+COMMON = 0.5
+MOST_ROUNDS = 60
+
+
+def sample_of(blocks: int, survey: Survey) -> list[int]:
+    """Empty where a sample would not pay, or would say little."""
+    counts = np.concatenate([survey.variable_blocks, survey.row_blocks])
+    if blocks < T("few", FEWEST_BLOCKS) or not counts.any() or counts[counts > 0].min() < COMMON * blocks:
+        return []
+    size = round(T("size", 1.0) * blocks**0.5)
+    return sorted(np.random.default_rng(0).choice(blocks, size, replace=False).tolist())
+
+
+def centre_on_sample(border: Border, guards: Guards, oracle: Oracle, out_of_time: Callable[[], bool]) -> Guards:
+    """Guards around the sample's solution, or the same guards if it has none. The sample proves nothing."""
+    search = LevelSearch(border, oracle, guards.copy())
+    with suppress(Interrupted, MasterFailure, NoAnswer):
+        while search.rounds < MOST_ROUNDS and search.box_widenings + search.penalty_widenings < 4 and not out_of_time():
+            search.advance()
+            noise = search.resolution
+            if (
+                noise <= T("sgap", 1e-3) * abs(search.upper_value)
+                and search.lower_lean() + search.upper_lean() <= noise
+            ):
+                return search.guards.around(search.best_values(), search.best_prices(), T("rho", 0.3))
+    return guards

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import os
 import signal
 import threading
 import time
@@ -11,14 +12,16 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
+from arrowlp_core.checkpoint import CheckpointFolder
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
-from arrowlp_core.result import Result
+from arrowlp_core.result import Fault, Result
 from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_master.crew import Crew
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared, prepare
+from arrowlp_master.resuming import Checkpointer, from_result
 from arrowlp_master.scattered import gathered, scratch_for
 
 # Below these sizes an LP is solved in less time than Ray's start would save.
@@ -32,13 +35,18 @@ def solve(
     monitor: Monitor | None = None,
     crew: Crew | None = None,
     size_hint: int = 0,
+    *,
+    warm_start: Result | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Solve on `crew`, or wherever the options say.
 
     `model` may be a function that reads the model from a file of `size_hint` bytes. Ray then starts meanwhile.
+    `checkpoint` is a folder. One found there comes before the `warm_start`.
     """
     options, monitor, called = options or Options(), monitor or Monitor(), time.perf_counter()
     read = (lambda: model) if isinstance(model, Model) else model
+    folder = None if checkpoint is None else CheckpointFolder(checkpoint)
     with ExitStack() as stack:
         if crew is None and _wants_ray(options, size_hint >= RAY_FILE_BYTES):
             preparing = _in_background(lambda: prepare(read(), options))
@@ -48,14 +56,20 @@ def solve(
             prepared = prepare(read(), options)
             if crew is None and prepared.task and _wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
                 crew = _start_crew(stack, options, prepared.task.compiled)
+        if task := prepared.task:
+            start = (folder and folder.read(prepared.digest)) or (warm_start and from_result(warm_start, task))
+            prepared = replace(prepared, task=replace(task, start=start))
+        if folder:
+            checkpointer = Checkpointer(folder, prepared.digest)
+            stack.callback(checkpointer.flush)
+            monitor = replace(monitor, on_checkpoint=checkpointer.offer)
         stack.enter_context(scratch_for(prepared.task))
         if monitor.on_prepared:
             monitor.on_prepared(prepared)
         stack.enter_context(_interrupt_stops(monitor.stop))
-        if crew is not None and prepared.task:
-            crew.wait_ready()
-        else:
-            crew = None
+        crew = crew if prepared.task else None
+        workers = _muster(crew) if crew else 1
+        faults: list[Fault] = []
         started = time.perf_counter() - called
         read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
 
@@ -65,10 +79,17 @@ def solve(
             inner = {"solve": now - started, "blocks": now - started, "master": 0.0, **result.seconds}
             total = now + read_seconds - read_here
             result.seconds = {"read": read_seconds, "start": started - read_here, **inner, "total": total}
-            result.executor, result.workers = ("ray", crew.workers) if crew else ("inline", 1)
+            result.executor, result.workers = "ray" if crew else "inline", workers
+            result.faults = list(faults)
             return prepared.label(result, options)
 
-        on_solution = monitor.on_solution
+        def note_fault(fault: Fault) -> None:
+            faults.append(fault)
+            if on_fault:
+                on_fault(fault)
+
+        on_solution, on_fault = monitor.on_solution, monitor.on_fault
+        monitor = replace(monitor, on_fault=note_fault)
         if on_solution:
             monitor = replace(monitor, on_solution=lambda result: on_solution(labelled(result)))
         return labelled(_run(prepared, options, monitor, crew, started))
@@ -99,7 +120,8 @@ def _wants_ray(options: Options, large: bool) -> bool:
 
 def _start_crew(stack: ExitStack, options: Options, compiled: bool) -> Crew:
     own_cpus = None if options.address else options.workers or default_workers()
-    session = stack.enter_context(ray_session(options.address, own_cpus))
+    preload = ["arrowlp_workers.simplex.compiling"] if compiled else []
+    session = stack.enter_context(ray_session(options.address, own_cpus, preload))
     available = max(1, int(session.cpus))
     if options.workers and options.workers > available:
         message = f"the cluster has {available} CPUs, so {available} workers run instead of {options.workers}"
@@ -109,6 +131,14 @@ def _start_crew(stack: ExitStack, options: Options, compiled: bool) -> Crew:
     if compiled:
         crew.warm_up()
     return crew
+
+
+def _muster(crew: Crew) -> int:
+    workers = crew.wait_ready()
+    if workers < crew.workers:
+        message = f"the cluster has room for {workers} of {crew.workers} workers; the others join when it has more"
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    return workers
 
 
 def _writable(result: Result) -> Result:

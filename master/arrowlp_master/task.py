@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from arrowlp_core.arrow import Blocks, Border
+from arrowlp_core.checkpoint import Checkpoint
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
+from arrowlp_core.result import Round
 from arrowlp_core.structure.plan import Plan
 
 
@@ -21,6 +23,9 @@ class Task:
     options: Options
     compiled: bool
     """Whether workers try the compiled simplex before HiGHS."""
+    start: Checkpoint | None = None
+    history: tuple[Round, ...] = ()
+    """The rounds of this solve under its earlier masters."""
 
     @property
     def planned(self) -> Model:

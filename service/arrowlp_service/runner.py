@@ -27,7 +27,7 @@ RETIRING_GROWTH_BYTES = 200 << 20
 class Runner:
     def __init__(self, workers: int) -> None:
         # Workers reserve no CPU: the service decides how many jobs share the cluster.
-        self._crew: Crew | None = Crew(workers, reserve=False)
+        self._crew: Crew | None = Crew(workers, reserve=False, revivals=0)
         solve(examples.make("stochastic", 2), crew=self._crew)  # loads what the first job would wait for
 
     def run(self, execution: Execution) -> Message:
@@ -48,7 +48,7 @@ class Runner:
                 self._crew.wait_ready()
                 return self._crew
         self._dismiss_crew()
-        self._crew = Crew(workers, reserve=False)
+        self._crew = Crew(workers, reserve=False, revivals=0)
         return self._crew
 
     def _dismiss_crew(self) -> None:

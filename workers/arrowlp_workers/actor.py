@@ -9,7 +9,7 @@ from arrowlp_workers.shard import Shard
 
 
 class Worker:
-    """Runs with two threads, so that `interrupt` gets through while a round is under way."""
+    """Runs with spare threads, so that `interrupt` and `ping` get through while a round is under way."""
 
     def __init__(self) -> None:
         threadpool_limits(1)
@@ -22,5 +22,14 @@ class Worker:
                 self._stop.clear()
             return getattr(self._shard, method)(*arguments)
 
+    def warm_up(self) -> None:
+        from arrowlp_workers.simplex.compiling import preload
+
+        with self._busy:
+            preload()
+
     def interrupt(self) -> None:
         self._stop.set()
+
+    def ping(self) -> None:
+        pass

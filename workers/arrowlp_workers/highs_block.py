@@ -66,7 +66,9 @@ class HighsBlock:
             lean = float(np.abs(reduced[np.isinf(np.where(reduced > 0, block.col_lower, block.col_upper))]).sum())
             total.lean += lean
             total.dual_value += lean * box
-            highs.changeColsBounds(len(self._open), self._open, block.col_lower[self._open], block.col_upper[self._open])
+            highs.changeColsBounds(
+                len(self._open), self._open, block.col_lower[self._open], block.col_upper[self._open]
+            )
 
     def _move_to(self, query: Query, penalties: Floats) -> None:
         block, rows = self._block, self._moved

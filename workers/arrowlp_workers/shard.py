@@ -1,6 +1,7 @@
 """One worker's share of the blocks."""
 
 import heapq
+import math
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -44,17 +45,19 @@ class Shard:
         self._cost_factor = 1.0
         self._fast: Batches | None = None
 
-    def load(self, blocks: Blocks, maximize: bool, compiled: bool) -> None:
-        """Begin a new model. `compiled` tries the compiled simplex before HiGHS, and costs Numba's import."""
+    def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float = math.inf) -> None:
+        """Begin a new model, with so many `seconds` for it. `compiled` tries the compiled simplex before HiGHS."""
         self._blocks, self._views, self._cost_factor, self._fast = blocks, {}, -1.0 if maximize else 1.0, None
         if compiled:
             from arrowlp_workers.simplex.batch import Batches
+            from arrowlp_workers.simplex.compiling import entries_by
 
-            self._fast = Batches()
+            if entries := entries_by(Deadline(seconds, self._stop)):
+                self._fast = Batches(entries)
 
     def open(self, view: int, phase: Phase, members: Sequence[Sequence[int]], groups: Sequence[int]) -> Survey | None:
-        """Begin a search whose groups have these `members`, and survey the `groups` that start here."""
-        self._views[view] = _View(phase, members)
+        """Begin or join a search whose groups have these `members`, and survey the `groups` that start here."""
+        self._views.setdefault(view, _View(phase, members))
         survey = None
         for number in groups:
             if self._stop.is_set():

@@ -11,7 +11,7 @@ from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, Interrupted, Query
-from arrowlp_workers.simplex.entries import MOST_FAILURES, prepare_form, solve_blocks
+from arrowlp_workers.simplex.entries import MOST_FAILURES, Entries
 from arrowlp_workers.simplex.layout import (
     LARGEST_NUCLEUS,
     MOST_UPDATES,
@@ -57,13 +57,13 @@ class Shape:
             **dict.fromkeys(("row_scale", "row_start", "plain_end", "elastic_end"), rows + 1),
             **dict.fromkeys(("row_index", "row_value", "col_index", "col_value"), max(self.entries, cols)),
         )
-        prepare_form(self.form.address)
 
 
 class Batches:
     """Makes the batches of one worker, which share forms and one work space."""
 
-    def __init__(self) -> None:
+    def __init__(self, entries: Entries) -> None:
+        self.entries = entries
         self._shapes: weakref.WeakKeyDictionary[BlockMatrices, Shape] = weakref.WeakKeyDictionary()
         self._sizes = (0, 0, 0)
         self.work = _work_space(*self._sizes)
@@ -79,6 +79,7 @@ class Batches:
     def _shape(self, matrices: BlockMatrices) -> Shape:
         if matrices not in self._shapes:
             shape = self._shapes[matrices] = Shape(matrices)
+            self.entries.prepare_form(shape.form.address)
             pairs = list(zip((shape.rows, shape.variables, shape.entries), self._sizes, strict=True))
             if shape.rows <= MOST_ROWS and any(needed > size for needed, size in pairs):
                 rows, variables, entries = (max(needed + needed // 4, size) for needed, size in pairs)
@@ -100,7 +101,9 @@ class Batch:
         block = self._data[position]
         return block is not None and block.get("failures") < MOST_FAILURES
 
-    def solve(self, query: Query, deadline: Deadline, total: Answer, x: Floats, y: Floats, seconds: Floats) -> list[int]:
+    def solve(
+        self, query: Query, deadline: Deadline, total: Answer, x: Floats, y: Floats, seconds: Floats
+    ) -> list[int]:
         """Add the blocks' answers to `total` and their time to `seconds`. Returns those that are left to HiGHS."""
         call, began = self._call, time.perf_counter()
         call.set(work=self._owner.work, next_block=0, cost=0.0, slack=0.0, dual_value=0.0)
@@ -109,7 +112,7 @@ class Batch:
         while call.get("next_block") < len(self._data):
             if deadline.passed():
                 raise Interrupted
-            solve_blocks(call.address)
+            self._owner.entries.solve_blocks(call.address)
         total.cost += call.get("cost")
         total.slack += call.get("slack")
         total.dual_value += call.get("dual_value")

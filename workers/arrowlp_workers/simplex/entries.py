@@ -1,6 +1,7 @@
-"""The two compiled functions that Python calls. Importing this compiles them, or loads them from Numba's cache."""
+"""The two compiled functions that Python calls."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from arrowlp_workers.simplex.etas import copy_basis
 from arrowlp_workers.simplex.form import build_form
@@ -45,8 +46,13 @@ def _solve_block(call: Call, block: BlockData, follows_twin: bool) -> bool:
     return True
 
 
-def _compile(digest: str) -> tuple[Callable[[int], int], Callable[[int], int]]:
-    version = int(digest[:15], 16)
+class Entries(NamedTuple):
+    prepare_form: Callable[[int], int]
+    solve_blocks: Callable[[int], int]
+
+
+def compile_entries() -> Entries:
+    version = int(SOURCE_DIGEST[:15], 16)
 
     def prepare_form(address: int) -> int:
         build_form(_form_at(address))
@@ -72,7 +78,4 @@ def _compile(digest: str) -> tuple[Callable[[int], int], Callable[[int], int]]:
                 call.effort[position] = spent
         return version
 
-    return entry(prepare_form), entry(solve_blocks)
-
-
-prepare_form, solve_blocks = _compile(SOURCE_DIGEST)
+    return Entries(entry(prepare_form), entry(solve_blocks))

@@ -1,0 +1,74 @@
+"""All that a solve needs to go on: the points that carry weight. Asking the blocks at them rebuilds both models."""
+
+import os
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.atomic import atomic_write, require_writable
+from arrowlp_core.errors import InputError
+
+FORMAT = 1
+FILE_NAME = "checkpoint.npz"
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    """It names no block, group or worker, so it serves any number of them."""
+
+    cols: Ints
+    """Where the linking variables stand among the LP's columns; `rows` likewise for the linking rows."""
+    rows: Ints
+    points: Floats
+    """In each row the linking variables' values, then the linking rows' prices. The last is the best."""
+    penalty_factor: float = 0.0
+    """How far the guards had widened; `box` likewise."""
+    box: float = 0.0
+
+
+class CheckpointFolder:
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        """Makes the folder, and refuses one that cannot be written to."""
+        self._path = Path(folder) / FILE_NAME
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the checkpoint folder {folder}: {error.strerror}") from None
+        require_writable(self._path)
+
+    def write(self, checkpoint: Checkpoint, digest: str) -> None:
+        with atomic_write(self._path) as file:
+            np.savez(file, format=FORMAT, digest=digest, **vars(checkpoint))
+
+    def read(self, digest: str) -> Checkpoint | None:
+        """None if there is none yet."""
+        try:
+            with self._path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as fields:
+                version = int(fields["format"])
+                if version <= FORMAT:
+                    owner, checkpoint = str(fields["digest"]), _checked(fields)
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, TypeError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile) as error:
+            raise InputError(f"{self._path} is damaged ({error}): remove it to start afresh") from None
+        if version > FORMAT:
+            raise InputError(f"{self._path} has format {version}, and this arrowlp reads {FORMAT}: upgrade arrowlp")
+        if owner != digest:
+            raise InputError(
+                f"{self._path} is the checkpoint of another model: name another folder, "
+                "or start from that model's result with a warm start"
+            )
+        return checkpoint
+
+
+def _checked(fields: np.lib.npyio.NpzFile) -> Checkpoint:
+    cols, rows = (fields[name].astype(np.int64, casting="same_kind") for name in ("cols", "rows"))
+    points, guards = fields["points"].astype(float), [float(fields[name]) for name in ("penalty_factor", "box")]
+    if cols.ndim != 1 or rows.ndim != 1 or points.shape[1:] != (len(cols) + len(rows),) or not len(points):
+        raise ValueError("its points do not fit its border")
+    if not (np.isfinite(points).all() and np.isfinite(guards).all()):
+        raise ValueError("it holds a number that is not finite")
+    return Checkpoint(cols, rows, points, *guards)

@@ -1,0 +1,69 @@
+"""Where a solve starts when it need not start from nothing, and keeping its checkpoint up to date."""
+
+import time
+import warnings
+
+import numpy as np
+
+from arrowlp_core.checkpoint import Checkpoint, CheckpointFolder
+from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.result import Result
+from arrowlp_master.task import Task
+
+WRITING_SHARE = 0.02
+
+
+def from_result(result: Result, task: Task) -> Checkpoint:
+    """The certificate's points if they are of this border, and last the solution's own linking values and prices."""
+    model, border = task.model, task.border
+    if result.x is None or result.y is None:
+        raise InputError(f'the warm start has the status "{result.status}" and holds no primal-dual pair')
+    if (len(result.y), len(result.x)) != (model.num_rows, model.num_cols):
+        raise InputError(
+            f"the warm start has {len(result.y):,} rows and {len(result.x):,} columns, but the model has "
+            f"{model.num_rows:,} and {model.num_cols:,}: only costs, bounds and coefficients may have changed"
+        )
+    cols, rows = border.cols, border.rows[: border.linking_rows]
+    # The plan may have added columns and rows, which the result does not hold.
+    own_cols, own_rows = cols < model.num_cols, rows < model.num_rows
+    certificate = result.certificate
+    same_border = (cols[own_cols].tolist(), rows[own_rows].tolist()) == (result.linking_cols, result.linking_rows)
+    points = np.zeros((0, len(cols) + len(rows)))
+    best = np.zeros(points.shape[1])
+    if certificate is not None and same_border and certificate.points.shape[1] == points.shape[1]:
+        points = certificate.points
+        if len(certificate.primal_weights) == len(points):
+            best = certificate.primal_weights.mean(axis=1) @ points
+    best[: len(cols)][own_cols] = result.x[cols[own_cols]]
+    best[len(cols) :][own_rows] = result.y[rows[own_rows]] * (1.0 if model.maximize else -1.0)
+    points = np.vstack([points, best])
+    if not np.isfinite(points).all():
+        raise InputError("the warm start holds a value that is not a finite number")
+    return Checkpoint(cols, rows, points)
+
+
+class Checkpointer:
+    """Writes checkpoints for a small share of the time. A disk that fails costs the checkpoint, not the solve."""
+
+    def __init__(self, folder: CheckpointFolder, digest: str) -> None:
+        self._folder, self._digest = folder, digest
+        self._unwritten: Checkpoint | None = None
+        self._due, self._warned = 0.0, False
+
+    def offer(self, checkpoint: Checkpoint) -> None:
+        self._unwritten = checkpoint
+        if time.monotonic() >= self._due:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._unwritten is None:
+            return
+        began = time.monotonic()
+        try:
+            self._folder.write(self._unwritten, self._digest)
+            self._unwritten = None
+        except OSError as error:
+            if not self._warned:
+                warnings.warn(f"cannot write {error.filename}: {error.strerror}", ModelWarning, stacklevel=2)
+            self._warned = True
+        self._due = began + (time.monotonic() - began) / WRITING_SHARE
