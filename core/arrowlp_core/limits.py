@@ -39,7 +39,7 @@ class Limits:
     """
 
     size: int = field(default_factory=partial(_from_environment, "size", 16 * 2**30))
-    expansion: int = field(default_factory=partial(_from_environment, "expansion", 100))
+    expansion: int = field(default_factory=partial(_from_environment, "expansion", 200))
     line: int = field(default_factory=partial(_from_environment, "line", 64 * 2**20))
     scenarios: int = field(default_factory=partial(_from_environment, "scenarios", 1_000_000))
     random_values: int = field(default_factory=partial(_from_environment, "random_values", 200_000_000))

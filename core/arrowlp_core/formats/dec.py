@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -26,9 +27,9 @@ _KEYWORDS = [*_SETTINGS, *_BLOCK_LISTS, *_BORDER_LISTS]
 _COMMENT = re.compile(rb"\\(?<![^\s]\\)[^\n]*")
 
 
-def read_dec(problem: Problem, source: Source) -> None:
-    """Label the problem's blocks. Rows that the file does not list are linking."""
-    reader = _Reader(problem, source)
+def read_dec(problem: Problem, source: Source, free_rows: Iterable[str] = ()) -> None:
+    """Label the problem's blocks. Rows that the file does not list are linking, and `free_rows` are passed over."""
+    reader = _Reader(problem, source, free_rows)
     for first_line, chunk in source.chunks():
         reader.read(first_line, _COMMENT.sub(b"", chunk) if b"\\" in chunk else chunk)
     rows, columns = reader.finish()
@@ -46,7 +47,7 @@ def read_dec(problem: Problem, source: Source) -> None:
 
 
 def write_dec(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """In GCG's form. The rows have the names that the model's file gives them, or that `write_mps` would."""
+    """In GCG's form, with the names that `write_mps` gives."""
     if problem.row_blocks is None:
         raise InputError(f"{path} was not written: the model has no blocks")
     columns = np.empty(0, np.int32) if problem.col_blocks is None else problem.col_blocks
@@ -60,7 +61,7 @@ def write_dec(problem: Problem, path: str | os.PathLike[str]) -> None:
 
 
 def _lists(given: Sequence[str], prefix: str, labels: Ints, block_keyword: str, border_keyword: str) -> Iterator[str]:
-    names = list(given) if isinstance(given, PackedNames) else writable_names(given, prefix)
+    names = writable_names(given, prefix)
     order = np.argsort(labels, kind="stable")
     distinct, starts = np.unique(labels[order], return_index=True)
     members = dict(zip(distinct.tolist(), np.split(order, starts[1:]), strict=False))
@@ -74,14 +75,28 @@ class _Listing:
 
     def __init__(self, noun: str, names: Sequence[str]) -> None:
         self.noun, self.names = noun, names
-        self._table: NameTable | None = None
         self.places, self.labels, self.lines = ([np.empty(0, np.intp)] for _ in range(3))
 
-    def find(self, words: Words) -> Ints:
-        if self._table is None:
-            names = self.names
-            self._table = NameTable(names.words[:] if isinstance(names, PackedNames) else Words.of(names))
-        return self._table.find(words)
+    @cached_property
+    def table(self) -> NameTable:
+        return NameTable(self.names.words[:] if isinstance(self.names, PackedNames) else Words.of(self.names))
+
+    @cached_property
+    def _table_as_written(self) -> NameTable:
+        return NameTable(Words.of(writable_names(self.names, self.noun[0])))
+
+    def find(self, words: Words, lines: Ints) -> Ints:
+        """Fixed MPS allows spaces in a name. It may stand alone in its line, or with _ for them, as SCIP has it."""
+        places = self.table.find(words)
+        firsts = np.flatnonzero(np.diff(lines, prepend=0))
+        if len(firsts) < len(lines):
+            counts = np.diff(firsts, append=len(lines))
+            spans = (words.starts + words.lengths)[firsts + counts - 1] - words.starts[firsts]
+            whole = self.table.find(Words(words.text, words.starts[firsts], np.minimum(spans, LONGEST_WORD)))
+            places = np.where(np.repeat(whole, counts) >= 0, np.repeat(whole, counts), places)
+        if len(unknown := np.flatnonzero(places < 0)):
+            places[unknown] = self._table_as_written.find(words[unknown])
+        return places
 
     def labelled(self, source: Source) -> Ints:
         places, labels, lines = map(np.concatenate, (self.places, self.labels, self.lines))
@@ -98,8 +113,8 @@ class _Listing:
 
 
 class _Reader:
-    def __init__(self, problem: Problem, source: Source) -> None:
-        self._source = source
+    def __init__(self, problem: Problem, source: Source, free_rows: Iterable[str]) -> None:
+        self._source, self._free_rows = source, NameTable(Words.of(free_rows))
         self._listings = {"row": _Listing("row", problem.row_names), "column": _Listing("column", problem.col_names)}
         self._settings: dict[str, int] = {}
         self._blocks: set[int] = set()
@@ -122,7 +137,7 @@ class _Reader:
                 start += 1
             if start < end:
                 noun = _BLOCK_LISTS.get(self._keyword) or _BORDER_LISTS.get(self._keyword)
-                if noun is None:
+                if noun is None or self._label is None:
                     word = words.word(start)
                     message = (
                         f"expected a keyword such as BLOCK, but found {quoted(word)}.{suggestion(word, _KEYWORDS)}"
@@ -146,7 +161,7 @@ class _Reader:
 
     def _are_names(self, words: Words, marks: Ints) -> Mask:
         """A row may be called "block". That word is then the keyword only where a number follows it."""
-        names = self._listings["row"].find(words[marks]) >= 0
+        names = self._listings["row"].table.find(words[marks]) >= 0
         for at in np.flatnonzero(names):
             takes_value = words.word(marks[at]).upper() not in _BORDER_LISTS
             names[at] = not (takes_value and marks[at] + 1 < len(words) and words.word(marks[at] + 1).isdigit())
@@ -166,14 +181,10 @@ class _Reader:
             raise self._source.error(self._keyword_line, f"{self._keyword} needs a whole number after it")
 
     def _list(self, listing: _Listing, words: Words, labels: Ints, lines: Ints) -> None:
-        places = listing.find(words)
-        # Fixed MPS allows spaces in a name, so a line of several words is first tried as one.
-        firsts = np.flatnonzero(np.diff(lines, prepend=0))
-        counts = np.diff(firsts, append=len(lines))
-        if len(firsts) < len(lines):
-            spans = (words.starts + words.lengths)[firsts + counts - 1] - words.starts[firsts]
-            whole = listing.find(Words(words.text, words.starts[firsts], np.minimum(spans, LONGEST_WORD)))
-            places = np.where(np.repeat(whole, counts) >= 0, np.repeat(whole, counts), places)
+        places = listing.find(words, lines)
+        if places.min() < 0 and listing.noun == "row":
+            kept = (places >= 0) | (self._free_rows.find(words) < 0)
+            words, places, labels, lines = words[kept], places[kept], labels[kept], lines[kept]
         if len(unknown := np.flatnonzero(places < 0)):
             word = words.word(unknown[0])
             advice = suggestion(word, listing.names) or suggestion(word, _KEYWORDS)

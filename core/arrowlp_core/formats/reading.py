@@ -59,20 +59,23 @@ def read(
     else:
         if scenarios is not None and os.path.exists(path):
             raise InputError(f"--scenarios samples a stochastic program, but {path} has no .tim and .sto beside it")
-        model = problem = _read_problem(Source(path, limits), suffix, relax)
+        problem, free_rows = _read_problem(Source(path, limits), suffix, relax)
         problem.name = problem.name or stem
         if blocks := _beside(Path(path), (".dec",)) if dec is None else dec:
-            read_dec(problem, Source(blocks, limits))
+            read_dec(problem, Source(blocks, limits), free_rows)
+        model = problem
     model.read_options, model.read_seconds = options, perf_counter() - started
     return model
 
 
-def _read_problem(source: Source, suffix: str, relax: bool) -> Problem:
+def _read_problem(source: Source, suffix: str, relax: bool) -> tuple[Problem, list[str]]:
+    """The LP, and the names of the N rows that are no part of it."""
     if _is_lp(source, suffix):
         from arrowlp_core.formats.lp import read_lp
 
-        return read_lp(source, relax)
-    return read_mps(source, relax).problem
+        return read_lp(source, relax), []
+    file = read_mps(source, relax)
+    return file.problem, list(file.free_rows)
 
 
 def _is_lp(source: Source, suffix: str) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
-from arrowlp_core.formats.text import Source, and_others, quoted
+from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import Words
 from arrowlp_core.problem import INFINITE_BOUND
 
@@ -15,33 +15,41 @@ class Stated:
     """
 
     def __init__(self, source: Source, what: str, names: Words) -> None:
-        self._source, self._what, self._names = source, what, names
-        self._parts = [(np.empty(0, np.intp), np.empty(0), np.empty(0, np.intp), np.empty(0, bool))]
+        self._source, self._what, self._names, self._warned = source, what, names, False
+        self._values, self._firm = np.zeros(len(names)), np.zeros(len(names), bool)
         self.lines: Ints = np.zeros(len(names), np.intp)
-        """After `values`: the line that states each, or 0."""
+        """The line that states each, or 0."""
 
-    def add(self, places: Ints, values: Floats, lines: Ints, firm: Mask | bool = True) -> None:
+    def add(self, places: Ints, values: Floats, lines: Ints, firm: Mask) -> None:
         values = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
-        self._parts.append((places, values, lines, np.broadcast_to(firm, len(places))))
+        if len(again := places[self.lines[places] > 0]):
+            places, values = np.append(again, places), np.append(self._values[again], values)
+            lines, firm = np.append(self.lines[again], lines), np.append(self._firm[again], firm)
+        self._values[places] = values
+        if (self._values[places] != values).any():
+            counted = self._settled(places, values, lines, firm)
+            places, values, lines, firm = places[counted], values[counted], lines[counted], firm[counted]
+        self._values[places], self.lines[places], self._firm[places] = values, lines, firm
 
     def values(self, default: float) -> Floats:
-        places, values, lines, firm = map(np.concatenate, zip(*self._parts, strict=True))
-        result = np.full(len(self._names), default)
-        result[places], self.lines[places] = values, lines
-        if (result[places] != values).any():
-            order = np.lexsort((lines, places))
-            last = order[np.append(np.diff(places[order]) != 0, True)]
-            result[places[last]], self.lines[places[last]] = values[last], lines[last]
-            for is_refused, among in ((True, order[firm[order]]), (False, order)):
-                earlier, later = among[:-1], among[1:]
-                clashes = np.flatnonzero((places[earlier] == places[later]) & (values[earlier] != values[later]))
-                for first, again in zip(earlier[clashes[:1]], later[clashes[:1]], strict=True):
-                    message = f"{self._what} {quoted(self._names.word(places[again]))}{and_others(len(clashes))} is "
-                    message += f"{values[again]:.15g} here, but {values[first]:.15g} in line {lines[first]}"
-                    if is_refused:
-                        raise self._source.error(lines[again], f"{message}. Keep one of them")
-                    self._source.warn(lines[again], f"{message}. The later one counts")
-        return result
+        self._values[self.lines == 0] = default
+        return self._values
+
+    def _settled(self, places: Ints, values: Floats, lines: Ints, firm: Mask) -> Ints:
+        """The last statement on each place."""
+        order = np.lexsort((lines, places))
+        for is_refused, among in ((True, order[firm[order]]), (False, order)):
+            earlier, later = among[:-1], among[1:]
+            clashes = np.flatnonzero((places[earlier] == places[later]) & (values[earlier] != values[later]))
+            for first, again in zip(earlier[clashes[:1]], later[clashes[:1]], strict=True):
+                message = f"{self._what} {quoted(self._names.word(places[again]))} is {values[again]:.15g} here, "
+                message += f"but {values[first]:.15g} in line {lines[first]}"
+                if is_refused:
+                    raise self._source.error(lines[again], f"{message}. Keep one of them")
+                if not self._warned:
+                    self._source.warn(lines[again], f"{message}. In such cases the later one counts")
+                    self._warned = True
+        return order.compress(np.append(np.diff(places[order]) != 0, True))
 
 
 def require_room(source: Source, noun: str, names: Words, lower: Floats, upper: Floats, lines: Ints) -> None:

@@ -7,6 +7,7 @@ import io
 import itertools
 import os
 import re
+import unicodedata
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator
@@ -27,6 +28,7 @@ _WIDE_ENCODINGS = {
     rb"\xff\xfe|[^\0]\0[^\0]\0": "utf-16-le",
     rb"\xfe\xff|\0[^\0]\0[^\0]": "utf-16-be",
 }
+_ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
 _WINDOWS_LETTERS = {chr(0xDC00 + b): bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
@@ -64,7 +66,7 @@ class Source:
         for block in _with_plain_line_ends(self._narrow_blocks()):
             if (at := block.find(b"\0")) >= 0:
                 raise self.error(line + block.count(b"\n", 0, at), "a zero byte: this is not text, or it is damaged")
-            if (at := _overlong_line(block, held_size, self.limits.line)) is not None:
+            if (at := _overlong_line(block, held_size, self.limits.line)) >= 0:
                 message = f"the line is longer than the limit of {in_units(self.limits.line)}. {Limits.advice('line')}"
                 raise self.error(line + block.count(b"\n", 0, at), message)
             if cut := block.rfind(b"\n") + 1:
@@ -103,7 +105,7 @@ class Source:
                 unpacked = 0
                 while block := stream.read(BLOCK):
                     unpacked += len(block)
-                    self._require_size(unpacked, size if size and stream is not file else unpacked)
+                    self._require_size(unpacked, file.tell() if size else unpacked)
                     yield block
         except (gzip.BadGzipFile, zlib.error, EOFError) as error:
             raise self.error(None, f"the gzip is damaged or cut short ({error})") from None
@@ -117,6 +119,11 @@ class Source:
         if unpacked > FREE_EXPANSION + self.limits.expansion * packed:
             message = f"it unpacks to more than the limit of {self.limits.expansion:,} times its size"
             raise self.error(None, f"{message}. {Limits.advice('expansion')}")
+
+
+def plain(text: str) -> str:
+    """What looks the same is the same: spaces of every width, and accents however they are composed."""
+    return unicodedata.normalize("NFC", _ODD_SPACES.sub(" ", text.replace("\ufeff", "").replace("\u200b", "")))
 
 
 def quoted(word: str) -> str:
@@ -145,15 +152,15 @@ def _with_plain_line_ends(blocks: Iterable[bytes]) -> Iterator[bytes]:
         yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def _overlong_line(block: bytes, held: int, limit: int) -> int | None:
-    """Where the first line beyond the limit starts, given that `held` bytes of a line came before the block."""
+def _overlong_line(block: bytes, held: int, limit: int) -> int:
+    """Where the first line beyond the limit starts, or -1. `held` bytes of a line came before the block."""
     start = -held
     while start + limit < len(block):
         end = block.rfind(b"\n", max(start, 0), start + limit + 1)
         if end < 0:
             return max(start, 0)
         start = end + 1
-    return None
+    return -1
 
 
 def _as_utf8(chunk: bytes) -> bytes:
@@ -166,4 +173,4 @@ def _as_utf8(chunk: bytes) -> bytes:
         text = chunk.decode(errors="surrogateescape")
         for escape, letter in _WINDOWS_LETTERS.items():
             text = text.replace(escape, letter)
-    return text.replace("\ufeff", "").encode()
+    return plain(text).encode()

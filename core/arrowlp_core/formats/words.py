@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints, Mask
@@ -24,6 +25,7 @@ _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 _UPPER_CASE = np.frombuffer(bytes(range(256)).upper(), np.uint8)
 # Fortran writes 1D3 for 1E3, and Python alone reads 1_000.
 _FROM_FORTRAN, _FROM_PLAIN = bytes.maketrans(b"dD_", b"ee?"), bytes.maketrans(b"_", b"?")
+_AS_JSON = bytes(b if b in b"0123456789+-.eE" else ord("?") if b else ord(" ") for b in range(256))
 
 
 class Words:
@@ -121,21 +123,30 @@ class Words:
         twins = np.where(self.equals(self[twins]), twins, everyone)
         distinct = np.flatnonzero(twins == everyone)
         values = np.empty(len(self))
-        values[distinct] = self[distinct]._converted(_FROM_FORTRAN if fortran else _FROM_PLAIN)
+        values[distinct] = self[distinct]._converted(fortran)
         return values.take(twins)
 
-    def _converted(self, spelling: bytes) -> Floats:
-        if len(self) and self.lengths.max() <= 32:
-            limbs = np.zeros((len(self), (self.lengths.max() + 7) >> 3), "<u8")
+    def _converted(self, fortran: bool) -> Floats:
+        """As one JSON list, which is several times faster than Python's float, and rounds as correctly."""
+        values, slow = np.empty(len(self)), np.arange(len(self))
+        if len(self) > 100 and (longest := self.lengths.max()) < 40:
+            limbs = np.zeros((len(self), longest // 8 + 1), "<u8")
             limbs[:, 0] = self.heads
             for depth, longer, tails in self._tails():
                 limbs[longer, depth] = tails
-            words = np.frombuffer(limbs.tobytes().translate(spelling), f"S{8 * limbs.shape[1]}").tolist()
+            letters = np.frombuffer(bytearray(limbs.data).translate(_AS_JSON), np.uint8).reshape(len(self), -1)
+            letters[:, -1] = ord(",")
+            letters[(letters[:, 0] == ord("+")) & (letters[:, 1] > ord("-")), 0] = ord(" ")
+            # JSON has no .5, 5. or inf. Anything rarer that it lacks sends all the words the slow way.
+            ends = letters[np.arange(len(self)), self.lengths - 1]
+            slow = np.flatnonzero((ends < ord("0")) | (ends > ord("9")) | _lacks_first_digit(letters))
+            letters[slow, :-1], letters[slow, 0] = ord(" "), ord("0")
             try:
-                return np.fromiter(map(float, words), float, len(words))
-            except ValueError:
-                pass
-        return np.fromiter((number(word, spelling) for word in self), float, len(self))
+                values[:] = orjson.loads(b"".join([b"[", letters.reshape(-1)[:-1].data, b"]"]))
+            except orjson.JSONDecodeError:
+                slow = np.arange(len(self))
+        values[slow] = [number(word, fortran) for word in self[slow]]
+        return values
 
     def _load(self, starts: Ints, lengths: Ints) -> Limbs:
         at_every_byte: Limbs = np.ndarray(len(self.text) - 7, "<u8", self.text, strides=(1,))
@@ -150,12 +161,17 @@ class Words:
             longer, depth = longer[left > 8], depth + 1
 
 
-def number(word: str, spelling: bytes = _FROM_FORTRAN) -> float:
+def number(word: str, fortran: bool = True) -> float:
     """NaN for a word that is no number."""
     try:
-        return float(word.encode().translate(spelling))
+        return float(word.encode().translate(_FROM_FORTRAN if fortran else _FROM_PLAIN))
     except ValueError:
         return np.nan
+
+
+def _lacks_first_digit(letters: NDArray[np.uint8]) -> Mask:
+    lacking: Mask = np.where(letters[:, 0] <= ord("-"), letters[:, 1], letters[:, 0]) == ord(".")
+    return lacking
 
 
 def _mixed(limbs: Limbs) -> Limbs:

@@ -53,9 +53,10 @@ class Bounds:
 
 def whole_statements(tokens: Tokens) -> int:
     """How many tokens reach to the last line that ends in a comparison and a number."""
-    kinds, prior = tokens.kinds, before(tokens.kinds, NAME)
-    prior = np.where((prior == PLUS) | (prior == MINUS), before(prior, NAME), prior)
-    ends = np.flatnonzero((kinds == NUMBER) & (prior >= AT_MOST) & after(tokens.begin_lines(), True))
+    kinds = tokens.kinds
+    compares = (kinds >= AT_MOST) & (before(kinds, NAME) != NUMBER)  # after a number, it may begin a range
+    leads_to_side = compares | (before(compares, False) & ((kinds == PLUS) | (kinds == MINUS)))
+    ends = np.flatnonzero((kinds == NUMBER) & before(leads_to_side, False) & after(tokens.begin_lines(), True))
     return int(ends[-1]) + 1 if len(ends) else 0
 
 
@@ -105,7 +106,8 @@ class Statements:
         near, far = tokens.values[ends], np.where(senses == AT_MOST, -np.inf, np.inf)
         far[with_range] = tokens.values[ranged]
         far = np.where(senses == EQUAL, near, far)
-        moved = np.bincount(np.searchsorted(ends, constants), tokens.values[constants], len(ends))
+        moved = np.zeros(len(ends))
+        np.add.at(moved, np.searchsorted(ends, constants), tokens.values[constants])
         lower, upper = np.where(senses == AT_MOST, far, near) - moved, np.where(senses == AT_MOST, near, far) - moved
         counts, labelled = np.diff(np.searchsorted(terms, ends), prepend=0), is_label[starts]
         # "1 <= 2" and then "x <= 3" may as well be one range, broken after its first coefficient.
@@ -175,11 +177,11 @@ class Statements:
         raise self._source.error(self._tokens.lines[at], f"in {self._place(at)}, {message}")
 
     def _place(self, at: int) -> str:
-        """The row that a token stands in, if it has a name."""
-        earlier = self._tokens[: np.searchsorted(self._tokens.lines, self._tokens.lines[at])]
-        labels = np.flatnonzero(self._tokens.kinds[:at] == LABEL)
-        if self._what == "a row" and len(labels) and labels[-1] >= whole_statements(earlier):
-            return f"row {quoted(self._tokens.words.word(labels[-1]))}"
+        """The row that a token stands in, if that is sure and it has a name."""
+        line_start = np.searchsorted(self._tokens.lines, self._tokens.lines[at])
+        for label in np.flatnonzero(self._tokens.kinds[:at] == LABEL)[-1:]:
+            if self._what == "a row" and not (self._tokens.kinds[label:line_start] >= AT_MOST).any():
+                return f"row {quoted(self._tokens.words.word(label))}"
         return self._what
 
     def _around(self, at: int) -> str:

@@ -25,6 +25,8 @@ def read_lp(source: Source, relax: bool = False) -> Problem:
             reader.add(tokens)
         else:
             reader.begin(header, tokens)
+    if not reader.section:
+        raise source.error(None, "the file is empty")
     if reader.section != "end":
         raise source.error(reader.last_line, 'the file ends without "End", so it may be cut short')
     if last_line:
@@ -44,7 +46,7 @@ class _Reader:
         self._costs: tuple[Ints, Floats] = np.empty(0, np.intp), np.empty(0)
         self._bounds: list[tuple[str, Ints, Floats, Ints, bool]] = []
         self._integers: list[tuple[Ints, bool]] = []
-        self.section, self.last_line = "", 0
+        self.section, self.last_line, self._header_line = "", 0, 0
 
     def begin(self, section: str, header: Tokens) -> None:
         self._read_waiting()
@@ -52,11 +54,15 @@ class _Reader:
             if self.section:
                 raise self._source.error(header.lines[0], f"{quoted(header.words.word(0))} must come first, and once")
             self._maximize = section == "max"
+        elif section == "rows" and self.section not in ("", "min", "max", "rows"):
+            message = f"the rows must come before the {self.section}, which line {self._header_line} began"
+            raise self._source.error(header.lines[0], message)
+        self._header_line = header.lines[0]
         self.section, self.last_line = section, header.lines[0]
 
     def add(self, tokens: Tokens) -> None:
         if self.section in NOT_LINEAR:
-            raise not_linear(self._source, self.last_line, NOT_LINEAR[self.section])
+            raise not_linear(self._source, self._header_line, NOT_LINEAR[self.section])
         if not self.section:
             found = quoted(tokens.words.word(0))
             message = f'expected "Minimize" or "Maximize", as in the LP format of CPLEX, but found {found}'
@@ -114,7 +120,7 @@ class _Reader:
     def _column_bounds(self, names: Words, columns: Ints) -> tuple[Floats, Floats]:
         sides = {side: Stated(self._source, f"the {side} bound of column", names) for side in ("lower", "upper")}
         for side, mentions, values, lines, firm in self._bounds:
-            sides[side].add(columns[mentions], values, lines, firm)
+            sides[side].add(columns[mentions], values, lines, np.full(len(lines), firm))
         lower, upper = sides["lower"].values(0.0), sides["upper"].values(np.inf)
         for at in np.flatnonzero((sides["lower"].lines == 0) & (upper < 0))[:1]:
             message = f"column {quoted(names.word(at))} has a negative upper bound, and in this format its lower bound "

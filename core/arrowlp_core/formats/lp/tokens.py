@@ -28,6 +28,8 @@ _BLANK, _LETTER, _OPERATOR, _BREAK = range(4)
 _CLASSES = bytes(
     _BREAK if b == 10 else _BLANK if b <= 32 else _OPERATOR if b in _OPERATORS else _LETTER for b in range(256)
 )
+_TYPESET = {"−": b"-", "≤": b"<=", "≥": b">="}
+_LEADING_DASH = re.compile("(?<![^\\s:<>=])–".encode())
 _COMMENT = re.compile(rb"\\[^\n]*")
 _COEFFICIENT = re.compile(rb"(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?=[^.,/_])")
 
@@ -56,23 +58,28 @@ class Tokens:
         return Tokens(self.words[chosen], self.kinds[chosen], self.lines[chosen], self.values[chosen])
 
     def begin_lines(self) -> Mask:
-        return self.lines != before(self.lines, 0)
+        begins: Mask = self.lines != before(self.lines, 0)
+        return begins
 
 
 def before(values: Array, first: int) -> Array:
     """For each token, the value of the one before it."""
-    shifted = np.empty_like(values)
+    shifted: Array = np.empty_like(values)
     shifted[:1], shifted[1:] = first, values[:-1]
     return shifted
 
 
 def after(values: Array, last: int) -> Array:
-    shifted = np.empty_like(values)
+    shifted: Array = np.empty_like(values)
     shifted[-1:], shifted[:-1] = last, values[1:]
     return shifted
 
 
 def tokenize(first_line: int, chunk: bytes) -> Tokens:
+    if not chunk.isascii():
+        for typeset, typed in _TYPESET.items():
+            chunk = chunk.replace(typeset.encode(), typed)
+        chunk = _LEADING_DASH.sub(b"-", chunk)
     text = b"".join([b"\n", _COMMENT.sub(b"", chunk) if b"\\" in chunk else chunk, PADDING])
     letters, classes = np.frombuffer(text, np.uint8), np.frombuffer(bytearray(text.translate(_CLASSES)), np.uint8)
     _keep_words_whole(text, classes)

@@ -58,7 +58,7 @@ class ColumnReader:
     def finish(self) -> Columns:
         names, self._names = Words.joined(self._names), []
         table, entries = NameTable(names), len(self._values)
-        starts = np.append(self._run_starts.joined(), entries).astype(np.int32 if entries < 2**31 else np.int64)
+        starts: Ints = np.append(self._run_starts.joined(), entries).astype(np.int32 if entries < 2**31 else np.int64)
         rows, lines, integer = self._entry_rows.joined(), self._entry_lines.joined(), self._run_is_integer.joined()
         first_lines, (firsts, column_of_run) = lines[starts[:-1]].astype(np.intp), table.numbered()
         shape = (max(len(self._rows.table.names), self._rows.count + 1), len(names))

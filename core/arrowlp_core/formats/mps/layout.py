@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from arrowlp_core.arrays import Ints
+from arrowlp_core.arrays import Ints, Mask
 from arrowlp_core.formats.lines import Lines, require_short_words, split_lines
 from arrowlp_core.formats.text import Source
-from arrowlp_core.formats.words import Words, number
+from arrowlp_core.formats.words import Words
 
 NOT_LINEAR = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"], "quadratic terms"),
@@ -34,34 +34,45 @@ def sections(source: Source, fixed: bool) -> Iterator[tuple[str | None, Lines]]:
     """A header as its keyword and its line; data lines with None. PuLP's comment on the sense counts as a header."""
     in_preamble = True
     for first_line, chunk in source.chunks():
-        lines = split_lines(source, first_line, chunk)
+        lines, rows_line = split_lines(source, first_line, chunk), 0.0
+        if in_preamble:
+            lone = lines[lines.counts == 1]
+            rows_line = min(lone.numbers[lone.field(0).keywords(["ROWS"]) == 0], default=np.inf)
+            in_preamble = rows_line == np.inf
         if b"*" in chunk:
-            comments = lines.field(0).initials() == ord("*")
-            for index in np.flatnonzero(comments[:3] & in_preamble).tolist():
-                if lines.strings(index) == ["*SENSE:Maximize"]:
-                    yield "*SENSE", lines[index : index + 1]
-            lines = lines[~(comments & (~lines.indented() | (lines.field(0).lengths == 1) | in_preamble))]
+            if first_line == 1 and len(lines) and lines.strings(0) == ["*SENSE:Maximize"]:
+                yield "*SENSE", lines[:1]
+            lines = lines[~_are_comments(lines, lines.numbers < rows_line)]
         require_short_words(lines)
-        candidates = np.flatnonzero((lines.counts == 1) | ~lines.indented() | in_preamble)
-        keywords = lines[candidates].field(0).keywords(_HEADERS)
         done = 0
-        for index, keyword in zip(candidates[keywords >= 0].tolist(), keywords[keywords >= 0].tolist(), strict=True):
-            header = _SYNONYMS.get(_HEADERS[keyword], _HEADERS[keyword])
-            if _is_header(header, lines[index : index + 1], in_preamble):
-                yield from _data(lines[done:index], fixed)
-                yield header, lines[index : index + 1]
-                done, in_preamble = index + 1, in_preamble and header != "ROWS"
+        for index, header in _headers(lines, lines.numbers < rows_line):
+            yield from _data(lines[done:index], fixed)
+            yield header, lines[index : index + 1]
+            done = index + 1
         yield from _data(lines[done:], fixed)
 
 
-def _is_header(keyword: str, line: Lines, in_preamble: bool) -> bool:
+def _are_comments(lines: Lines, in_preamble: Mask) -> Mask:
+    """A name may start with *, so an indented line is a comment only if it cannot be a column's entry."""
+    comments: Mask = lines.field(0).initials() == ord("*")
+    unsure = np.flatnonzero(comments & lines.indented() & ~in_preamble)
+    counts = lines.counts[unsure]
+    comments[unsure] = (counts % 2 == 0) & (lines[unsure].field(0).lengths == 1)
+    comments[unsure] |= np.isnan(lines[unsure].field(counts - 1).numbers())
+    return comments
+
+
+def _headers(lines: Lines, in_preamble: Mask) -> Iterator[tuple[int, str]]:
     """A column or a set may be called RHS or NAME, and free format lets its lines start in the first column."""
-    if line.counts[0] == 1 or in_preamble:
-        return True
-    if line.indented()[0]:
-        return False
-    words = line.strings(0)
-    return keyword == "CSECTION" or (len(words) == 2 and bool(np.isnan(number(words[1]))))
+    plain = (lines.counts == 1) | in_preamble
+    indices = np.flatnonzero(plain | ~lines.indented())
+    keywords = lines[indices].field(0).keywords(_HEADERS)
+    indices, keywords = indices[keywords >= 0], keywords[keywords >= 0]
+    counts = lines.counts[indices]
+    has_title = (counts == 2) & np.isnan(lines[indices].field(counts - 1).numbers())
+    sure = plain[indices] | has_title | (keywords == _HEADERS.index("CSECTION"))
+    for index, keyword in zip(indices[sure].tolist(), keywords[sure].tolist(), strict=True):
+        yield index, _SYNONYMS.get(_HEADERS[keyword], _HEADERS[keyword])
 
 
 def _data(lines: Lines, fixed: bool) -> Iterator[tuple[None, Lines]]:

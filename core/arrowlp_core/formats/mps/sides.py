@@ -64,7 +64,7 @@ class RowValues:
         # The other sets are checked too: a line that lost a word would pass for one of them.
         rows, values, numbers = self._rows.entries(lines, named)
         counted = np.repeat(self.first_set.members(lines, named, 0), lines.counts >> 1)
-        self.stated.add(rows[counted], values[counted], numbers[counted])
+        self.stated.add(rows[counted], values[counted], numbers[counted], firm=counted[counted])
 
 
 class Bounds:
