@@ -63,7 +63,7 @@ def _run(command: list[str]) -> tuple[Any, float]:
     run = measure(command)
     if run.exit_code:
         raise BenchmarkError(f"{' '.join(command)} exited {run.exit_code}: {run.last_error_line}")
-    return json.loads(run.output), run.seconds
+    return json.loads(run.output.splitlines()[-1]), run.seconds
 
 
 def _border(structure: dict[str, int]) -> int:

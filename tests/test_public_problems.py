@@ -1,4 +1,4 @@
-"""Netlib, its infeasible set and a PyPSA model, with no blocks given and default settings."""
+"""Netlib, its infeasible set and two PyPSA models, with no blocks given and default settings."""
 
 import json
 
@@ -28,5 +28,6 @@ def test_small_lps_are_solved_whole_and_say_so(data, folder):
         assert "too small" in result.message
 
 
-def test_an_energy_model_is_decomposed_without_its_dec(data):
+def test_energy_models_need_no_dec(data):
+    assert assert_as_expected(data, "pypsa/ac-dc-meshed.mps.gz").structure.blocks == 1
     assert assert_as_expected(data, "pypsa/model-energy.mps.gz").structure.blocks >= 8

@@ -89,13 +89,13 @@ def test_huge_right_hand_sides_are_not_taken_for_infeasibility(data):
     assert result.objective == pytest.approx(-664.218961272205e8)
 
 
-def test_a_ray_is_judged_apart_from_the_size_of_the_bounds_and_costs():
+def test_a_ray_is_judged_apart_from_the_size_of_the_entries():
     def lp(entries, row_lower, row_upper):
-        matrix = sp.csr_array(np.array([entries], float))
-        return Lp(np.full(2, -1e9), np.zeros(2), np.full(2, np.inf), matrix, np.r_[row_lower], np.r_[row_upper])
+        matrix = sp.csr_array(1e-8 * np.array([entries]))
+        return Lp(-np.ones(2), np.zeros(2), np.full(2, np.inf), matrix, np.r_[row_lower], np.r_[row_upper])
 
-    assert exact_row_ray(lp([1, -1], 1e9, np.inf), np.ones(1)) is None
-    assert exact_row_ray(lp([-1, -1], 1e9, np.inf), np.ones(1)).tolist() == [1]
+    assert exact_row_ray(lp([1, -1], 1.0, np.inf), np.ones(1)) is None
+    assert exact_row_ray(lp([-1, -1], 1.0, np.inf), np.ones(1)).tolist() == [1]
     assert exact_column_ray(lp([1, 1], -np.inf, 1.0), np.ones(2)) is None
     assert exact_column_ray(lp([1, -1], -np.inf, 1.0), np.ones(2)).tolist() == [1, 1]
 

@@ -57,7 +57,8 @@ def _partitioned(matrix: Sparse, best: Cut | None) -> Cut | None:
         shared = graph.shared_columns(graph.parts(count))
         cuts = [shared]
         better = int(np.clip(model.best_count(len(dense), len(shared) / count), min(8, most), most))
-        if not 0.8 < better / count < 1.25:
+        hopeless = len(shared) * better / count > MOST_CANDIDATES
+        if not hopeless and not 0.8 < better / count < 1.25:
             cuts.append(graph.shared_columns(graph.parts(better)))
         # A thin cut is of a chain, and the count is then right. A thick one may yet thin down to hidden blocks.
         for shared in cuts[-1:] if better > count else cuts:

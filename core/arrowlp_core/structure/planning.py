@@ -20,8 +20,8 @@ from arrowlp_core.structure.shape import (
 )
 
 SMALL_NONZEROS = 100_000
-FEW_ROWS = 5000
-"""An LP with fewer rows is small up to ten times `SMALL_NONZEROS`: simplex pivots grow with the rows."""
+FEW_ROWS, MANY_ROWS = 5000, 20_000
+"""Simplex pivots grow with the rows: with few an LP is small up to ten times `SMALL_NONZEROS`, with many never."""
 DOMINANT_SHARE = 0.4
 
 
@@ -66,7 +66,8 @@ def plan_for(problem: Problem, labelled: Problem, blocks: int | None = None) -> 
 
 
 def _is_small(problem: Problem) -> bool:
-    return problem.nonzeros < SMALL_NONZEROS * (10 if problem.num_rows < FEW_ROWS else 1)
+    rows = problem.num_rows
+    return rows < MANY_ROWS and problem.nonzeros < SMALL_NONZEROS * (10 if rows < FEW_ROWS else 1)
 
 
 def _objection(shape: Shape, nonzeros: int) -> str:

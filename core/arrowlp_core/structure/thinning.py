@@ -6,6 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Ints, Mask
 from arrowlp_core.structure.graph import LARGEST_SHARE, Cut, Quotient
+from arrowlp_core.structure.shape import THICKEST_BORDER
 
 CLEAR_GAIN = 0.93
 
@@ -17,13 +18,14 @@ def thinned(graph: Quotient, taken: Mask) -> Cut:
     heapq.heapify(queue)
     rows = int((taken & graph.is_row).sum())
     cols = len(queue) - rows
+    slack = 1.1 if len(queue) <= THICKEST_BORDER else 3.0  # a strict order takes long among thousands
     returned: list[int] = []
     joins_nothing = np.zeros(len(taken), bool)
     best, best_count = graph.model.cost_of_squares(rows, cols, pieces.squares), 0
     while queue:
         _, candidate = heapq.heappop(queue)
         reach = pieces.reach(candidate)  # it only grows, so a stale key is a lower bound
-        if queue and reach > 1.1 * queue[0][0]:
+        if queue and reach > slack * queue[0][0]:
             heapq.heappush(queue, (reach, candidate))
             continue
         before = pieces.blocks

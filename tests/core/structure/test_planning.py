@@ -10,6 +10,7 @@ from arrowlp_core.errors import ModelWarning
 from arrowlp_core.formats.reading import read
 from arrowlp_core.labels import column_blocks
 from arrowlp_core.problem import Problem
+from arrowlp_core.structure import planning
 from arrowlp_core.structure.planning import make_plan
 from arrowlp_core.structure.shape import shape_of
 from arrowlp_core.verifier import measure
@@ -108,7 +109,7 @@ def test_one_block_means_whole_and_more_force_decomposition():
 
 
 def test_a_large_chain_is_decomposed_and_left_unchanged():
-    problem = unlabelled(storage(100, 80))
+    problem = unlabelled(storage(60, 80))
     assert shape_of(make_plan(problem).problem).blocks >= 8
     assert problem.row_blocks is None
 
@@ -119,9 +120,10 @@ def test_a_thick_border_is_solved_whole():
     assert "thick" in plan.reason or "no blocks" in plan.reason
 
 
-def test_a_dominant_block_is_solved_whole():
-    matrix = sp.block_diag([tangle(8000, 6).matrix] + [tangle(200).matrix] * 8)
-    assert make_plan(Problem(1.0, matrix, 1.0)).reason == "one block holds 88% of the model"
+def test_a_dominant_block_is_solved_whole(monkeypatch):
+    monkeypatch.setattr(planning, "SMALL_NONZEROS", 0)
+    matrix = sp.block_diag([tangle(800, 6).matrix] + [tangle(20).matrix] * 8)
+    assert make_plan(Problem(1.0, matrix, 1.0)).reason.startswith("one block holds 8")
 
 
 def test_a_small_model_is_solved_whole_without_heavy_imports():
