@@ -168,6 +168,9 @@ def test_signing_in_and_out(visit, guarded):
     page = visit.open(guarded.url, "/")
     sign_in(page, "bob-secret")
     expect(page.get_by_role("heading", name="No jobs yet")).to_be_visible()
+    with guarded.client("bob-secret") as bob:
+        bob.post("/v1/jobs", json={"example": {"name": "stochastic"}})
+    expect(names(page)).to_have_text(["stochastic"])
     page.get_by_role("button", name="Sign out").click()
     sign_in(page, " ann-secret ")
     expect(names(page).first).to_have_text("flow")

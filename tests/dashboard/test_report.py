@@ -12,8 +12,10 @@ from arrowlp_core.examples import make
 from arrowlp_core.formats.mps_writer import write_mps
 from arrowlp_core.formats.result_files import write_result
 from arrowlp_core.result import Result, Round
+from arrowlp_service.dashboard.standalone import report_page
 from tests.commands import arrowlp
 from tests.dashboard.pages import MARKUP, card, painted, readout, status, tile
+from tests.served import until
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +41,7 @@ def test_the_page_stands_alone_and_shows_the_result(visit, result, tmp_path, suf
     expect(status(page)).to_have_text("Optimal")
     expect(tile(page, "Objective")).to_have_text(f"{result.objective:,.9g}")
     expect(readout(page, "Convergence", "End")).to_contain_text(f"Round {result.rounds} ")
-    assert painted(page, "Bounds on the objective", "series-3")
+    until(lambda: painted(page, "Bounds on the objective", "series-3"))
     expect(card(page, "Prices of linking rows")).to_contain_text("co2_cap")
     expect(card(page, "Structure")).to_contain_text("A sketch")
     assert not re.search("verified|proven", page.inner_text("main"), re.IGNORECASE)
@@ -63,8 +65,18 @@ def test_names_stay_text(visit, result, tmp_path):
     changed = dataclasses.replace(result, row_names=[hostile] * len(result.y), message=hostile)
     page = report(visit, changed, tmp_path / "<b>&amp;.json")
     expect(card(page, "Prices of linking rows").locator("tbody th")).to_have_text([hostile])
-    expect(page.locator(".notice")).to_contain_text(hostile)
+    expect(page.locator(".remark")).to_have_text(hostile)
     assert page.title() == "<b>&amp;.json · arrowlp"
+
+
+def test_a_results_faults_are_marked(visit, result, tmp_path):
+    faulty, middle = dataclasses.replace(result), result.history[result.rounds // 2]
+    faulty.faults = [{"round": middle.round, "seconds": middle.seconds, "kind": "worker", "message": "it was lost"}]
+    (tmp_path / "plan.html").write_text(report_page(faulty, "plan"), encoding="utf-8")
+    page = visit.open((tmp_path / "plan.html").as_uri())
+    expect(card(page, "Faults and recoveries")).to_contain_text(re.compile(f"Round {middle.round} .*it was lost"))
+    page.get_by_role("button", name="Round").click()
+    assert all(0.45 < x < 0.65 for x, _ in until(lambda: painted(page, "Convergence", "bad")))
 
 
 ODD = {

@@ -36,6 +36,11 @@ export function secondsSince(time) {
   return Math.max(0, (Date.now() + clockOffset - Date.parse(time)) / 1000);
 }
 
+/** With the fault that is being tried again, or null once the service has answered. */
+export function reportConnection(fault) {
+  dispatchEvent(new CustomEvent("connection", { detail: fault }));
+}
+
 export function unreachable() {
   return new Refusal(0, "The service cannot be reached.");
 }
@@ -62,6 +67,7 @@ export async function request(path, { headers, ...options } = {}) {
   const offset = Date.parse(response.headers.get("Date")) - Date.now();
   clockOffset = Math.abs(offset) > 5000 ? offset : 0;
   if (!response.ok) throw refusal(response.status, await overNetwork(response.text()));
+  reportConnection(null);
   return response;
 }
 
@@ -87,8 +93,10 @@ export function upload(form, onProgress, signal) {
     call.open("POST", "v1/jobs");
     for (const header of Object.entries(authorization())) call.setRequestHeader(...header);
     call.upload.onprogress = (event) => onProgress(event.loaded / event.total);
-    call.onload = () => (call.status < 300 ? resolve(JSON.parse(call.response)) : reject(refusal(call.status, call.response)));
-    call.onerror = () => reject(new Refusal(0, "The upload broke off: the service cannot be reached, or a file has changed."));
+    call.onload = () =>
+      call.status < 300 ? resolve(JSON.parse(call.response)) : reject(refusal(call.status, call.response));
+    call.onerror = () =>
+      reject(new Refusal(0, "The upload broke off: the service cannot be reached, or a file has changed."));
     call.onabort = () => reject(signal.reason);
     signal.addEventListener("abort", () => call.abort());
     call.send(form);

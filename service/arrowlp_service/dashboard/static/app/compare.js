@@ -1,7 +1,7 @@
 // Several jobs' curves on one chart.
 
 import { AXES, lineChart } from "../run/chart.js";
-import { card, fill, h, icon, segmented, swatch } from "../run/dom.js";
+import { backLink, card, fill, h, segmented, swatch } from "../run/dom.js";
 import { count, duration, limit, number, scientific } from "../run/format.js";
 import { logScale } from "../run/scales.js";
 import { gapOf, isLive, statusPill } from "../run/status.js";
@@ -18,18 +18,30 @@ export async function showComparison({ show, signal }, ids) {
     return { id, trace, color: `series-${index + 1}`, events: new Events(id, (kind, data) => trace.add(kind, data)) };
   });
   const chosen = { figure: "gap", axis: "seconds" };
-  const switcher = (label, key, choices) => segmented(label, choices, chosen[key], (value) => {
-    chosen[key] = value;
-    draw();
-  });
+  const switcher = (label, key, choices) =>
+    segmented(label, choices, chosen[key], (value) => {
+      chosen[key] = value;
+      draw();
+    });
   const chart = lineChart({ label: "The jobs' curves", lines: runs, signal });
-  const tools = h("div.actions", null, switcher("Figure", "figure", FIGURES), switcher("Horizontal axis", "axis", AXES));
+  const tools = h(
+    "div.actions",
+    null,
+    switcher("Figure", "figure", FIGURES),
+    switcher("Horizontal axis", "axis", AXES),
+  );
   const body = h("tbody");
-  const headings = ["Job", "State", "Gap", "Objective", "Rounds", "Time"].map((text) => h("th", { scope: "col" }, text));
+  const headings = ["Job", "State", "Gap", "Objective", "Rounds", "Time"].map((text) =>
+    h("th", { scope: "col" }, text),
+  );
   const table = h("div.scroll", null, h("table", null, h("thead", null, h("tr", null, headings)), body));
-  const page = h("div", null,
-    h("a.back", { href: "#/" }, icon("back"), "Jobs"),
-    h("div.run", null,
+  const page = h(
+    "div",
+    null,
+    backLink(),
+    h(
+      "div.run",
+      null,
       h("header.title", null, h("h1", null, `Comparing ${count(runs.length, "job")}`)),
       card("comparison", "Convergence", null, tools, chart.element, table),
     ),
@@ -41,24 +53,34 @@ export async function showComparison({ show, signal }, ids) {
   }
 
   // No stream is held open: eight of them would take all of the browser's connections.
-  await keepDoing(async () => {
-    for (const run of runs.filter(({ job, events }) => !job || !events.ended)) {
-      run.job = await json(`jobs/${run.id}`, { signal });
-      await run.events.read(signal, run.job.last_event_id);
-    }
-    if (!page.isConnected) show("Comparison", page);
-    draw();
-    for (const run of runs) run.events.ended &&= !isLive(run.job);
-    return runs.some(({ job }) => isLive(job));
-  }, 1000, signal);
+  await keepDoing(
+    async () => {
+      for (const run of runs.filter(({ job, events }) => !job || isLive(job) || !events.ended)) {
+        run.job = await json(`jobs/${run.id}`, { signal });
+        await run.events.read(signal, run.job.last_event_id);
+      }
+      if (!page.isConnected) show("Comparison", page);
+      draw();
+      return runs.some(({ job }) => isLive(job));
+    },
+    1000,
+    signal,
+  );
 }
 
 function scene(runs, { figure, axis }) {
-  const tables = runs.map(({ trace }) => [trace.rounds.map((round) => round.at[axis]), trace.rounds.map((round) => round[figure])]);
+  const tables = runs.map(({ trace }) => [
+    trace.rounds.map((round) => round.at[axis]),
+    trace.rounds.map((round) => round[figure]),
+  ]);
   const [x, ...values] = tables.length ? uPlot.join(tables) : [[]];
   const targets = [...new Set(runs.map(({ job }) => job.options.gap))];
   const scale = logScale(values, figure === "gap" ? Math.min(...targets) : 1);
-  const dots = tables.map(([places, column], i) => ({ x: places.at(-1), y: scale.place(column.at(-1)), name: runs[i].color }));
+  const dots = tables.map(([places, column], i) => ({
+    x: places.at(-1),
+    y: scale.place(column.at(-1)),
+    name: runs[i].color,
+  }));
   return {
     axis,
     x,
@@ -80,6 +102,14 @@ function scene(runs, { figure, axis }) {
 function cells({ job, trace, color }) {
   const link = h("a", { href: `#/jobs/${job.id}` }, job.name);
   const seconds = trace.last?.at.seconds ?? job.solution?.seconds.total;
-  const figures = [scientific(gapOf(job, trace.last)), number(job.solution?.objective, 9), number(trace.last?.at.round ?? 0), duration(seconds)];
-  return [h("th", { scope: "row" }, swatch(color), link), [statusPill(job), ...figures].map((content) => h("td", null, content))];
+  const figures = [
+    scientific(gapOf(job, trace.last)),
+    number(job.solution?.objective, 9),
+    number(trace.last?.at.round ?? 0),
+    duration(seconds),
+  ];
+  return [
+    h("th", { scope: "row" }, swatch(color), link),
+    [statusPill(job), ...figures].map((content) => h("td", null, content)),
+  ];
 }

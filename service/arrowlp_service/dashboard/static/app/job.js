@@ -1,6 +1,6 @@
 // One job, followed through its events.
 
-import { fill, h, icon, notice } from "../run/dom.js";
+import { backLink, fill, h, icon, notice } from "../run/dom.js";
 import { ago } from "../run/format.js";
 import { isLive } from "../run/status.js";
 import { Trace } from "../run/trace.js";
@@ -14,8 +14,8 @@ export async function showJob({ show, signal, service }, id) {
   const run = { job: null, trace: new Trace(), report: null, picture: null };
   const trouble = h("div.notices");
   const controls = jobControls(run, trouble, () => redraw());
-  const view = runView({ actions: controls.actions, downloads: controls.downloads, signal });
-  const page = h("div", null, h("a.back", { href: "#/" }, icon("back"), "Jobs"), trouble, view.element);
+  const view = runView({ actions: controls.stop, downloads: controls.downloads, signal });
+  const page = h("div", null, h("div.crumbs", null, backLink(), controls.remove), trouble, view.element);
   let [stale, past] = [false, 0];
 
   const redraw = paced(() => {
@@ -37,7 +37,8 @@ export async function showJob({ show, signal, service }, id) {
 
   async function refresh() {
     const job = await json(`jobs/${id}`, { signal });
-    const part = (name) => json(`jobs/${id}/${name}`, { signal }).catch((error) => (error.status === 409 ? null : Promise.reject(error)));
+    const part = (name) =>
+      json(`jobs/${id}/${name}`, { signal }).catch((error) => (error.status === 409 ? null : Promise.reject(error)));
     const changed = (pick) => JSON.stringify(pick(job)) !== JSON.stringify(run.job && pick(run.job));
     [run.report, run.picture] = await Promise.all([
       job.solution && changed((one) => one.solution) ? part("report") : run.report,
@@ -53,10 +54,14 @@ export async function showJob({ show, signal, service }, id) {
   try {
     await Promise.all([
       keepDoing(() => events.read(signal).then(() => !events.ended), 0, signal),
-      keepDoing(async () => {
-        if (stale) await refresh().then(redraw);
-        return stale || isLive(run.job);
-      }, 250, signal),
+      keepDoing(
+        async () => {
+          if (stale) await refresh().then(redraw);
+          return stale || isLive(run.job);
+        },
+        250,
+        signal,
+      ),
     ]);
   } finally {
     clearInterval(clock);
@@ -66,26 +71,49 @@ export async function showJob({ show, signal, service }, id) {
 function jobControls(run, trouble, redraw) {
   /** A button that rests while its work goes on, and says why that failed. */
   const button = (selector, failure, work, ...label) => {
-    const element = h(selector, { onclick: async () => {
-      if (element.ariaDisabled) return;
-      element.ariaDisabled = "true";
-      fill(trouble);
-      await work().catch((error) => fill(trouble, notice("bad", failure, h("p", null, error.message))));
-      element.ariaDisabled = null;
-      redraw();
-    } }, ...label);
+    const element = h(
+      selector,
+      {
+        onclick: async () => {
+          if (element.ariaDisabled) return;
+          element.ariaDisabled = "true";
+          fill(trouble);
+          await work().catch((error) => fill(trouble, notice("bad", failure, h("p", null, error.message))));
+          element.ariaDisabled = null;
+          redraw();
+        },
+      },
+      ...label,
+    );
     return element;
   };
   const stopText = h("span");
-  const stop = button("button", "The job was not stopped", () => request(`jobs/${run.job.id}/cancel`, { method: "POST" }), icon("stop"), stopText);
-  const remove = button("button.quiet.danger", "The job was not deleted", async () => {
-    if (!confirm(`Delete “${run.job.name}”, with its model and its solution?`)) return;
-    await request(`jobs/${run.job.id}`, { method: "DELETE" });
-    location.hash = "#/";
-  }, "Delete");
+  const stop = button(
+    "button",
+    "The job was not stopped",
+    () => request(`jobs/${run.job.id}/cancel`, { method: "POST" }),
+    icon("stop"),
+    stopText,
+  );
+  const remove = button(
+    "button.quiet.small.danger",
+    "The job was not deleted",
+    async () => {
+      if (!confirm(`Delete “${run.job.name}”, with its model and its solution?`)) return;
+      await request(`jobs/${run.job.id}`, { method: "DELETE" });
+      location.hash = "#/";
+    },
+    "Delete",
+  );
   const choices = Object.entries(FORMATS).map(([value, name]) => h("option", { value }, `${name} (.${value})`));
   const format = h("select", { "aria-label": "Format" }, choices);
-  const save = button("button.primary", "The download failed", () => download(run.job, format.value), icon("download"), "Download");
+  const save = button(
+    "button.primary",
+    "The download failed",
+    () => download(run.job, format.value),
+    icon("download"),
+    "Download",
+  );
   const downloads = h("div.downloads", null, format, save);
 
   function update() {
@@ -98,5 +126,5 @@ function jobControls(run, trouble, redraw) {
     downloads.hidden = !hasPair && job.status !== "infeasible";
   }
 
-  return { actions: h("div.actions", null, stop, remove), downloads, update };
+  return { stop, remove, downloads, update };
 }

@@ -6,9 +6,16 @@ import { json } from "./api.js";
 import { MOST_COMPARED } from "./compare.js";
 import { keepDoing } from "./live.js";
 import { jobRow, tableHead } from "./rows.js";
-import { openWithFiles, showWelcome } from "./submit.js";
+import { isFormInUse, openWithFiles, showWelcome } from "./submit.js";
 
-const STATES = { "": "All", running: "Running", queued: "Queued", finished: "Finished", failed: "Failed", cancelled: "Cancelled" };
+const STATES = {
+  "": "All",
+  running: "Running",
+  queued: "Queued",
+  finished: "Finished",
+  failed: "Failed",
+  cancelled: "Cancelled",
+};
 const PAGE_SIZES = [25, 100, 1000];
 
 export function showJobs(context) {
@@ -28,14 +35,19 @@ export function showJobs(context) {
   let [asking, welcomed, fail] = [null, false, null];
 
   async function load(abort) {
-    const [page, service] = await Promise.all([`jobs?${parameters(wanted)}`, "service"].map((path) => json(path, { signal: abort })));
+    const [page, service] = await Promise.all(
+      [`jobs?${parameters(wanted)}`, "service"].map((path) => json(path, { signal: abort })),
+    );
     const total = Object.values(service.jobs).reduce((sum, size) => sum + size);
     if (total === 0) {
       if (!welcomed) showWelcome(context);
       welcomed = true;
-      return false;
+      return;
     }
-    if (!page.jobs.length && wanted.offset > 0) return list.turnTo(Math.max(0, Math.ceil(page.total / wanted.limit) - 1));
+    if (isFormInUse()) return;
+    welcomed = false;
+    if (!page.jobs.length && wanted.offset > 0)
+      return list.turnTo(Math.max(0, Math.ceil(page.total / wanted.limit) - 1));
     list.update(page, { ...service.jobs, "": total });
     if (!list.element.isConnected) show("Jobs", list.element);
   }
@@ -61,20 +73,38 @@ function jobList(wanted, choose) {
   const counts = Object.fromEntries(Object.keys(STATES).map((state) => [state, h("span.count")]));
   const labels = Object.fromEntries(Object.entries(STATES).map(([state, text]) => [state, [text, counts[state]]]));
   const search = h("input", {
-    type: "search", placeholder: "Filter by name", "aria-label": "Filter by name", value: wanted.name, maxlength: 200,
+    type: "search",
+    placeholder: "Filter by name",
+    "aria-label": "Filter by name",
+    value: wanted.name,
+    maxlength: 200,
     oninput: () => choose({ name: search.value.trim() }),
   });
   const compare = h("button", { onclick: () => (location.hash = `#/compare/${[...chosen].join(",")}`) });
-  const sizes = PAGE_SIZES.map((value) => h("option", { value, selected: value === wanted.limit }, `${number(value)} a page`));
-  const size = h("select", { "aria-label": "Jobs on a page", onchange: () => choose({ limit: Number(size.value) }) }, sizes);
+  const sizes = PAGE_SIZES.map((value) =>
+    h("option", { value, selected: value === wanted.limit }, `${number(value)} a page`),
+  );
+  const size = h(
+    "select",
+    { "aria-label": "Jobs on a page", onchange: () => choose({ limit: Number(size.value) }) },
+    sizes,
+  );
   const turnTo = (page) => choose({ offset: page * wanted.limit });
-  const turn = (text, by) => h("button", { onclick: () => choose({ offset: Math.max(0, wanted.offset + by * wanted.limit) }) }, text);
+  const turn = (text, by) =>
+    h("button", { onclick: () => choose({ offset: Math.max(0, wanted.offset + by * wanted.limit) }) }, text);
   const [newer, older, place, body] = [turn("Newer", -1), turn("Older", 1), h("span.muted"), h("tbody")];
   const none = h("p.placeholder", null, "No job matches this filter.");
   const create = h("a.button.primary", { href: "#/new" }, icon("plus"), "New job");
-  const element = h("div.run", null,
+  const element = h(
+    "div.run",
+    null,
     h("header.title", null, h("h1", null, "Jobs"), h("div.actions", null, compare, create)),
-    h("div.filters", null, segmented("State", labels, wanted.state, (state) => choose({ state })), search),
+    h(
+      "div.filters",
+      null,
+      segmented("State", labels, wanted.state, (state) => choose({ state })),
+      search,
+    ),
     h("div.card.jobs", null, h("table", null, tableHead(), body), none),
     h("footer.pages", null, place, size, newer, older),
   );
@@ -87,7 +117,10 @@ function jobList(wanted, choose) {
   function showChoice() {
     compare.disabled = chosen.size < 2 || chosen.size > MOST_COMPARED;
     compare.title = `Tick 2 to ${MOST_COMPARED} jobs to see their curves on one chart`;
-    fill(compare, chosen.size > MOST_COMPARED ? `Compare at most ${MOST_COMPARED}` : `Compare ${chosen.size || ""}`.trim());
+    fill(
+      compare,
+      chosen.size > MOST_COMPARED ? `Compare at most ${MOST_COMPARED}` : `Compare ${chosen.size || ""}`.trim(),
+    );
   }
 
   function update({ jobs, total, next_offset }, byState) {

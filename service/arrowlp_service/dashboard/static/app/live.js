@@ -1,6 +1,6 @@
 // Staying up to date: asking again, reading a job's events, and coming back after the connection is lost.
 
-import { Refusal, overNetwork, request, unreachable } from "./api.js";
+import { Refusal, overNetwork, reportConnection, request, unreachable } from "./api.js";
 
 const LONGEST_RETRY = 5000;
 const LONGEST_SILENCE = 60_000;
@@ -10,17 +10,15 @@ const LONGEST_SILENCE = 60_000;
  * the top bar and tried again; any other ends it. A hidden tab waits.
  */
 export async function keepDoing(step, pause, signal) {
-  for (let failures = 0; !signal.aborted; ) {
+  for (let failures = 0; !signal.aborted;) {
     const began = performance.now();
     try {
-      const more = await step();
-      connected(null);
-      if (more === false) return;
+      if ((await step()) === false) return;
       failures = 0;
     } catch (error) {
       if (signal.aborted) return;
       if (!(error instanceof Refusal && error.passing)) throw error;
-      connected(error);
+      reportConnection(error);
       failures += 1;
     }
     // A long page is asked for less often, so that it never takes more than a fifth of the time.
@@ -30,11 +28,7 @@ export async function keepDoing(step, pause, signal) {
   }
 }
 
-function connected(error) {
-  dispatchEvent(new CustomEvent("connection", { detail: error }));
-}
-
-export function sleep(milliseconds) {
+function sleep(milliseconds) {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
@@ -54,16 +48,17 @@ export class Events {
   async read(signal, upTo = Infinity) {
     if (this.ended || this.lastId >= upTo) return;
     const headers = this.lastId ? { "Last-Event-ID": String(this.lastId) } : {};
-    const { body } = await request(`jobs/${this.jobId}/events`, { headers, signal });
-    connected(null);
-    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+    const { body, status } = await request(`jobs/${this.jobId}/events`, { headers, signal });
+    this.ended = status === 204;
+    if (this.ended) return;
+    const reader = body.pipeThrough(new TextDecoderStream()).getReader();
     let [rest, heard, leaving] = ["", performance.now(), false];
     const watch = setInterval(() => {
       leaving = document.hidden || performance.now() - heard > LONGEST_SILENCE;
-      if (leaving) reader?.cancel().catch(() => {});
+      if (leaving) reader.cancel().catch(() => {});
     }, 1000);
     try {
-      while (reader && !this.ended && this.lastId < upTo) {
+      while (!this.ended && this.lastId < upTo) {
         const { done, value } = await overNetwork(reader.read());
         if (done && leaving) return;
         if (done) throw unreachable();
@@ -73,7 +68,7 @@ export class Events {
       }
     } finally {
       clearInterval(watch);
-      reader?.cancel().catch(() => {});
+      reader.cancel().catch(() => {});
     }
   }
 

@@ -26,7 +26,8 @@ let [service, current] = [null, null];
 /** A view is given its place, a signal that says when it closes, and what the address holds. */
 async function route(reason) {
   current?.abort();
-  const { signal } = (current = new AbortController());
+  const closer = (current = new AbortController());
+  const { signal } = closer;
   const [path, query] = location.hash.slice(1).split("?");
   const show = (title, ...children) => {
     if (signal.aborted) return;
@@ -40,11 +41,16 @@ async function route(reason) {
     if (!service) await keepDoing(() => greet(signal), 0, signal);
     const [pattern, view] = VIEWS.find(([candidate]) => candidate.test(path)) ?? [];
     if (!view) throw new Refusal(404, "The dashboard has no such page.");
-    if (!signal.aborted) await view({ show, signal, service, query: new URLSearchParams(query) }, path.match(pattern)[1]);
+    if (!signal.aborted)
+      await view({ show, signal, service, query: new URLSearchParams(query) }, path.match(pattern)[1]);
   } catch (error) {
     const title = error.status === 404 ? "Not found" : "This page cannot be shown";
-    show(title, notice("bad", title, h("p", null, error.message), h("p", null, h("a", { href: "#/" }, "Back to the jobs"))));
-    if (!signal.aborted && !(error instanceof Refusal)) throw error;
+    show(
+      title,
+      notice("bad", title, h("p", null, error.message), h("p", null, h("a", { href: "#/" }, "Back to the jobs"))),
+    );
+    if (!signal.aborted && !(error instanceof Refusal)) reportError(error);
+    closer.abort();
   }
 }
 
@@ -65,7 +71,10 @@ function signOut(reason) {
 addEventListener("unauthorized", () => signOut(hasToken() ? "The service does not know that token." : ""));
 addEventListener("connection", ({ detail: error }) => {
   const busy = error?.status === 429;
-  fill(connection, error && h("span.pill.warn", { title: error.message }, busy ? "Too many open pages" : "Reconnecting…"));
+  fill(
+    connection,
+    error && h("span.pill.warn", { title: error.message }, busy ? "Too many open pages" : "Reconnecting…"),
+  );
 });
 addEventListener("hashchange", () => {
   scrollTo(0, 0);

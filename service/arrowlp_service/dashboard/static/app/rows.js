@@ -5,11 +5,21 @@ import { ago, compact, count, duration, scientific } from "../run/format.js";
 import { gapOf, statusPill } from "../run/status.js";
 import { secondsSince } from "./api.js";
 
-const COLUMNS = { tick: "Compare", name: "Job", state: "State", owner: "Owner", size: "Size", gap: "Gap", curve: "Resolution", time: "Time" };
+const COLUMNS = {
+  tick: "Compare",
+  name: "Job",
+  state: "State",
+  owner: "Owner",
+  size: "Size",
+  gap: "Gap",
+  curve: "Resolution",
+  time: "Time",
+};
 const [WIDTH, HEIGHT, MARGIN] = [120, 30, 3];
 
 export function tableHead() {
-  const heading = ([key, text]) => h(`th.${key}`, { scope: "col" }, key === "tick" ? h("span.unseen", null, text) : text);
+  const heading = ([key, text]) =>
+    h(`th.${key}`, { scope: "col" }, key === "tick" ? h("span.unseen", null, text) : text);
   return h("thead", null, h("tr", null, Object.entries(COLUMNS).map(heading)));
 }
 
@@ -17,7 +27,9 @@ export function jobRow({ id, name, owner }, ticked, onTick) {
   const onchange = (event) => onTick(id, event.target.checked);
   const cells = Object.fromEntries(Object.keys(COLUMNS).map((key) => [key, h(`td.${key}`)]));
   const when = h("small");
-  cells.tick.append(h("label", null, h("input", { type: "checkbox", checked: ticked, "aria-label": `Compare ${name}`, onchange })));
+  cells.tick.append(
+    h("label", null, h("input", { type: "checkbox", checked: ticked, "aria-label": `Compare ${name}`, onchange })),
+  );
   cells.name.append(h("a", { href: `#/jobs/${id}`, title: name }, name), when);
   cells.owner.append(owner);
   let seen = null;

@@ -11,7 +11,9 @@ export function showSignIn({ show, reason, onDone }) {
     setToken(text);
     onDone();
   };
-  const form = h("form.card.signin", { onsubmit },
+  const form = h(
+    "form.card.signin",
+    { onsubmit },
     h("h1", null, "Sign in"),
     h("p.muted", null, "Whoever runs this service gives out the tokens. Yours is kept until you close this tab."),
     h("label.field", null, "Token", token),

@@ -1,6 +1,6 @@
 // Starting a job, from files or from an example.
 
-import { card, fill, h, icon } from "../run/dom.js";
+import { backLink, card, fill, h, icon } from "../run/dom.js";
 import { bytes, number } from "../run/format.js";
 import { json, upload } from "./api.js";
 
@@ -20,8 +20,7 @@ export function openWithFiles(files) {
 }
 
 export function showNewJob(context) {
-  const back = h("a.back", { href: "#/" }, icon("back"), "Jobs");
-  context.show("New job", back, starter(context, h("h1", null, "New job")));
+  context.show("New job", backLink(), starter(context, h("h1", null, "New job")));
 }
 
 export function showWelcome(context) {
@@ -29,8 +28,17 @@ export function showWelcome(context) {
   context.show("Jobs", starter(context, h("div", null, h("h1", null, "No jobs yet"), lead)));
 }
 
+export function isFormInUse() {
+  return document.querySelector(".start :is(form:focus-within, .files li)") !== null;
+}
+
 function starter(context, heading) {
-  return h("div.run", null, h("header.title", null, heading), h("div.row.start", null, uploadCard(context), examplesCard(context)));
+  return h(
+    "div.run",
+    null,
+    h("header.title", null, heading),
+    h("div.row.start", null, uploadCard(context), examplesCard(context)),
+  );
 }
 
 function field(label, name, attributes) {
@@ -39,26 +47,55 @@ function field(label, name, attributes) {
 
 function uploadCard({ service, signal }) {
   const files = new Map();
-  const [list, error, meter] = [h("ul.files"), h("p.error", { role: "alert" }), h("progress", { hidden: true, "aria-label": "Upload" })];
+  const [list, error, meter] = [
+    h("ul.files"),
+    h("p.error", { role: "alert" }),
+    h("progress", { hidden: true, "aria-label": "Upload" }),
+  ];
   const picker = h("input.unseen", { type: "file", multiple: true, onchange: () => take(picker.files) });
   const hint = `MPS or LP, with its .dec if it has one, or SMPS’s three files. Up to ${bytes(service.limits.max_upload)}; gzip is fine.`;
   const hover = (over) => () => zone.classList.toggle("over", over);
-  const zone = h("label.dropzone", { ondragover: hover(true), ondragleave: hover(false), ondrop: hover(false) },
-    picker, icon("upload"), h("strong", null, "Drop a model here, or choose files"), h("span.muted", null, hint));
-  const [positive, whole] = [{ type: "number", step: "any", min: 0 }, { type: "number", min: 1 }];
+  const zone = h(
+    "label.dropzone",
+    { ondragover: hover(true), ondragleave: hover(false), ondrop: hover(false) },
+    picker,
+    icon("upload"),
+    h("strong", null, "Drop a model here, or choose files"),
+    h("span.muted", null, hint),
+  );
+  const [positive, whole] = [
+    { type: "number", step: "any", min: 0 },
+    { type: "number", min: 1 },
+  ];
   const solve = h("button.primary", null, "Solve");
-  const form = h("form", { onsubmit }, zone, list,
-    h("div.fields", null,
+  const form = h(
+    "form",
+    { onsubmit },
+    zone,
+    list,
+    h(
+      "div.fields",
+      null,
       field("Name", "name", { maxlength: 200, placeholder: "the file’s" }),
       field("Target gap", "gap", { ...positive, placeholder: "1e-6" }),
-      field("Time limit (seconds)", "time_limit", { ...positive, placeholder: "none" })),
-    h("details", null, h("summary", null, "More options"), h("div.fields", null,
-      field("Blocks to look for", "blocks", { ...whole, placeholder: "automatic" }),
-      field("Scenarios to sample", "scenarios", { ...whole, placeholder: "all" }),
-      field("Round limit", "max_rounds", { ...whole, placeholder: "none" })),
-      h("label.option", null, h("input", { type: "checkbox", name: "relax" }), "Treat integer columns as continuous")),
+      field("Time limit (seconds)", "time_limit", { ...positive, placeholder: "none" }),
+    ),
+    h(
+      "details",
+      null,
+      h("summary", null, "More options"),
+      h(
+        "div.fields",
+        null,
+        field("Blocks to look for", "blocks", { ...whole, placeholder: "automatic" }),
+        field("Scenarios to sample", "scenarios", { ...whole, placeholder: "all" }),
+        field("Round limit", "max_rounds", { ...whole, placeholder: "none" }),
+      ),
+      h("label.option", null, h("input", { type: "checkbox", name: "relax" }), "Treat integer columns as continuous"),
+    ),
     error,
-    h("div.actions", null, solve, meter));
+    h("div.actions", null, solve, meter),
+  );
 
   function take(offered) {
     const parts = [...offered].map((file) => [PARTS.find((part) => part[2].test(file.name)), file]);
@@ -70,18 +107,34 @@ function uploadCard({ service, signal }) {
   }
 
   function showFiles() {
-    list.replaceChildren(...[...files].map(([part, file]) => {
-      const onclick = () => files.delete(part) && (showFiles(), picker.focus());
-      const remove = h("button.quiet.square", { type: "button", "aria-label": `Remove ${file.name}`, onclick }, icon("close"));
-      return h("li", null, h("b", null, file.name), h("span.muted", null, `${part[1]} · ${bytes(file.size)}`), remove);
-    }));
+    list.replaceChildren(
+      ...[...files].map(([part, file]) => {
+        const onclick = () => files.delete(part) && (showFiles(), picker.focus());
+        const remove = h(
+          "button.quiet.square",
+          { type: "button", "aria-label": `Remove ${file.name}`, onclick },
+          icon("close"),
+        );
+        return h(
+          "li",
+          null,
+          h("b", null, file.name),
+          h("span.muted", null, `${part[1]} · ${bytes(file.size)}`),
+          remove,
+        );
+      }),
+    );
   }
 
   async function onsubmit(event) {
     event.preventDefault();
     const size = [...files.values()].reduce((sum, file) => sum + file.size, 0);
     if (!files.has(PARTS.at(-1))) return fill(error, "Choose a model first: an MPS, LP or SMPS core file.");
-    if (size > service.limits.max_upload) return fill(error, `These files hold ${bytes(size)}, and this service takes ${bytes(service.limits.max_upload)}.`);
+    if (size > service.limits.max_upload)
+      return fill(
+        error,
+        `These files hold ${bytes(size)}, and this service takes ${bytes(service.limits.max_upload)}.`,
+      );
     const body = new FormData();
     const typed = [...form.querySelectorAll("[type=number]")].filter((input) => input.value);
     const options = Object.fromEntries(typed.map((input) => [input.name, input.valueAsNumber]));
@@ -106,8 +159,13 @@ function examplesCard({ service, signal }) {
     const button = h("button", { "aria-label": `Run the ${name} example` }, "Run");
     const onsubmit = (event) => {
       event.preventDefault();
-      const body = JSON.stringify({ example: { name, size: size.valueAsNumber }, name: `${name}, ${number(size.valueAsNumber)} ${block}` });
-      start(button, error, () => json("jobs", { method: "POST", body, headers: { "Content-Type": "application/json" }, signal }));
+      const body = JSON.stringify({
+        example: { name, size: size.valueAsNumber },
+        name: `${name}, ${number(size.valueAsNumber)} ${block}`,
+      });
+      start(button, error, () =>
+        json("jobs", { method: "POST", body, headers: { "Content-Type": "application/json" }, signal }),
+      );
     };
     const controls = h("div.actions", null, h("label.option", null, size, block), button);
     return h("form.example", { onsubmit }, h("h3", null, name), h("p.muted", null, summary), controls);

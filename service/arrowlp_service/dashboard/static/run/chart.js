@@ -64,7 +64,8 @@ export function lineChart({ label, lines, band, aligned, signal }) {
     const down = {
       ...axis,
       // Where there is room, charts that stand above each other begin at the same place.
-      size: (self, texts) => 14 + 6.8 * Math.max(self.width > 520 && aligned ? 9 : 4, ...(texts ?? []).map((text) => text.length)),
+      size: (self, texts) =>
+        14 + 6.8 * Math.max(self.width > 520 && aligned ? 9 : 4, ...(texts ?? []).map((text) => text.length)),
       grid: { stroke: () => color("grid"), width: 1 },
       splits: (_, __, low, high) => (ticks = scene.scale.ticks(low, high, element.clientHeight - 40)).map(([at]) => at),
       values: () => ticks.map(([, text]) => text),
@@ -101,7 +102,8 @@ export function lineChart({ label, lines, band, aligned, signal }) {
     readout.hidden = idx == null || left < 0 || idx >= scene.x.length;
     if (readout.hidden) return;
     const { title, rows, note } = scene.describe(idx);
-    const row = ([name, value], i) => h("div", null, swatch(lines[i].color), h("span", null, name), h("b", null, value));
+    const row = ([name, value], i) =>
+      h("div", null, swatch(lines[i].color), h("span", null, name), h("b", null, value));
     fill(readout, h("strong", null, title), rows.map(row), note && h("p", null, note));
     const x = left + self.over.offsetLeft;
     const beside = x > element.clientWidth / 2 ? x - readout.offsetWidth - 14 : x + 14;

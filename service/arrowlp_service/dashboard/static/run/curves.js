@@ -7,19 +7,35 @@ import { funnelScale, logScale } from "./scales.js";
 import { isLive } from "./status.js";
 
 const PHASES = { feasibility: "Checking whether the model is feasible.", ray: "Looking for an unbounded direction." };
-const FALLING = [{ color: "series-1", width: 2.25 }, { color: "series-2", width: 1.5 }];
+const FALLING = [
+  { color: "series-1", width: 2.25 },
+  { color: "series-2", width: 1.5 },
+];
 const CLOSING = [{ color: "series-3" }, { color: "series-4" }];
 
 export function curves(signal) {
   let [axis, run] = ["seconds", null];
   const falling = lineChart({ label: "Gap and resolution", lines: FALLING, aligned: true, signal });
-  const closing = lineChart({ label: "Upper and lower bound", lines: CLOSING, band: "series-1", aligned: true, signal });
+  const closing = lineChart({
+    label: "Upper and lower bound",
+    lines: CLOSING,
+    band: "series-1",
+    aligned: true,
+    signal,
+  });
   const key = h("div.legend");
   const switcher = segmented("Horizontal axis", AXES, axis, (chosen) => {
     axis = chosen;
     update(run);
   });
-  const bounds = h("div.legend", null, legend([["series-3", "Upper bound"], ["series-4", "Lower bound"]]));
+  const bounds = h(
+    "div.legend",
+    null,
+    legend([
+      ["series-3", "Upper bound"],
+      ["series-4", "Lower bound"],
+    ]),
+  );
   const convergence = card("convergence", "Convergence", null, switcher, key, falling.element);
   const subtitle = "Their distance from the latest value, on a log scale both ways";
   const boundsCard = card("bounds", "Bounds on the objective", subtitle, bounds, closing.element);
@@ -34,20 +50,23 @@ export function curves(signal) {
     const shared = {
       axis,
       x: rounds.map((round) => round.at[axis]),
-      xEnd: now + Math.min(1.04 * ahead, 1.5 * now),
+      xEnd: Math.max(now + Math.min(1.04 * ahead, 1.5 * now), marks.at(-1)?.at[axis] ?? 0),
       marks: marks.map((mark) => ({ x: mark.at[axis], recovery: mark.recovery })),
       empty: whyBlank(job, rounds),
     };
     const scene = fallingScene(run, shared, ahead);
     falling.show(scene);
     closing.show(closingScene(run, shared));
-    fill(key, legend([
-      ["series-1", "Gap (relative)"],
-      ["series-2", "Resolution (absolute)"],
-      scene.projection && ["series-1", "Forecast", "dotted"],
-      marks.some((mark) => !mark.recovery) && ["bad", "Fault", "dot"],
-      marks.some((mark) => mark.recovery) && ["good", "Recovery", "dot"],
-    ]));
+    fill(
+      key,
+      legend([
+        ["series-1", "Gap (relative)"],
+        ["series-2", "Resolution (absolute)"],
+        scene.projection && ["series-1", "Forecast", "dotted"],
+        marks.some((mark) => !mark.recovery) && ["bad", "Fault", "dot"],
+        marks.some((mark) => mark.recovery) && ["good", "Recovery", "dot"],
+      ]),
+    );
     const bounded = rounds.some((round) => round.lower_bound != null || round.upper_bound != null);
     convergence.hidden = !isLive(job) && !rounds.length;
     boundsCard.hidden = !bounded;
@@ -57,7 +76,7 @@ export function curves(signal) {
 }
 
 function whyBlank(job, rounds) {
-  if (rounds.length) return "No bound holds on the model yet.";
+  if (rounds.length) return "These rounds have no figure to show.";
   if (job.state === "queued") return "Waiting in the queue.";
   return job.model ? "Waiting for the first round…" : "Reading the model…";
 }
@@ -71,9 +90,16 @@ function fallingScene({ job, trace }, shared, ahead) {
     values,
     scale,
     rules: [{ y: target, text: `target gap ${limit(job.options.gap)}` }],
-    projection: ahead > 0 && gap > job.options.gap && [[now, scale.place(gap)], [now + ahead, target]],
+    projection: ahead > 0 &&
+      gap > job.options.gap && [
+        [now, scale.place(gap)],
+        [now + ahead, target],
+      ],
     dots: latestDots(shared.x, values, scale, FALLING),
-    describe: describer(trace, (round) => [["Gap", scientific(round.gap, 2)], ["Resolution", scientific(round.resolution, 2)]]),
+    describe: describer(trace, (round) => [
+      ["Gap", scientific(round.gap, 2)],
+      ["Resolution", scientific(round.resolution, 2)],
+    ]),
   };
 }
 
@@ -90,7 +116,10 @@ function closingScene({ trace }, shared) {
     values,
     scale,
     dots: latestDots(shared.x, values, scale, CLOSING),
-    describe: describer(trace, (round) => [["Upper", number(round.upper_bound, 10)], ["Lower", number(round.lower_bound, 10)]]),
+    describe: describer(trace, (round) => [
+      ["Upper", number(round.upper_bound, 10)],
+      ["Lower", number(round.lower_bound, 10)],
+    ]),
   };
 }
 

@@ -62,6 +62,10 @@ export function legend(entries) {
   return entries.filter(Boolean).map(([color, text, shape]) => h("span", null, swatch(color, shape), text));
 }
 
+export function backLink() {
+  return h("a.back", { href: "#/" }, icon("back"), "Jobs");
+}
+
 const ICONS = {
   download: "M8 2v8M4.5 7 8 10.5 11.5 7M3 13.5h10",
   upload: "M8 10.5v-8M4.5 5.5 8 2l3.5 3.5M3 13.5h10",

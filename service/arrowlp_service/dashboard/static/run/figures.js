@@ -10,13 +10,21 @@ export function headline(run) {
   const rounds = trace.last?.at.round ?? job.solution?.rounds ?? 0;
   const pace = trace.rounds.length ? (trace.blockSeconds + trace.masterSeconds) / trace.rounds.length : null;
   const objective = job.status === "unbounded" ? null : job.solution?.objective;
-  const digits = gap == null ? 0 : gap <= target ? 1 : Math.max(0, Math.log(Math.min(gap, 1)) / Math.log(Math.min(target, 0.5)));
-  const bar = h(gap != null && gap <= target ? "i.reached" : "i", { style: { width: `${100 * Math.min(1, digits)}%` } });
+  const digits =
+    gap == null ? 0 : gap <= target ? 1 : Math.max(0, Math.log(Math.min(gap, 1)) / Math.log(Math.min(target, 0.5)));
+  const bar = h(gap != null && gap <= target ? "i.reached" : "i", {
+    style: { width: `${100 * Math.min(1, digits)}%` },
+  });
   return [
     tile("Gap", scientific(gap), [h("span.meter", { "aria-hidden": "true" }, bar), `target ${limit(target)}`]),
     isLive(job) ? timeLeft(run) : tile("Time", duration(elapsed), where(job.solution)),
-    tile("Objective", number(objective, 9), objective == null ? "no solution" + (isLive(job) ? " yet" : "") : objectiveNote(run)),
-    tile("Rounds", number(rounds), pace != null && `${duration(pace)} each on average`),
+    tile(
+      "Objective",
+      number(objective, 9),
+      objective == null ? "no solution" + (isLive(job) ? " yet" : "") : objectiveNote(run),
+    ),
+    job.solution?.method !== "highs" &&
+      tile("Rounds", number(rounds), pace != null && `${duration(pace)} each on average`),
   ];
 }
 
@@ -27,7 +35,9 @@ function tile(label, value, note) {
 function objectiveNote({ job: { status, solution, options }, verified }) {
   if (status === "optimal") return verified ? "proven optimal" : "optimal, by the result file";
   if (solution.primal_residual > options.feasibility) return "of the best solution, which is not yet feasible";
-  return solution.gap == null ? "of the best solution so far" : `of the best solution, at gap ${scientific(solution.gap)}`;
+  return solution.gap == null
+    ? "of the best solution so far"
+    : `of the best solution, at gap ${scientific(solution.gap)}`;
 }
 
 function where(solution) {
@@ -38,7 +48,8 @@ function where(solution) {
 function timeLeft({ job, trace, outlook, elapsed }) {
   if (job.state === "queued") return tile("Time left", "–", "waiting in the queue");
   const gone = `${duration(Math.round(elapsed))} so far`;
-  if (!outlook) return tile("Time left", "–", `${trace.rounds.length < 10 ? "too early to tell" : "no trend"} · ${gone}`);
+  if (!outlook)
+    return tile("Time left", "–", `${trace.rounds.length < 10 ? "too early to tell" : "no trend"} · ${gone}`);
   const until = outlook.ends === "gap" ? "" : `to the ${outlook.ends} · `;
   return tile("Time left", roughDuration(outlook.seconds), until + gone);
 }
@@ -48,7 +59,11 @@ export function proof({ solution, options }) {
     if (value == null) return scientific(value);
     const holds = value <= most;
     const verdict = `${holds ? "within" : "above"} the limit of ${limit(most)}`;
-    const sign = h(holds ? "span.sign.good" : "span.sign", { role: "img", title: verdict }, holds ? icon("check") : h("i"));
+    const sign = h(
+      holds ? "span.sign.good" : "span.sign",
+      { role: "img", title: verdict },
+      holds ? icon("check") : h("i"),
+    );
     return [scientific(value, 2), sign];
   };
   const rows = [
@@ -59,5 +74,9 @@ export function proof({ solution, options }) {
     ["Dual residual", within(solution.dual_residual, options.feasibility)],
     solution.rounds > 0 && ["From round", number(solution.rounds)],
   ];
-  return h("dl.facts", null, rows.filter(Boolean).map(([name, value]) => h("div", null, h("dt", null, name), h("dd", null, value))));
+  return h(
+    "dl.facts",
+    null,
+    rows.filter(Boolean).map(([name, value]) => h("div", null, h("dt", null, name), h("dd", null, value))),
+  );
 }

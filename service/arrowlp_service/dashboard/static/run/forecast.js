@@ -18,7 +18,8 @@ export function forecast(rounds, options) {
   const pace = median(recent.slice(1).map((round, i) => round.seconds - recent[i].seconds));
   const bounds = [last.lower_bound, last.upper_bound].filter((bound) => bound != null).map(Math.abs);
   const needed = options.gap * Math.max(1, Math.min(...bounds));
-  const toGap = fall > 1e-9 && bounds.length ? Math.max(1, Math.log10(run.at(-1).resolution / needed) / fall) : Infinity;
+  const toGap =
+    fall > 1e-9 && bounds.length ? Math.max(1, Math.log10(run.at(-1).resolution / needed) / fall) : Infinity;
 
   const [left, ends] = [
     [toGap, "gap"],

@@ -58,11 +58,22 @@ export function duration(seconds) {
 export function roughDuration(seconds) {
   if (seconds < 3) return "seconds";
   if (seconds > 48 * 3600) return "days";
-  const step = [[10, 1], [60, 5], [180, 30], [1200, 60], [7200, 300], [Infinity, 3600]].find(([end]) => seconds < end)[1];
+  const step = [
+    [10, 1],
+    [60, 5],
+    [180, 30],
+    [1200, 60],
+    [7200, 300],
+    [Infinity, 3600],
+  ].find(([end]) => seconds < end)[1];
   return `about ${duration(Math.round(seconds / step) * step)}`;
 }
 
 export function ago(seconds) {
-  const unit = [[86400, "d"], [3600, "h"], [60, "min"]].find(([length]) => seconds >= length);
+  const unit = [
+    [86400, "d"],
+    [3600, "h"],
+    [60, "min"],
+  ].find(([length]) => seconds >= length);
   return unit ? `${Math.floor(seconds / unit[0])} ${unit[1]} ago` : "just now";
 }

@@ -10,7 +10,12 @@ const colors = new Map();
 export function color(name, opacity = 1) {
   if (!colors.has(name)) {
     const probe = document.body.appendChild(h("i", { style: { color: `var(--${name})` } }));
-    colors.set(name, getComputedStyle(probe).color.match(/[\d.]+/g).slice(0, 3));
+    colors.set(
+      name,
+      getComputedStyle(probe)
+        .color.match(/[\d.]+/g)
+        .slice(0, 3),
+    );
     probe.remove();
   }
   return `rgb(${colors.get(name).join(" ")} / ${opacity})`;

@@ -17,12 +17,22 @@ export function matrixCard(signal) {
   function update({ job: { structure }, picture, sketched }) {
     element.hidden = !picture && !(sketched && structure.blocks > 1);
     if (element.hidden) return;
-    fill(subtitle, picture ? "The matrix, reordered by blocks" : "A sketch: the result file does not hold the matrix");
-    fill(key, structure && legend([
-      ["series-1", count(structure.blocks, "block"), "box"],
-      ["series-2", count(structure.linking_variables, "linking variable"), "box"],
-      ["series-3", count(structure.linking_rows, "linking row"), "box"],
-    ]));
+    const split = structure?.blocks > 1;
+    const drawn = split ? "The matrix, reordered by blocks" : "The matrix’s nonzeros";
+    fill(subtitle, picture ? drawn : "A sketch: the result file does not hold the matrix");
+    fill(
+      key,
+      split &&
+        legend([
+          ["series-1", count(structure.blocks, "block"), "box"],
+          structure.linking_variables > 0 && [
+            "series-2",
+            count(structure.linking_variables, "linking variable"),
+            "box",
+          ],
+          structure.linking_rows > 0 && ["series-3", count(structure.linking_rows, "linking row"), "box"],
+        ]),
+    );
     if (source === (picture ?? structure)) return;
     [source, shown] = [picture ?? structure, picture ?? sketch(structure)];
     paint(canvas, shown);

@@ -4,7 +4,9 @@ import { frame } from "./frame.js";
 import { Trace } from "./trace.js";
 import { runView } from "./view.js";
 
-const { job, rounds, faults, report, picture, verified, byline } = JSON.parse(document.getElementById("run").textContent);
+const { job, rounds, faults, report, picture, verified, byline } = JSON.parse(
+  document.getElementById("run").textContent,
+);
 const trace = new Trace();
 for (const round of rounds) trace.add("round", round);
 for (const fault of faults) trace.add("fault", fault);

@@ -15,7 +15,9 @@ export function timing({ job, trace, report }) {
     ["series-2", "Master", Math.max(trace.masterSeconds, seconds.master ?? 0)],
   ].filter((part) => part[2] > 0);
   const total = parts.reduce((sum, part) => sum + part[2], 0);
-  const stack = parts.map(([color, , time]) => h("i", { style: { flexGrow: time / total, background: `var(--${color})` } }));
+  const stack = parts.map(([color, , time]) =>
+    h("i", { style: { flexGrow: time / total, background: `var(--${color})` } }),
+  );
   const shares = parts.map(([color, name, time]) => {
     const share = h("span.muted", null, `${Math.round((100 * time) / total)}%`);
     return h("li", null, legend([[color, name, "box"]]), h("span", null, duration(time)), share);

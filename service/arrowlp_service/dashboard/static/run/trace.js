@@ -38,8 +38,9 @@ export class Trace {
     this.rounds.push(round);
   }
 
-  #addMark({ kind, message, round, seconds }, recovery) {
-    const before = this.rounds.findLast((other) => round == null || other.round <= round);
+  /** A stream's mark comes in its place among the rounds. A result's names its round, and has no attempt. */
+  #addMark({ kind, message, attempt, round, seconds }, recovery) {
+    const before = attempt || round == null ? this.last : this.rounds.findLast((other) => other.round <= round);
     const at = {
       round: before?.at.round ?? 0,
       seconds: seconds == null ? (before?.at.seconds ?? 0) : this.#offset.seconds + seconds,

@@ -28,11 +28,13 @@ export function valuesCard(name, title, heading) {
   function draw() {
     const wanted = filter.value.trim().toLowerCase();
     const most = Math.abs(entries[0]?.value) || 1;
-    const rows = entries.filter((entry) => entry.name.toLowerCase().includes(wanted)).map(({ name: text, value }) => {
-      const bar = h(value < 0 ? "i.negative" : "i", { style: { width: `${(100 * Math.abs(value)) / most}%` } });
-      const cells = [h("td", null, h("span.meter", null, bar)), h("td", null, number(value, 6))];
-      return h("tr", null, h("th", { scope: "row" }, text), cells);
-    });
+    const rows = entries
+      .filter((entry) => entry.name.toLowerCase().includes(wanted))
+      .map(({ name: text, value }) => {
+        const bar = h("i", { style: { width: `${(100 * Math.abs(value)) / most}%` } });
+        const cells = [h("td", null, h("span.meter", null, bar)), h("td", null, number(value, 6))];
+        return h("tr", null, h("th", { scope: "row" }, text), cells);
+      });
     fill(body, rows.length ? rows : h("tr", null, h("td.muted.none", null, "No name matches.")));
   }
 

@@ -17,8 +17,14 @@ const LISTS = {
   linking_prices: ["Prices of linking rows", "Price"],
 };
 const EXPLANATIONS = {
-  infeasible: ["No solution exists", "The rows below, added up with their multipliers, ask for more than the columns' bounds allow. Relax one of them."],
-  unbounded: ["The objective has no limit", "Moving the columns below by their steps stays feasible and improves the objective for ever. One of them lacks a bound or a row."],
+  infeasible: [
+    "No solution exists",
+    "The rows below, added up with their multipliers, ask for more than the columns’ bounds allow.",
+  ],
+  unbounded: [
+    "The objective has no limit",
+    "Moving the columns below by their steps, however far, stays feasible and improves the objective.",
+  ],
 };
 
 /**
@@ -35,14 +41,20 @@ export function runView({ actions, downloads, verified = true, signal }) {
     : card("solution", "Solution", "As the result file states it", null, figures);
   const timeCard = card("timing", "Where the time went", null, null, times);
   const faultCard = card("faults", "Faults and recoveries", null, null, faults);
-  const element = h("article.run", null,
+  const element = h(
+    "article.run",
+    null,
     h("header.title", null, h("div", null, h("div.name", null, title, pill), byline), actions),
     notices,
     tiles,
-    h("div.row", null, lists.ray_rows.element, lists.ray_columns.element),
-    h("div.row", null, charts.convergence, solution),
-    h("div.row", null, charts.bounds, matrix.element),
-    h("div.row", null, timeCard, lists.linking_values.element, lists.linking_prices.element),
+    h(
+      "div.row",
+      null,
+      [lists.ray_rows.element, lists.ray_columns.element],
+      [charts.convergence, solution],
+      [charts.bounds, matrix.element],
+      [timeCard, lists.linking_values.element, lists.linking_prices.element],
+    ),
     faultCard,
   );
 
@@ -53,8 +65,12 @@ export function runView({ actions, downloads, verified = true, signal }) {
     const hasPair = job.solution?.objective != null && !proofByRay;
     fill(title, job.name);
     fill(pill, statusPill(job));
-    fill(byline, [...sizes(job), ...given.byline].filter(Boolean).map((part) => h("span", null, part)));
-    fill(notices, remarks(job));
+    fill(
+      byline,
+      [...sizes(job), ...given.byline].filter(Boolean).map((part) => h("span", null, part)),
+    );
+    fill(notices, remarks(job, report));
+    if (verified) fill(solution.querySelector("h2"), proofByRay ? "Verified proof" : "Verified solution");
     fill(tiles, headline(run));
     fill(figures, hasPair ? proof(job) : h("p.placeholder", null, withoutPair(job)));
     fill(times, timing(run));
@@ -73,30 +89,52 @@ export function runView({ actions, downloads, verified = true, signal }) {
 
 function withoutPair(job) {
   return job.status in EXPLANATIONS
-    ? `The result holds a ray that proves the model ${job.status}.`
+    ? `The result file holds the proof that the model is ${job.status}.`
     : "The first solution appears here as soon as it has passed the verifier.";
 }
 
 function sizes({ model }) {
   if (!model) return [];
-  const parts = [[model.rows, "row"], [model.columns, "column"], [model.nonzeros, "nonzero"]];
-  return [parts.filter(([size]) => size != null).map(([size, noun]) => count(size, noun, compact)).join(", ")];
+  const parts = [
+    [model.rows, "row"],
+    [model.columns, "column"],
+    [model.nonzeros, "nonzero"],
+  ];
+  return [
+    parts
+      .filter(([size]) => size != null)
+      .map(([size, noun]) => count(size, noun, compact))
+      .join(", "),
+  ];
 }
 
-function remarks(job) {
+function remarks(job, report) {
   const message = job.solution?.message;
   const explanation = EXPLANATIONS[job.status];
+  const hasRay = report?.ray_rows.total > 0 || report?.ray_columns.total > 0;
   const emptyHanded = !isLive(job) && !job.error && !explanation && job.solution?.objective == null;
   return [
     job.error && notice("bad", "The job failed", h("p.verbatim", null, job.error)),
-    explanation && notice("warn", explanation[0], h("p", null, explanation[1])),
+    explanation && notice("warn", explanation[0], hasRay && h("p", null, explanation[1])),
     emptyHanded && notice("idle", "No solution", h("p", null, "The job ended before it had found one.")),
-    message && notice(job.status === "stalled" ? "warn" : "idle", "From the solver", h("p", null, message)),
-    job.warnings.length > 0 && notice("warn", "From reading the model", job.warnings.map((text) => h("p", null, text))),
+    message && job.status === "stalled" && notice("warn", "The solver has stalled", h("p", null, message)),
+    job.warnings.length > 0 &&
+      notice(
+        "warn",
+        "From reading the model",
+        job.warnings.map((text) => h("p", null, text)),
+      ),
+    message && job.status !== "stalled" && h("p.muted.remark", null, message),
   ];
 }
 
 function faultLine({ kind, message, at, recovery }) {
   const when = h("span.muted", null, `Round ${number(at.round)} · ${duration(at.seconds)}`);
-  return h("li", null, when, h("span", null, h(recovery ? "span.pill.good" : "span.pill.bad", null, kind)), h("span", null, message));
+  return h(
+    "li",
+    null,
+    when,
+    h("span", null, h(recovery ? "span.pill.good" : "span.pill.bad", null, kind)),
+    h("span", null, message),
+  );
 }
