@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint format pin benchmark check-install setup
+.PHONY: demo test lint format pin benchmark check-install check-cluster setup
 
 ## demo: solve a capacity expansion on Ray, and check its proof
 demo: $(VENV)/.base
@@ -38,6 +38,10 @@ benchmark: setup
 ## check-install: install from a wheel and from a git URL outside the checkout, and solve on Ray with each
 check-install: $(BIN)/uv
 	UV=$(abspath $(BIN)/uv) bash .ci/check-install
+
+## check-cluster: as root, solve on a head and two nodes in network namespaces; again with one killed, and one cut off
+check-cluster: $(VENV)/.base
+	$(BIN)/python -m deploy.check_cluster $(ARGS)
 
 ## pin: bring constraints.txt in line with pyproject.toml; ARGS=--upgrade takes the newest versions
 pin: $(BIN)/uv
