@@ -8,7 +8,7 @@ LARGE_BLOCK_ROWS = 20_000
 RANGE_LABELS = {"matrix": "matrix entries", "cost": "costs", "row_bounds": "row bounds", "col_bounds": "column bounds"}
 
 
-def on_structure(found: Shape, used: Shape | None, given: bool) -> list[str]:
+def on_structure(found: Shape, used: Shape | None, given: bool, regroupable: bool) -> list[str]:
     """`used` is what `solve` would work with, or None if it would solve the LP whole."""
     if used is None:
         if found.blocks < 2:
@@ -24,12 +24,13 @@ def on_structure(found: Shape, used: Shape | None, given: bool) -> list[str]:
         verdict = "will probably lose to solving it whole" if used.border > THICKEST_BORDER else "will be slow"
         advice.append(
             f"With {used.border:,} rows and variables in the border, decomposition {verdict}; up to about "
-            f"{COMFORTABLE_BORDER} is comfortable. Fewer blocks (--blocks N) may thin it; --blocks 1 solves it whole."
+            f"{COMFORTABLE_BORDER} is comfortable."
+            + (" Fewer blocks (--blocks N) may thin it; --blocks 1 solves it whole." if regroupable else "")
         )
     elif used.has_two_borders:
         advice.append(
-            f"Linking variables beside more than {FEW_LINKING_ROWS} linking rows can take hundreds of rounds. "
-            "Compare with --blocks 1, which solves the model whole."
+            f"Linking variables beside more than {FEW_LINKING_ROWS} linking rows can take hundreds of rounds."
+            + (" Compare with --blocks 1, which solves the model whole." if regroupable else "")
         )
     if used.blocks > 1 and used.largest_share > min(0.8, max(0.1, 4 / used.blocks)):
         advice.append(f"The largest block holds {used.largest_share:.0%} of the nonzeros: each round will wait for it.")

@@ -65,6 +65,7 @@ def inspect_model(model: Model, blocks: int | None = None) -> Inspection:
         used = shape = shape_of_blocks(model)
         reason, given, has_blocks = "", True, True
     ranges = coefficient_ranges(model)
+    on_structure = [] if blocks == 1 else advice.on_structure(shape, used, given, isinstance(model, Problem))
     return Inspection(
         shown,
         "none" if not has_blocks else "given" if given else "detected",
@@ -72,7 +73,7 @@ def inspect_model(model: Model, blocks: int | None = None) -> Inspection:
         dict(WHOLE) if used is None else used.counts(),
         reason,
         ranges,
-        ([] if blocks == 1 else advice.on_structure(shape, used, given)) + advice.on_ranges(ranges),
+        on_structure + advice.on_ranges(ranges),
         shape,
     )
 
