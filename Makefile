@@ -8,6 +8,7 @@ PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 
 ## demo: solve a capacity expansion on Ray, and check its proof
 demo: $(VENV)/.base
+	$(precompile)
 	$(BIN)/arrowlp example capacity build/demo
 	$(BIN)/arrowlp solve build/demo/capacity.mps --executor ray --workers 2 --output build/demo/plan.json
 	$(BIN)/arrowlp verify build/demo/capacity.mps build/demo/plan.json
@@ -17,6 +18,7 @@ setup: $(VENV)/.dev
 
 ## test: run all tests; those on public problems need ARROWLP_TEST_DATA
 test: setup
+	$(precompile)
 	$(BIN)/pytest $(PYTEST_FLAGS)
 
 ## lint: check style, types and the layers' imports
@@ -47,6 +49,10 @@ check-cluster: $(VENV)/.base
 pin: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
 		--no-header --no-annotate --output-file constraints.txt $(ARGS)
+
+# Once, where otherwise each process that needs them would compile our modules and the block solver.
+precompile = $(BIN)/python -m compileall -q arrowlp core master service workers \
+	&& $(BIN)/python -m arrowlp_workers.simplex.compiling
 
 # uv is quicker. pip is the fallback, because only pip knows a mirror that is set in its own configuration.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '$(1)' \
