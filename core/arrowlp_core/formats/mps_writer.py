@@ -17,7 +17,10 @@ _BATCH = 2**16
 
 
 def write_mps(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """A path that ends in .gz is packed. A name that MPS cannot hold is changed as `writable_names` says."""
+    """A path that ends in .gz is packed. A name that MPS cannot hold is changed as `writable_names` says.
+
+    MPS gives a row with two bounds as one bound and a width, so the other bound may come back rounded.
+    """
     lines = _lines(problem)
     with atomic_write(path) as file:
         while text := "".join(itertools.islice(lines, _BATCH)).encode():

@@ -56,12 +56,12 @@ class NameTable:
             return np.full(len(words), -1)
         slots = self._homes(words)
         found = self._slots.take(slots).astype(np.intp)
-        pending = np.flatnonzero((found >= 0) & ~words.equals(self.names[found]))
+        pending = np.flatnonzero((found >= 0) & ~words.equals(self.names, found))
         slots = slots[pending]
         while len(pending):
             slots = (slots + 1) & self._last_slot
             found[pending] = met = self._slots.take(slots).astype(np.intp)
-            onward = np.flatnonzero((met >= 0) & ~words[pending].equals(self.names[met]))
+            onward = np.flatnonzero((met >= 0) & ~words[pending].equals(self.names, met))
             pending, slots = pending[onward], slots[onward]
         return found
 
@@ -75,6 +75,6 @@ class NameTable:
             met = self._slots.take(slots)
             others = np.flatnonzero(met != pending)
             pending, slots, met = pending[others], slots[others], met[others]
-            same = self.names[pending].equals(self.names[met])
+            same = self.names[pending].equals(self.names, met)
             self.firsts[pending[same]] = met[same]
             pending, slots = pending[~same], (slots[~same] + 1) & self._last_slot

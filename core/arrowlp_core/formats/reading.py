@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Any, Literal
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.companions import SUFFIXES, candidates, companions, is_smps_core, stem_and_suffix
 from arrowlp_core.formats.dec import read_dec
 from arrowlp_core.formats.mps import read_mps
 from arrowlp_core.formats.text import Source
@@ -42,12 +43,12 @@ def read(
         if dec:
             raise InputError(f"{dec} cannot be used: the folder {path} is already cut into blocks")
         return read_split(path, relax=relax, scenarios=scenarios, seed=seed)
-    stem, suffix = _stem_and_suffix(Path(path).name)
-    if suffix in (".dec", *_TIME, *_STOCH):
+    stem, suffix = stem_and_suffix(Path(path).name)
+    if any(suffix in suffixes for suffixes in SUFFIXES.values()):
         raise InputError(f"{path} only accompanies a model. Name the model's own file: .mps, .lp or .cor")
     options: dict[str, Any] = {"relax": True} if relax else {}
     model: Model
-    if time is not None or stoch is not None or _is_smps_core(Path(path), suffix):
+    if time is not None or stoch is not None or is_smps_core(Path(path)):
         from arrowlp_core.formats.smps import read_smps
 
         if dec:
@@ -59,9 +60,12 @@ def read(
     else:
         if scenarios is not None and os.path.exists(path):
             raise InputError(f"--scenarios samples a stochastic program, but {path} has no .tim and .sto beside it")
-        problem, free_rows = _read_problem(Source(path, limits), suffix, relax)
+        source = Source(path, limits)
+        for lone in candidates(Path(path), "stoch") if suffix == ".mps" else ():
+            source.warn(None, f"{lone.name} is ignored, because no .tim stands beside it")
+        problem, free_rows = _read_problem(source, suffix, relax)
         problem.name = problem.name or stem
-        if blocks := _beside(Path(path), (".dec",)) if dec is None else dec:
+        if blocks := companions(Path(path)).get("dec") if dec is None else dec:
             read_dec(problem, Source(blocks, limits), free_rows)
         model = problem
     model.read_options, model.read_seconds = options, perf_counter() - started

@@ -22,7 +22,6 @@ _LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)
 # Random, so that no file can be made whose names all collide. No result depends on it.
 _MULTIPLIER = np.uint64(secrets.randbits(64) | 1)
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
-_UPPER_CASE = np.frombuffer(bytes(range(256)).upper(), np.uint8)
 # Fortran writes 1D3 for 1E3, and Python alone reads 1_000.
 _FROM_FORTRAN, _FROM_PLAIN = bytes.maketrans(b"dD_", b"ee?"), bytes.maketrans(b"_", b"?")
 _AS_JSON = bytes(b if b in b"0123456789+-.eE" else ord("?") if b else ord(" ") for b in range(256))
@@ -87,27 +86,32 @@ class Words:
             hashes[longer] = (_mixed(hashes[longer]) ^ tails) * _MULTIPLIER
         return _mixed(hashes)
 
-    def equals(self, other: "Words") -> Mask:
-        """Word by word."""
-        same: Mask = (self.heads == other.heads) & (self.lengths == other.lengths)
-        longer, done = np.flatnonzero(same & (self.lengths > 8)), 8
+    def equals(self, other: "Words", places: Ints) -> Mask:
+        """Whether each word is the one of `other` at its place. No word holds a zero byte."""
+        same: Mask = self.heads == other.heads.take(places)
+        if self.lengths.max(initial=0) < 8:
+            return same
+        longer, done = np.flatnonzero(same & (self.lengths >= 8)), 8
+        same[longer] = alike = self.lengths[longer] == other.lengths[places[longer]]
+        longer = longer[alike & (self.lengths[longer] > 8)]
         while len(longer):
-            left = self.lengths[longer] - done
-            alike = self._load(self.starts[longer] + done, left) == other._load(other.starts[longer] + done, left)
-            same[longer] = alike
+            left, starts = self.lengths[longer] - done, other.starts[places[longer]]
+            same[longer] = alike = self._load(self.starts[longer] + done, left) == other._load(starts + done, left)
             longer, done = longer[alike & (left > 8)], done + 8
         return same
 
     def changes(self) -> Mask:
-        """Which words differ from the one before."""
-        return np.concatenate([np.ones(min(len(self), 1), bool), ~self[1:].equals(self[:-1])])
+        """Which words differ from the one before. The first is compared with the last."""
+        return ~self.equals(self, np.arange(-1, len(self) - 1))
 
     def keywords(self, keywords: Sequence[str]) -> Ints:
         """Each word's place among upper-case keywords, in whatever case it is written, or -1."""
         found = np.full(len(self), -1)
-        heads = _UPPER_CASE.take(self.heads.view(np.uint8)).view(np.uint64)
-        for place, (keyword, head) in enumerate(zip(keywords, Words.of(keywords).heads, strict=True)):
-            hits = np.flatnonzero(heads == head)
+        heads = np.frombuffer(self.heads.tobytes().upper(), np.uint64)
+        for place, keyword in enumerate(keywords):
+            hits = np.flatnonzero(heads == int.from_bytes(keyword[:8].encode(), "little"))
+            if not len(hits):
+                continue
             hits = hits[self.lengths[hits] == len(keyword)]
             if len(keyword) > 8:
                 hits = hits[np.array([word.upper() == keyword for word in self[hits]], bool)]
@@ -120,7 +124,7 @@ class Words:
         everyone, owners = np.arange(len(self)), np.empty(2**14, np.intp)
         owners[slots] = everyone
         twins = owners.take(slots)
-        twins = np.where(self.equals(self[twins]), twins, everyone)
+        twins = np.where(self.equals(self, twins), twins, everyone)
         distinct = np.flatnonzero(twins == everyone)
         values = np.empty(len(self))
         values[distinct] = self[distinct]._converted(fortran)

@@ -85,6 +85,12 @@ def test_unusable_files(read_text, content, name, message):
         read_text(content, name)
 
 
+def test_a_stoch_file_is_not_passed_over_in_silence(read_text, tmp_path):
+    (tmp_path / "plan.sto").write_text("STOCH")
+    with warning("plan.sto is ignored"):
+        assert contents(read_text(MPS)) == WORKSHOP
+
+
 def test_scenarios_need_a_stochastic_program(read_text):
     with pytest.raises(InputError, match="--scenarios"):
         read_text(MPS, scenarios=5)

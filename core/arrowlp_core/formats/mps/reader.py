@@ -40,12 +40,13 @@ class MpsFile:
 
 def read_mps(source: Source, relax: bool = False, needs_end: bool = True) -> MpsFile:
     """Free format is tried first. It reads fixed format too, unless a name holds a space."""
+    earlier_warnings = list(source.warnings)
     try:
         parts = _Parts(source, fixed=False)
     except LineError as as_free:
         if not as_free.line or not os.path.isfile(source.path):
             raise
-        source.warnings.clear()
+        source.warnings = earlier_warnings
         try:
             parts = _Parts(source, fixed=True)
         except LineError as as_fixed:

@@ -42,7 +42,7 @@ class FirstSet:
         if named.any():
             names = lines[named].field(place)
             self.name = self.name or names.word(0)
-            members[named] = same = names.equals(Words.of([self.name])[np.zeros(len(names), np.intp)])
+            members[named] = same = names.equals(Words.of([self.name]), np.zeros(len(names), np.intp))
             if not same.all() and not self._warned:
                 other, self._warned = quoted(names.word(same.argmin())), True
                 message = f"the {self._section} set {other} is ignored: only the first, {quoted(self.name)}, counts"

@@ -11,10 +11,10 @@ import numpy as np
 
 from arrowlp_core.arrays import Ints
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.companions import companion
 from arrowlp_core.formats.smps.core_file import Core
 from arrowlp_core.formats.smps.distribution import Factor, Scenario
 from arrowlp_core.formats.smps.elements import Elements
-from arrowlp_core.formats.smps.files import companion
 from arrowlp_core.formats.smps.periods import Periods, read_periods
 from arrowlp_core.formats.smps.program import ScenarioNumbers, StochasticProgram
 from arrowlp_core.formats.smps.records import Records
