@@ -20,6 +20,7 @@ from arrowlp_service.refusals import past_limit
 
 SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "workers")
 READ_OPTIONS = ("relax", "scenarios", "seed")
+OPTIONS = (*SOLVE_OPTIONS, *READ_OPTIONS, "warm_start")
 
 
 class Client:
@@ -53,7 +54,8 @@ class Client:
             name: What to call the job.
             idempotency_key: To submit again with the same key gives the first job, also from another process.
             on_upload: Called with the bytes sent so far, and the bytes in all.
-            options: Those of `solve`, less the callbacks, `executor` and `address`.
+            options: Those of `solve`, less the callbacks and those that say where to run. Here `warm_start` is an
+                earlier job of yours, or its id.
         """
         options = _plain(options)
         question = _question(model, options)
@@ -118,9 +120,13 @@ class Client:
 
 def _plain(options: dict[str, Any]) -> dict[str, Any]:
     """Those that are set, with NumPy's numbers as Python's."""
-    for name in options.keys() - {*SOLVE_OPTIONS, *READ_OPTIONS}:
-        raise InputError(f"a service takes the options {', '.join(SOLVE_OPTIONS + READ_OPTIONS)}, not {name}")
+    for name in options.keys() - set(OPTIONS):
+        raise InputError(f"a service takes the options {', '.join(OPTIONS)}, not {name}")
     given = {name: value for name, value in options.items() if value is not None}
+    if isinstance(earlier := given.get("warm_start", ""), Job):
+        given["warm_start"] = earlier.id
+    elif not isinstance(earlier, str):
+        raise InputError(f"on a service, warm_start must be an earlier job or its id, not {type(earlier).__name__}")
     return {name: value.item() if isinstance(value, np.generic) else value for name, value in given.items()}
 
 

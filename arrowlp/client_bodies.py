@@ -12,7 +12,7 @@ import httpx
 from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.assembly import whole_problem
 from arrowlp_core.errors import InputError
-from arrowlp_core.formats.reading import _STOCH, _TIME, _beside, _is_smps_core, _stem_and_suffix
+from arrowlp_core.formats.companions import companions
 from arrowlp_core.formats.result_json import encode
 from arrowlp_core.model import Model
 from arrowlp_core.names import NumberedNames
@@ -40,7 +40,7 @@ def form_body(
     stack: ExitStack, path: FilePath, dec: FilePath | Literal[False] | None, options: dict[str, Any], name: str
 ) -> Body:
     """With the files beside the model that `read` would use. They stay open as long as `stack`."""
-    paths = {"model": Path(path), **_companions(Path(path))}
+    paths = {"model": Path(path), **companions(Path(path))}
     if dec is not None:
         paths.pop("dec", None)
         paths |= {"dec": Path(dec)} if dec else {}
@@ -54,12 +54,6 @@ def form_body(
             raise InputError(f"cannot read {source}: {error.strerror}") from None
     fields = {"options": json.dumps(options), "name": name}
     return Body(httpx.Request("POST", "/", data=fields, files=files), "max_upload")
-
-
-def _companions(path: Path) -> dict[str, Path]:
-    stochastic = _is_smps_core(path, _stem_and_suffix(path.name)[1])
-    wanted = {"time": _TIME, "stoch": _STOCH} if stochastic else {"dec": (".dec",)}
-    return {part: found for part, suffixes in wanted.items() if (found := _beside(path, suffixes))}
 
 
 def as_problem(model: Model) -> Problem:

@@ -28,13 +28,15 @@ MIB = 1 << 20
 
 
 def small(seed: int) -> arrowlp.Problem:
-    return arrowlp.example("flow", 3, seed)
+    """Two blocks, a linking variable and a linking row. Each seed has its own optimum."""
+    matrix = [[-1, 1, 0], [-1, 0, 1], [0, 1, 1]]
+    return arrowlp.Problem([3, -4, -2], matrix, None, [1, 2, 9 + seed / 10], row_blocks=[0, 1, None])
 
 
 def warm(folder: Path, args: argparse.Namespace) -> bool:
     """From `submit` to a verified result, beside the same solve in this process."""
     remote, local = [], []
-    with Served(folder) as served, arrowlp.Client(served.ready().url) as client:
+    with Served(folder) as served, arrowlp.Client(served.ready().url, patience=0) as client:
         for problem in [arrowlp.example(name, 3, seed) for seed in range(4) for name in ("flow", "stochastic")]:
             began = time.perf_counter()
             client.submit(problem).result()
@@ -49,7 +51,9 @@ def warm(folder: Path, args: argparse.Namespace) -> bool:
 def load(folder: Path, args: argparse.Namespace) -> bool:
     with Served(folder) as served, _large_job(served.ready(), args.large, args.streams) as large:
         ours, theirs = multiprocessing.Pipe()
-        poller = multiprocessing.get_context("spawn").Process(target=_poll, args=(served.url, large[0], theirs))
+        poller = multiprocessing.get_context("spawn").Process(
+            target=_poll, args=(served.url, large[0], theirs), daemon=True
+        )
         poller.start()
         ours.recv()
         began = time.perf_counter()
@@ -73,7 +77,7 @@ def load(folder: Path, args: argparse.Namespace) -> bool:
 
 def _client(url: str, seeds: range) -> int:
     """How many of its jobs came out right. `result` verifies each against its own model."""
-    with arrowlp.Client(url) as client:
+    with arrowlp.Client(url, patience=0) as client:
         jobs = [client.submit(small(seed), name=f"small {seed}") for seed in seeds]
         return sum(job.result().status == "optimal" and job.info()["attempts"] == 1 for job in jobs)
 
@@ -121,7 +125,7 @@ def _poll(url: str, job_id: str, pipe: Connection) -> None:
 def upload(folder: Path, args: argparse.Namespace) -> bool:
     with (folder / "model.mps").open("wb") as file:
         file.truncate(args.mebibytes * MIB)
-    with Served(folder / "store", "--max-running", "0") as served, arrowlp.Client(served.url) as client:
+    with Served(folder / "store", "--max-running", "0") as served, arrowlp.Client(served.url, patience=0) as client:
         client.submit(small(0))
         api = psutil.Process(served.process.pid)
         sizes, began = [api.memory_info().rss], time.perf_counter()

@@ -49,7 +49,7 @@ class Served:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
             [*self.prefix, *command, "--workers", "2", *self.flags],
-            env=environment | {"ARROWLP_TOKENS": self.tokens},
+            env=environment | {"ARROWLP_TOKENS": self.tokens, "ARROWLP_PATIENCE": "600"},  # for `held`
             stdin=subprocess.DEVNULL,
             stdout=self._log,
             stderr=self._log,
@@ -121,23 +121,26 @@ class Served:
                     yield int(event.id), event.event, event.json()
 
     @contextlib.contextmanager
-    def held(self, name="capacity", size=40, **options):
+    def held(self, name="capacity", size=None, **options):
         """A job in mid-run, with a solution. Its workers are suspended, so it stays there until the block ends.
 
         Up to then they run in short steps, so that the job cannot slip by, however fast the solver is.
         """
-        job_id = self.example(name, size, **options)
-        self.wait(job_id, lambda job: job["model"])
-        workers = self.processes("ray::Worker")
+        workers = set(self.processes("ray::Worker"))
 
         def step():
             _signal(workers, signal.SIGCONT)
-            time.sleep(0.02)
+            time.sleep(0.015)
             _signal(workers, signal.SIGSTOP)
-            time.sleep(0.03)
-            return self.job(job_id)["solution"]
+            time.sleep(0.02)
+            job = self.job(job_id)
+            if not job["round"]:  # its runner may have had to start first
+                workers.update(self.processes("ray::Worker"))
+            return job["solution"]
 
         try:
+            _signal(workers, signal.SIGSTOP)
+            job_id = self.example(name, size, **options)
             assert until(step, "a first solution")["status"] == "running"
             yield job_id
         finally:

@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--url", help=f"where it is (default: ARROWLP_URL, or {DEFAULT_URL})")
     group.add_argument("--token", help="yours (default: ARROWLP_TOKEN, which other users of this machine cannot see)")
     group.add_argument("--name", default="", help="what to call the job")
+    group.add_argument("--warm-start", metavar="JOB", help="start from the pair of an earlier job of yours")
     choice = group.add_mutually_exclusive_group()
     choice.add_argument("--detach", action="store_true", help="print the job's id, and leave it to run")
     choice.add_argument("--job", metavar="ID", help="follow and verify the job that was submitted with these arguments")
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.output is not None:
         check_output(args.output)
-    options = arguments.given_options(args) | arguments.read_arguments(args)
+    options = arguments.given_options(args) | arguments.read_arguments(args) | {"warm_start": args.warm_start}
     dec, url = options.pop("dec"), args.url or os.environ.get("ARROWLP_URL") or DEFAULT_URL
     try:
         with Client(url, args.token or os.environ.get("ARROWLP_TOKEN")) as client:

@@ -121,6 +121,8 @@ class Attempt:
                 change.add_round(message["round"])
             case "solution":
                 change.add_solution(Solution(**message["solution"]))
+            case "fault":
+                change.add_fault(message["lost"], message["message"])
             case "disk":
                 change.add_fault("disk", DISK_FULL)
             case "finished":

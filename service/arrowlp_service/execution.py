@@ -5,11 +5,13 @@ import dataclasses
 import math
 import threading
 import warnings
+from pathlib import Path
 
 import orjson
 
-from arrowlp_core.atomic import atomic_write
-from arrowlp_core.errors import ModelWarning
+from arrowlp_core.atomic import atomic_write, require_writable
+from arrowlp_core.checkpoint import FILE_NAME
+from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.result_fields import plain
 from arrowlp_core.formats.result_files import dump_result, read_result
 from arrowlp_core.model import Model
@@ -30,7 +32,7 @@ from arrowlp_service.store import is_disk_full
 
 KEPT_WARNINGS = 20
 DISK_RETRY_SECONDS = 1.0
-_OF_THE_RUN = ("status", "message", "rounds", "seconds", "history", "workload")
+_OF_THE_RUN = ("status", "message", "rounds", "seconds", "history", "faults", "workload")
 
 
 class Execution:
@@ -57,11 +59,15 @@ class Execution:
             on_round=lambda entry: self._send({"kind": "round", "round": plain(entry)}),
             on_solution=self._offer,
             on_prepared=self._describe,
+            on_fault=lambda fault: self._send({"kind": "fault", "lost": fault.kind, "message": fault.message}),
             stop=self._stop,
         )
+        earlier = None if order.options.warm_start is None else read_result(folders.warm_start_file(order.folder))
         with warnings.catch_warnings(record=True) as self._warnings:
             warnings.simplefilter("always", ModelWarning)
-            result = solve(lambda: load_model(order), options, monitor, crew)
+            result = solve(
+                lambda: load_model(order), options, monitor, crew, warm_start=earlier, checkpoint=self._checkpoint()
+            )
         if result.status == "cancelled" and self._pausing:
             self._offer(dataclasses.replace(result, status="running"))
             return {"kind": "paused"}
@@ -72,6 +78,14 @@ class Execution:
             if self._stop.wait(DISK_RETRY_SECONDS):
                 return {"kind": "paused"}
         return {"kind": "finished", "status": result.status}
+
+    def _checkpoint(self) -> Path | None:
+        """A full disk costs the checkpoint, not the job."""
+        try:
+            require_writable(self.order.folder / FILE_NAME)
+        except InputError:
+            return None
+        return self.order.folder
 
     def _describe(self, prepared: Prepared) -> None:
         model, task = prepared.model, prepared.task

@@ -1,4 +1,4 @@
-"""The files that a job makes in its folder. None changes once written; the job's record names the current ones."""
+"""The files that a job makes in its folder. A solution's never change; the job's record names the current one."""
 
 import contextlib
 import re
@@ -19,6 +19,10 @@ def report_file(folder: Path, number: int) -> Path:
 def export_file(folder: Path, number: int, status: str, format: str) -> Path:
     """A copy in another form, which can be made again."""
     return folder / f"export-{number}.{status}.{format}"
+
+
+def warm_start_file(folder: Path) -> Path:
+    return folder / "warm-start.npz"
 
 
 def picture_file(folder: Path) -> Path:

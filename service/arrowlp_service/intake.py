@@ -3,13 +3,17 @@
 import asyncio
 import contextlib
 import hashlib
+import shutil
 from collections.abc import AsyncIterator
 from pathlib import Path
+from typing import BinaryIO
 
 from fastapi import Request
 from python_multipart.multipart import parse_options_header
 
-from arrowlp_service.jobs import require_room
+from arrowlp_core.atomic import atomic_write
+from arrowlp_service import folders
+from arrowlp_service.jobs import Jobs, require_room
 from arrowlp_service.refusals import Refusal, past_job_time, past_limit
 from arrowlp_service.schemas import Job
 from arrowlp_service.service import Service
@@ -45,6 +49,8 @@ async def accept(service: Service, request: Request, owner: str, key: str | None
             intake = await _receive_form(Upload(folder, parameters[b"boundary"], settings), body)
         if (intake.options.time_limit or 0) > settings.max_job_time:
             raise past_job_time(settings.max_job_time)
+        if intake.options.warm_start is not None and not jobs.knows_key(owner, key):
+            await _copy_warm_start(jobs, owner, intake.options.warm_start, folder)
         await asyncio.to_thread(sync, folder, folder.parent)
         job = await jobs.add(folder.name, owner, intake, key, settings.max_queued)
     except Exception:  # not on cancellation, when the row may be written yet: the next start removes strays
@@ -54,6 +60,24 @@ async def accept(service: Service, request: Request, owner: str, key: str | None
         await jobs.remove_files(folder.name)
     service.scheduler.wake()
     return job
+
+
+async def _copy_warm_start(jobs: Jobs, owner: str, earlier_id: str, folder: Path) -> None:
+    """A copy, so that the earlier job may be deleted before this one runs."""
+    try:
+        solution = jobs.get(owner, earlier_id).solution
+    except Refusal:
+        raise Refusal(422, "options.warm_start: you have no job with this id") from None
+    if solution is None or solution.gap is None:
+        raise Refusal(409, "options.warm_start: that job has no primal-dual pair to start from")
+    path = folders.warm_start_file(folder)
+    with folders.solution_file(jobs.store.job_folder(earlier_id), solution.number).open("rb") as pair:
+        await asyncio.to_thread(_write_copy, pair, path)
+
+
+def _write_copy(source: BinaryIO, path: Path) -> None:
+    with atomic_write(path) as target:
+        shutil.copyfileobj(source, target)
 
 
 async def _batches(request: Request, limit: str, most: int) -> AsyncIterator[bytes]:

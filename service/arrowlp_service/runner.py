@@ -26,8 +26,7 @@ RETIRING_GROWTH_BYTES = 200 << 20
 
 class Runner:
     def __init__(self, workers: int) -> None:
-        # Workers reserve no CPU: the service decides how many jobs share the cluster.
-        self._crew: Crew | None = Crew(workers, reserve=False, revivals=0)
+        self._crew: Crew | None = _new_crew(workers)
         solve(examples.make("stochastic", 2), crew=self._crew)  # loads what the first job would wait for
 
     def run(self, execution: Execution) -> Message:
@@ -48,7 +47,7 @@ class Runner:
                 self._crew.wait_ready()
                 return self._crew
         self._dismiss_crew()
-        self._crew = Crew(workers, reserve=False, revivals=0)
+        self._crew = _new_crew(workers)
         return self._crew
 
     def _dismiss_crew(self) -> None:
@@ -57,9 +56,14 @@ class Runner:
         self._crew = None
 
 
+def _new_crew(workers: int) -> Crew:
+    """The service decides how many jobs share the CPUs, and how often a job may lose its master."""
+    return Crew(workers, reserve=False, revivals=0)
+
+
 def _describe(error: Exception) -> str:
     if isinstance(error, CrewLost):
-        return "the job's master or one of its workers died"
+        return str(error)
     if isinstance(error, MemoryError):
         return "the job ran out of memory"
     # An error from an actor carries its traceback as text, with the cause last.

@@ -42,6 +42,7 @@ def test_another_owners_job_does_not_exist(guarded):
             refusal(bob.get(f"/v1/jobs/{job_id}{ending}"), 404)
         refusal(bob.post(f"/v1/jobs/{job_id}/cancel"), 404)
         refusal(bob.delete(f"/v1/jobs/{job_id}"), 404)
+        refusal(bob.post("/v1/jobs", files=FORM, data={"options": f'{{"warm_start": "{job_id}"}}'}), 422)
         assert job_id not in bob.get("/v1/jobs").text
         own = bob.post("/v1/jobs", files=FORM, headers=key).json()
         assert own["id"] != job_id and own["owner"] == "bob"
@@ -56,12 +57,13 @@ def test_tokens_stay_out_of_the_store_and_the_services_processes(guarded):
 
 
 def test_one_owners_queue_does_not_shut_out_another(guarded):
-    with guarded.held() as first, guarded.client(BOB) as bob:
-        second = guarded.accepted(files=FORM)
-        whole = bob.post("/v1/jobs", files={"model": FORM["model"]}).json()["id"]
-        assert '"status":"optimal"' in bob.get(f"/v1/jobs/{whole}/events").text
-        assert (guarded.job(first)["state"], guarded.job(second)["state"]) == ("running", "queued")
-    assert guarded.wait(second)["status"] == "optimal"
+    with guarded.client(BOB) as bob:
+        long, behind = guarded.example("capacity", 1500), guarded.accepted(files=FORM)
+        other = bob.post("/v1/jobs", files=FORM).json()["id"]
+        assert '"status":"optimal"' in bob.get(f"/v1/jobs/{other}/events").text
+        assert (guarded.job(long)["state"], guarded.job(behind)["state"]) == ("running", "queued")
+    guarded.http.post(f"/v1/jobs/{long}/cancel")
+    assert (guarded.wait(behind)["status"], guarded.job(long)["state"]) == ("optimal", "cancelled")
 
 
 def test_owners_take_turns():

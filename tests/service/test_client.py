@@ -62,6 +62,21 @@ def test_the_dec_beside_a_model_goes_along_unless_refused(client, tmp_path):
     assert [client.submit(path, dec=dec).result().structure.blocks for dec in (None, False)] == [2, 1]
 
 
+def test_a_warm_start_saves_rounds_and_outlives_its_source(client):
+    problem = arrowlp.example("capacity", 4)
+    first = client.submit(problem)
+    cold = first.result()
+    problem.cost *= 1.001
+    second = client.submit(problem, warm_start=first)
+    first.delete()
+    assert_verified(problem, second.result())
+    assert second.result().rounds < cold.rounds
+    with pytest.raises(arrowlp.ServiceError, match="warm_start"):
+        client.submit(problem, warm_start=first)
+    with pytest.raises(arrowlp.InputError, match="the warm start has"):
+        client.submit(arrowlp.example("flow", 3), warm_start=second.id).result()
+
+
 def test_a_false_answer_is_caught(served, client):
     problem = arrowlp.example("capacity", 3)
     job = client.submit(problem, gap=0.1)
@@ -96,8 +111,11 @@ def test_submit_writes_a_result_that_verifies(served, tmp_path, capsys):
 def test_submit_detaches_and_returns(served, tmp_path, capsys):
     command = ["submit", str(write(tmp_path, FORM)), "--url", served.url]
     assert main([*command, "--detach"]) == 0
-    assert main([*command, "--job", capsys.readouterr().out.strip()]) == 0
+    job_id = capsys.readouterr().out.strip()
+    assert main([*command, "--job", job_id]) == 0
     assert "optimal" in capsys.readouterr().out
+    assert main([*command, "--warm-start", job_id]) == 0
+    assert served.http.get("/v1/jobs").json()["jobs"][0]["options"]["warm_start"] == job_id
 
 
 def test_submit_exits_as_solve_does(served, tmp_path, capsys):

@@ -15,7 +15,14 @@ import arrowlp
 from tests.served import Served, until
 from tests.service.samples import FORM, assert_verified, fetched, job_folders, refusal
 
-HELD = arrowlp.example("capacity", 40)
+HELD = arrowlp.example("capacity")
+VICTIMS = {
+    "ray::Master": "master",
+    "ray::Worker": "worker",
+    "arrowlp_service.runner": "master",
+    "gcs_server": "service",
+    "raylet/raylet": "service",
+}
 
 
 @pytest.fixture(scope="module")
@@ -54,20 +61,21 @@ def test_kill_9_loses_no_job_and_a_client_follows_across_it(single):
     assert [(event.id, event.kind, event.data) for event in followed] == list(single.events(running))
     assert [event.data["kind"] for event in followed if event.kind == "fault"] == ["service"]
     assert_verified(HELD, fetched(single, running))
+    rounds = [event.data for event in followed if event.kind == "round"]
+    cold, resumed = (next(r["resolution"] for r in rounds if r["attempt"] == attempt) for attempt in (1, 2))
+    assert resumed < cold, "the second attempt starts from the checkpoint"
     assert [(job["status"], job["attempts"]) for job in map(single.wait, queued)] == [("optimal", 1)] * 2
     assert single.accepted(files=FORM, headers={"Idempotency-Key": "a"}) == queued[0]
 
 
-@pytest.mark.parametrize(
-    "victim", ["ray::Master", "ray::Worker", "arrowlp_service.runner", "gcs_server", "raylet/raylet"]
-)
-def test_a_job_outlives_any_one_process(single, victim):
+@pytest.mark.parametrize(("victim", "kind"), VICTIMS.items())
+def test_a_job_outlives_any_one_process(single, victim, kind):
     with single.held() as job_id:
         assert kill(single, victim)
     job = single.wait(job_id)
     assert job["faults"] and job["status"] == "optimal", job
-    if not victim.startswith(("ray::", "arrowlp")):  # the loss of Ray itself is not held against the job
-        assert "master" not in [fault["kind"] for fault in job["faults"]]
+    kinds = {fault["kind"] for fault in job["faults"]}
+    assert kind in kinds and (kind == "master" or "master" not in kinds)  # only that kind counts against the job
     assert_verified(HELD, fetched(single, job_id))
 
 

@@ -29,8 +29,8 @@ def test_a_stream_resumes_after_any_event(served):
 
 
 def test_a_pair_fetched_in_mid_run_verifies_and_cancel_keeps_one_as_good(served):
-    model = arrowlp.example("capacity", 40)
-    with served.held("capacity", 40) as job_id:
+    model = arrowlp.example("capacity")
+    with served.held("capacity") as job_id:
         early = fetched(served, job_id)
         assert served.http.post(f"/v1/jobs/{job_id}/cancel").json()["cancel_requested"]
     assert_verified(model, early, "running")
