@@ -15,14 +15,14 @@ from tests.commands import arrowlp
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^(<!-- not run -->\n+)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-NEEDS_A_SERVER = re.compile(r"arrowlp (serve|submit)|Client\(|--address|address=|://|ray\.init")
+NEEDS_A_SERVER = re.compile(r"arrowlp (serve|submit|node)|Client\(|--address|address=|://|ray\.init")
 
 
 def commands(text):
     """The words of each command, or None unless all are plain calls of arrowlp."""
-    lines = [words for line in text.replace("\\\n", " ").splitlines() if (words := shlex.split(line, comments=True))]
-    plain = all(words[0] == "arrowlp" and not re.search(r"[|<>&;$*]", " ".join(words)) for words in lines)
-    return [words[1:] for words in lines] if plain else None
+    lines = [line for line in re.sub(r"(?m)(^|\s)#.*", "", text).replace("\\\n", " ").splitlines() if line.strip()]
+    plain = all(re.fullmatch(r"arrowlp [^|<>&;$*]*", line) for line in lines)
+    return [shlex.split(line)[1:] for line in lines] if plain else None
 
 
 def runnable_blocks(page):

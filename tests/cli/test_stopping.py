@@ -60,9 +60,9 @@ def test_ctrl_c_while_reading_keeps_an_earlier_result(model, tmp_path, monkeypat
     assert (tmp_path / "plan.json").read_text() == "earlier"
 
 
-def test_ctrl_c_on_ray_leaves_a_pair_and_no_process(tmp_path):
-    model = write_example(tmp_path, size=150)  # seconds of work, of which only the first rounds are done
+def test_ctrl_c_on_ray_leaves_a_pair_and_no_process(model, tmp_path):
     command = [*COMMAND, "solve", model, "--executor", "ray", "--workers", "2", "--output", tmp_path / "plan.npz"]
+    command += ["--method", "ellipsoid"]  # thousands of rounds, so that the signal comes first
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, text=True, start_new_session=True, **pipes) as process:
         assert any("lower bound" in line for line in process.stderr)
