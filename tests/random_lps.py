@@ -69,6 +69,18 @@ def random_arrow(seed):
     )
 
 
+def in_other_units(problem, values, costs):
+    """The same LP with its solution `values` times as large, and its costs `costs` times."""
+    return Problem(
+        problem.cost * costs,
+        problem.matrix,
+        *(bound * values for bound in (problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper)),
+        row_blocks=problem.row_blocks,
+        maximize=problem.maximize,
+        offset=problem.offset * values * costs,
+    )
+
+
 def highs_verdict(problem):
     """The status and the objective, from SciPy's HiGHS on the whole LP."""
     matrix = problem.matrix.toarray()

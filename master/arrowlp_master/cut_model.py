@@ -41,7 +41,8 @@ class CutModel(ABC):
         return np.add.reduceat(by_oracle_group, self._firsts, axis=0)
 
     def minimise(self, magnitude: float) -> None:
-        self.minimum = self._minimiser.minimise(self.frame, self.cuts, self.units, self.near, magnitude)
+        units = np.maximum(self.units, np.abs(self.near))
+        self.minimum = self._minimiser.minimise(self.frame, self.cuts, units, self.near, magnitude)
         self.cuts.forget(self._memory)
 
     def drop(self, points: set[int]) -> bool:
@@ -67,7 +68,8 @@ class CutModel(ABC):
             if (len(self.cuts) + len(frame.row_lower) + len(centre)) * len(centre) ** 2 > DENSE_STEP_LIMIT:
                 found = self._sparse_step(level)
             else:
-                found = level_point(frame, self.cuts, Aim(centre, self.units, self.pull, level, room, depth), inside)
+                units = np.maximum(self.units, np.abs(centre))
+                found = level_point(frame, self.cuts, Aim(centre, units, self.pull, level, room, depth), inside)
             if found is not None and admits(frame, found) and self.value_at(found) <= level + 0.2 * room:
                 point = found
             elif not admits(frame, inside):

@@ -25,6 +25,8 @@ class Guards:
     penalties: Floats
     penalty_factor: float
     box: float
+    exact_penalties: bool
+    """At zero costs any penalties will do, so they never widen."""
 
     def copy(self) -> "Guards":
         """Widening replaces the arrays, so they can be shared."""
@@ -95,5 +97,6 @@ def first_guards(border: Border, survey: Survey, start: Floats, phase: Phase) ->
         price_radius=T("vbox", 100) * prices,
         penalties=slopes,
         penalty_factor=T("pen", 30),
+        exact_penalties=phase == "feasibility",
         box=T("xbox", 100) * max(column, typical(row_units / survey.usage.means()) * column),
     )

@@ -112,7 +112,9 @@ class LevelSearch:
 
     def checkpoint(self) -> Checkpoint:
         best = self._queue or [np.concatenate([self.best_values(), self.best_prices()])]
-        points = np.array([*(self._points[number] for number in sorted(self._weighty_points())), *best])
+        # Amid a replay, the points have not been weighed yet.
+        asked = self._points if self._queue else self._weighty_points()
+        points = np.array([*(self._points[number] for number in sorted(asked)), *best])
         border, guards = self.border, self.guards
         return Checkpoint(border.cols, border.rows[: self._rows], points, guards.penalty_factor, guards.box)
 
@@ -158,7 +160,7 @@ class LevelSearch:
         guards = self.guards
         noise = 1e-10 * max(1.0, abs(self.upper_value))
         allowed = T("allow", 2) * max(self.resolution, 0.0) + noise
-        boxes, penalties = self.lower_lean() > allowed, self.upper_lean() > allowed
+        boxes, penalties = self.lower_lean() > allowed, self.upper_lean() > allowed and not guards.exact_penalties
         if boxes:
             self.widen_boxes()
         if penalties:
@@ -187,6 +189,13 @@ class LevelSearch:
         self.penalty_widenings += 1
         self._apply_guards()
 
+    def cover(self, other: Guards) -> None:
+        """Widen the boxes to hold another search's. Without a feasible point in them, no penalty is large enough."""
+        guards = self.guards
+        reach = np.abs(other.value_centre - guards.value_centre) + other.value_radius
+        guards.value_radius, guards.box = np.maximum(guards.value_radius, reach), max(guards.box, other.box)
+        self._apply_guards()
+
     def _apply_guards(self) -> None:
         self.lower.apply_guards()
         self.upper.apply_guards()
@@ -206,6 +215,8 @@ class LevelSearch:
 
     def recover(self, x: Vector, y: Vector) -> None:
         """Fill zeroed `x` and `y` with the certificate's averages (Cox 2011, Theorem 5.3.1)."""
+        if self._queue:
+            self._minimise()
         self._restore_vectors()
         x[self.border.cols], y[self.border.rows] = self.best_values(), self.lower.minimum.row_duals
         self.oracle.recover(_weights(self.upper), _weights(self.lower), x, y)

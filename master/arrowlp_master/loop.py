@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 
 import numpy as np
 
@@ -96,6 +96,8 @@ class Loop:
 
     def _optimise(self) -> Result:
         search = self._main = self._main or self._new_search("optimality")
+        if self._pool.losses:
+            search.oracle.close_others()
         target = 0.95 * self._task.options.gap
         while True:
             self._progress.round(search, "optimality")
@@ -123,6 +125,8 @@ class Loop:
                     self._conclude(self._judge.infeasible(self._recover(search)[1]))
                 if search.upper_value <= 1e-5 and self._judge.feasible(x := self._recover(search)[0]):
                     self._feasible_point = x
+            if isinstance(search, LevelSearch) and isinstance(self._main, LevelSearch):
+                self._main.cover(search.guards)
             search.oracle.close()
         return self._feasible_point
 
@@ -190,8 +194,9 @@ class Loop:
             result = self._judge.pair(*self._recover(search), otherwise)
         except (Interrupted, MasterFailure, NoAnswer):
             return Result(otherwise, message=message or "the solve ended before it had made up for a lost worker")
-        seconds = self._meter.worker_seconds.tolist()
-        result.workload = Workload(seconds, search.oracle.slowest_blocks(), self._meter.bytes_per_round)
+        with self._despite_losses() if isinstance(search, LevelSearch) else nullcontext():  # the pair is safe by now
+            seconds = self._meter.worker_seconds.tolist()
+            result.workload = Workload(seconds, search.oracle.slowest_blocks(), self._meter.bytes_per_round)
         result.resolution, result.certificate = known(max(search.resolution, 0.0)), search.certificate()
         result.message = "" if result.status == "optimal" else message
         return result

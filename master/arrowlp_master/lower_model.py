@@ -69,5 +69,4 @@ class LowerModel(CutModel):
     def next_values(self, best: Floats, room: float, depth: float) -> Floats:
         centre = self.minimum.w.copy()
         centre[: self.variables] = best
-        self.units[: self.variables] = np.maximum(self._guards.value_units, np.abs(best))
         return self.step(centre, room, depth)[: self.variables]

@@ -136,7 +136,9 @@ def _column_units(frame: Lp, cuts: Cuts, units: Floats, value_unit: float) -> Fl
     slopes = np.abs(cuts.slopes[used])
     sizes = np.maximum(cuts.weight[used] @ slopes, np.abs(frame.cost)) / cuts.groups
     natural = value_unit / np.maximum(sizes, 1e-100)
-    return np.asarray(2 ** np.round(np.log2(np.clip(natural, 1e-6 * units, units))))
+    # The tolerance on a reduced cost must stay harmless over the whole of a box that has widened.
+    width = np.nan_to_num(frame.col_upper - frame.col_lower, posinf=0.0)
+    return np.asarray(2 ** np.round(np.log2(np.clip(natural, 1e-6 * units, np.maximum(units, 1e-3 * width)))))
 
 
 def _scaled_rows(matrix: Sparse, units: Floats, groups: int) -> tuple[Sparse, Floats]:

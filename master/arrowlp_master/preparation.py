@@ -14,7 +14,9 @@ from arrowlp_master.border_limits import require_small_border
 from arrowlp_master.task import Task
 
 # Below this, HiGHS alone is done before the compiled simplex would have repaid Numba's import.
-COMPILED_NONZEROS = 30_000
+COMPILED_NONZEROS = 50_000
+# A call of HiGHS costs as much as this many nonzeros, however small the block.
+NONZEROS_PER_BLOCK = 200
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,19 @@ class Prepared:
     """None if the LP is to be solved whole, for this `reason`."""
     reason: str = ""
 
+    @property
+    def by_choice(self) -> bool:
+        """Whether the blocks are arrowlp's own idea, so that it may yet solve the LP whole."""
+        unasked = self.task is not None and self.task.options.blocks is None and self.task.options.method == "level"
+        return unasked and isinstance(self.model, Problem) and self.model.row_blocks is None
+
     def whole(self) -> Problem:
         from arrowlp_core.assembly import whole_problem
 
-        return whole_problem(self.model) if isinstance(self.model, BlockProblem) else self.model  # type: ignore[return-value]
+        if isinstance(self.model, BlockProblem):
+            return whole_problem(self.model)
+        assert isinstance(self.model, Problem)
+        return self.model
 
     def label(self, result: Result, options: Options) -> Result:
         """Add what the loop does not know, or was not sent."""
@@ -53,6 +64,8 @@ def prepare(model: Model, options: Options) -> Prepared:
     blocks: Blocks
     plan = None
     if isinstance(model, BlockProblem):
+        if options.blocks == 1:
+            return Prepared(model, model.digest(), None, "one block was asked for")
         border, blocks = model.border, model.blocks
     elif isinstance(model, Problem):
         plan = make_plan(model, options.blocks)
@@ -65,5 +78,6 @@ def prepare(model: Model, options: Options) -> Prepared:
     if not len(blocks):
         return Prepared(model, model.digest(), None, "no block has a column of its own")
     require_small_border(border, options.method)
-    task = Task(model.unnamed(), plan, border, blocks, options, model.nonzeros >= COMPILED_NONZEROS)
+    compiled = model.nonzeros + NONZEROS_PER_BLOCK * len(blocks) >= COMPILED_NONZEROS
+    task = Task(model.unnamed(), plan, border, blocks, options, compiled)
     return Prepared(model, model.digest(), task)

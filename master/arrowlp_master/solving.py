@@ -16,13 +16,15 @@ from arrowlp_core.checkpoint import CheckpointFolder
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
-from arrowlp_core.result import Fault, Result
+from arrowlp_core.result import PROVEN, Fault, Result
 from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_master.crew import Crew
+from arrowlp_master.far_bounds import tamed
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared, prepare
-from arrowlp_master.resuming import Checkpointer, from_result
+from arrowlp_master.resuming import Checkpointer, require_pair, with_start
 from arrowlp_master.scattered import gathered, scratch_for
+from arrowlp_workers.deadline import Deadline
 
 # Below these sizes an LP is solved in less time than Ray's start would save.
 RAY_NONZEROS = 1_000_000
@@ -46,6 +48,8 @@ def solve(
     """
     options, monitor, called = options or Options(), monitor or Monitor(), time.perf_counter()
     read = (lambda: model) if isinstance(model, Model) else model
+    if warm_start is not None:
+        require_pair(warm_start)
     folder = None if checkpoint is None else CheckpointFolder(checkpoint)
     with ExitStack() as stack:
         if crew is None and _wants_ray(options, size_hint >= RAY_FILE_BYTES):
@@ -56,9 +60,7 @@ def solve(
             prepared = prepare(read(), options)
             if crew is None and prepared.task and _wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
                 crew = _start_crew(stack, options, prepared.task.compiled)
-        if task := prepared.task:
-            start = (folder and folder.read(prepared.digest)) or (warm_start and from_result(warm_start, task))
-            prepared = replace(prepared, task=replace(task, start=start))
+        prepared = with_start(prepared, monitor, folder, warm_start)
         if folder:
             checkpointer = Checkpointer(folder, prepared.digest)
             stack.callback(checkpointer.flush)
@@ -68,7 +70,8 @@ def solve(
             monitor.on_prepared(prepared)
         stack.enter_context(_interrupt_stops(monitor.stop))
         crew = crew if prepared.task else None
-        workers = _muster(crew) if crew else 1
+        time_left = (options.time_limit or math.inf) - (time.perf_counter() - called)
+        workers = _muster(crew, Deadline(time_left, monitor.stop)) if crew else 1
         faults: list[Fault] = []
         started = time.perf_counter() - called
         read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
@@ -88,11 +91,26 @@ def solve(
             if on_fault:
                 on_fault(fault)
 
+        def note_solution(result: Result) -> None:
+            nonlocal streamed
+            assert on_solution is not None
+            on_solution(streamed := labelled(_writable(result) if crew else result))
+
+        streamed: Result | None = None
         on_solution, on_fault = monitor.on_solution, monitor.on_fault
-        monitor = replace(monitor, on_fault=note_fault)
-        if on_solution:
-            monitor = replace(monitor, on_solution=lambda result: on_solution(labelled(result)))
-        return labelled(_run(prepared, options, monitor, crew, started))
+        monitor = replace(monitor, on_fault=note_fault, on_solution=note_solution if on_solution else None)
+        result = _run(prepared, options, monitor, crew, started)
+        if result.status == "stalled" and prepared.task and (task := tamed(prepared.task, result)):
+            second = _run(replace(prepared, task=task), options, monitor, crew, time.perf_counter() - called)
+            result = second if second.status == "optimal" else result
+        if result.status == "stalled" and prepared.by_choice:
+            prepared, crew, workers = Prepared(prepared.model, prepared.digest, None, "its blocks stalled"), None, 1
+            result = _run(prepared, options, monitor, crew, time.perf_counter() - called)
+        ended = labelled(result)
+        if streamed and ended.x is None and ended.status not in PROVEN:  # a limit came too soon after a loss
+            course = ("status", "rounds", "history", "faults", "seconds", "message")
+            return replace(streamed, **{name: getattr(ended, name) for name in course})
+        return ended
 
 
 def _run(prepared: Prepared, options: Options, monitor: Monitor, crew: Crew | None, seconds_gone: float) -> Result:
@@ -103,7 +121,6 @@ def _run(prepared: Prepared, options: Options, monitor: Monitor, crew: Crew | No
     from arrowlp_master.loop import Loop
     from arrowlp_master.pool import InlinePool
     from arrowlp_master.whole import solve_whole
-    from arrowlp_workers.deadline import Deadline
 
     if prepared.task is None:
         deadline = Deadline((options.time_limit or math.inf) - seconds_gone, monitor.stop)
@@ -133,8 +150,10 @@ def _start_crew(stack: ExitStack, options: Options, compiled: bool) -> Crew:
     return crew
 
 
-def _muster(crew: Crew) -> int:
-    workers = crew.wait_ready()
+def _muster(crew: Crew, deadline: Deadline) -> int:
+    workers = crew.wait_ready(deadline)
+    if deadline.passed():
+        return crew.workers
     if workers < crew.workers:
         message = f"the cluster has room for {workers} of {crew.workers} workers; the others join when it has more"
         warnings.warn(message, ModelWarning, stacklevel=2)
