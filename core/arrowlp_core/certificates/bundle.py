@@ -13,8 +13,6 @@ class Bundle:
         self._heights, self._masses, self._multipliers, self._last_use = np.zeros((4, memory + 1))
         self._recipes = np.zeros((memory + 1, 64))
         """Each piece as weights on the protocol's own vectors, before those were scaled to length 1."""
-        self._sums = np.zeros((memory + 1, size))
-        """Each recipe's weighted sum of the productive points."""
         self._count = self._steps = 0
 
     @property
@@ -40,7 +38,7 @@ class Bundle:
         if self._steps == self._recipes.shape[1]:
             self._recipes = np.hstack([self._recipes, np.zeros_like(self._recipes)])
         self._slopes[row], self._heights[row], self._masses[row] = direction, direction @ point, productive / norm
-        self._sums[row], self._recipes[row, : self._steps] = self._masses[row] * point, 0.0
+        self._recipes[row, : self._steps] = 0.0
         self._recipes[row, self._steps] = 1 / norm
         self._steps += 1
         self._multipliers[row], self._last_use[row] = 0.0, self._steps
@@ -54,9 +52,6 @@ class Bundle:
         used = np.flatnonzero(multipliers)
         return np.asarray(multipliers[used] @ self._recipes[used, : self._steps] / (multipliers @ self.masses))
 
-    def solution(self, multipliers: Floats) -> Floats:
-        return np.asarray(multipliers @ self._sums[: self._count] / (multipliers @ self.masses))
-
     def _free_row(self) -> int:
         """The aggregate of (40) stays a convex combination of the other rows, which is all that the analysis needs."""
         if self._count < len(self._heights):
@@ -66,7 +61,7 @@ class Bundle:
             return int(idle[np.argmin(self._last_use[idle])])
         pair = np.argsort(self._multipliers)[:2]
         total = self._multipliers[pair].sum()
-        for table in (self._slopes, self._heights, self._masses, self._recipes, self._sums):
+        for table in (self._slopes, self._heights, self._masses, self._recipes):
             table[pair[1]] = self._multipliers[pair] / total @ table[pair]
         self._multipliers[pair[1]] = total
         return int(pair[0])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.certificates.checks import finite_vector, require_callable
 from arrowlp_core.errors import InputError
 
@@ -31,8 +31,8 @@ class Domain(ABC):
 
 class Mirrored(NamedTuple):
     point: Floats
-    curvature: Callable[[Floats], Floats]
-    """From rows G to G J G', where J is the point's derivative by the slope."""
+    curvature: Callable[[Floats, Mask], Floats]
+    """From a table and its chosen rows G to G J G', where J is the point's derivative by the slope."""
 
 
 class SimpleDomain(Domain):

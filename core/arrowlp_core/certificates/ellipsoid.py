@@ -55,7 +55,7 @@ class Ellipsoid(Stepper):
             self._halve(self._hull._tangent(outward), -1, 1.0)
         self._certify()
         if self._hull._outward(self._point) is not None:
-            self._point = self._points[-1]
+            self._point = self._points.rows[-1]
 
     def _halve(self, direction: Floats, step: int, norm: float) -> None:
         """Go on to the least ellipsoid around the half that the cut keeps."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.certificates.checks import whole
+from arrowlp_core.certificates.checks import require_callable, whole
 from arrowlp_core.certificates.domain import Separated, SeparationOracle
 from arrowlp_core.certificates.euclidean import Ball
 from arrowlp_core.certificates.nerml import nerml
@@ -68,6 +68,7 @@ def intersect(
     """
     if callable(oracles) or len(oracles) < 2:
         raise InputError("an intersection needs a list of at least two separation oracles")
+    require_callable(method, "the method, nerml or ellipsoid,")
     ball = Ball(np.zeros(whole(size, "size")), radius)
     domain = Product(*(Separated(oracle, ball) for oracle in oracles))
 

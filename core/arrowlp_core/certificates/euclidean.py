@@ -1,17 +1,16 @@
 """Boxes and balls, with the Euclidean setup (Example 3.2.1)."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arrowlp_core.arrays import Floats, Mask
+from arrowlp_core.arrays import Floats
 from arrowlp_core.certificates.checks import finite_vector, positive
 from arrowlp_core.certificates.domain import Mirrored, SimpleDomain
+from arrowlp_core.certificates.gram import weighted_gram
 from arrowlp_core.errors import InputError
-
-# Columns taken at a time, so that a product of long rows works within the processor's cache.
-SLAB = 2048
 
 
 class _Euclidean(SimpleDomain):
@@ -56,7 +55,7 @@ class Box(_Euclidean):
 
     def _mirror(self, slope: Floats) -> Mirrored:
         point = np.minimum(np.maximum(slope, self.lower), self.upper)
-        return Mirrored(point, lambda rows: weighted_gram(rows, point == slope))
+        return Mirrored(point, lambda rows, chosen: weighted_gram(rows, chosen, point == slope))
 
     def _described(self) -> dict[str, Any]:
         return {"lower": self.lower.tolist(), "upper": self.upper.tolist()}
@@ -89,23 +88,10 @@ class Ball(_Euclidean):
         offset = slope - self.centre
         distance = float(np.linalg.norm(offset))
         if distance <= self.radius:
-            return Mirrored(slope, lambda rows: rows @ rows.T)
-        normal = offset / distance
-
-        def curvature(rows: Floats) -> Floats:
-            across = rows - np.outer(rows @ normal, normal)
-            return self.radius / distance * (across @ across.T)
-
-        return Mirrored(self.centre + self.radius * normal, curvature)
+            return Mirrored(slope, partial(weighted_gram, weights=np.ones(self.size)))
+        shrink = self.radius / distance
+        curvature = partial(weighted_gram, weights=np.full(self.size, shrink), normal=offset)
+        return Mirrored(self.centre + shrink * offset, curvature)
 
     def _described(self) -> dict[str, Any]:
         return {"centre": self.centre.tolist(), "radius": self.radius}
-
-
-def weighted_gram(rows: Floats, weights: Floats | Mask) -> Floats:
-    """rows @ diag(weights) @ rows'."""
-    gram, roots = np.zeros((len(rows), len(rows))), np.sqrt(weights, dtype=float)
-    for first in range(0, len(roots), SLAB):
-        slab = rows[:, first : first + SLAB] * roots[first : first + SLAB]
-        gram += slab @ slab.T
-    return gram

@@ -8,6 +8,7 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.certificates.bundle import Bundle
 from arrowlp_core.certificates.checks import positive, whole
 from arrowlp_core.certificates.domain import Domain
+from arrowlp_core.certificates.gram import combination
 from arrowlp_core.certificates.projection import Projection, project
 from arrowlp_core.certificates.run import Run, highest
 from arrowlp_core.certificates.stepper import Field, Stepper
@@ -29,7 +30,6 @@ class Nerml(Stepper):
         self._anchor = self._hull._slope(self._point)
         self._bound = 0.0
         """The phase's f: the least maximum known of a convex combination of the steps, scaled to length 1."""
-        self._solution: Floats | None = None
         self._unsettled = 0
         self._projected, self._move, self._straight = self._point, np.zeros(domain.size), 0
 
@@ -49,10 +49,15 @@ class Nerml(Stepper):
                 self._unsettled = self._unsettled + 1 if found.outcome == "unsettled" else 0
                 self._point, self.finished = self._ahead_of(found.point), self._unsettled > MOST_UNSETTLED
                 return
-            # Any prox centre will do for (42). The certificate's solution takes far fewer steps than the last point.
-            centre = self._point if self._solution is None else self._solution
-            self._bound, self._anchor, start = found.bound, self._hull._slope(centre), np.zeros(len(start))
+            self._bound, self._anchor, start = found.bound, self._hull._slope(self._prox_centre()), np.zeros(len(start))
         self.finished = True
+
+    def _prox_centre(self) -> Floats:
+        """Any point will do for (42). The certificate's solution takes far fewer steps than the last point."""
+        if self._weights is None:
+            return self._point
+        steps = len(self._weights)
+        return combination(self._weights * self._productive[:steps], self._points.rows[:steps])
 
     def _ahead_of(self, point: Floats) -> Floats:
         """Where the field is nearly flat the projections creep along a line. Then ask farther down that line.
@@ -73,7 +78,6 @@ class Nerml(Stepper):
         mass = float(found.multipliers @ self._bundle.masses)
         if mass > 0 and (resolution := found.bound * float(found.multipliers.sum()) / mass) < self.resolution:
             self.resolution, self._weights = resolution, self._bundle.weights(found.multipliers)
-            self._solution = self._bundle.solution(found.multipliers)
 
 
 def nerml(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.certificates.domain import Domain, Mirrored, SimpleDomain, require_domain
 from arrowlp_core.errors import InputError
 
@@ -62,9 +62,9 @@ class Product(SimpleDomain):
     def _mirror(self, slope: Floats) -> Mirrored:
         images = [hull._mirror(share * omega) for hull, share, omega in self._each(slope)]
 
-        def curvature(rows: Floats) -> Floats:
+        def curvature(rows: Floats, chosen: Mask) -> Floats:
             parts = zip(images, self._places, self._omegas, strict=True)
-            return np.asarray(sum(omega * image.curvature(rows[:, place]) for image, place, omega in parts))
+            return np.asarray(sum(omega * image.curvature(rows[:, place], chosen) for image, place, omega in parts))
 
         return Mirrored(np.concatenate([image.point for image in images]), curvature)
 

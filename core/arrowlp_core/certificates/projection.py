@@ -14,6 +14,7 @@ from scipy.optimize import nnls
 from arrowlp_core.arrays import Floats
 from arrowlp_core.certificates.bundle import Bundle
 from arrowlp_core.certificates.domain import Mirrored, SimpleDomain
+from arrowlp_core.certificates.gram import combination
 from arrowlp_core.certificates.run import highest
 
 NEWTON_STEPS, LINE_STEPS = 60, 60
@@ -32,7 +33,7 @@ class Projection(NamedTuple):
 def project(hull: SimpleDomain, bundle: Bundle, start: Floats, anchor: Floats, level: float, goal: float) -> Projection:
     """The minimiser of ω(x) - anchor'x where all pieces reach `level`, or else a bound on (35) below `goal`."""
     slopes, heights, multipliers = bundle.slopes, bundle.heights, start
-    pull = multipliers @ slopes
+    pull = combination(multipliers, slopes)
     image = hull._mirror(anchor - pull)
     for iteration in range(NEWTON_STEPS + 1):
         total = float(multipliers.sum())
@@ -45,7 +46,7 @@ def project(hull: SimpleDomain, bundle: Bundle, start: Floats, anchor: Floats, l
         if iteration == NEWTON_STEPS:
             break
         working = (multipliers > 0) | (shortfall > 0)
-        curvature = image.curvature(slopes if working.all() else slopes[working])
+        curvature = image.curvature(slopes, working)
         # Multipliers that sum to more than Ω/(goal - level) end the phase, so no step need be much longer.
         damping = 0.1 * np.abs(shortfall[working]).max() * (goal - level) / hull.omega
         move = np.zeros(len(multipliers))
@@ -53,7 +54,7 @@ def project(hull: SimpleDomain, bundle: Bundle, start: Floats, anchor: Floats, l
         rise = float(move @ shortfall)
         if not rise > 0:
             break
-        turn = move @ slopes
+        turn = combination(move, slopes)
         # Where the level set is empty, a move shows the way to infinity long before the multipliers get there.
         if move.min() >= 0 and (far := highest(float(move @ heights), turn, hull) / float(move.sum())) < goal:
             return Projection("bound", image.point, move, far)

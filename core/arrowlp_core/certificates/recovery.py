@@ -42,6 +42,7 @@ def solve_induced(
     most the resolution.
     """
     require_callable(oracle, "the oracle")
+    require_callable(method, "the method, nerml or ellipsoid,")
     answers: list[Floats] = []
 
     def field(point: Floats) -> ArrayLike:

@@ -6,10 +6,10 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 from scipy.linalg import helmert
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.certificates.checks import positive, whole
 from arrowlp_core.certificates.domain import Mirrored, SimpleDomain
-from arrowlp_core.certificates.euclidean import weighted_gram
+from arrowlp_core.certificates.gram import weighted_gram
 from arrowlp_core.errors import InputError
 
 Setup = Literal["entropy", "euclidean"]
@@ -26,10 +26,8 @@ class Shares(NamedTuple):
     full: bool
     """Whether the limit on the sum binds."""
 
-    def curvature(self, rows: Floats) -> Floats:
-        if self.full:
-            rows = rows - (rows @ self.rates / self.rates.sum())[:, None]
-        return weighted_gram(rows, self.rates)
+    def curvature(self, rows: Floats, chosen: Mask) -> Floats:
+        return weighted_gram(rows, chosen, self.rates, np.ones(len(self.rates)) if self.full else None)
 
 
 class Simplex(SimpleDomain):

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.certificates.checks import positive, whole
 from arrowlp_core.certificates.domain import Mirrored, SimpleDomain
-from arrowlp_core.certificates.euclidean import weighted_gram
+from arrowlp_core.certificates.gram import weighted_gram
 from arrowlp_core.certificates.simplex import Setup, Simplex
 
 
@@ -55,14 +55,15 @@ class Spectahedron(SimpleDomain):
         values, basis = np.linalg.eigh(self._symmetric(slope))
         shares = self._spectrum._shares(values)
 
-        def curvature(rows: Floats) -> Floats:
+        def curvature(rows: Floats, chosen: Mask) -> Floats:
             # In the eigenbasis an entry off the diagonal moves by a divided difference of the eigenvalues.
-            turned = (basis.T @ rows.reshape(-1, self.order, self.order) @ basis).reshape(len(rows), -1)
+            turned = (basis.T @ rows[chosen].reshape(-1, self.order, self.order) @ basis).reshape(-1, self.size)
             apart, rise = np.subtract.outer(values, values), np.subtract.outer(shares.point, shares.point)
             rates = np.add.outer(shares.rates, shares.rates) / 2
             np.divide(rise, apart, out=rates, where=np.abs(apart) > 1e-7 * self.trace)
             np.fill_diagonal(rates, 0.0)
-            return weighted_gram(turned, np.abs(rates).ravel()) + shares.curvature(turned[:, :: self.order + 1])
+            every, diagonals = np.ones(len(turned), bool), turned[:, :: self.order + 1]
+            return weighted_gram(turned, every, np.abs(rates).ravel()) + shares.curvature(diagonals, every)
 
         return Mirrored(_composed(shares.point, basis), curvature)
 

@@ -34,14 +34,33 @@ class Method(Protocol):
     ) -> Run: ...
 
 
+class _Table:
+    """Grows by rows. Memory that is reserved and not yet written costs nothing."""
+
+    def __init__(self, size: int) -> None:
+        self._space, self._count = np.empty((int(np.clip(MOST_ENTRIES // size, 1, 1024)), size)), 0
+
+    def append(self, row: Floats) -> None:
+        if self._count == len(self._space):
+            filled, self._space = self._space, np.empty((2 * self._count, len(row)))
+            self._space[: self._count] = filled
+        self._space[self._count] = row
+        self._count += 1
+
+    @property
+    def rows(self) -> Floats:
+        view = self._space[: self._count]
+        view.flags.writeable = False
+        return view
+
+
 class Stepper(ABC):
     """A method that the caller drives: `ask` for a point, `tell` the vector there, and take the `run` at any time."""
 
     def __init__(self, domain: Domain) -> None:
         self._hull = require_domain(domain).hull
         self._point = self._hull.centre
-        self._points: list[Floats] = []
-        self._vectors: list[Floats] = []
+        self._points, self._vectors = _Table(domain.size), _Table(domain.size)
         self._productive: list[bool] = []
         self._weights: Floats | None = None
         self.resolution = math.inf
@@ -51,7 +70,7 @@ class Stepper(ABC):
 
     @property
     def steps(self) -> int:
-        return len(self._points)
+        return len(self._productive)
 
     def ask(self) -> Floats:
         """The next point. It is in the domain's hull."""
@@ -80,7 +99,7 @@ class Stepper(ABC):
                 raise InputError("the domain is empty, or has no interior: its separators leave no room")
             raise InputError(f"no point of the domain was found in {self.steps} steps: it may be empty")
         weights = np.pad(self._weights, (0, self.steps - len(self._weights)))
-        return Run(_stacked(self._points), _stacked(self._vectors), weights, self._hull, self._productive)
+        return Run(self._points.rows, self._vectors.rows, weights, self._hull, self._productive)
 
     @abstractmethod
     def _advance(self, direction: Floats, norm: float, productive: bool) -> None:
@@ -108,13 +127,3 @@ class Stepper(ABC):
                 # The running figure and the recomputed one differ by rounding.
                 goal = min(goal, self.resolution / 2)
         return self.run()
-
-
-def _stacked(rows: list[Floats]) -> Floats:
-    """Leaves views of the table in the list, so that a long protocol is not held twice."""
-    table = np.empty((len(rows), len(rows[0])))
-    for number, row in enumerate(rows):
-        table[number] = row
-        rows[number] = table[number]
-    table.flags.writeable = False
-    return table

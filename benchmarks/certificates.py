@@ -1,0 +1,70 @@
+"""The figures of docs/certificates.md: python -m benchmarks.certificates [ellipsoid] [scaling] [rounds]"""
+
+import argparse
+import statistics
+import time
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import arrowlp
+from arrowlp.certificates import Box, ellipsoid, nerml
+
+LPS = (("stochastic", 10), ("capacity", 4), ("flow", 5))
+METHODS = ("level", "nerml", "ellipsoid")
+
+
+def ellipsoid_on_a_saddle() -> None:
+    """A random bilinear saddle-point problem on the cube in 8 dimensions."""
+    random = np.random.default_rng(0)
+    matrix, shift = random.normal(size=(4, 4)), 0.3 * random.normal(size=8)
+    skew = np.block([[np.zeros((4, 4)), matrix], [-matrix.T, np.zeros((4, 4))]])
+    began = time.perf_counter()
+    run = ellipsoid(lambda point: skew @ point + shift, Box(-np.ones(8), np.ones(8)), resolution=1e-6)
+    print(f"ellipsoid: resolution {run.resolution:.1e} in {run.steps} steps, {time.perf_counter() - began:.2f} s")
+
+
+def seconds_per_step(size: int, steps: int) -> float:
+    """On a weighted distance from a random point, in the 1-norm. The time includes building the certificate."""
+    random = np.random.default_rng(0)
+    target, weights = random.uniform(-1.2, 1.2, size), random.uniform(0.5, 2.0, size)
+    cube, began = Box(-np.ones(size), np.ones(size)), time.perf_counter()
+    run = nerml(lambda point: weights * np.sign(point - target), cube, resolution=1e-9, max_steps=steps)
+    return (time.perf_counter() - began) / run.steps
+
+
+def nerml_scaling() -> None:
+    pairs = [[seconds_per_step(size, 150) for size in (10_000, 100_000)] for _ in range(3)]
+    small, large = map(statistics.median, zip(*pairs, strict=True))
+    print(
+        f"nerml: a step takes {1e3 * small:.2f} ms at 10,000 and {1e3 * large:.2f} ms at 100,000: {large / small:.1f}x"
+    )
+
+
+def rounds() -> None:
+    print("| Example | Blocks | Linking variables + rows |", " | ".join(METHODS), "|")
+    print("|---" * (3 + len(METHODS)) + "|")
+    for name, size in LPS:
+        problem = arrowlp.example(name, size=size)
+        results = [arrowlp.solve(problem, method=method, executor="inline") for method in METHODS]  # type: ignore[arg-type]
+        cells = [
+            f"{result.rounds}" + ("" if result.status == "optimal" else f" ({result.status})") for result in results
+        ]
+        border = results[0].structure
+        print(f"| {name} | {size} | {border.linking_variables} + {border.linking_rows} |", " | ".join(cells), "|")
+
+
+def main() -> None:
+    parts = {"ellipsoid": ellipsoid_on_a_saddle, "scaling": nerml_scaling, "rounds": rounds}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)} (default: all)")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {min(unknown)!r}")
+    with threadpool_limits(1):
+        for name in chosen:
+            parts[name]()
+
+
+if __name__ == "__main__":
+    main()
