@@ -37,7 +37,7 @@ def test_a_thousand_jobs_in_pages_and_filtered(visit, stored):
     page = visit.open(stored.url, "/")
     expect(names(page)).to_have_text([MARKUP * 3, "faulty", "long", *(f"week {996 - i}" for i in range(22))])
     expect(page.locator("tbody tr").nth(2)).to_contain_text(re.compile("Round limit.*local.*20K nonzeros.*1.0e-6"))
-    assert page.locator("svg.spark").count() == 25
+    expect(page.locator("tbody tr").nth(2).get_by_role("img")).to_have_accessible_name("Resolution 1.0e-3")
     page.get_by_role("button", name="Older").click()
     expect(page.locator(".pages")).to_contain_text("26–50 of 1,000")
     names(page).first.click()
@@ -76,7 +76,10 @@ def test_ten_thousand_rounds_by_time_by_round_and_zoomed(visit, stored):
 
 def test_faults_and_recoveries_are_marked_where_they_fell(visit, stored):
     page = visit.open(stored.url, f"/#/jobs/{stored.ids['faulty']}")
-    expected = [f"Round 10 · 5 smasterthe master was lost {MARKUP}", "Round 10 · 5 sresumedAttempt 2 began."]
+    expected = [
+        f"Round 10 · 5 smasterthe master was lost {MARKUP}",
+        "Round 11 · 5.5 srecoveryAttempt 2 went on with round 1.",
+    ]
     expect(card(page, "Faults and recoveries").locator("li")).to_have_text(expected)
     expect(tile(page, "Rounds")).to_have_text("40")
     expect(readout(page, "Convergence", "End")).to_contain_text("Round 30 of attempt 2 · 20 s")

@@ -11,8 +11,7 @@ from arrowlp import solve
 from arrowlp_core.examples import make
 from arrowlp_core.formats.mps_writer import write_mps
 from arrowlp_core.formats.result_files import write_result
-from arrowlp_core.result import Result, Round
-from arrowlp_service.dashboard.standalone import report_page
+from arrowlp_core.result import Fault, Result, Round
 from tests.commands import arrowlp
 from tests.dashboard.pages import MARKUP, card, painted, readout, status, tile
 from tests.served import until
@@ -70,11 +69,11 @@ def test_names_stay_text(visit, result, tmp_path):
 
 
 def test_a_results_faults_are_marked(visit, result, tmp_path):
-    faulty, middle = dataclasses.replace(result), result.history[result.rounds // 2]
-    faulty.faults = [{"round": middle.round, "seconds": middle.seconds, "kind": "worker", "message": "it was lost"}]
-    (tmp_path / "plan.html").write_text(report_page(faulty, "plan"), encoding="utf-8")
-    page = visit.open((tmp_path / "plan.html").as_uri())
-    expect(card(page, "Faults and recoveries")).to_contain_text(re.compile(f"Round {middle.round} .*it was lost"))
+    middle = result.history[result.rounds // 2]
+    faulty = dataclasses.replace(result, faults=[Fault(middle.round, middle.seconds, "worker", "it was lost")])
+    page = report(visit, faulty, tmp_path / "plan.json")
+    lines = [f"Round {middle.round} .*it was lost", f"The solve went on with round {middle.round + 1}"]
+    expect(card(page, "Faults and recoveries").locator("li")).to_have_text([re.compile(line) for line in lines])
     page.get_by_role("button", name="Round").click()
     assert all(0.45 < x < 0.65 for x, _ in until(lambda: painted(page, "Convergence", "bad")))
 

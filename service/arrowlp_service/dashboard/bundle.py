@@ -1,13 +1,13 @@
-"""The dashboard's modules as one script, for a page that may load nothing.
+"""The dashboard's modules as one script: a report may load nothing, and the served page starts sooner.
 
-It knows only the forms that the modules in `static/run` use: `import { a, b } from "./name.js";` on one line, and
-`export` before a function, class or constant.
+It knows only the forms that those modules use: `import { a, b } from "./name.js";`, and `export` before a function,
+class or constant.
 """
 
 import re
 from pathlib import Path
 
-_IMPORT = re.compile(r'^import (\{[\w, ]+\}) from "\./(\w+)\.js";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[\w,\s]+\}) from "([\w./]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:async function|function|class|const) (\w+))", re.MULTILINE)
 
 
@@ -15,16 +15,14 @@ def bundle(entry: Path) -> str:
     """Each module becomes a function that is called once, after those of its imports."""
     wrapped: dict[str, str] = {}
 
-    def add(name: str) -> None:
-        if name in wrapped:
-            return
-        source = entry.with_stem(name).read_text(encoding="utf-8")
-        for _, imported in _IMPORT.findall(source):
-            add(imported)
-        body = _EXPORT.sub("", _IMPORT.sub(r"const \1 = module_\2;", source))
-        wrapped[name] = (
-            f"const module_{name} = (() => {{\n{body}return {{ {', '.join(_EXPORT.findall(source))} }};\n}})();"
-        )
+    def add(path: Path) -> str:
+        name = f"{path.resolve().parent.name}_{path.stem}"
+        if name not in wrapped:
+            source = path.read_text(encoding="utf-8")
+            body = _IMPORT.sub(lambda found: f"const {found[1]} = {add(path.parent / found[2])};", source)
+            exports = ", ".join(_EXPORT.findall(source))
+            wrapped[name] = f"const {name} = (() => {{\n{_EXPORT.sub('', body)}return {{ {exports} }};\n}})();"
+        return name
 
-    add(entry.stem)
+    add(entry)
     return "\n".join(wrapped.values())

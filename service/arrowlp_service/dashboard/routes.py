@@ -6,8 +6,10 @@ import hashlib
 from fastapi import APIRouter, Request, Response
 
 from arrowlp_service.dashboard import ONLY_TEXT, STATIC
+from arrowlp_service.dashboard.bundle import bundle
 from arrowlp_service.refusals import Refusal
 
+ENTRY = STATIC / "app" / "main.js"
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     f"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; {ONLY_TEXT}"
@@ -55,7 +57,7 @@ def _files() -> dict[str, tuple[bytes, str, str]]:
     files = {}
     for path in STATIC.rglob("*"):
         if path.suffix in MEDIA_TYPES:
-            content = path.read_bytes()
+            content = bundle(path).encode() if path == ENTRY else path.read_bytes()
             tag = f'"{hashlib.sha256(content).hexdigest()[:20]}"'
             files[path.relative_to(STATIC).as_posix()] = content, MEDIA_TYPES[path.suffix], tag
     return files

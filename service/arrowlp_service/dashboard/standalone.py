@@ -76,7 +76,7 @@ def _run(result: Result, name: str, model: Model | None) -> dict[str, Any]:
         bool(result.read_options.get("relax")) and "integrality relaxed",
         scenarios is not None and f"{scenarios} sampled scenarios",
     ]
-    run = {"job": job, "rounds": result.history, "faults": getattr(result, "faults", []), "report": report}
+    run = {"job": job, "rounds": result.history, "faults": result.faults, "report": report}
     picture = arrow_picture(model).as_dict() if model else None
     return dict(plain(run | {"byline": byline}), picture=picture, verified=model is not None)
 

@@ -16,12 +16,12 @@ export async function showJob({ show, signal, service }, id) {
   const controls = jobControls(run, trouble, () => redraw());
   const view = runView({ actions: controls.stop, downloads: controls.downloads, signal });
   const page = h("div", null, h("div.crumbs", null, backLink(), controls.remove), trouble, view.element);
-  let [stale, past] = [false, 0];
+  let [stale, past] = [true, 0];
 
   const redraw = paced(() => {
     const { job } = run;
     // The past comes in a rush: to draw it bit by bit would only slow it.
-    if (events.lastId < past) return;
+    if (!job || events.lastId < past) return;
     if (!page.isConnected) show(job.name, page);
     const elapsed = job.started_at && secondsSince(job.started_at) - (job.ended_at ? secondsSince(job.ended_at) : 0);
     const byline = [service.tokens && job.owner, `submitted ${ago(secondsSince(job.created_at))}`, job.id];
@@ -31,7 +31,7 @@ export async function showJob({ show, signal, service }, id) {
 
   const events = new Events(id, (kind, data) => {
     run.trace.add(kind, data);
-    stale ||= kind !== "round" && events.lastId > run.job.last_event_id;
+    stale ||= kind !== "round" && events.lastId > run.job?.last_event_id;
     redraw();
   });
 
@@ -49,7 +49,6 @@ export async function showJob({ show, signal, service }, id) {
     stale = events.lastId > job.last_event_id;
   }
 
-  await keepDoing(() => refresh().then(() => false), 0, signal);
   const clock = setInterval(redraw, 1000);
   try {
     await Promise.all([

@@ -32,7 +32,7 @@ export function jobRow({ id, name, owner }, ticked, onTick) {
   );
   cells.name.append(h("a", { href: `#/jobs/${id}`, title: name }, name), when);
   cells.owner.append(owner);
-  let seen = null;
+  let [seen, undrawn, nearScreen] = [null, null, !window.ContentVisibilityAutoStateChangeEvent];
 
   function update(job) {
     const spent = job.started_at && secondsSince(job.started_at) - (job.ended_at ? secondsSince(job.ended_at) : 0);
@@ -45,10 +45,23 @@ export function jobRow({ id, name, owner }, ticked, onTick) {
     write(cells.gap, scientific(gapOf(job, job.round)));
     cells.state.replaceChildren(statusPill(job));
     cells.size.replaceChildren(job.model ? count(job.model.nonzeros, "nonzero", compact) : "–", ...blocks);
-    cells.curve.replaceChildren(sparkline(job));
+    undrawn = job;
+    drawCurve();
   }
 
-  return { element: h("tr", null, Object.values(cells)), update };
+  /** Of a thousand curves, only those near the screen are worth their time. */
+  function drawCurve() {
+    if (!undrawn || !nearScreen) return;
+    cells.curve.replaceChildren(sparkline(undrawn));
+    undrawn = null;
+  }
+
+  function oncontentvisibilityautostatechange({ skipped }) {
+    nearScreen = !skipped;
+    drawCurve();
+  }
+
+  return { element: h("tr", { oncontentvisibilityautostatechange }, Object.values(cells)), update };
 }
 
 function write(element, text) {

@@ -8,8 +8,9 @@ const { job, rounds, faults, report, picture, verified, byline } = JSON.parse(
   document.getElementById("run").textContent,
 );
 const trace = new Trace();
-for (const round of rounds) trace.add("round", round);
-for (const fault of faults) trace.add("fault", fault);
+// A fault names the last round before it.
+const events = [...rounds.map((round) => ["round", round]), ...faults.map((fault) => ["fault", fault])];
+for (const [kind, data] of events.sort(([, a], [, b]) => a.round - b.round)) trace.add(kind, data);
 
 const view = runView({ verified });
 frame(null).append(view.element);

@@ -3,12 +3,12 @@
 export class Trace {
   /** The rounds' own figures, each with `at`: its place in seconds and in rounds. */
   rounds = [];
-  /** Faults and recoveries, likewise with `at`. */
+  /** Faults, likewise with `at`. The first round after one is marked as its recovery. */
   marks = [];
   blockSeconds = 0;
   masterSeconds = 0;
-  #offset = { seconds: 0, round: 0 };
-  #attempt = 1;
+  #offset = 0;
+  #interrupted = false;
 
   get last() {
     return this.rounds.at(-1);
@@ -17,34 +17,34 @@ export class Trace {
   /** Take in an event of the stream. */
   add(kind, data) {
     if (kind === "round") this.#addRound(data);
-    else if (kind === "fault" || kind === "recovery") this.#addMark(data, kind === "recovery");
-    else if (kind === "state" && data.state === "running" && data.attempts > this.#attempt) {
-      this.#attempt = data.attempts;
-      this.#addMark({ kind: "resumed", message: `Attempt ${data.attempts} began.` }, true);
-    }
+    if (kind === "fault") this.#addFault(data);
   }
 
   #addRound(round) {
     const { last } = this;
-    round.at = {};
-    for (const axis of ["seconds", "round"]) {
-      if (last && (round[axis] < last[axis] || (round.attempt !== last.attempt && round[axis] === last[axis]))) {
-        this.#offset[axis] = last.at[axis];
-      }
-      round.at[axis] = this.#offset[axis] + round[axis];
+    const anew = last !== undefined && round.attempt !== last.attempt;
+    if (last && round.seconds < last.seconds) {
+      const took = round.round === 1 ? round.seconds : round.block_seconds + round.master_seconds;
+      this.#offset = last.at.seconds + took - round.seconds;
     }
-    this.blockSeconds += round.block_seconds ?? 0;
-    this.masterSeconds += round.master_seconds ?? 0;
+    round.at = {
+      seconds: this.#offset + round.seconds,
+      round: last ? last.at.round + Math.max(1, round.round - last.round) : round.round,
+    };
+    this.blockSeconds += round.block_seconds;
+    this.masterSeconds += round.master_seconds;
     this.rounds.push(round);
+    if (this.#interrupted || anew) {
+      const message = `${anew ? `Attempt ${round.attempt}` : "The solve"} went on with round ${round.round}.`;
+      this.marks.push({ kind: "recovery", message, at: round.at, recovery: true });
+    }
+    this.#interrupted = false;
   }
 
-  /** A stream's mark comes in its place among the rounds. A result's names its round, and has no attempt. */
-  #addMark({ kind, message, attempt, round, seconds }, recovery) {
-    const before = attempt || round == null ? this.last : this.rounds.findLast((other) => other.round <= round);
-    const at = {
-      round: before?.at.round ?? 0,
-      seconds: seconds == null ? (before?.at.seconds ?? 0) : this.#offset.seconds + seconds,
-    };
-    this.marks.push({ kind, message, at, recovery: recovery || /recover|resume/.test(kind) });
+  #addFault({ kind, message, seconds }) {
+    const before = this.last?.at ?? { round: 0, seconds: 0 };
+    const at = { round: before.round, seconds: Math.max(before.seconds, this.#offset + (seconds ?? 0)) };
+    this.marks.push({ kind, message, at, recovery: false });
+    this.#interrupted ||= kind !== "disk"; // a full disk holds up no round
   }
 }
