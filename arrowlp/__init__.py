@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from arrowlp_core.formats.split import write_split as write_split
     from arrowlp_core.model import Model as Model
     from arrowlp_core.problem import Problem as Problem
+    from arrowlp_core.result import Fault as Fault
     from arrowlp_core.result import Result as Result
     from arrowlp_core.result import Round as Round
 
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Client": "arrowlp.client",
     "Event": "arrowlp.client_job",
+    "Fault": "arrowlp_core.result",
     "InputError": "arrowlp_core.errors",
     "Inspection": "arrowlp.inspection",
     "Job": "arrowlp.client_job",

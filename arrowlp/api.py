@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
-from arrowlp.sources import read_for_result, solve_file
+from arrowlp.sources import FilePath, read_for_result, solve_file, solve_model
 from arrowlp_core.errors import InputError
 from arrowlp_core.model import Model
 from arrowlp_core.options import Executor, Method, Options
@@ -16,9 +16,7 @@ from arrowlp_core.options import Executor, Method, Options
 if TYPE_CHECKING:
     from arrowlp_core.audit import Verdict
     from arrowlp_core.problem import Problem
-    from arrowlp_core.result import Result, Round
-
-FilePath = str | os.PathLike[str]
+    from arrowlp_core.result import Fault, Result, Round
 
 
 def read(
@@ -59,8 +57,11 @@ def solve(
     executor: Executor = Options.executor,
     workers: int | None = None,
     address: str | None = None,
+    warm_start: Result | FilePath | None = None,
+    checkpoint: FilePath | None = None,
     on_round: Callable[[Round], object] | None = None,
     on_solution: Callable[[Result], object] | None = None,
+    on_fault: Callable[[Fault], object] | None = None,
     stop: threading.Event | None = None,
     dec: FilePath | Literal[False] | None = None,
     relax: bool = False,
@@ -79,15 +80,22 @@ def solve(
         executor: "ray" solves the blocks on Ray's actors, "inline" in this process; "auto" picks by size.
         workers: How many actors solve blocks.
         address: A running Ray cluster. Without it, Ray is started on loopback and stopped again.
+        warm_start: An earlier result, or its file, to start from. Costs, bounds and coefficients may have changed.
+        checkpoint: A folder in which the solve keeps its state. The same call then goes on from there.
         on_round: Called with a `Round` after each round.
         on_solution: Called with each better pair, as a `Result` with the status "running".
+        on_fault: Called with a `Fault` for each lost worker or master that the solve makes up for.
         stop: Set it, from a callback or another thread, to end with the status "cancelled".
         dec, relax, scenarios, seed: As for `read`, where `model` is a path.
     """
-    from arrowlp_master import solving
+    from arrowlp_core.result import Result
     from arrowlp_master.monitor import Monitor
 
     _require(model, "model", "a Problem or a file's path", Model)
+    if warm_start is not None:
+        _require(warm_start, "warm_start", "a Result or a file's path", Result)
+    if checkpoint is not None:
+        _require(checkpoint, "checkpoint", "a folder's path")
     options = Options(
         gap=gap,
         feasibility=feasibility,
@@ -99,20 +107,20 @@ def solve(
         workers=workers,
         address=address,
     )
-    for name, callback in (("on_round", on_round), ("on_solution", on_solution)):
+    for name, callback in (("on_round", on_round), ("on_solution", on_solution), ("on_fault", on_fault)):
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function of one argument, not {callback!r}")
     if stop is not None and not isinstance(stop, threading.Event):
         raise InputError(f"stop must be a threading.Event, not {stop!r}")
-    monitor = Monitor(on_round=on_round, on_solution=on_solution, stop=stop or threading.Event())
+    monitor = Monitor(on_round=on_round, on_solution=on_solution, on_fault=on_fault, stop=stop or threading.Event())
     if not isinstance(model, Model):
         load = functools.partial(read, model, dec=dec, relax=relax, scenarios=scenarios, seed=seed)
-        return solve_file(model, load, options, monitor)
+        return solve_file(model, load, options, monitor, warm_start, checkpoint)
     if dec is not None or relax or scenarios is not None or seed:
         raise InputError(
             "dec, relax, scenarios and seed say how to read a file: give them to read, or give solve a path"
         )
-    return solving.solve(model, options, monitor)
+    return solve_model(model, options, monitor, warm_start, checkpoint)
 
 
 def verify(

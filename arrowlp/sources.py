@@ -3,29 +3,63 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
     from arrowlp_core.model import Model
     from arrowlp_core.options import Options
     from arrowlp_core.result import Result
     from arrowlp_master.monitor import Monitor
+    from arrowlp_master.preparation import Prepared
 
+FilePath = str | os.PathLike[str]
 READ_OPTIONS = {"relax": bool, "scenarios": int, "seed": int}
 
 
-def solve_file(path: str | os.PathLike[str], load: Callable[[], Model], options: Options, monitor: Monitor) -> Result:
+def solve_file(
+    path: FilePath,
+    load: Callable[[], Model],
+    options: Options,
+    monitor: Monitor,
+    warm_start: Result | FilePath | None = None,
+    checkpoint: FilePath | None = None,
+) -> Result:
     """Solve what `load` reads from `path`. If Ray will be needed, it starts meanwhile."""
-    from arrowlp_master.solving import solve
-
     try:
         size = _text_bytes(path)
-    except OSError:
-        return solve(load(), options, monitor)  # the reader says what is wrong, before anything starts
-    return solve(load, options, monitor, size_hint=size)
+    except OSError:  # the reader says what is wrong, before anything starts
+        return solve_model(load(), options, monitor, warm_start, checkpoint)
+    return solve_model(load, options, monitor, warm_start, checkpoint, size)
+
+
+def solve_model(
+    model: Model | Callable[[], Model],
+    options: Options,
+    monitor: Monitor,
+    warm_start: Result | FilePath | None,
+    checkpoint: FilePath | None,
+    size_hint: int = 0,
+) -> Result:
+    from arrowlp_core.formats.result_files import read_result
+    from arrowlp_master.solving import solve
+
+    if isinstance(warm_start, str | os.PathLike):
+        warm_start = read_result(warm_start)
+    if checkpoint is not None:
+        monitor = replace(monitor, on_prepared=_warn_of_idle_checkpoint)
+    return solve(model, options, monitor, size_hint=size_hint, warm_start=warm_start, checkpoint=checkpoint)
+
+
+def _warn_of_idle_checkpoint(prepared: Prepared) -> None:
+    from arrowlp_master.resuming import why_no_start
+
+    if reason := why_no_start(prepared):
+        warnings.warn(f"no checkpoint is kept, because {reason}", ModelWarning, stacklevel=2)
 
 
 def read_for_result(path: str | os.PathLike[str], result: Result, **overrides: object) -> Model:

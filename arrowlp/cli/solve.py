@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from arrowlp.cli import arguments, exit_codes
 from arrowlp.cli.interrupts import Interrupts
 from arrowlp.cli.progress import show_progress
 from arrowlp.cli.reporting import report
-from arrowlp.cli.summary import model_size
+from arrowlp.cli.summary import count, model_size
 from arrowlp.cli.terminal import note, stdout_to_stderr
 from arrowlp.sources import solve_file
 
 if TYPE_CHECKING:
     from arrowlp_core.model import Model
+    from arrowlp_master.monitor import Monitor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help=arguments.MODEL_HELP)
     arguments.add_model_arguments(parser)
     arguments.add_solve_arguments(parser)
+    group = parser.add_argument_group("where to start")
+    group.add_argument("--warm-start", metavar="RESULT", help="an earlier result; costs and bounds may have changed")
+    group.add_argument("--checkpoint", metavar="DIR", help="keep the solve's state here, and go on from it")
     arguments.add_output_arguments(parser)
 
 
@@ -37,10 +43,21 @@ def run(args: argparse.Namespace) -> int:
         try:
             with stdout_to_stderr(), show_progress(args.quiet) as on_round, interrupts.if_repeated():
                 monitor = Monitor(on_round=on_round, stop=interrupts.stop)
-                result = solve_file(args.model, lambda: _read(args, interrupts), options, monitor)
+                if not args.quiet:
+                    monitor = _with_notes(monitor, args.checkpoint)
+                load = partial(_read, args, interrupts)
+                result = solve_file(args.model, load, options, monitor, args.warm_start, args.checkpoint)
         except KeyboardInterrupt:
             result = Result("cancelled", gap_limit=options.gap, feasibility_limit=options.feasibility)
         return report(result, args)
+
+
+def _with_notes(monitor: Monitor, folder: str) -> Monitor:
+    return replace(
+        monitor,
+        on_fault=lambda fault: note(f"fault after round {fault.round}: {fault.message}"),
+        on_resume=lambda start: note(f"resuming from the checkpoint in {folder} ({count(len(start.points), 'point')})"),
+    )
 
 
 def _read(args: argparse.Namespace, interrupts: Interrupts) -> Model:

@@ -55,6 +55,9 @@ def summary(result: Result) -> list[str]:
         where = f"on Ray with {count(result.workers, 'worker')}" if result.executor == "ray" else result.executor
         rows["structure"] = f"{count(shape.blocks, 'block')}, {borders}"
         rows["rounds"] = f"{result.rounds:,} ({result.method}, {where})"
+    if result.faults:
+        rows["faults"] = f"{len(result.faults):,}, the last after round {result.faults[-1].round:,}: "
+        rows["faults"] += result.faults[-1].message.partition(";")[0]
     if "total" in result.seconds:
         parts = [f"{name} {result.seconds[name]:.2f}" for name in ("read", "start", "solve") if name in result.seconds]
         rows["seconds"] = f"{result.seconds['total']:.2f} ({', '.join(parts)})"

@@ -1,7 +1,6 @@
 """All that a solve needs to go on: the points that carry weight. Asking the blocks at them rebuilds both models."""
 
 import os
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,37 +30,49 @@ class Checkpoint:
 
 class CheckpointFolder:
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        """Makes the folder, and refuses one that cannot be written to."""
+        """Makes the folder. Refuses one that cannot be written to, or whose checkpoint cannot be read."""
+        if not os.fspath(folder):
+            raise InputError("the checkpoint folder's name is empty")
         self._path = Path(folder) / FILE_NAME
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
+        except FileExistsError:
+            raise InputError(f"the checkpoint must be a folder, and {folder} is a file") from None
         except OSError as error:
             raise InputError(f"cannot make the checkpoint folder {folder}: {error.strerror}") from None
         require_writable(self._path)
+        self._found = self._load()
 
     def write(self, checkpoint: Checkpoint, digest: str) -> None:
         with atomic_write(self._path) as file:
             np.savez(file, format=FORMAT, digest=digest, **vars(checkpoint))
 
-    def read(self, digest: str) -> Checkpoint | None:
-        """None if there is none yet."""
-        try:
-            with self._path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as fields:
-                version = int(fields["format"])
-                if version <= FORMAT:
-                    owner, checkpoint = str(fields["digest"]), _checked(fields)
-        except FileNotFoundError:
+    def found_for(self, digest: str) -> Checkpoint | None:
+        """What the folder held when it was opened, which must be of the model with this digest."""
+        if self._found is None:
             return None
-        except (OSError, ValueError, TypeError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile) as error:
-            raise InputError(f"{self._path} is damaged ({error}): remove it to start afresh") from None
-        if version > FORMAT:
-            raise InputError(f"{self._path} has format {version}, and this arrowlp reads {FORMAT}: upgrade arrowlp")
+        owner, checkpoint = self._found
         if owner != digest:
             raise InputError(
                 f"{self._path} is the checkpoint of another model: name another folder, "
                 "or start from that model's result with a warm start"
             )
         return checkpoint
+
+    def _load(self) -> tuple[str, Checkpoint] | None:
+        try:
+            file = self._path.open("rb")
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise InputError(f"cannot read {self._path}: {error.strerror}") from None
+        try:
+            with file, np.lib.npyio.NpzFile(file, allow_pickle=False) as fields:
+                if (version := int(fields["format"])) <= FORMAT:
+                    return str(fields["digest"]), _checked(fields)
+        except Exception as error:  # zipfile and NumPy have a dozen ways to fail on stray bytes
+            raise InputError(f"{self._path} is damaged ({error}): remove it to start afresh") from None
+        raise InputError(f"{self._path} has format {version}, and this arrowlp reads {FORMAT}: upgrade arrowlp")
 
 
 def _checked(fields: np.lib.npyio.NpzFile) -> Checkpoint:

@@ -15,26 +15,24 @@ from arrowlp_master.ray_pool import RayPool
 from arrowlp_master.task import Task
 
 Event: TypeAlias = Round | Result | Fault | Checkpoint
-# On a cluster that others use too, a solve starts after this long with the workers that it has got.
-MUSTER_SECONDS = 10.0
 
 
 class Master:
     """Runs the loop in a thread of its own, so that a slow caller never holds it up."""
 
-    def __init__(self, workers: Sequence[Any], reserve: bool) -> None:
+    def __init__(self, workers: Sequence[Any], reserve: bool, patience: float) -> None:
         threadpool_limits(1)
-        self._pool = RayPool(workers, reserve)
+        self._pool = RayPool(workers, reserve, patience)
         self._thread: threading.Thread | None = None
         self._events: queue.SimpleQueue[Event | Exception] = queue.SimpleQueue()
         self._checkpoint: Checkpoint | None = None
         self._stop = threading.Event()
         self._callers_seconds = 0.0
 
-    def ready(self) -> int:
-        """Waits for the workers, and returns how many there are."""
+    def ready(self, seconds: float) -> int:
+        """Waits so long for the workers, and returns how many there are."""
         self.abandon()
-        self._pool.muster(MUSTER_SECONDS)
+        self._pool.muster(seconds)
         return self._pool.size
 
     def ping(self) -> None:
@@ -73,7 +71,10 @@ class Master:
         while not self._events.empty():
             event = self._events.get()
             if isinstance(event, Exception):
-                raise event
+                if not events:
+                    raise event
+                self._events.put(event)  # the faults that led to it are told first
+                break
             events.append(event)
         checkpoint, self._checkpoint = self._checkpoint, None
         return [checkpoint, *events] if checkpoint else events

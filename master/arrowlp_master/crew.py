@@ -1,19 +1,23 @@
 """A `Master` actor with its `Worker` actors, as the caller of `solve` sees them."""
 
+import math
 import time
-from dataclasses import replace
+import warnings
 from typing import Any
 
-from arrowlp_core.checkpoint import Checkpoint
-from arrowlp_core.errors import InputError
-from arrowlp_core.result import Fault, Result, Round
+from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.result import Result
+from arrowlp_master.course import Course
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, patience_seconds
 from arrowlp_master.pool import CrewLost as CrewLost
-from arrowlp_master.pool import patience_seconds
 from arrowlp_master.task import Task
+from arrowlp_workers.deadline import Deadline
 
 POLL_SECONDS = 0.1
 REVIVALS = 5
+# On a cluster that others use too, a solve starts after this long with the workers that it has got.
+MUSTER_SECONDS = 10.0
 
 
 class _MasterLost(CrewLost):
@@ -29,7 +33,7 @@ class Crew:
 
     def __init__(self, workers: int, reserve: bool = True, revivals: int = REVIVALS) -> None:
         self.workers, self._reserve, self._revivals = workers, reserve, revivals
-        self._patience = 3 * patience_seconds()
+        self._patience = patience_seconds()
         self._start_actors()
 
     def _start_actors(self) -> None:
@@ -41,17 +45,36 @@ class Crew:
         self._workers = [new_worker(self._reserve) for _ in range(self.workers)]
         remote: Any = ray.remote
         # The master mostly waits for the workers, so it takes no CPU from them.
-        self._master = remote(num_cpus=0, max_concurrency=3)(Master).remote(self._workers, self._reserve)
-        self._started = False
+        master = remote(num_cpus=0, max_concurrency=3)(Master)
+        self._master = master.remote(self._workers, self._reserve, self._patience)
+        self._started = self._staffed = False
 
-    def wait_ready(self) -> int:
-        """Returns how many workers the cluster has had room for."""
+    def wait_ready(self, deadline: Deadline | None = None) -> int:
+        """Returns how many workers the cluster has had room for. That is none only once the `deadline` has passed."""
+        deadline = deadline or Deadline()
         for _ in range(self._revivals):
             try:
-                return int(self._get(self._master.ready.remote()))
+                return self._muster(deadline)
             except _MasterLost:
                 self._restart()
-        return int(self._get(self._master.ready.remote()))
+        return self._muster(deadline)
+
+    def _muster(self, deadline: Deadline) -> int:
+        def count() -> int:
+            return int(self._get(self._master.ready.remote(POLL_SECONDS)))
+
+        present, warned = count(), False
+        short, long = Deadline(MUSTER_SECONDS), Deadline(LAST_WORKER_SECONDS)
+        while present < self.workers and not deadline.passed() and not (present and short.passed()):
+            if long.passed():
+                raise CrewLost(NO_FREE_CPU)
+            if short.passed() and not warned:
+                message = f"no worker has started yet: waiting up to {LAST_WORKER_SECONDS:.0f} s for a free CPU"
+                warnings.warn(message, ModelWarning, stacklevel=2)
+                warned = True
+            present = count()
+        self._staffed = present > 0
+        return present
 
     def warm_up(self) -> None:
         """Have the workers load the compiled simplex, while the caller is still reading the model."""
@@ -59,16 +82,16 @@ class Crew:
             worker.warm_up.remote()
 
     def run(self, task: Task, monitor: Monitor, seconds_gone: float) -> Result:
-        called, course = time.perf_counter() - seconds_gone, _Course(task, monitor)
+        called, course = time.perf_counter() - seconds_gone, Course(task, monitor)
         for revivals_left in range(self._revivals, -1, -1):
             try:
-                return self._follow(course, monitor, called)
+                return course.completed(self._follow(course, monitor, called))
             except _MasterLost as loss:
                 if not revivals_left:
                     raise
                 self._patience *= 1.5
                 self._restart()
-                course.resume(f"{loss}; a new one goes on from the last checkpoint", time.perf_counter() - called)
+                course.resume(str(loss), time.perf_counter() - called)
             except CrewLost:
                 raise
             except BaseException:
@@ -76,10 +99,11 @@ class Crew:
                 raise
         raise AssertionError("the last try returns or raises")
 
-    def _follow(self, course: "_Course", monitor: Monitor, called: float) -> Result:
+    def _follow(self, course: Course, monitor: Monitor, called: float) -> Result:
         master = self._master
-        if not self._started:
-            self._get(master.ready.remote())
+        time_left = (course.task.options.time_limit or math.inf) - (time.perf_counter() - called)
+        if not self._staffed and not self._muster(Deadline(time_left, monitor.stop)):
+            return course.cut_short()
         self._get(master.begin.remote(course.task, time.perf_counter() - called, monitor.on_solution is not None))
         while True:
             for event in self._get(master.events.remote(monitor.stop.is_set(), course.seconds_here, POLL_SECONDS)):
@@ -126,38 +150,5 @@ class Crew:
             if ping is None or ray.wait([ping], timeout=0)[0]:
                 ping, silent_seconds = self._master.ping.remote(), 0
             silent_seconds += 1
-            if silent_seconds > (self._patience if self._started else max(self._patience, 120)):
+            if silent_seconds > max(3 * self._patience, 0 if self._started else 120):
                 raise _MasterLost("the master stopped answering")
-
-
-class _Course:
-    """Passes a solve's events to its monitor, and keeps what a new master would need."""
-
-    def __init__(self, task: Task, monitor: Monitor) -> None:
-        self.task, self._monitor = task, monitor
-        self.seconds_here = 0.0
-        self._history: list[Round] = []
-        self._checkpoint: Checkpoint | None = None
-
-    def take(self, event: Round | Result | Fault | Checkpoint) -> None:
-        monitor = self._monitor
-        if isinstance(event, Round):
-            self._history.append(event)
-            if monitor.on_round:
-                monitor.on_round(event)
-        elif isinstance(event, Checkpoint):
-            self._checkpoint = event
-            if monitor.on_checkpoint:
-                monitor.on_checkpoint(event)
-        elif isinstance(event, Fault):
-            if monitor.on_fault:
-                monitor.on_fault(event)
-        elif monitor.on_solution:
-            began = time.perf_counter()
-            monitor.on_solution(event)
-            self.seconds_here += time.perf_counter() - began
-
-    def resume(self, message: str, seconds: float) -> None:
-        self.take(Fault(len(self._history), seconds, "master", message))
-        self.task = replace(self.task, start=self._checkpoint or self.task.start, history=tuple(self._history))
-        self.seconds_here = 0.0

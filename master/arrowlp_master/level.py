@@ -111,10 +111,12 @@ class LevelSearch:
                 self._minimise()
 
     def checkpoint(self) -> Checkpoint:
-        best = self._queue or [np.concatenate([self.best_values(), self.best_prices()])]
-        # Amid a replay, the points have not been weighed yet.
-        asked = self._points if self._queue else self._weighty_points()
-        points = np.array([*(self._points[number] for number in sorted(asked)), *best])
+        if self._queue:  # amid a replay, which began with the best point and has not weighed the others yet
+            best, *others = [*self._points.values(), *self._queue]
+        else:
+            best = np.concatenate([self.best_values(), self.best_prices()])
+            others = [self._points[number] for number in sorted(self._weighty_points())]
+        points = np.array([*others, best])
         border, guards = self.border, self.guards
         return Checkpoint(border.cols, border.rows[: self._rows], points, guards.penalty_factor, guards.box)
 

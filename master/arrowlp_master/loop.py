@@ -160,7 +160,8 @@ class Loop:
             guards = guards.around(best[: len(start)], best[len(start) :], T("wrho", 10))
             guards.penalty_factor = max(guards.penalty_factor, task.start.penalty_factor)
             guards.box = max(guards.box, task.start.box)
-            return LevelSearch(border, oracle, guards, points[-int(T("last", 1000)) :])
+            # The centre goes first: a lone point outside the boxes would leave the models without a minimum.
+            return LevelSearch(border, oracle, guards, [best, *points[-int(T("last", 1000)) : -1]])
         if sample := sample_of(len(task.blocks), oracle.survey):
             weight, allowance = len(task.blocks) / len(sample), Deadline(SAMPLE_SHARE * self._deadline.seconds_left())
             sampled = Oracle(self._pool, self._meter, self._deadline, phase, sample, weight)

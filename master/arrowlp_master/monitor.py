@@ -27,4 +27,6 @@ class Monitor:
     on_prepared: "Callable[[Prepared], object] | None" = None
     """Called once, before the first round, with the model and the blocks that it will be solved by."""
     on_fault: Callable[[Fault], object] | None = None
+    on_resume: Callable[[Checkpoint], object] | None = None
+    """Called before the first round, if the checkpoint folder held one."""
     on_checkpoint: Callable[[Checkpoint], object] | None = None

@@ -43,6 +43,8 @@ class Oracle:
     def __init__(
         self, pool: Pool, meter: Meter, deadline: Deadline, phase: Phase, blocks: range | list[int], weight: float = 1.0
     ) -> None:
+        if deadline.passed():  # the pool may then be empty
+            raise Interrupted
         self._pool, self._meter, self._deadline, self._weight = pool, meter, deadline, weight
         self._view, self._phase = next(_views), phase
         self.groups = min(
@@ -122,6 +124,10 @@ class Oracle:
 
     def close(self) -> None:
         self._call_all("close", self._view)
+
+    def close_others(self) -> None:
+        """Free the workers of the searches that a loss has cut off."""
+        self._call_all("close_all_but", self._view)
 
     def _assignment(self) -> list[list[int]]:
         return [np.flatnonzero(self._owners == worker).tolist() for worker in self._pool.members]

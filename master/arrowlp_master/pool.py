@@ -10,6 +10,8 @@ from arrowlp_core.arrow import Blocks
 from arrowlp_core.errors import InputError
 
 PATIENCE_SECONDS = 10.0
+LAST_WORKER_SECONDS = 300.0
+NO_FREE_CPU = f"the cluster has had no free CPU for a worker in {LAST_WORKER_SECONDS:.0f} s"
 
 
 class WorkerLost(Exception):

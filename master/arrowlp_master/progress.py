@@ -36,11 +36,12 @@ class StallWatch:
         self._patience = 40 + 2 * min(dimension, 500)
         self._best, self._idle, self._widenings = math.inf, 0, 0
 
-    def stalled(self, resolution: float, widenings: int) -> bool:
+    def stalled(self, resolution: float, widenings: int, closed: bool) -> bool:
+        """A resolution that is `closed`, down to rounding, can fall no further, so it gets less patience."""
         if widenings != self._widenings or 0 < resolution < 0.99 * self._best:
             self._best, self._idle, self._widenings = resolution, 0, widenings
         else:
-            self._idle += 1
+            self._idle += self._patience // 10 if closed else 1
         return self._idle > self._patience or widenings > MOST_WIDENINGS
 
 
@@ -53,7 +54,7 @@ class Progress:
         self._waited = 0.0
         self._history = list(task.history)
         self._watches: weakref.WeakKeyDictionary[Search, StallWatch] = weakref.WeakKeyDictionary()
-        self._lower, self._upper = -math.inf, math.inf
+        self._lower, self._upper = self._earlier_bounds()
         self._recovery_seconds = self._last_recovery = 0.0
         self._offered_error = math.inf
         self._losses: Counter[int] = Counter()
@@ -65,7 +66,8 @@ class Progress:
         if len(self._history) == self._task.options.max_rounds:
             raise RoundLimit
         watch = self._watches.setdefault(search, StallWatch(len(search.border.cost) + search.border.linking_rows))
-        if watch.stalled(search.resolution, search.box_widenings + search.penalty_widenings):
+        closed = search.resolution <= 1e-12 * abs(search.upper_value)
+        if watch.stalled(search.resolution, search.box_widenings + search.penalty_widenings, closed):
             raise Stalled("the resolution has stopped falling, at the limit of floating-point accuracy for this model")
         search.advance()
         now, waited = time.perf_counter(), self._meter.waited - self._waited
@@ -86,6 +88,16 @@ class Progress:
             raise CrewLost(f"workers were lost {self._losses[rounds]} times in round {rounds + 1}: is memory short?")
         if self._monitor.on_fault:
             self._monitor.on_fault(Fault(rounds, time.perf_counter() - self._called, "worker", message))
+
+    def _earlier_bounds(self) -> tuple[float, float]:
+        """What earlier masters have reported still holds."""
+        last = next((entry for entry in reversed(self._history) if entry.phase == "optimality"), None)
+        lower, upper = (last.lower_bound, last.upper_bound)[:: int(self._sense)] if last else (None, None)
+        offset = self._task.model.offset
+        return (
+            -math.inf if lower is None else self._sense * (lower - offset),
+            math.inf if upper is None else self._sense * (upper - offset),
+        )
 
     def _bounds(self, search: Search) -> tuple[float | None, float | None, float | None]:
         """The best bounds so far on the user's objective, and their gap. A value that leans on a guard is no bound."""

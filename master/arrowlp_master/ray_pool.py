@@ -8,13 +8,15 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from arrowlp_core.arrow import Blocks
-from arrowlp_master.pool import CrewLost, WorkerLost, patience_seconds
+from arrowlp_master.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, CrewLost, WorkerLost
 from arrowlp_workers.actor import Worker
+from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.messages import Interrupted
 
 POLL_SECONDS = 0.5
 # A solve waits this long for a lost worker's replacement. One that comes later joins then.
 REPLACEMENT_SECONDS = 2.0
-LAST_WORKER_SECONDS = 300.0
+MOST_FAILED_STARTS = 8
 # A worker that answers pings is stuck all the same once a call takes this long, and this many times the longest yet.
 STUCK_SECONDS, STUCK_FACTOR = 600.0, 50.0
 
@@ -26,14 +28,14 @@ def new_worker(reserve: bool) -> Any:
 
 
 class RayPool:
-    def __init__(self, workers: Sequence[Any], reserve: bool) -> None:
+    def __init__(self, workers: Sequence[Any], reserve: bool, patience: float) -> None:
         self.seats, self._reserve = len(workers), reserve
         self.generation = self.losses = 0
         self._workers: dict[int, Any] = {}
         self._recruits = {seat: (worker, worker.ping.remote()) for seat, worker in enumerate(workers)}
         self._model: tuple[Any, ...] = ((), False, False)
-        self._interrupted = False
-        self._patience, self._longest_call = patience_seconds(), 0.0
+        self._deadline, self._failed_starts = Deadline(), 0
+        self._patience, self._longest_call = patience, 0.0
 
     @property
     def members(self) -> list[int]:
@@ -44,14 +46,9 @@ class RayPool:
         return len(self._workers)
 
     def muster(self, seconds: float) -> None:
-        """Wait so long for all the workers, and longer for the first."""
-        began = time.monotonic()
-        while self._recruits:
-            waited = time.monotonic() - began
-            if waited >= seconds and self._workers:
-                return
-            if waited >= LAST_WORKER_SECONDS:
-                raise CrewLost(f"the cluster has had no free CPU for a worker in {LAST_WORKER_SECONDS:.0f} s")
+        """Wait so long for the workers that are starting."""
+        end = Deadline(seconds)
+        while self._recruits and not end.passed():
             ray.wait([ping for _, ping in self._recruits.values()], timeout=0.1)
             self.admit()
 
@@ -64,23 +61,31 @@ class RayPool:
             self.generation += 1
             if self._replies({seat: worker.call.remote("load", *self._model)})[1]:
                 self._replace(seat)
-            elif self._interrupted:
+                self._failed_starts += 1
+                if self._failed_starts >= MOST_FAILED_STARTS and not self._workers:
+                    raise CrewLost("workers keep dying as they start: is arrowlp on every node, and is memory short?")
+                continue
+            self._failed_starts = 0
+            if self._deadline.stop.is_set():
                 worker.interrupt.remote()
 
     def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float) -> None:
         # Workers on one node share this one copy, and cut their own blocks from it.
         self._model = (ray.put(blocks) if len(blocks) else (), maximize, compiled, seconds)
-        self._interrupted, self._longest_call = False, 0.0
-        self.call("load", [self._model] * self.size)
+        self._deadline, self._longest_call = Deadline(seconds), 0.0
+        if self._workers:
+            self.call("load", [self._model] * self.size)
 
     def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
+        if not self._workers:
+            raise Interrupted  # only that ends the wait for the last worker's replacement
         began, calls = time.monotonic(), zip(self.members, arguments, strict=True)
         replies, lost = self._replies({seat: self._workers[seat].call.remote(method, *own) for seat, own in calls})
         if lost:
             for seat in lost:
                 self._replace(seat)
             self.losses += 1
-            self.muster(REPLACEMENT_SECONDS)
+            self._await_replacements()
             fates = ", ".join(f"worker {seat + 1} {fate}" for seat, fate in sorted(lost.items()))
             raise WorkerLost(f"{fates}; the solve goes on with {self.size} of {self.seats} workers")
         if method == "evaluate":
@@ -88,7 +93,7 @@ class RayPool:
         return [replies[seat] for seat in self.members]
 
     def interrupt(self) -> None:
-        self._interrupted = True
+        self._deadline.stop.set()
         for worker in list(self._workers.values()):
             worker.interrupt.remote()
 
@@ -120,6 +125,13 @@ class RayPool:
                     continue
                 del pending[seat]
         return replies, lost
+
+    def _await_replacements(self) -> None:
+        short, long = Deadline(REPLACEMENT_SECONDS), Deadline(LAST_WORKER_SECONDS)
+        while self._recruits and not self._deadline.passed() and not (self._workers and short.passed()):
+            if long.passed():
+                raise CrewLost(NO_FREE_CPU)
+            self.muster(0.1)
 
     def _replace(self, seat: int) -> None:
         ray.kill(self._workers.pop(seat))

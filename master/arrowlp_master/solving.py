@@ -19,11 +19,12 @@ from arrowlp_core.options import Options
 from arrowlp_core.result import PROVEN, Fault, Result
 from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_master.crew import Crew
-from arrowlp_master.far_bounds import tamed
+from arrowlp_master.far_bounds import solve_nearer
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared, prepare
 from arrowlp_master.resuming import Checkpointer, require_pair, with_start
 from arrowlp_master.scattered import gathered, scratch_for
+from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 
 # Below these sizes an LP is solved in less time than Ray's start would save.
@@ -99,13 +100,15 @@ def solve(
         streamed: Result | None = None
         on_solution, on_fault = monitor.on_solution, monitor.on_fault
         monitor = replace(monitor, on_fault=note_fault, on_solution=note_solution if on_solution else None)
-        result = _run(prepared, options, monitor, crew, started)
-        if result.status == "stalled" and prepared.task and (task := tamed(prepared.task, result)):
-            second = _run(replace(prepared, task=task), options, monitor, crew, time.perf_counter() - called)
-            result = second if second.status == "optimal" else result
+        def run(task: Task | None) -> Result:
+            return _run(replace(prepared, task=task), options, monitor, crew, time.perf_counter() - called)
+
+        result = run(prepared.task)
+        if result.status == "stalled" and prepared.task:
+            result = solve_nearer(prepared.task, result, run)
         if result.status == "stalled" and prepared.by_choice:
             prepared, crew, workers = Prepared(prepared.model, prepared.digest, None, "its blocks stalled"), None, 1
-            result = _run(prepared, options, monitor, crew, time.perf_counter() - called)
+            result = run(None)
         ended = labelled(result)
         if streamed and ended.x is None and ended.status not in PROVEN:  # a limit came too soon after a loss
             course = ("status", "rounds", "history", "faults", "seconds", "message")

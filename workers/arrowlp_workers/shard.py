@@ -71,6 +71,9 @@ class Shard:
     def close(self, view: int) -> None:
         self._views.pop(view, None)
 
+    def close_all_but(self, view: int) -> None:
+        self._views = {view: self._views[view]}
+
     def evaluate(
         self,
         view: int,
