@@ -19,7 +19,6 @@ FilePath = str | os.PathLike[str]
 
 _LP_START = re.compile(r"\s*(\\|(min|max)(imi[sz]e|imum)?\b)", re.IGNORECASE)
 _MPS_START = re.compile(r"\s*(\*|(name|rows|objsense?|objname)(\s|$))", re.IGNORECASE)
-_TIME, _STOCH = (".tim", ".time"), (".sto", ".stoch", ".sce")
 
 
 def read(
@@ -90,23 +89,3 @@ def _is_lp(source: Source, suffix: str) -> bool:
         if _LP_START.match(start) or _MPS_START.match(start):
             return _LP_START.match(start) is not None
     return suffix == ".lp"
-
-
-def _is_smps_core(path: Path, suffix: str) -> bool:
-    if suffix != ".mps":
-        return suffix in (".cor", ".core")
-    return _beside(path, _TIME) is not None and _beside(path, _STOCH) is not None
-
-
-def _stem_and_suffix(name: str) -> tuple[str, str]:
-    stem, suffix = os.path.splitext(name[:-3] if name.lower().endswith(".gz") else name)
-    return stem, suffix.lower()
-
-
-def _beside(path: Path, suffixes: tuple[str, ...]) -> Path | None:
-    """The file with the model's stem and one of these suffixes, in either case, packed or not."""
-    stem, _ = _stem_and_suffix(path.name)
-    endings = (
-        case(suffix) + packed for suffix in suffixes for case in (str.lower, str.upper) for packed in ("", ".gz")
-    )
-    return next((other for ending in endings if os.path.isfile(other := path.parent / (stem + ending))), None)

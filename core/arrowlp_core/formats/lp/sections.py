@@ -1,9 +1,11 @@
 """Where an LP file's sections begin. Their keywords are not reserved, so a column may be called "bin" or "end"."""
 
 from collections.abc import Iterator
+from itertools import starmap
 
 import numpy as np
 
+from arrowlp_core.formats.ahead import one_ahead
 from arrowlp_core.formats.lp.tokens import AT_MOST, LABEL, MINUS, NAME, PLUS, TIMES, Tokens, tokenize
 from arrowlp_core.formats.text import Source
 
@@ -35,8 +37,8 @@ _FIRST_WORDS = list({words[0] for _, words in _HEADERS})
 def sections(source: Source) -> Iterator[tuple[str | None, Tokens]]:
     """A header as its section and its tokens; the tokens between headers with None."""
     section, last_kind = "", NAME
-    for first_line, chunk in source.chunks():
-        tokens, done = tokenize(first_line, chunk), 0
+    for tokens in one_ahead(source, starmap(tokenize, source.chunks())):
+        done = 0
         candidates = np.flatnonzero(tokens.begin_lines() & ((tokens.kinds == NAME) | (tokens.kinds == LABEL)))
         for at in candidates[tokens.words[candidates].keywords(_FIRST_WORDS) >= 0].tolist():
             kind_before = tokens.kinds[at - 1] if at else last_kind

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from arrowlp_core.arrays import Ints, Mask
+from arrowlp_core.formats.ahead import one_ahead
 from arrowlp_core.formats.lines import Lines, require_short_words, split_lines
 from arrowlp_core.formats.text import Source
 from arrowlp_core.formats.words import Words
@@ -32,24 +33,29 @@ _NAME_FIELDS = [1, 2, 4]
 
 def sections(source: Source, fixed: bool) -> Iterator[tuple[str | None, Lines]]:
     """A header as its keyword and its line; data lines with None. PuLP's comment on the sense counts as a header."""
+    for parts in one_ahead(source, _chunks(source, fixed)):
+        yield from parts
+
+
+def _chunks(source: Source, fixed: bool) -> Iterator[list[tuple[str | None, Lines]]]:
     in_preamble = True
     for first_line, chunk in source.chunks():
         lines, rows_line = split_lines(source, first_line, chunk), 0.0
+        parts: list[tuple[str | None, Lines]] = []
         if in_preamble:
             lone = lines[lines.counts == 1]
             rows_line = min(lone.numbers[lone.field(0).keywords(["ROWS"]) == 0], default=np.inf)
             in_preamble = rows_line == np.inf
         if b"*" in chunk:
             if first_line == 1 and len(lines) and lines.strings(0) == ["*SENSE:Maximize"]:
-                yield "*SENSE", lines[:1]
+                parts.append(("*SENSE", lines[:1]))
             lines = lines[~_are_comments(lines, lines.numbers < rows_line)]
         require_short_words(lines)
         done = 0
         for index, header in _headers(lines, lines.numbers < rows_line):
-            yield from _data(lines[done:index], fixed)
-            yield header, lines[index : index + 1]
+            parts += [*_data(lines[done:index], fixed), (header, lines[index : index + 1])]
             done = index + 1
-        yield from _data(lines[done:], fixed)
+        yield [*parts, *_data(lines[done:], fixed)]
 
 
 def _are_comments(lines: Lines, in_preamble: Mask) -> Mask:
