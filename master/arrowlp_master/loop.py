@@ -152,7 +152,7 @@ class Loop:
         if task.options.method != "level":
             from arrowlp_master.thesis_search import ThesisSearch  # SciPy's optimisers are slow to import
 
-            return ThesisSearch(task.options.method, phase, border, oracle, guards)
+            return ThesisSearch(task.options.method, border, oracle, guards)
         if phase != "optimality":
             return LevelSearch(border, oracle, guards)
         if task.start and (points := fitted_points(task.start, border)):

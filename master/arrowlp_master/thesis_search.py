@@ -12,7 +12,7 @@ from arrowlp_core.certificates.euclidean import Box
 from arrowlp_core.certificates.nerml import Nerml
 from arrowlp_core.certificates.run import highest
 from arrowlp_core.options import Method
-from arrowlp_core.result import Certificate, Phase
+from arrowlp_core.result import Certificate
 from arrowlp_master.guards import Guards
 from arrowlp_master.induced import InducedProblem, Leans, Steps
 from arrowlp_master.oracle import Oracle
@@ -55,8 +55,8 @@ class ThesisSearch:
     Few of those weights are positive, so the workers need not hold the blocks' vectors of every round.
     """
 
-    def __init__(self, method: Method, phase: Phase, border: Border, oracle: Oracle, guards: Guards) -> None:
-        self.border, self.oracle, self._method, self._phase = border, oracle, method, phase
+    def __init__(self, method: Method, border: Border, oracle: Oracle, guards: Guards) -> None:
+        self.border, self.oracle, self._method, self._guards = border, oracle, method, guards
         self._problem = InducedProblem(border, guards)
         self._stepping = Stepping(method, *self._problem.limits())
         self._steps: Steps
@@ -138,8 +138,7 @@ class ThesisSearch:
         if boxes := self.lower_lean() > allowed:
             self._problem.widen(self._lower_leans, penalties=False)
             self.box_widenings += 1
-        # At zero costs, any penalties will do.
-        if penalties := self._phase != "feasibility" and self.upper_lean() > allowed:
+        if penalties := not self._guards.exact_penalties and self.upper_lean() > allowed:
             self._problem.widen(self._upper_leans, penalties=True)
             self.penalty_widenings += 1
         return boxes or penalties
