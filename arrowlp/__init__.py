@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from arrowlp_core.formats.result_files import write_result as write_result
     from arrowlp_core.formats.split import SplitWriter as SplitWriter
     from arrowlp_core.formats.split import write_split as write_split
+    from arrowlp_core.limits import Limits as Limits
     from arrowlp_core.model import Model as Model
     from arrowlp_core.problem import Problem as Problem
     from arrowlp_core.result import Fault as Fault
@@ -45,6 +46,7 @@ _HOMES = {
     "InputError": "arrowlp_core.errors",
     "Inspection": "arrowlp.inspection",
     "Job": "arrowlp.client_job",
+    "Limits": "arrowlp_core.limits",
     "Model": "arrowlp_core.model",
     "ModelWarning": "arrowlp_core.errors",
     "Problem": "arrowlp_core.problem",

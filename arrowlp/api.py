@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 from arrowlp.sources import FilePath, read_for_result, solve_file, solve_model
 from arrowlp_core.errors import InputError
+from arrowlp_core.limits import Limits
 from arrowlp_core.model import Model
 from arrowlp_core.options import Executor, Method, Options
 
@@ -26,6 +27,7 @@ def read(
     relax: bool = False,
     scenarios: int | None = None,
     seed: int = 0,
+    limits: Limits | None = None,
 ) -> Model:
     """Read a model: a `Problem` from .mps or .lp (also .gz), or a stochastic program from an SMPS core file.
 
@@ -34,6 +36,7 @@ def read(
         relax: Treat integer columns as continuous, where they would be refused.
         scenarios: Sample this many scenarios of an SMPS model.
         seed: Of that sample.
+        limits: How much input is taken before it is refused.
 
     Raises `InputError` for a file that cannot be used, and warns by `ModelWarning`.
     """
@@ -42,7 +45,9 @@ def read(
     _require(path, "path", "a file's path")
     if dec is not None and dec is not False:
         _require(dec, "dec", "a file's path, or False")
-    return reading.read(path, dec=dec, relax=relax, scenarios=scenarios, seed=seed)
+    if limits is not None and not isinstance(limits, Limits):
+        raise InputError(f"limits must be an arrowlp.Limits, not {type(limits).__name__}")
+    return reading.read(path, dec=dec, relax=relax, scenarios=scenarios, seed=seed, limits=limits)
 
 
 def solve(

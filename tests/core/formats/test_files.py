@@ -9,6 +9,7 @@ import unicodedata
 
 import pytest
 
+import arrowlp
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.reading import read
 from arrowlp_core.limits import Limits
@@ -101,6 +102,14 @@ def test_the_limit_on_size(read_text, any_block_size, pack):
     assert contents(read_text(pack(MPS.encode()), limits=Limits(size=len(MPS)))) == WORKSHOP
     with pytest.raises(InputError, match=f"limit of {len(MPS) - 1} bytes. Set ARROWLP_MAX_SIZE"):
         read_text(pack(MPS.encode()), limits=Limits(size=len(MPS) - 1))
+
+
+def test_limits_are_an_argument_of_the_public_function(tmp_path):
+    (tmp_path / "plan.mps").write_text(MPS)
+    with pytest.raises(InputError, match="limit of 100 bytes"):
+        arrowlp.read(tmp_path / "plan.mps", limits=arrowlp.Limits(size=100))
+    with pytest.raises(InputError, match="limits must be"):
+        arrowlp.read(tmp_path / "plan.mps", limits=100)
 
 
 def test_the_limit_on_lines(read_text, any_block_size):
