@@ -11,7 +11,10 @@ RUN --mount=type=bind,target=/source \
 # For Ray's own commands, which KubeRay runs in this image: report no usage, and ask no public server for an address.
 ENV RAY_USAGE_STATS_ENABLED=0 \
     RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER=0
+ENV NUMBA_CACHE_DIR=/home/arrowlp/.cache/numba
 
 USER 10001:10001
 WORKDIR /home/arrowlp
+# The block solver is compiled for this processor. A container on another kind compiles it again at its first solve.
+RUN python -m arrowlp_workers.simplex.compiling
 CMD ["arrowlp", "--help"]

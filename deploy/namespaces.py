@@ -72,6 +72,7 @@ class Network:
         self._folder = Path(tempfile.mkdtemp(prefix="ns-", dir="/tmp"))  # short, as Ray's sockets lie below it
         path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
         self._environment = {"PATH": path, "TMPDIR": str(self._folder), "HOME": os.path.expanduser("~")}
+        self._environment |= {name: value for name, value in os.environ.items() if name == "NUMBA_CACHE_DIR"}
         table = "".join(f"{ip} {name}\n" for name, ip in {"localhost": "127.0.0.1", **self.ips}.items())
         (self._folder / "hosts").write_text(table)
         (self._folder / "resolv.conf").write_text("nameserver 127.0.0.1\n")

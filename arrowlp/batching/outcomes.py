@@ -41,7 +41,11 @@ class Outcome:
     def of(model: str, result: Result, warnings: Sequence[str] = ()) -> "Outcome":
         figures = (result.objective, result.gap, result.primal_residual, result.dual_residual)
         work = (result.rounds, result.structure.blocks, result.workers, round(result.seconds["total"], 3))
-        notes = [*warnings, *([] if result.status in PROVEN else [result.message])]
+        notes = [
+            *warnings,
+            *(fault.message for fault in result.faults),
+            *([] if result.status in PROVEN else [result.message]),
+        ]
         return Outcome(model, result.status, *figures, *work, message="; ".join(filter(None, notes)))
 
 

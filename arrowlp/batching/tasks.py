@@ -27,7 +27,8 @@ class Request:
 
 
 def preload() -> None:
-    importlib.import_module("arrowlp_master.whole")
+    for module in ("arrowlp_master.whole", "arrowlp_master.loop", "arrowlp_workers.shard"):
+        importlib.import_module(module)
 
 
 def solve_if_seen(paths: list[str], files_hash: str, request: Request) -> tuple[Outcome, bytes] | None:

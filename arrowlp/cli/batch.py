@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import os
 import time
 from collections import Counter
@@ -45,8 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options, reading = arguments.solve_options(args), arguments.read_arguments(args)
-    if options.address is None and options.executor != "inline" and "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ:
-        options = dataclasses.replace(options, address="auto")  # a Ray job runs on the cluster that it was sent to
     reading["dec"] = reading["dec"] and os.path.abspath(reading["dec"])
     with Interrupts() as interrupts:
         from arrowlp.batching.entries import find_entries

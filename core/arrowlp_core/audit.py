@@ -166,7 +166,7 @@ def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats
     with np.errstate(all="ignore"):
         excess = np.abs(stated - true) - AGREEMENT * (1 + np.abs(true))
         if not (excess <= 0).all():  # large terms that cancel leave more rounding
-            excess -= ROUNDING * _term_sizes(model, np.abs(vectors[factor]), of_rows)
+            excess -= _rounding(model, vectors[factor], of_rows)
     wrong = np.flatnonzero(~(excess <= 0))
     for at in wrong[:1]:
         name = (model.row_names if of_rows else model.col_names)[at]
@@ -175,15 +175,17 @@ def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats
         yield f"{claim}, but {FIELDS[factor]} give {true[at]:.12g}{others}"
 
 
-def _term_sizes(model: Model, factor: Floats, of_rows: bool) -> Floats:
-    """|A| times `factor`, or its transpose times `factor`."""
-    sizes = np.zeros(model.num_rows if of_rows else model.num_cols)
+def _rounding(model: Model, factor: Floats, of_rows: bool) -> Floats:
+    """How far two orders of summation may take each entry of Ax, or of A'y: more for larger terms, and for many."""
+    sizes, counts = np.zeros((2, model.num_rows if of_rows else model.num_cols))
     for matrix, rows, cols in _submatrices(model):
         if of_rows:
-            sizes[rows] += abs(matrix) @ factor[cols]
+            sizes[rows] += abs(matrix) @ np.abs(factor[cols])
+            counts[rows] += np.diff(matrix.indptr)
         else:
-            sizes[cols] += abs(matrix.T) @ factor[rows]
-    return sizes
+            sizes[cols] += abs(matrix).T @ np.abs(factor[rows])
+            counts[cols] += np.bincount(matrix.indices, minlength=matrix.shape[1])
+    return np.asarray(sizes * np.maximum(ROUNDING, counts * np.finfo(float).eps))
 
 
 def _submatrices(model: Model) -> Iterator[tuple[Sparse, Ints | slice, Ints | slice]]:

@@ -123,7 +123,8 @@ class Coupling:
 
     def __init__(self, border: Border, x: Floats, y: Floats) -> None:
         self.border, self.x, self.y = border, x, y
-        self.ax, self.aty = np.zeros(len(y)), np.zeros(len(x))
+        # With the extra digits, it hardly matters how many processes share these long sums.
+        self.ax, self.aty = np.zeros(len(y), np.longdouble), np.zeros(len(x), np.longdouble)
         self._matrices: BlockMatrices | None = None
 
     def block_part(self, block: Block, x: Floats, y: Floats) -> Part:
@@ -138,7 +139,8 @@ class Coupling:
     def border_part(self) -> Part:
         """Once all blocks are in."""
         matrix = self.border.matrix
-        return Part(self.border, self.x, self.y, matrix @ self.x + self.ax, matrix.T @ self.y + self.aty)
+        ax, aty = matrix @ self.x + self.ax, matrix.T @ self.y + self.aty
+        return Part(self.border, self.x, self.y, ax.astype(np.float64), aty.astype(np.float64))
 
 
 def measure(model: Model, x: Floats, y: Floats) -> Figures:

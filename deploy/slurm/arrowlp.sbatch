@@ -3,7 +3,7 @@
 #
 #   sbatch --nodes 4 --cpus-per-task 32 deploy/slurm/arrowlp.sbatch solve parts --output plan.npz
 #
-# Every node needs the same arrowlp on its PATH.
+# Every node needs the same arrowlp on its PATH. docs/operations.md says how to compile its block solver beforehand.
 #SBATCH --job-name=arrowlp
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=1

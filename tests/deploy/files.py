@@ -44,7 +44,9 @@ def pod_templates(node):
 
 def image_environment():
     lines = (ROOT / "deploy/Dockerfile").read_text().replace("\\\n", " ").splitlines()
-    return dict(pair.split("=") for line in lines if line.startswith("ENV ") for pair in line.split()[1:])
+    variables = dict(pair.split("=") for line in lines if line.startswith("ENV ") for pair in line.split()[1:])
+    del variables["NUMBA_CACHE_DIR"]  # a path that only the image has
+    return variables
 
 
 def container(template, **injected):

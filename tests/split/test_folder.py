@@ -14,6 +14,7 @@ from arrowlp import InputError, Problem, SplitWriter
 from arrowlp.cli import main
 from arrowlp_core.assembly import whole_problem
 from arrowlp_core.formats.split import names as paging
+from arrowlp_core.verifier import measure
 from tests.highs_reference import optimum, result_of
 from tests.random_lps import random_arrow
 
@@ -111,6 +112,23 @@ def test_rounding_in_a_sum_over_the_blocks_is_allowed_for(tmp_path):
     assert arrowlp.verify(tmp_path, result)
     result.activities = np.array([1e-2])
     assert not arrowlp.verify(tmp_path, result)
+
+
+def test_a_long_sum_may_be_rounded_more():
+    problem = Problem([0], np.ones((20_000, 1)), col_lower=None)
+    result = result_of(problem, [0], np.resize([10, -10], 20_000))
+    result.status, result.reduced_costs = "stalled", np.array([2e-7])
+    assert arrowlp.verify(problem, result)
+    result.reduced_costs = np.array([1e-5])
+    assert not arrowlp.verify(problem, result)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps == np.finfo(float).eps, reason="this processor has no extra digits")
+def test_sums_over_the_blocks_lose_no_small_term(tmp_path):
+    with SplitWriter(tmp_path, Problem([], np.empty((1, 0))), linking_rows=1) as writer:
+        for _ in range(3):
+            writer.add(Problem([0], np.empty((0, 1))), usage=[[1]])
+    assert measure(arrowlp.read(tmp_path), np.array([2.0**55, 1, -(2.0**55)]), np.zeros(1)).activities == [1]
 
 
 def forge_block(folder, numbers):

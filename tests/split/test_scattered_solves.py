@@ -1,5 +1,7 @@
 """Solving a split folder, where the workers verify and write the blocks' part of the solution."""
 
+import os
+
 import numpy as np
 import psutil
 import pytest
@@ -52,6 +54,22 @@ def test_on_ray_the_driver_loads_no_block_and_nothing_is_left_behind(capacity, r
 def test_the_master_runs_the_verifier_on_no_block(capacity, monkeypatch):
     monkeypatch.setattr("arrowlp_core.verifier._parts", None)
     assert arrowlp.solve(capacity[1]).status == "optimal"
+
+
+def test_a_worker_that_dies_between_writing_and_checking_costs_only_time(capacity, ray_cluster, tmp_path):
+    model, marker = arrowlp.read(capacity[1]), tmp_path / "died"
+
+    class Deadly(FolderBlocks):
+        def __getitem__(self, index):
+            if any(self.folder.glob(".arrowlp-scratch-*/*/0")) and not marker.exists():
+                marker.touch()
+                os._exit(9)
+            return super().__getitem__(index)
+
+    model.blocks.__class__ = Deadly
+    result = arrowlp.solve(model, executor="ray", workers=2)
+    assert result.status == "optimal" and result.faults
+    assert arrowlp.verify(capacity[0], result).reasons == []
 
 
 def test_an_unfinished_pair_has_its_true_figures(capacity):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.arrow import Border
@@ -37,8 +38,8 @@ class Addends(NamedTuple):
 
 class Findings(NamedTuple):
     tally: Tally
-    border_ax: Floats
-    border_aty: Floats
+    border_ax: NDArray[np.longdouble]
+    border_aty: NDArray[np.longdouble]
 
 
 def write_shares(folder: Path, shares: Sequence[Share]) -> list[ShareFile]:

@@ -7,7 +7,6 @@ import signal
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -139,13 +138,12 @@ def _environment(home: Path, ip: str) -> dict[str, str]:
     ours = {"RAY_AUTH_MODE": "token", "RAY_START_HOOK": f"{node_hook.__name__}.adjust", node_hook.IP_VARIABLE: ip}
     # A job's command finds the `arrowlp` of this installation.
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", os.defpath)])
-    return users | private._environment(home) | ours | {"PATH": path}
+    return users | private.contained_environment(home) | ours | {"PATH": path}
 
 
 @contextmanager
 def _home() -> Iterator[Path]:
-    home = Path(tempfile.mkdtemp(prefix="arrowlp-", dir="/tmp"))
-    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    home = private.make_home()
     try:
         yield home
     finally:

@@ -44,15 +44,12 @@ class PrivateRay:
 
     def start(self, manner: str = "lean") -> None:
         """Returns at once."""
-        too_long = len(os.fsencode(tempfile.gettempdir())) > LONGEST_TEMP_PATH
-        self._folder = folder = Path(tempfile.mkdtemp(prefix="arrowlp-", dir="/tmp" if too_long else None))
-        # Where HOME lacks this file, Ray asks the clouds' metadata addresses which of them it runs on.
-        (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
+        self._folder = folder = make_home()
         arguments = [str(folder), str(self.cpus), manner, str(os.getpid()), *self._preload]
         with (folder / "keeper.log").open("wb") as log:
             self._keeper = subprocess.Popen(
                 [sys.executable, "-P", "-m", "arrowlp_master.cluster.keeper", *arguments],
-                env=_environment(folder) | self.credentials,
+                env=contained_environment(folder) | self.credentials,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
@@ -91,7 +88,16 @@ class PrivateRay:
         return self._keeper.stdout.readline().decode().strip() if poller.poll(1000 * START_SECONDS) else ""
 
 
-def _environment(home: Path) -> dict[str, str]:
+def make_home() -> Path:
+    """A temporary folder to be the HOME of Ray's processes."""
+    too_long = len(os.fsencode(tempfile.gettempdir())) > LONGEST_TEMP_PATH
+    home = Path(tempfile.mkdtemp(prefix="arrowlp-", dir="/tmp" if too_long else None))
+    # Where HOME lacks this file, Ray asks the clouds' metadata addresses which of them it runs on.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return home
+
+
+def contained_environment(home: Path) -> dict[str, str]:
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
     return {
         # Numba's cache and the user's packages stay where they were, although HOME moves.

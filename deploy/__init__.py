@@ -1,0 +1,1 @@
+"""Deployment files, and the script that tries a cluster in network namespaces."""
