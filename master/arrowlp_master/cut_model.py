@@ -68,8 +68,8 @@ class CutModel(ABC):
             if (len(self.cuts) + len(frame.row_lower) + len(centre)) * len(centre) ** 2 > DENSE_STEP_LIMIT:
                 found = self._sparse_step(level)
             else:
-                units = np.maximum(self.units, np.abs(centre))
-                found = level_point(frame, self.cuts, Aim(centre, units, self.pull, level, room, depth), inside)
+                aim = Aim(centre, np.maximum(self.units, np.abs(centre)), self.pull, level, room, depth)
+                found = level_point(frame, self.cuts, aim, inside)
             if found is not None and admits(frame, found) and self.value_at(found) <= level + 0.2 * room:
                 point = found
             elif not admits(frame, inside):

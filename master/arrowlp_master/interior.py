@@ -8,14 +8,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.linalg import lapack
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp
 from arrowlp_master.cuts import Cuts
+from arrowlp_master.slopes import Slopes
+from arrowlp_master.tune import T
 
 ITERATIONS = 50
+
+_Solver = Callable[[Floats, Floats, Floats, float], tuple[Floats, Floats]]
 
 
 class Aim(NamedTuple):
@@ -44,7 +47,7 @@ class _LevelSet:
         order = np.argsort(cuts.group, kind="stable")
         self.group, self.groups = cuts.group[order], cuts.groups
         self.starts = np.searchsorted(self.group, np.arange(cuts.groups + 1))
-        self.slopes = cuts.slopes[order][:, self.moving] * (units / aim.room)
+        self.slopes = Slopes(cuts.slopes[order][:, self.moving] * (units / aim.room), self.group, self.starts)
         self.cost = frame.cost[self.moving] * units / aim.room
         self.level = float(aim.level - frame.cost @ aim.centre - base.sum()) / aim.room
         self.pull = aim.pull[self.moving]
@@ -65,28 +68,22 @@ class _LevelSet:
         cut_floor = (heights - base[cuts.group])[order] / aim.room
         self.floor = np.concatenate([cut_floor, low[above], -high[below], least[lower], -most[upper]])
         self.cuts, self.first_bound = len(cuts), len(cuts) + len(self.rows)
-        self._summing = sp.csr_array((np.ones(len(cuts)), np.arange(len(cuts)), self.starts), (self.groups, len(cuts)))
 
     def times(self, w: Floats, t: Floats) -> Floats:
-        return np.concatenate([self.slopes @ w + t[self.group], self.rows @ w, self.signs * w[self.bounded]])
+        return np.concatenate([self.slopes.times(w) + t[self.group], self.rows @ w, self.signs * w[self.bounded]])
 
     def transposed_times(self, z: Floats) -> tuple[Floats, Floats]:
-        on_w = z[: self.cuts] @ self.slopes + z[self.cuts : self.first_bound] @ self.rows
+        on_w = self.slopes.transposed_times(z[: self.cuts]) + z[self.cuts : self.first_bound] @ self.rows
         on_w += np.bincount(self.bounded, self.signs * z[self.first_bound :], len(on_w))
         return on_w, np.add.reduceat(z[: self.cuts], self.starts[:-1])
 
-    def newton(self, stiffness: Floats) -> Callable[[Floats, Floats, Floats, float], tuple[Floats, Floats]] | None:
+    def newton(self, stiffness: Floats) -> _Solver | None:
         """Factor the Newton system for these ratios of multiplier to slack, and return its solver."""
         of_cuts = stiffness[: self.cuts]
         totals = np.add.reduceat(of_cuts, self.starts[:-1])
-        self._summing.data = of_cuts / totals[self.group]
-        means = self._summing @ self.slopes
-        # Centring each group's slopes eliminates its value without cancellation.
-        centred = means[self.group]
-        centred -= self.slopes
-        centred *= np.sqrt(of_cuts)[:, None]
+        means, normal = self.slopes.moments(of_cuts, totals)
         gradient, give = self.cost - means.sum(axis=0), float((1 / totals).sum())
-        normal = centred.T @ centred + (self.rows.T * stiffness[self.cuts : self.first_bound]) @ self.rows
+        normal += (self.rows.T * stiffness[self.cuts : self.first_bound]) @ self.rows
         normal += np.outer(gradient, gradient / give)
         width, count = len(gradient), len(self.targets)
         diagonal = np.einsum("ii->i", normal)
@@ -128,48 +125,64 @@ def level_point(frame: Lp, cuts: Cuts, aim: Aim, inside: Floats) -> Floats | Non
     return point
 
 
+class _Iterate(NamedTuple):
+    """A point of the path, or a direction from one."""
+
+    w: Floats
+    t: Floats
+    slack: Floats
+    dual: Floats
+
+
 def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
-    t = np.maximum.reduceat(region.floor[: region.cuts] - region.slopes @ w, region.starts[:-1])
-    t += (region.level - region.cost @ w - t.sum()) / region.groups
     distance = max(float(region.pull @ w**2), 1e-20)
+    at = _first_iterate(region, w, distance, depth)
+    count, infeasibility, settled = len(at.slack), 1.0, 0
+    for _ in range(ITERATIONS):
+        solve = region.newton(at.dual / at.slack)
+        if solve is None:
+            return None
+        mean = float(at.slack @ at.dual) / count
+        wanted = depth * max(float(region.pull @ at.w**2), 1e-6 * distance) / count
+        target = max(wanted, 0.1 * mean) if wanted < mean else min(wanted, 5 * mean)
+        way = _direction(region, solve, at, np.full(count, target))
+        primal, dual = _longest(at.slack, way.slack), _longest(at.dual, way.dual)
+        if min(primal, dual) < 0.9:
+            corrected = _direction(region, solve, at, target - primal * dual * way.slack * way.dual)
+            steps = _longest(at.slack, corrected.slack), _longest(at.dual, corrected.dual)
+            if min(steps) > min(primal, dual):
+                way, (primal, dual) = corrected, steps
+        at = _Iterate(*(now + step * change for now, step, change in zip(at, (primal, primal, primal, dual), way, strict=True)))
+        if not np.isfinite(at.w).all():
+            return None
+        infeasibility *= 1 - primal
+        settled += min(primal, dual) > 0.7 and target == wanted
+        STATS[0] += 1
+        if infeasibility < 1e-9 and settled >= T("settle", 1):
+            break
+    return at.w if infeasibility < 1e-6 else None
+
+
+STATS = [0]
+
+
+def _first_iterate(region: _LevelSet, w: Floats, distance: float, depth: float) -> _Iterate:
+    t = np.maximum.reduceat(region.floor[: region.cuts] - region.slopes.times(w), region.starts[:-1])
+    t += (region.level - region.cost @ w - t.sum()) / region.groups
     slack = region.times(w, t) - region.floor
     slack[: region.cuts] = np.maximum(slack[: region.cuts], 1 / region.groups)
     slack[region.cuts :] = np.maximum(slack[region.cuts :], 0.3 * np.sqrt(distance / len(w)))
-    count = len(slack)
-    dual = max(depth, 1.0) * distance / count / slack
-    infeasibility, settled = 1.0, 0
-    for iteration in range(ITERATIONS):
-        solve = region.newton(dual / slack)
-        if solve is None:
-            return None
-        residual = region.floor + slack - region.times(w, t)
-        off_equations, off_level = region.targets - region.equations @ w, region.level - region.cost @ w - t.sum()
+    return _Iterate(w, t, slack, 5 * max(depth, 1.0) * distance / len(slack) / slack)
 
-        def direction(products: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-            on_w, on_t = region.transposed_times((products + dual * residual) / slack)
-            dw, dt = solve(on_w - region.pull * w, on_t, off_equations, off_level)
-            ds = region.times(dw, dt) - residual
-            return dw, dt, ds, (products - dual * ds) / slack - dual
 
-        mean = float(slack @ dual) / count
-        wanted = depth * max(float(region.pull @ w**2), 1e-6 * distance) / count
-        target = max(wanted, 0.1 * mean) if wanted < mean else min(wanted, 5 * mean)
-        products = np.full(count, target)
-        dw, dt, ds, dz = direction(products)
-        primal_step, dual_step = _longest(slack, ds), _longest(dual, dz)
-        if min(primal_step, dual_step) < 0.9:
-            corrected = direction(products - primal_step * dual_step * ds * dz)
-            steps = _longest(slack, corrected[2]), _longest(dual, corrected[3])
-            if min(steps) > min(primal_step, dual_step):
-                (dw, dt, ds, dz), (primal_step, dual_step) = corrected, steps
-        w, t, slack, dual = w + primal_step * dw, t + primal_step * dt, slack + primal_step * ds, dual + dual_step * dz
-        infeasibility *= 1 - primal_step
-        if not np.isfinite(w).all():
-            return None
-        settled += min(primal_step, dual_step) > 0.7 and target == wanted
-        if infeasibility < 1e-9 and settled >= 2:
-            break
-    return w if infeasibility < 1e-6 else None
+def _direction(region: _LevelSet, solve: _Solver, at: _Iterate, products: Floats) -> _Iterate:
+    """Newton's step towards these products of slack and multiplier."""
+    residual = region.floor + at.slack - region.times(at.w, at.t)
+    off_equations, off_level = region.targets - region.equations @ at.w, region.level - region.cost @ at.w - at.t.sum()
+    on_w, on_t = region.transposed_times((products + at.dual * residual) / at.slack)
+    w, t = solve(on_w - region.pull * at.w, on_t, off_equations, off_level)
+    slack = region.times(w, t) - residual
+    return _Iterate(w, t, slack, (products - at.dual * slack) / at.slack - at.dual)
 
 
 def _longest(values: Floats, change: Floats) -> float:

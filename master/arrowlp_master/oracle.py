@@ -48,7 +48,7 @@ class Oracle:
         self._pool, self._meter, self._deadline, self._weight = pool, meter, deadline, weight
         self._view, self._phase = next(_views), phase
         self.groups = min(
-            len(blocks), max(int(T("groups", GROUPS)) if weight == 1 else int(T("sgroups", GROUPS)), 4 * pool.seats)
+            len(blocks), max(int(T("groups", GROUPS)) if weight == 1 else int(T("sgroups", 16)), 4 * pool.seats)
         )
         edges = np.arange(self.groups + 1) * len(blocks) // max(self.groups, 1)
         self._members = [blocks[first:end] for first, end in itertools.pairwise(edges)]
