@@ -112,6 +112,9 @@ def test_prometheus_scrapes_a_running_job_and_every_panel_has_data(service, tmp_
             query = target["expr"].replace("$__rate_interval", "1m")
             found = until(lambda: [row for row in ask(query) if math.isfinite(float(row["value"][1]))], query)  # noqa: B023
             assert set(re.findall(r"{{(\w+)}}", target["legendFormat"])) <= set(found[0]["metric"])
+        for worker in service.processes("ray::Worker"):
+            worker.kill()
+        until(lambda: ask("arrowlp_worker_restarts_total > 0"), "the lost workers to be counted")
         service.http.post(f"/v1/jobs/{job_id}/cancel")
         until(lambda: not ask(own), "the ended job's series to go")
     text = service.http.get("/metrics").text

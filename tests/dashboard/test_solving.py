@@ -87,7 +87,7 @@ def test_an_example_shows_all_that_is_known_of_it(visit, served):
     winds = {entry["name"] for entry in report["linking_values"]["entries"] if "wind" in entry["name"]}
     assert set(card(page, "Linking variables").locator("tbody th").all_inner_texts()) == winds != set()
     expect(card(page, "Where the time went")).to_contain_text(f"Block {report['slowest_blocks'][0]['block']}")
-    expect(card(page, "Where the time went")).to_contain_text("Worker 0")
+    expect(card(page, "Where the time went")).to_contain_text("Worker 1")
     assert min(x for x, _ in painted(page, "Structure", "series-2")) > 0.8
     assert min(y for _, y in painted(page, "Structure", "series-3")) > 0.8
     page.set_viewport_size({"width": 320, "height": 640})

@@ -65,7 +65,7 @@ export function lineChart({ label, lines, band, aligned, signal }) {
       ...axis,
       // Where there is room, charts that stand above each other begin at the same place.
       size: (self, texts) =>
-        14 + 6.8 * Math.max(self.width > 520 && aligned ? 9 : 4, ...(texts ?? []).map((text) => text.length)),
+        14 + 7 * Math.max(self.width > 520 && aligned ? 9 : 4, ...(texts ?? []).map((text) => text.length)),
       grid: { stroke: () => color("grid"), width: 1 },
       splits: (_, __, low, high) => (ticks = scene.scale.ticks(low, high, element.clientHeight - 40)).map(([at]) => at),
       values: () => ticks.map(([, text]) => text),

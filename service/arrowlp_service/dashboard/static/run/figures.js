@@ -9,7 +9,6 @@ export function headline(run) {
   const [gap, target] = [gapOf(job, trace.last), job.options.gap];
   const rounds = trace.last?.at.round ?? job.solution?.rounds ?? 0;
   const pace = trace.rounds.length ? (trace.blockSeconds + trace.masterSeconds) / trace.rounds.length : null;
-  const objective = job.status === "unbounded" ? null : job.solution?.objective;
   const digits =
     gap == null ? 0 : gap <= target ? 1 : Math.max(0, Math.log(Math.min(gap, 1)) / Math.log(Math.min(target, 0.5)));
   const bar = h(gap != null && gap <= target ? "i.reached" : "i", {
@@ -18,11 +17,7 @@ export function headline(run) {
   return [
     tile("Gap", scientific(gap), [h("span.meter", { "aria-hidden": "true" }, bar), `target ${limit(target)}`]),
     isLive(job) ? timeLeft(run) : tile("Time", duration(elapsed), where(job.solution)),
-    tile(
-      "Objective",
-      number(objective, 9),
-      objective == null ? "no solution" + (isLive(job) ? " yet" : "") : objectiveNote(run),
-    ),
+    objectiveTile(run),
     job.solution?.method !== "highs" &&
       tile("Rounds", number(rounds), pace != null && `${duration(pace)} each on average`),
   ];
@@ -30,6 +25,19 @@ export function headline(run) {
 
 function tile(label, value, note) {
   return h("div.tile", null, h("dt", null, label), h("dd.value", null, value), h("dd.muted", null, note));
+}
+
+/** While a job runs, its bounds may be many rounds ahead of its latest solution. */
+function objectiveTile(run) {
+  const { job, trace } = run;
+  const { lower_bound: lower, upper_bound: upper } = trace.last ?? {};
+  if (isLive(job) && lower != null && upper != null) {
+    const [middle, spread] = [(lower + upper) / 2, Math.abs(upper - lower) / 2];
+    const digits = Math.min(9, Math.max(2, 2 + Math.ceil(Math.log10(Math.abs(middle) / spread)) || 9));
+    return tile("Objective", number(middle, digits), `± ${number(spread, 2)}, by the bounds`);
+  }
+  if (job.solution?.objective == null) return tile("Objective", "–", isLive(job) ? "not known yet" : "no solution");
+  return tile("Objective", number(job.solution.objective, 9), objectiveNote(run));
 }
 
 function objectiveNote({ job: { status, solution, options }, verified }) {

@@ -56,8 +56,8 @@ export function duration(seconds) {
 
 /** An estimate should not look exact. */
 export function roughDuration(seconds) {
-  if (seconds < 3) return "seconds";
-  if (seconds > 48 * 3600) return "days";
+  if (seconds < 3) return "a few seconds";
+  if (seconds > 48 * 3600) return "several days";
   const step = [
     [10, 1],
     [60, 5],

@@ -2,8 +2,9 @@
 
 import { color } from "./frame.js";
 
+/** Whole pixels: uPlot scales no other size for dense screens. */
 export function font(scale = 1) {
-  return `${11.5 * scale}px ${getComputedStyle(document.body).fontFamily}`;
+  return `${12 * scale}px ${getComputedStyle(document.body).fontFamily}`;
 }
 
 export function drawOverlay(plot, { rules = [], projection, marks = [], dots = [] }) {
@@ -37,8 +38,8 @@ export function drawOverlay(plot, { rules = [], projection, marks = [], dots = [
   }
   for (const { x, recovery } of marks) {
     const name = recovery ? "good" : "bad";
-    if (!recovery) line(name, [2, 3], toX(x), bbox.top, toX(x), bbox.top + bbox.height);
-    dot(name, toX(x), bbox.top + (recovery ? 11 * unit : 0), 4);
+    line(name, [2, 3], toX(x), bbox.top, toX(x), bbox.top + bbox.height);
+    dot(name, toX(x), bbox.top, 4);
   }
   for (const { x, y } of dots) dot("surface", toX(x), toY(y), 5.5);
   for (const { x, y, name } of dots) dot(name, toX(x), toY(y), 3.5);

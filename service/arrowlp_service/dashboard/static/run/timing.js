@@ -23,7 +23,7 @@ export function timing({ job, trace, report }) {
     return h("li", null, legend([[color, name, "box"]]), h("span", null, duration(time)), share);
   });
 
-  const workers = (report?.worker_seconds ?? []).map((time, index) => [`Worker ${index}`, time]);
+  const workers = (report?.worker_seconds ?? []).map((time, index) => [`Worker ${index + 1}`, time]);
   const crowded = workers.length > SHOWN_WORKERS;
   if (crowded) workers.sort((a, b) => b[1] - a[1]);
   const blocks = (report?.slowest_blocks ?? []).map(({ block, seconds: time }) => [`Block ${block}`, time]);
