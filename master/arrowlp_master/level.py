@@ -36,10 +36,9 @@ class LevelSearch:
         if self._variables and self._rows <= THIN_BORDER:
             lower_groups = min(groups, 250 // max(self._rows, 1))
         upper_groups = 1 if self._variables else groups
-        memory = int(T("mem", 20))
-        self.lower = LowerModel(border, guards, lower_groups, groups, self._memory(lower_groups, memory))
+        self.lower = LowerModel(border, guards, lower_groups, groups, self._memory(lower_groups))
         self.upper = UpperModel(
-            border, guards, detached, upper_groups, groups, self._memory(upper_groups, memory) if self._rows else 0
+            border, guards, detached, upper_groups, groups, self._memory(upper_groups) if self._rows else 0
         )
         self._points: dict[int, Floats] = {}
         self._queue = list(replay) or [np.concatenate([guards.value_centre, guards.price_centre])]
@@ -52,8 +51,9 @@ class LevelSearch:
         self._usual_share = self._share
         self.penalty_widenings = self.box_widenings = 0
 
-    def _memory(self, groups: int, each: int) -> int:
-        return each * groups + 6 * (self._variables + self._rows) + 30
+    def _memory(self, groups: int) -> int:
+        """How many cuts a model keeps. The workers keep the blocks' vectors for those alone."""
+        return 20 * groups + 6 * (self._variables + self._rows) + 30
 
     @property
     def resolution(self) -> float:

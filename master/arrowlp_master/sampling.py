@@ -23,7 +23,7 @@ MOST_ROUNDS = 60
 def sample_of(blocks: int, survey: Survey) -> list[int]:
     """Empty where a sample would not pay, or would say little."""
     counts = np.concatenate([survey.variable_blocks, survey.row_blocks])
-    if blocks < T("few", FEWEST_BLOCKS) or not counts.any() or counts[counts > 0].min() < COMMON * blocks:
+    if blocks < FEWEST_BLOCKS or not counts.any() or counts[counts > 0].min() < COMMON * blocks:
         return []
     size = round(T("size", 1.0) * blocks**0.5)
     return sorted(np.random.default_rng(0).choice(blocks, size, replace=False).tolist())

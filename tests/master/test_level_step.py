@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from arrowlp_core.highs import Lp
+from arrowlp_master.cuts import Cuts
+from arrowlp_master.interior import Aim, level_point
+from arrowlp_master.slopes import Slopes
+
+
+@pytest.mark.parametrize("density", [0.03, 1.0], ids=["compact", "dense"])
+def test_slopes_multiply_as_their_matrix_does(density):
+    rng = np.random.default_rng(0)
+    starts = np.concatenate([[0], np.cumsum(rng.integers(1, 30, 12))])
+    group = np.repeat(np.arange(12), np.diff(starts))
+    matrix = rng.normal(size=(len(group), 150)) * (rng.random((12, 150)) < density)[group]
+    slopes, w, z = Slopes(matrix, group, starts), rng.normal(size=150), rng.random(len(group))
+    assert slopes._compact == (density < 1)
+    assert slopes.times(w) == pytest.approx(matrix @ w)
+    assert slopes.transposed_times(z) == pytest.approx(z @ matrix)
+    totals = np.bincount(group, z)
+    means = np.add.reduceat(z[:, None] * matrix, starts[:-1]) / totals[:, None]
+    found_means, spread = slopes.moments(z, totals)
+    assert found_means == pytest.approx(means)
+    assert spread == pytest.approx((matrix - means[group]).T * z @ (matrix - means[group]))
+
+
+def test_without_depth_the_step_is_the_projection_on_the_level_set():
+    """The model |a| + |b| at the level 1, seen from (3, 2.5)."""
+    cuts = Cuts(2, 2)
+    for point, sign in enumerate((1.0, -1.0)):
+        cuts.add(point, sign * np.eye(2), np.zeros(2), np.zeros(2))
+    frame = Lp(np.zeros(2), np.full(2, -9.0), np.full(2, 9.0), sp.csr_array((0, 2)), np.zeros(0), np.zeros(0))
+    centre, ones = np.array([3.0, 2.5]), np.ones(2)
+    shallow, deep = (level_point(frame, cuts, Aim(centre, ones, ones, 1.0, 1.0, d), centre / 6) for d in (1e-7, 50))
+    assert shallow == pytest.approx([0.75, 0.25], abs=1e-3)
+    assert np.abs(deep).sum() < 0.5

@@ -1,0 +1,70 @@
+"""The method against HiGHS on random arrow-shaped LPs. ARROWLP_TEST_SEEDS=5000 runs that many of each kind."""
+
+import os
+
+import numpy as np
+import pytest
+
+import arrowlp
+from arrowlp_master import cut_model, preparation, sampling
+from tests.random_lps import highs_verdict, in_other_units, random_arrow
+
+SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0"))
+
+
+def seeds(first, count):
+    return range(first, first + (SEEDS or count))
+
+
+def solve_and_compare(problem, status, objective):
+    result = arrowlp.solve(problem, executor="inline")
+    assert result.status == status, result.message
+    assert arrowlp.verify(problem, result)
+    if status == "optimal":
+        assert result.objective == pytest.approx(objective, rel=2e-5, abs=2e-5)
+        slack = 1e-6 * max(1, abs(objective))
+        assert all(entry.lower_bound is None or entry.lower_bound <= objective + slack for entry in result.history)
+        assert all(entry.upper_bound is None or entry.upper_bound >= objective - slack for entry in result.history)
+
+
+@pytest.fixture
+def compiled(monkeypatch):
+    monkeypatch.setattr(preparation, "COMPILED_NONZEROS", 0)
+
+
+@pytest.mark.parametrize("seed", seeds(0, 120))
+def test_with_highs_in_the_blocks(seed):
+    problem = random_arrow(seed)
+    solve_and_compare(problem, *highs_verdict(problem))
+
+
+@pytest.mark.parametrize("seed", seeds(10_000, 120))
+def test_with_the_compiled_simplex(seed, compiled):
+    problem = random_arrow(seed)
+    solve_and_compare(problem, *highs_verdict(problem))
+
+
+@pytest.mark.parametrize("seed", seeds(20_000, 40))
+def test_from_a_sample_however_misleading(seed, compiled, monkeypatch):
+    monkeypatch.setattr(sampling, "FEWEST_BLOCKS", 0)
+    monkeypatch.setattr(sampling, "COMMON", 0)
+    problem = random_arrow(seed)
+    solve_and_compare(problem, *highs_verdict(problem))
+
+
+@pytest.mark.parametrize("seed", seeds(30_000, 20))
+def test_with_the_step_for_large_borders(seed, monkeypatch):
+    monkeypatch.setattr(cut_model, "DENSE_STEP_LIMIT", 0)
+    problem = random_arrow(seed)
+    solve_and_compare(problem, *highs_verdict(problem))
+
+
+@pytest.mark.parametrize("seed", seeds(40_000, 30))
+def test_in_other_units(seed, compiled):
+    problem = random_arrow(seed)
+    status, objective = highs_verdict(problem)
+    if status == "optimal":  # an optimum of zero has no relative gap to speak of, so move it away
+        problem.offset += 100 - objective
+        objective = 100
+    values, costs = 10.0 ** np.random.default_rng(seed).integers(-2, 7, 2)
+    solve_and_compare(in_other_units(problem, values, costs), status, objective and objective * values * costs)
