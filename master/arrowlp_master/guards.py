@@ -42,6 +42,11 @@ class Guards:
             price_radius=reach * _sizes(prices, self.price_units),
         )
 
+    def cover(self, other: "Guards") -> None:
+        """Widen the boxes to hold another search's. Without a feasible point in them, no penalty is large enough."""
+        reach = np.abs(other.value_centre - self.value_centre) + other.value_radius
+        self.value_radius, self.box = np.maximum(self.value_radius, reach), max(self.box, other.box)
+
     def value_box(self, border: Border) -> tuple[Floats, Floats]:
         return (
             np.maximum(border.col_lower, self.value_centre - self.value_radius),
@@ -58,8 +63,9 @@ class Guards:
 
 def _sizes(point: Floats, units: Floats) -> Floats:
     """Each coordinate's magnitude, or the point's mean magnitude in those units if that is more."""
-    mean = float(np.abs(point / units).mean()) if point.any() else 1.0
-    return np.maximum(np.abs(point), mean * units)
+    mean = float(np.abs(point / units).mean()) if point.any() else 0.0
+    # A point that is zero but for rounding, like the prices of slack rows, says nothing of sizes.
+    return np.maximum(np.abs(point), units * (mean if mean > 1e-4 else 1.0))
 
 
 def price_range(border: Border) -> tuple[Floats, Floats]:

@@ -52,10 +52,14 @@ class InducedProblem:
         unused = typical(guards.penalties * guards.value_units) / np.where(sizes > 0, sizes, 1.0)
         own_prices = np.divide(own_rows @ guards.penalties, squares, out=unused, where=squares > 0)
         self._centre = np.concatenate([guards.value_centre, np.zeros(len(border.row_lower))])
-        self._radius = np.concatenate([guards.value_radius, guards.price_radius, WIDENING * own_prices])
+        self._price_radius = np.concatenate([guards.price_radius, WIDENING * own_prices])
         self._least = np.concatenate([border.col_lower, np.where(np.isfinite(border.row_lower), -np.inf, 0.0)])
         self._most = np.concatenate([border.col_upper, np.where(np.isfinite(border.row_upper), np.inf, 0.0)])
         self.size = len(self._centre)
+
+    @property
+    def _radius(self) -> Floats:
+        return np.concatenate([self._guards.value_radius, self._price_radius])
 
     def limits(self) -> tuple[Floats, Floats]:
         return np.maximum(self._least, self._centre - self._radius), np.minimum(self._most, self._centre + self._radius)
@@ -112,7 +116,8 @@ class InducedProblem:
 
     def widen(self, leans: Leans, penalties: bool) -> None:
         notable = 0.01 * max(leans.entries.max(initial=0.0), leans.blocks)
-        self._radius = self._radius * np.where(leans.entries > notable, WIDENING, 1.0)
+        radius = self._radius * np.where(leans.entries > notable, WIDENING, 1.0)
+        self._guards.value_radius, self._price_radius = self.split(radius)
         if leans.blocks > notable and penalties:
             self._guards.penalty_factor *= WIDENING
         elif leans.blocks > notable:

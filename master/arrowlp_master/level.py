@@ -192,10 +192,7 @@ class LevelSearch:
         self._apply_guards()
 
     def cover(self, other: Guards) -> None:
-        """Widen the boxes to hold another search's. Without a feasible point in them, no penalty is large enough."""
-        guards = self.guards
-        reach = np.abs(other.value_centre - guards.value_centre) + other.value_radius
-        guards.value_radius, guards.box = np.maximum(guards.value_radius, reach), max(guards.box, other.box)
+        self.guards.cover(other)
         self._apply_guards()
 
     def _apply_guards(self) -> None:

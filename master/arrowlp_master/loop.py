@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -62,6 +63,9 @@ class Loop:
         while result is None:
             with self._despite_losses():
                 result = self._to_an_end()
+            if result is not None and result.status == "stalled" and self._task.start:
+                # A start may cost time, but not the answer that a solve without it would find.
+                self._task, self._main, result = replace(self._task, start=None), None, None
         with suppress(WorkerLost):
             self._pool.load((), False, False, 0.0)
         seconds = time.perf_counter() - began
@@ -96,8 +100,7 @@ class Loop:
 
     def _optimise(self) -> Result:
         search = self._main = self._main or self._new_search("optimality")
-        if self._pool.losses:
-            search.oracle.close_others()
+        search.oracle.close_others()
         target = 0.95 * self._task.options.gap
         while True:
             self._progress.round(search, "optimality")
@@ -125,7 +128,7 @@ class Loop:
                     self._conclude(self._judge.infeasible(self._recover(search)[1]))
                 if search.upper_value <= 1e-5 and self._judge.feasible(x := self._recover(search)[0]):
                     self._feasible_point = x
-            if isinstance(search, LevelSearch) and isinstance(self._main, LevelSearch):
+            if self._main:
                 self._main.cover(search.guards)
             search.oracle.close()
         return self._feasible_point

@@ -4,6 +4,7 @@ from typing import Protocol
 
 from arrowlp_core.arrow import Border
 from arrowlp_core.result import Certificate
+from arrowlp_master.guards import Guards
 from arrowlp_master.oracle import Oracle
 from arrowlp_master.scattered import Vector
 
@@ -11,6 +12,7 @@ from arrowlp_master.scattered import Vector
 class Search(Protocol):
     border: Border
     oracle: Oracle
+    guards: Guards
     rounds: int
     lower_value: float
     upper_value: float
@@ -20,6 +22,7 @@ class Search(Protocol):
     @property
     def resolution(self) -> float: ...
     def advance(self) -> None: ...
+    def cover(self, other: Guards) -> None: ...
     def lower_lean(self) -> float: ...
     def upper_lean(self) -> float: ...
     def recover(self, x: Vector, y: Vector) -> None: ...

@@ -56,7 +56,7 @@ class ThesisSearch:
     """
 
     def __init__(self, method: Method, border: Border, oracle: Oracle, guards: Guards) -> None:
-        self.border, self.oracle, self._method, self._guards = border, oracle, method, guards
+        self.border, self.oracle, self._method, self.guards = border, oracle, method, guards
         self._problem = InducedProblem(border, guards)
         self._stepping = Stepping(method, *self._problem.limits())
         self._steps: Steps
@@ -88,9 +88,12 @@ class ThesisSearch:
         if self.rounds % (1 + problem.size // 10) == 0:
             self._weigh()
             if self._widen():
-                self._stepping = Stepping(self._method, *problem.limits())
-                self._weigh()
+                self._start_again()
         self.rounds += 1
+
+    def cover(self, other: Guards) -> None:
+        self.guards.cover(other)
+        self._start_again()
 
     def recover(self, x: Vector, y: Vector) -> None:
         """Fill zeroed `x` and `y` with the certificate's averages."""
@@ -104,6 +107,10 @@ class ThesisSearch:
 
     def certificate(self) -> Certificate:
         return Certificate.of(self._steps.point[:, : len(self.border.cost) + self.border.linking_rows], self._weights)
+
+    def _start_again(self) -> None:
+        self._stepping = Stepping(self._method, *self._problem.limits())
+        self._weigh()
 
     def _keep(self, step: Steps) -> None:
         if self.rounds:
@@ -138,7 +145,7 @@ class ThesisSearch:
         if boxes := self.lower_lean() > allowed:
             self._problem.widen(self._lower_leans, penalties=False)
             self.box_widenings += 1
-        if penalties := not self._guards.exact_penalties and self.upper_lean() > allowed:
+        if penalties := not self.guards.exact_penalties and self.upper_lean() > allowed:
             self._problem.widen(self._upper_leans, penalties=True)
             self.penalty_widenings += 1
         return boxes or penalties

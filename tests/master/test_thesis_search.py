@@ -62,6 +62,14 @@ def test_a_round_limit_gives_a_pair_within_its_resolution(method):
 
 
 @every_method
+def test_a_solution_far_outside_the_first_box(method):
+    rows = [[-1e-3, 1, 0], [-1e-3, 0, 1], [0, -1, -1]]
+    problem = arrowlp.Problem([1, 0, 0], rows, row_upper=[0, 0, -4e6], row_blocks=[0, 1, -1])
+    result = arrowlp.solve(problem, method=method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2e9, rel=1e-5))
+
+
+@every_method
 def test_blocks_without_a_border(method):
     problem = arrowlp.Problem([-1, -2], np.eye(2), row_upper=[3, 4], row_blocks=[0, 1])
     result = arrowlp.solve(problem, method=method)
