@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint format pin benchmark check-install check-cluster setup
+.PHONY: demo test lint format pin benchmark benchmark-faults check-install check-cluster setup
 
 ## demo: solve a capacity expansion on Ray, and check its proof
 demo: $(VENV)/.base
@@ -36,6 +36,10 @@ format: setup
 ## benchmark: time arrowlp beside HiGHS; ARGS=--help lists the choices
 benchmark: setup
 	$(BIN)/python -m benchmarks $(ARGS)
+
+## benchmark-faults: kill workers and masters in 30 solves, and time a warm start; needs ARROWLP_TEST_DATA
+benchmark-faults: setup
+	$(BIN)/python -m benchmarks.faults $(ARGS)
 
 ## check-install: install from a wheel and from a git URL outside the checkout, and solve on Ray with each
 check-install: $(BIN)/uv

@@ -9,6 +9,9 @@ from arrowlp_core.checkpoint import Checkpoint
 from arrowlp_core.highs import Lp, new_highs, run
 from arrowlp_master.guards import price_range
 
+# HiGHS refuses a coefficient this large, so such a point is no start.
+HUGE = 1e15
+
 
 def domain_of(border: Border) -> Lp:
     rows = slice(border.linking_rows, None)
@@ -51,6 +54,8 @@ def fitted_points(checkpoint: Checkpoint, border: Border) -> list[Floats]:
     values = _matched(checkpoint.points[:, :known], checkpoint.cols, border.cols)
     prices = _matched(checkpoint.points[:, known:], checkpoint.rows, border.rows[: border.linking_rows])
     values, prices = np.clip(values, border.col_lower, border.col_upper), np.clip(prices, *price_range(border))
+    if max(np.abs(table).max(initial=0.0) for table in (values, prices)) >= HUGE:
+        return []
     if (best := nearest_point(domain, values[-1])) is None:
         return []
     others = [np.concatenate(pair) for pair in zip(values[:-1], prices[:-1], strict=True) if admits(domain, pair[0])]

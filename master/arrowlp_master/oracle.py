@@ -126,7 +126,7 @@ class Oracle:
         self._call_all("close", self._view)
 
     def close_others(self) -> None:
-        """Free the workers of the searches that a loss has cut off."""
+        """Free the workers of the searches that were given up."""
         self._call_all("close_all_but", self._view)
 
     def _assignment(self) -> list[list[int]]:

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import arrowlp
+from arrowlp import Problem
+from tests.highs_reference import optimum
+
+_FIELDS = ("cost", "matrix", "row_lower", "row_upper", "col_lower", "col_upper", "row_blocks", "col_blocks", "maximize")
+
+
+def changed(problem, **fields):
+    return Problem(**{name: getattr(problem, name) for name in (*_FIELDS, "offset")} | fields)
+
+
+def _copies(cost, cap):
+    """Three blocks each copy one linking variable, and a linking row caps the copies' sum."""
+    matrix = [[0, 1, 1, 1], [-1, 1, 0, 0], [-1, 0, 1, 0], [-1, 0, 0, 1]]
+    return Problem([cost, 0, 0, 0], matrix, [-np.inf, 0, 0, 0], [cap, 0, 0, 0], row_blocks=[-1, 0, 1, 2])
+
+
+INFEASIBLE, UNBOUNDED = _copies(1, -1), _copies(-1, np.inf)
+
+
+def many_scenarios(count=400):
+    """A newsvendor. By default it has enough blocks for a sampled start."""
+    demand = np.random.default_rng(0).uniform(10, 20, count)
+    matrix = sp.hstack([np.ones((count, 1)), sp.eye_array(count)])
+    return Problem(np.r_[1, np.full(count, 3 / count)], matrix, demand, row_blocks=np.arange(count))
+
+
+def assert_proven(problem, result, status="optimal", objective=None):
+    assert (result.status, result.message) == (status, "")
+    assert arrowlp.verify(problem, result).reasons == []
+    if status == "optimal":
+        expected = optimum(problem)[0] if objective is None else objective
+        assert result.objective == pytest.approx(expected, rel=1e-5, abs=1e-5)

@@ -1,0 +1,257 @@
+"""Real actors, killed and stopped by signals. The signals are sent from within the master, so no moment is missed."""
+
+import os
+import signal
+import socket
+import threading
+import time
+from contextlib import ExitStack, closing, suppress
+
+import psutil
+import pytest
+
+import arrowlp
+from arrowlp import ModelWarning
+from arrowlp_core.options import Options
+from arrowlp_master import crew as crews
+from arrowlp_master import solving
+from arrowlp_master.crew import Crew, CrewLost
+from arrowlp_master.monitor import Monitor
+from tests import commands
+from tests.faults.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
+
+MODEL = arrowlp.example("stochastic", 6)
+MID_RUN = ["evaluate"] * 6
+
+
+def process_of(actor):
+    import ray
+
+    return psutil.Process(ray.get(actor.__ray_call__.remote(lambda _: os.getpid())))
+
+
+def strike(crew, victims, moment, how=signal.SIGKILL):
+    """Signal the workers in these seats, or the "master", as the master comes to the last call of `moment`."""
+    import ray
+
+    def install(master):
+        pool, call, awaited = master._pool, master._pool.call, list(moment)
+
+        def watched(method, arguments):
+            if awaited and awaited[0] == (f"open {arguments[0][1]}" if method == "open" else method):
+                del awaited[0]
+                if not awaited:
+                    send()
+            return call(method, arguments)
+
+        def send():
+            for _ in range(2):  # until the caller has taken all that happened so far
+                master._callers_seconds = -1e-9
+                while master._callers_seconds < 0:
+                    time.sleep(0.01)
+            for pid in pids:
+                os.kill(pid, how)
+
+        pool.call = watched
+
+    crew.wait_ready()
+    actors = [crew._master] if victims == "master" else [crew._workers[seat] for seat in victims]
+    processes = [process_of(actor) for actor in actors]
+    pids = [process.pid for process in processes]
+    ray.get(crew._master.__ray_call__.remote(install))
+    return processes
+
+
+def until(condition):
+    end = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.02)
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@pytest.fixture
+def new_crew(ray_cluster):
+    with ExitStack() as stack:
+        yield lambda workers=2, **options: stack.enter_context(closing(Crew(workers, **options)))
+
+
+@pytest.mark.parametrize(
+    ("problem", "status", "victims", "moment"),
+    [
+        pytest.param(MODEL, "optimal", [1], MID_RUN, id="a worker"),
+        pytest.param(MODEL, "optimal", [0, 1], MID_RUN, id="both workers"),
+        pytest.param(MODEL, "optimal", [0], ["load"], id="a worker as it loads"),
+        pytest.param(MODEL, "optimal", [0], ["recover"], id="a worker in the recovery"),
+        pytest.param(many_scenarios(), "optimal", [0], ["evaluate"] * 2, id="a worker in the sampled start"),
+        pytest.param(INFEASIBLE, "infeasible", [1], ["open feasibility", "evaluate"], id="a worker in feasibility"),
+        pytest.param(UNBOUNDED, "unbounded", [1], ["open ray", "evaluate"], id="a worker in the ray phase"),
+        pytest.param(MODEL, "optimal", "master", ["load"], id="the master as it loads"),
+        pytest.param(MODEL, "optimal", "master", ["recover"], id="the master in the recovery"),
+        pytest.param(UNBOUNDED, "unbounded", "master", ["open ray", "evaluate"], id="the master in the ray phase"),
+    ],
+)
+def test_a_kill_costs_no_answer(new_crew, problem, status, victims, moment):
+    strike(crew := new_crew(), victims, moment)
+    told = []
+    result = solving.solve(problem, monitor=Monitor(on_fault=told.append), crew=crew)
+    assert_proven(problem, result, status)
+    assert told == result.faults
+    assert {fault.kind for fault in told} == {"master" if victims == "master" else "worker"}
+    assert [entry.round for entry in result.history] == list(range(1, result.rounds + 1))
+
+
+def test_a_new_master_keeps_the_bounds_and_the_crew_serves_again(new_crew):
+    strike(crew := new_crew(), "master", MID_RUN)
+    result = solving.solve(MODEL, crew=crew)
+    assert_proven(MODEL, result)
+    (fault,) = result.faults
+    assert (fault.round, fault.message) == (5, "the master died; a new one goes on from the last round's points")
+    assert result.history[5].gap <= result.history[4].gap * (1 + 1e-9)
+    assert result.seconds["solve"] >= result.history[-1].seconds - result.history[0].seconds
+    assert solving.solve(MODEL, crew=crew).faults == []
+
+
+@pytest.mark.parametrize("victims", [[0], "master"])
+def test_a_hung_process_is_replaced_and_ended(new_crew, victims, monkeypatch):
+    monkeypatch.setenv("ARROWLP_PATIENCE", "1")
+    (process,) = strike(crew := new_crew(), victims, MID_RUN, signal.SIGSTOP)
+    try:
+        result = solving.solve(MODEL, crew=crew)
+        until(lambda: is_gone(process))
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    assert_proven(MODEL, result)
+    assert any("stopped answering" in fault.message for fault in result.faults)
+
+
+@pytest.mark.parametrize(("victims", "moment"), [([0], ["check_blocks"]), ("master", ["check_blocks"])])
+def test_with_a_split_folder(new_crew, victims, moment, tmp_path):
+    arrowlp.write_split(MODEL, tmp_path)
+    before = sorted(tmp_path.iterdir())
+    strike(crew := new_crew(), victims, moment)
+    result = solving.solve(arrowlp.read(tmp_path), crew=crew)
+    assert result.faults
+    assert_proven(MODEL, result)
+    assert sorted(tmp_path.iterdir()) == before
+
+
+@pytest.mark.parametrize("victim", ["worker", "master"])
+def test_a_kill_before_the_solve_begins(new_crew, victim):
+    crew = new_crew()
+    process_of(crew._master if victim == "master" else crew._workers[0]).kill()
+    result = solving.solve(MODEL, crew=crew)
+    assert_proven(MODEL, result)
+
+
+def test_a_master_is_revived_only_so_often(new_crew):
+    strike(crew := new_crew(1, revivals=0), "master", MID_RUN)
+    with pytest.raises(CrewLost, match="the master died"):
+        solving.solve(MODEL, crew=crew)
+
+
+def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_streamed_pair(new_crew):
+    import ray
+
+    def stream_often_and_replace_nobody(_):
+        from arrowlp_master import progress, ray_pool
+        from arrowlp_workers.actor import Worker
+
+        ray_pool.new_worker = lambda _: ray.remote(num_cpus=1000)(Worker).remote()
+        progress.RECOVERY_SHARE = 1000
+
+    (process,) = strike(crew := new_crew(1), [0], MID_RUN)
+    ray.get(crew._master.__ray_call__.remote(stream_often_and_replace_nobody))
+    stop, pairs = threading.Event(), []
+    threading.Thread(target=lambda: (until(lambda: is_gone(process)), stop.set()), daemon=True).start()
+    result = solving.solve(MODEL, monitor=Monitor(on_solution=pairs.append, stop=stop), crew=crew)
+    assert (result.status, result.objective, result.rounds) == ("cancelled", pairs[-1].objective, 5)
+    assert "0 of 1 workers" in result.faults[0].message
+    assert arrowlp.verify(MODEL, result)
+
+
+def test_a_time_limit_that_passes_while_a_worker_hangs(new_crew, monkeypatch):
+    monkeypatch.setenv("ARROWLP_PATIENCE", "1")
+    (process,) = strike(crew := new_crew(), [0], ["load"], signal.SIGSTOP)
+    try:
+        result = solving.solve(MODEL, Options(time_limit=0.5), crew=crew)
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    assert (result.status, result.x) == ("time_limit", None)
+
+
+def test_more_workers_than_the_cluster_has(ray_cluster, monkeypatch):
+    monkeypatch.setattr(solving, "Crew", lambda workers: Crew(asked.append(workers) or 1))
+    asked = []
+    with pytest.warns(ModelWarning, match="has 8 CPUs, so 8 workers run instead of 50"):
+        assert_proven(MODEL, arrowlp.solve(MODEL, workers=50, executor="ray"))
+    assert asked == [8]
+
+
+def test_more_workers_than_the_cluster_has_free(ray_cluster, monkeypatch):
+    import ray
+
+    @ray.remote
+    class Tenant:
+        pass
+
+    def occupy(cpus):
+        tenant = Tenant.options(num_cpus=cpus).remote()
+        stack.callback(ray.kill, tenant)
+        ray.get(tenant.__ray_ready__.remote())
+
+    monkeypatch.setattr(crews, "MUSTER_SECONDS", 0.2)
+    with ExitStack() as stack:
+        occupy(ray_cluster.cpus - 1)
+        with pytest.warns(ModelWarning) as caught:
+            result = arrowlp.solve(MODEL, workers=3, executor="ray")
+        assert "room for 1 of 3 workers" in str(caught[-1].message)
+        assert result.workers == 1
+        assert_proven(MODEL, result)
+
+        occupy(1)
+        stop = threading.Event()
+        monkeypatch.setattr(crews.warnings, "warn", lambda text, *_, **__: "free CPU" in str(text) and stop.set())
+        result = arrowlp.solve(MODEL, executor="ray", workers=1, stop=stop)
+        assert (result.status, result.message) == ("cancelled", "no worker had started")
+        assert arrowlp.solve(MODEL, executor="ray", workers=1, time_limit=0.1).status == "time_limit"
+
+
+def test_the_command_tells_of_a_fault(ray_cluster, tmp_path, monkeypatch):
+    def doomed_crew(workers):
+        strike(crew := Crew(workers), [0], MID_RUN)
+        return crew
+
+    monkeypatch.setattr(solving, "Crew", doomed_crew)
+    model, output = commands.write_example(tmp_path, "stochastic", 6), tmp_path / "result.npz"
+    done = commands.arrowlp("solve", model, "--executor", "ray", "--workers", 2, "--output", output)
+    assert done.code == 0
+    assert "fault after round 5: worker 1 died; the solve goes on with" in done.err
+    assert "1, the last after round 5: worker 1 died" in done.out
+    assert [fault.kind for fault in arrowlp.read_result(output).faults] == ["worker"]
+
+
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_address_without_a_ray_is_bad_input(listening, tmp_path):
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listening:
+            port.listen()
+        address = f"127.0.0.1:{port.getsockname()[1]}"
+        done = commands.arrowlp_process("solve", commands.write_example(tmp_path), "--address", address, timeout=90)
+    assert done.code == 2
+    assert address in done.err and "Traceback" not in done.err
+
+
+@pytest.mark.parametrize("text", ["soon", "0", "-1", "nan", "inf"])
+def test_a_bad_patience_is_refused(text, monkeypatch):
+    monkeypatch.setenv("ARROWLP_PATIENCE", text)
+    with pytest.raises(arrowlp.InputError, match="ARROWLP_PATIENCE must be a positive number"):
+        Crew(1)
