@@ -15,7 +15,8 @@ from tests.served import Served
 RUNS = 5
 _WATCH = """
 window.drawn = new Promise((resolve) => {
-    const look = () => (%s) ? requestAnimationFrame(() => setTimeout(() => resolve(performance.now()))) : setTimeout(look, 5);
+    const afterFrame = () => requestAnimationFrame(() => setTimeout(() => resolve(performance.now())));
+    const look = () => (%s ? afterFrame() : setTimeout(look, 5));
     look();
 });
 """

@@ -3,12 +3,14 @@
 import contextlib
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
 PATIENCE_MS = 90_000
 # No name resolves, so neither a page nor the browser's own services can find another machine.
 FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server", "--disable-gpu"]
+LAUNCHER = Path(__file__).with_name("without_ipv6.py")
 
 
 def program(name):
@@ -26,7 +28,7 @@ def chromium():
 
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=FLAGS)
+        yield driver.chromium.launch(executable_path=LAUNCHER, args=FLAGS, env=os.environ | {"WITHOUT_IPV6": path})
 
 
 class Visit:
