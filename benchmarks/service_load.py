@@ -144,7 +144,7 @@ def main() -> int:
     parts = {"warm": warm, "load": load, "upload": upload}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)} (default: all)")
-    for name, default in (("jobs", 200), ("clients", 20), ("streams", 100), ("large", 1000), ("mebibytes", 1024)):
+    for name, default in (("jobs", 200), ("clients", 20), ("streams", 100), ("large", 2000), ("mebibytes", 1024)):
         parser.add_argument(f"--{name}", type=int, default=default, metavar="N", help=f"(default: {default})")
     args = parser.parse_args()
     for name in set(args.parts) - set(parts):

@@ -33,14 +33,17 @@ class Child:
         environment: Mapping[str, str] | None = None,
         stdin: int = asyncio.subprocess.PIPE,
     ) -> Self:
-        """In a session of its own, so that Ctrl-C reaches the service alone, which then drains."""
+        """In a process group of its own, so that Ctrl-C reaches the service alone, which then drains.
+
+        Not in a session of its own: Linux may share the CPUs by session, and niceness then counts only within one.
+        """
         inherited = {name: value for name, value in os.environ.items() if name != TOKENS_VARIABLE}
         process = await asyncio.create_subprocess_exec(
             *(sys.executable, "-P", "-m", f"{__package__}.{module}", *arguments),
             env={**inherited, **_SETTINGS, **(environment or {})},
             stdin=stdin,
             stdout=asyncio.subprocess.PIPE,
-            start_new_session=True,
+            process_group=0,
         )
         return cls(process)
 

@@ -110,16 +110,22 @@ async def _receive_form(upload: Upload, body: AsyncIterator[bytes]) -> Intake:
 
 
 async def _receive_json(service: Service, body: AsyncIterator[bytes], folder: Path) -> Intake:
-    path, sha, depth = folder / JSON_FILE, hashlib.sha256(), service.settings.max_json_depth
-    with path.open("xb") as file:
-        async for batch in body:
-            await asyncio.to_thread(file.write, batch)
-            sha.update(batch)
-    with path.open("rb") as written:
-        if path.stat().st_size <= SMALL_JSON_BYTES:
-            intake = check_submission(written.read(), depth)
-        else:
+    path, sha, size, text = folder / JSON_FILE, hashlib.sha256(), 0, b""
+    async for batch in body:
+        await asyncio.to_thread(_append, path, batch)
+        sha.update(batch)
+        size, text = size + len(batch), batch
+    depth = service.settings.max_json_depth
+    if size <= SMALL_JSON_BYTES:  # less than a batch
+        intake = check_submission(text, depth)
+    else:
+        with path.open("rb") as written:
             intake = Intake.model_validate_json((await service.errands.run(written, "check", str(depth)))["intake"])
     await asyncio.to_thread(sync, path)
     intake.fingerprint = sha.hexdigest()
     return intake
+
+
+def _append(path: Path, batch: bytes) -> None:
+    with path.open("ab") as file:
+        file.write(batch)

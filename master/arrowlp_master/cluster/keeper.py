@@ -23,6 +23,7 @@ def main(folder: str, cpus: int, manner: str, owner: int, preload: list[str]) ->
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)  # orphans stay our descendants
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    signal.signal(signal.SIGHUP, lambda *_: None)  # sent to an orphaned process group that has a stopped member
     try:
         try:
             address = _start(folder, cpus, manner, preload)

@@ -1,7 +1,7 @@
 """A Ray for this process alone, seen from the outside: its folder, its environment and its keeper.
 
-The keeper (keeper.py) runs in a session of its own, out of reach of the terminal's Ctrl-C. It ends Ray and removes the
-folder once its standard input closes, which happens even if this process is killed.
+The keeper (keeper.py) runs in a process group of its own, out of reach of the terminal's Ctrl-C. It ends Ray and
+removes the folder once its standard input closes, which happens even if this process is killed.
 """
 
 import os
@@ -53,7 +53,7 @@ class PrivateRay:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                start_new_session=True,
+                process_group=0,  # a new session would escape its owner's niceness, where Linux schedules by session
             )
 
     def wait_for_address(self) -> str:
