@@ -1,27 +1,37 @@
 """How busy a batch keeps the cores, beside a loop over `arrowlp solve`: python -m benchmarks.batch"""
 
 import argparse
-import os
 import subprocess
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
+from arrowlp_master.cluster import default_workers
 from benchmarks.instances import ARROWLP, BenchmarkError, Instance
 
 INSTANCES = ("ssn-50", "storm-50", "20term-50", "flow-50", "energy-8")
+SAMPLE_SECONDS = 0.1
 
 
 def timed(commands: list[list[str]]) -> tuple[float, float]:
-    """Seconds from start to exit, and the share of them in which the machine's cores were at work."""
-    before, began = psutil.cpu_times(), time.perf_counter()
+    """Seconds from start to exit, and the share of the cores' time that the commands' own processes used."""
+    used: dict[psutil.Process, float] = {}
+    began = time.perf_counter()
     for words in commands:
-        subprocess.run([*ARROWLP, *words, "--quiet"], stdout=subprocess.DEVNULL, check=True)
-    after, seconds = psutil.cpu_times(), time.perf_counter() - began
-    idle = sum(getattr(after, state, 0) - getattr(before, state, 0) for state in ("idle", "iowait"))
-    return seconds, 1 - idle / (seconds * (os.cpu_count() or 1))
+        command = psutil.Popen([*ARROWLP, *words, "--quiet"], stdout=subprocess.DEVNULL)
+        # Sampled, because nobody waits for Ray's workers, and so the kernel adds their time to no parent's.
+        while command.poll() is None:
+            with suppress(psutil.Error):
+                for process in (command, *command.children(recursive=True)):
+                    used[process] = sum(process.cpu_times()[:2])
+            time.sleep(SAMPLE_SECONDS)
+        if command.returncode:
+            raise SystemExit(f"arrowlp {words[0]} exited with {command.returncode}")
+    seconds = time.perf_counter() - began
+    return seconds, sum(used.values()) / (seconds * default_workers())
 
 
 def main() -> None:

@@ -93,7 +93,7 @@ def running_node(settings: NodeSettings) -> Iterator[Node]:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                start_new_session=True,
+                process_group=0,
             )
         try:
             node, deadline = Node(address, ip, cpus, process, log), time.monotonic() + START_SECONDS

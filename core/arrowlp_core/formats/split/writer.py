@@ -1,7 +1,6 @@
 """Writing a split folder: from a whole model, or block by block."""
 
 import itertools
-import numbers
 import os
 import warnings
 from collections.abc import Iterable, Sequence
@@ -32,11 +31,12 @@ class SplitWriter:
 
     def __init__(self, folder: str | os.PathLike[str], border: Problem, linking_rows: int = 0) -> None:
         _require_problem(border, "border")
-        if not isinstance(linking_rows, numbers.Integral) or not 0 <= linking_rows <= border.num_rows:
+        if not isinstance(linking_rows, int | np.integer) or not 0 <= linking_rows <= border.num_rows:
             raise InputError(
                 f"linking_rows must be from 0 to the border's {border.num_rows} rows, not {linking_rows!r}"
             )
-        self._folder, self._border, self._linking_rows = Path(folder), border, int(linking_rows)
+        self._folder, self._border = Path(folder), border
+        self._linking_rows = int(linking_rows)
         self._store: Store | None = None
 
     def __enter__(self) -> Self:
