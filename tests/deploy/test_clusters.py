@@ -18,9 +18,9 @@ from tests.deploy.files import compose, container, image_environment, manifests
 pytestmark = pytest.mark.skipif(not os.environ.get("CI") and not is_possible(), reason="namespaces need root on Linux")
 
 
-def wait_until_healthy(host, process, check, environment):
-    while (done := host.run(check, environment)).returncode:
-        assert process.poll() is None, done.stdout
+def wait_until_healthy(host, processes, check):
+    while (done := host.run(check)).returncode:
+        assert all(process.poll() is None for process in processes.values()), done.stdout
         time.sleep(1)
 
 
@@ -36,7 +36,7 @@ def test_compose_serves_a_job_on_its_workers(tmp_path):
         environments["service"]["ARROWLP_DATA_DIR"] = str(store)
         processes = {name: network[name].start(services[name]["command"], environments[name]) for name in names}
         for name in names:
-            wait_until_healthy(network[name], processes[name], services[name]["healthcheck"]["test"][1:], {})
+            wait_until_healthy(network[name], processes, services[name]["healthcheck"]["test"][1:])
 
         submit = ["arrowlp", "submit", str(tmp_path / "flow.mps"), "--url", "http://service:8000", "--workers", "1"]
         assert network["user"].run(submit).returncode != 0
@@ -63,7 +63,7 @@ def test_the_ray_job_runs_its_batch_on_the_cluster_that_it_was_sent_to(tmp_path)
         }
         for name, group in (("head", head), ("worker", worker)):
             probe = group["template"]["spec"]["containers"][0]["readinessProbe"]["exec"]["command"]
-            wait_until_healthy(network[name], processes[name], probe, {})
+            wait_until_healthy(network[name], processes, probe)
         submit = ["ray", "job", "submit", "--address", "http://head:8265", "--", *entrypoint]
         done = network["submitter"].run(submit, container(job["submitterPodTemplate"])[1])
         assert done.returncode == 0, done.stdout

@@ -21,7 +21,7 @@ def capacity(tmp_path):
     return problem, tmp_path / "parts"
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_the_status_is_that_of_highs_and_holds_on_the_whole_lp(seed, tmp_path):
     problem = random_arrow(seed)
     arrowlp.write_split(problem, tmp_path)

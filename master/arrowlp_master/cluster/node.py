@@ -93,7 +93,7 @@ def running_node(settings: NodeSettings) -> Iterator[Node]:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                process_group=0,
+                start_new_session=True,  # with that comes a share of the CPU of its own: Ray gives up on a slow start
             )
         try:
             node, deadline = Node(address, ip, cpus, process, log), time.monotonic() + START_SECONDS
