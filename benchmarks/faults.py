@@ -89,12 +89,13 @@ def with_a_kill(problem: Problem, undisturbed: Result, role: str, seed: int) -> 
         ended.set()
 
 
-def kills(problem: Problem, undisturbed: Run, first_seed: int, runs: int) -> bool:
-    """A kill that the solve did not notice, as it came before its start or after its end, does not count."""
+def kills(problem: Problem, first_seed: int, runs: int) -> bool:
+    """Each beside an undisturbed solve. A kill that came before the solve's start or after its end does not count."""
     ratios: dict[str, list[float]] = {"worker": [], "master": []}
     failures = counted = 0
     for seed in range(first_seed, first_seed + 3 * runs):
         role = "master" if seed % 3 == 2 else "worker"
+        undisturbed = timed(problem)
         run = with_a_kill(problem, undisturbed.result, role, seed)
         faults, ratio = run.result.faults, run.seconds / undisturbed.seconds
         moment = f"after round {faults[0].round}" if faults else "unnoticed"
@@ -135,7 +136,7 @@ def main() -> int:
     parser.add_argument("--parts", nargs="+", choices=["kills", "warm"], default=["kills", "warm"])
     parser.add_argument("--runs", type=int, default=30, help="how many kills (default: %(default)s)")
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--repeats", type=int, default=3, help="of each undisturbed solve (default: %(default)s)")
+    parser.add_argument("--repeats", type=int, default=3, help="of the cold and the warm solve (default: %(default)s)")
     args, met = parser.parse_args(), []
     preload = ["arrowlp_workers.simplex.compiling"]
     try:
@@ -143,13 +144,11 @@ def main() -> int:
             problem = arrowlp.read(Instance(args.instance).arguments(args.work or Path(temporary))[0])
             if not isinstance(problem, Problem):
                 raise BenchmarkError("the instance must be an MPS file")
-            timed(problem, max_rounds=1)  # compiles what has to be
-            undisturbed = median_run(problem, args.repeats)
-            print(f"undisturbed: {undisturbed}", flush=True)
+            first = timed(problem)  # it also compiles what has to be
             if "kills" in args.parts:
-                met.append(kills(problem, undisturbed, args.first_seed, args.runs))
+                met.append(kills(problem, args.first_seed, args.runs))
             if "warm" in args.parts:
-                met.append(warm_start(problem, undisturbed.result, args.repeats))
+                met.append(warm_start(problem, first.result, args.repeats))
     except BenchmarkError as error:
         parser.error(str(error))
     return int(not all(met))

@@ -46,3 +46,17 @@ def tangle(rows, entries_per_column=4):
     random, cols = np.random.default_rng(0), 2 * rows
     places = random.integers(rows, size=cols * entries_per_column), np.repeat(np.arange(cols), entries_per_column)
     return Problem(1.0, sp.csr_array((np.ones(len(places[0])), places), (rows, cols)), 1.0)
+
+
+def linked_by_rows(links, width=6, upper=4.0, maximize=False):
+    """Blocks of one row each, with a linking row on every column of each given set of blocks."""
+    count, random = max(map(max, links)) + 1, np.random.default_rng(0)
+    incidence = np.array([[block in link for block in range(count)] for link in links])
+    linking = np.repeat(incidence, width, axis=1) * random.uniform(-1, 2, (len(links), count * width))
+    matrix = sp.vstack([sp.kron(sp.eye_array(count), np.ones((1, width))), linking])
+    cost, labels = random.uniform(1, 2, count * width), [*range(count), *[-1] * len(links)]
+    bounds = np.r_[np.full(count, 10.0), np.full(len(links), 5.0)]
+    return Problem(cost if maximize else -cost, matrix, None, bounds, 0, upper, row_blocks=labels, maximize=maximize)
+
+
+RING = [(k, (k + 1) % 12) for k in range(12)]

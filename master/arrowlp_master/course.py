@@ -15,7 +15,9 @@ class Course:
     def __init__(self, task: Task, monitor: Monitor) -> None:
         self.task, self._monitor = task, monitor
         self.seconds_here, self._began = 0.0, time.perf_counter()
-        self._history: list[Round] = []
+        self._history = list(task.history)
+        self._earlier_block_seconds: float | None = None
+        self._first_round = len(task.history)
         self._checkpoint: Checkpoint | None = None
 
     def take(self, event: Round | Result | Fault | Checkpoint) -> None:
@@ -41,6 +43,7 @@ class Course:
         self.take(Fault(len(self._history), seconds, "master", f"{loss}; a new one {sequel}"))
         self.task = replace(self.task, start=self._checkpoint or self.task.start, history=tuple(self._history))
         self.seconds_here = 0.0
+        self._earlier_block_seconds = sum(entry.block_seconds for entry in self._history[self._first_round :])
 
     def cut_short(self) -> Result:
         status: Status = "cancelled" if self._monitor.stop.is_set() else "time_limit"
@@ -48,8 +51,8 @@ class Course:
 
     def completed(self, result: Result) -> Result:
         """With the time under earlier masters."""
-        if self.task.history:
-            blocks = result.seconds.get("blocks", 0.0) + sum(entry.block_seconds for entry in self.task.history)
+        if self._earlier_block_seconds is not None:
+            blocks = result.seconds.get("blocks", 0.0) + self._earlier_block_seconds
             seconds = time.perf_counter() - self._began
             result.seconds = {"solve": seconds, "blocks": blocks, "master": seconds - blocks}
         return result

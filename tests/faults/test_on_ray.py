@@ -156,6 +156,21 @@ def test_a_master_is_revived_only_so_often(new_crew):
         solving.solve(MODEL, crew=crew)
 
 
+def test_replacements_that_die_as_they_start_end_the_solve(new_crew):
+    import ray
+
+    def spoil_replacements(_):
+        from arrowlp_master import ray_pool
+
+        ray_pool.new_worker, ray_pool.MOST_FAILED_STARTS = lambda _: dead, 3
+
+    strike(crew := new_crew(1), [0], MID_RUN)
+    dead = crew._workers[0]
+    ray.get(crew._master.__ray_call__.remote(spoil_replacements))
+    with pytest.raises(CrewLost, match="keep dying as they start"):
+        solving.solve(MODEL, crew=crew)
+
+
 def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_streamed_pair(new_crew):
     import ray
 

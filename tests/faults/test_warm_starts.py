@@ -10,7 +10,7 @@ from arrowlp_master.progress import Stalled
 from tests import commands
 from tests.faults.models import INFEASIBLE, assert_proven, changed
 from tests.random_lps import highs_verdict, random_arrow
-from tests.structured_models import storage
+from tests.structured_models import RING, linked_by_rows
 
 MODEL = arrowlp.example("capacity", 2)
 
@@ -70,12 +70,12 @@ def test_the_first_point_has_the_results_values_and_prices(maximize, tmp_path):
 
 
 def test_with_chain_rows_converted():
-    problem = storage(40, 4, links_as_rows=True)
-    first = arrowlp.solve(problem, gap=1e-2)
+    problem = linked_by_rows(RING, maximize=True)
+    first = arrowlp.solve(problem)
     assert first.structure.linking_variables > len(first.linking_cols)
-    again = arrowlp.solve(problem, gap=1e-2, warm_start=first)
-    assert again.status == "optimal" and again.rounds < first.rounds
-    assert arrowlp.verify(problem, again)
+    assert arrowlp.solve(problem, warm_start=first).rounds < first.rounds
+    tighter = changed(problem, row_upper=0.9 * problem.row_upper)
+    assert_proven(tighter, arrowlp.solve(tighter, warm_start=first))
 
 
 @pytest.mark.parametrize("seed", [2, 4, 10, 24])

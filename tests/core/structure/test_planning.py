@@ -15,7 +15,7 @@ from arrowlp_core.structure.planning import make_plan
 from arrowlp_core.structure.shape import shape_of
 from arrowlp_core.verifier import measure
 from tests.highs_reference import optimum
-from tests.structured_models import storage, tangle, unlabelled
+from tests.structured_models import RING, linked_by_rows, storage, tangle, unlabelled
 
 
 def assert_equivalent(problem, plan):
@@ -23,20 +23,6 @@ def assert_equivalent(problem, plan):
     figures = measure(problem, plan.restore_columns(x), plan.restore_rows(y))
     assert figures.objective == pytest.approx(optimum(problem)[0])
     assert max(figures.gap, figures.primal_residual, figures.dual_residual) < 1e-8
-
-
-def linked_by_rows(links, width=6, upper=4.0, maximize=False):
-    """Blocks of one row each, with a linking row on every column of each given set of blocks."""
-    count, random = max(map(max, links)) + 1, np.random.default_rng(0)
-    incidence = np.array([[block in link for block in range(count)] for link in links])
-    linking = np.repeat(incidence, width, axis=1) * random.uniform(-1, 2, (len(links), count * width))
-    matrix = sp.vstack([sp.kron(sp.eye_array(count), np.ones((1, width))), linking])
-    cost, labels = random.uniform(1, 2, count * width), [*range(count), *[-1] * len(links)]
-    bounds = np.r_[np.full(count, 10.0), np.full(len(links), 5.0)]
-    return Problem(cost if maximize else -cost, matrix, None, bounds, 0, upper, row_blocks=labels, maximize=maximize)
-
-
-RING = [(k, (k + 1) % 12) for k in range(12)]
 
 
 @pytest.mark.parametrize("name", examples.EXAMPLES)
