@@ -105,7 +105,7 @@ def prometheus(folder, target, token):
 def test_prometheus_scrapes_a_running_job_and_every_panel_has_data(service, tmp_path):
     with prometheus(tmp_path / "prometheus", f"127.0.0.1:{service.port}", "scraper-secret") as ask:
         until(lambda: ask("up == 1"), "the first scrape")
-        job_id = service.example("flow", 400, gap=1e-30)  # out of reach, so that it runs until it is stopped
+        job_id = service.example("capacity", 60, gap=1e-12, method="ellipsoid")  # thousands of rounds
         own = f'{{job_id="{job_id}", owner="ann"}}'
         until(lambda: ask(f"delta(arrowlp_job_resolution{own}[1m]) < 0"), "the resolution to fall")
         for target in (target for panel in GRAFANA["panels"] for target in panel["targets"]):

@@ -47,10 +47,12 @@ def download(page, folder):
 
 
 def test_submit_watch_stop_download_and_verify(visit, served, tmp_path):
-    model = write_example(tmp_path, "flow", 400)
+    model = write_example(tmp_path, "capacity", 60)
     page = visit.open(served.url, "/#/new")
     page.locator("input[type=file]").set_input_files([model, model.with_suffix(".dec")])
-    page.get_by_label("Target gap").fill("1e-30")  # out of reach, so that it runs until it is stopped
+    page.get_by_label("Target gap").fill("1e-12")
+    page.get_by_text("More options").click()
+    page.get_by_label("Method").select_option("ellipsoid")  # thousands of rounds, so it runs until it is stopped
     page.get_by_role("button", name="Solve").click()
 
     def last_drawn():
@@ -67,11 +69,11 @@ def test_submit_watch_stop_download_and_verify(visit, served, tmp_path):
     for format in ("json", "npz", "sol"):
         page.get_by_label("Format").select_option(format)
         result = download(page, tmp_path)
-        assert result.name == f"flow.{format}"
+        assert result.name == f"capacity.{format}"
         assert arrowlp("verify", model, result).out.startswith("verified: cancelled (its figures are true")
-    objective = json.loads((tmp_path / "flow.json").read_text())["objective"]
+    objective = json.loads((tmp_path / "capacity.json").read_text())["objective"]
     expect(tile(page, "Objective")).to_have_text(f"{objective:,.9g}")
-    expect(card(page, "Structure")).to_contain_text("400 blocks")
+    expect(card(page, "Structure")).to_contain_text("60 blocks")
 
 
 def test_an_example_shows_all_that_is_known_of_it(visit, served):

@@ -10,6 +10,7 @@ const PARTS = [
   ["stoch", "random data", /\.(sto|stoch|sce)(\.gz)?$/i],
   ["model", "model", /./],
 ];
+const METHODS = ["level", "nerml", "ellipsoid"];
 /** At its default size an example is over before the eye has found the curve. */
 const EXAMPLE_SCALE = 10;
 let handedOver = [];
@@ -67,6 +68,7 @@ function uploadCard({ service, signal }) {
     { type: "number", step: "any", min: 0 },
     { type: "number", min: 1 },
   ];
+  const method = h("select", null, ...METHODS.map((name) => h("option", null, name)));
   const solve = h("button.primary", null, "Solve");
   const form = h(
     "form",
@@ -90,6 +92,7 @@ function uploadCard({ service, signal }) {
         field("Blocks to look for", "blocks", { ...whole, placeholder: "automatic" }),
         field("Scenarios to sample", "scenarios", { ...whole, placeholder: "all" }),
         field("Round limit", "max_rounds", { ...whole, placeholder: "none" }),
+        h("label.field", null, "Method", method),
       ),
       h("label.option", null, h("input", { type: "checkbox", name: "relax" }), "Treat integer columns as continuous"),
     ),
@@ -138,7 +141,7 @@ function uploadCard({ service, signal }) {
     const body = new FormData();
     const typed = [...form.querySelectorAll("[type=number]")].filter((input) => input.value);
     const options = Object.fromEntries(typed.map((input) => [input.name, input.valueAsNumber]));
-    body.append("options", JSON.stringify({ ...options, relax: form.elements.relax.checked }));
+    body.append("options", JSON.stringify({ ...options, method: method.value, relax: form.elements.relax.checked }));
     if (form.elements.name.value.trim()) body.append("name", form.elements.name.value.trim());
     for (const [[name], file] of files) body.append(name, file);
     meter.hidden = false;
