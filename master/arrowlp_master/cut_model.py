@@ -57,7 +57,7 @@ class CutModel(ABC):
     def value_at(self, w: Floats) -> float:
         return float(self.frame.cost @ w + self.cuts.group_maxima(self.cuts.heights(w)).sum())
 
-    def step(self, centre: Floats, room: float, depth: float) -> Floats:
+    def step(self, centre: Floats, room: float) -> Floats:
         """A point near `centre` at which the model is at most `room` above its minimum."""
         frame, lowest = self.frame, self.minimum.w
         point = lowest
@@ -68,7 +68,7 @@ class CutModel(ABC):
             if (len(self.cuts) + len(frame.row_lower) + len(centre)) * len(centre) ** 2 > DENSE_STEP_LIMIT:
                 found = self._sparse_step(level)
             else:
-                aim = Aim(centre, np.maximum(self.units, np.abs(centre)), self.pull, level, room, depth)
+                aim = Aim(centre, np.maximum(self.units, np.abs(centre)), self.pull, level, room)
                 found = level_point(frame, self.cuts, aim, inside)
             if found is not None and admits(frame, found) and self.value_at(found) <= level + 0.2 * room:
                 point = found

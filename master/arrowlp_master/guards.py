@@ -7,7 +7,6 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.arrow import Border
 from arrowlp_core.result import Phase
-from arrowlp_master.tune import T
 from arrowlp_workers.survey import Survey, Typical, bound_sizes, entry_rows, typical
 
 
@@ -93,16 +92,17 @@ def first_guards(border: Border, survey: Survey, start: Floats, phase: Phase) ->
         slopes = np.maximum(survey.slopes.means(0.0), np.abs(border.cost))
         slopes = np.maximum(slopes, abs(matrix[:linking]).T @ prices)
         slopes = np.where(slopes > 0, slopes, typical(slopes * values, typical(prices * row_units)) / values)
+    # A guard that is far too wide costs a round or two, and one that is too tight many.
     return Guards(
         value_units=values,
         row_units=row_units,
         price_units=prices,
         value_centre=start,
-        value_radius=T("ubox", 1000) * values,
+        value_radius=1000 * values,
         price_centre=np.zeros(linking),
-        price_radius=T("vbox", 100) * prices,
+        price_radius=100 * prices,
         penalties=slopes,
-        penalty_factor=T("pen", 30),
+        penalty_factor=30.0,
         exact_penalties=phase == "feasibility",
-        box=T("xbox", 100) * max(column, typical(row_units / survey.usage.means()) * column),
+        box=100 * max(column, typical(row_units / survey.usage.means()) * column),
     )

@@ -14,7 +14,6 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp
 from arrowlp_master.cuts import Cuts
 from arrowlp_master.slopes import Slopes
-from arrowlp_master.tune import T
 
 ITERATIONS = 50
 
@@ -29,7 +28,7 @@ class Aim(NamedTuple):
     level: float
     room: float
     """From the model's minimum to the level."""
-    depth: float
+    depth: float = 1.5
     """The barrier's weight against the distance: near 0 projects on the level set, and large finds its centre."""
 
 
@@ -137,7 +136,7 @@ class _Iterate(NamedTuple):
 def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
     distance = max(float(region.pull @ w**2), 1e-20)
     at = _first_iterate(region, w, distance, depth)
-    count, infeasibility, settled = len(at.slack), 1.0, 0
+    count, infeasibility, settled = len(at.slack), 1.0, False
     for _ in range(ITERATIONS):
         solve = region.newton(at.dual / at.slack)
         if solve is None:
@@ -152,18 +151,16 @@ def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
             steps = _longest(at.slack, corrected.slack), _longest(at.dual, corrected.dual)
             if min(steps) > min(primal, dual):
                 way, (primal, dual) = corrected, steps
-        at = _Iterate(*(now + step * change for now, step, change in zip(at, (primal, primal, primal, dual), way, strict=True)))
+        at = _Iterate(
+            *(now + step * change for now, step, change in zip(at, (primal, primal, primal, dual), way, strict=True))
+        )
         if not np.isfinite(at.w).all():
             return None
         infeasibility *= 1 - primal
-        settled += min(primal, dual) > 0.7 and target == wanted
-        STATS[0] += 1
-        if infeasibility < 1e-9 and settled >= T("settle", 1):
+        settled |= min(primal, dual) > 0.7 and target == wanted
+        if infeasibility < 1e-9 and settled:
             break
     return at.w if infeasibility < 1e-6 else None
-
-
-STATS = [0]
 
 
 def _first_iterate(region: _LevelSet, w: Floats, distance: float, depth: float) -> _Iterate:

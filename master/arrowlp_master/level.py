@@ -15,11 +15,12 @@ from arrowlp_master.guards import Guards
 from arrowlp_master.lower_model import LowerModel
 from arrowlp_master.oracle import Oracle
 from arrowlp_master.scattered import Vector
-from arrowlp_master.tune import T
 from arrowlp_master.upper_model import UpperModel
 from arrowlp_workers.messages import Interrupted, Query
 from arrowlp_workers.shard import Weights
 
+# The level lies this share of the resolution from a model's value. From a half on, the two models' levels would cross.
+LEVEL_SHARE = 0.4
 WIDENING = 10.0
 # With more linking rows than this beside linking variables, cuts by group make the lower model large and ill-posed.
 THIN_BORDER = 5
@@ -47,8 +48,7 @@ class LevelSearch:
         """The points whose cuts still hold, but whose vectors went with a worker."""
         self.rounds = 0
         self.lower_value, self.upper_value = -math.inf, math.inf
-        self._share = T("lam", 0.3 if self._variables and self._rows else 0.4)
-        self._usual_share = self._share
+        self._share = LEVEL_SHARE
         self.penalty_widenings = self.box_widenings = 0
 
     def _memory(self, groups: int) -> int:
@@ -128,10 +128,10 @@ class LevelSearch:
 
     def _adapt_share(self, before: float) -> None:
         """A round that does all that the models promised shows them to be accurate, so the next may be bolder."""
-        if self.rounds > 1 and self.resolution <= T("ok", 1.2) * self._share * before:
-            self._share *= T("shrink", 0.5)
+        if self.rounds > 1 and self.resolution <= 1.2 * self._share * before:
+            self._share *= 0.5
         else:
-            self._share = min(self._usual_share, self._share * 4)
+            self._share = min(LEVEL_SHARE, self._share * 4)
         self._share = max(self._share, 0.01)
 
     def _step(self) -> Floats:
@@ -139,11 +139,10 @@ class LevelSearch:
         if room < 1e-11 * max(1.0, abs(self.upper_value)):
             room = 0.0
         values, prices = self.best_values(), self.best_prices()
-        depth = T("depth", 2)
         if self._variables:
-            values = self.lower.next_values(values, room, depth)
+            values = self.lower.next_values(values, room)
         if self._rows:
-            prices = self.upper.next_prices(prices, room, depth)
+            prices = self.upper.next_prices(prices, room)
         return np.concatenate([values, prices])
 
     def lower_lean(self) -> float:
@@ -161,7 +160,7 @@ class LevelSearch:
         """
         guards = self.guards
         noise = 1e-10 * max(1.0, abs(self.upper_value))
-        allowed = T("allow", 2) * max(self.resolution, 0.0) + noise
+        allowed = 2 * max(self.resolution, 0.0) + noise
         boxes, penalties = self.lower_lean() > allowed, self.upper_lean() > allowed and not guards.exact_penalties
         if boxes:
             self.widen_boxes()
@@ -172,9 +171,9 @@ class LevelSearch:
     def widen_boxes(self) -> None:
         leans, block_lean = self.lower.value_leans(), self.lower.block_lean()
         notable = 0.01 * max(leans.max(initial=0.0), block_lean)
-        self.guards.value_radius = self.guards.value_radius * np.where(
-            leans > notable, T("wide", WIDENING), T("all", 10)
-        )
+        # All at once: variables of a kind, such as storage levels, would each take a turn of several rounds.
+        if (leans > notable).any():
+            self.guards.value_radius = self.guards.value_radius * WIDENING
         if block_lean > notable:
             self.guards.box *= WIDENING
         self.box_widenings += 1
@@ -183,9 +182,7 @@ class LevelSearch:
     def widen_penalties(self) -> None:
         leans, block_lean = self.upper.price_leans(), self.upper.block_lean()
         notable = 0.01 * max(leans.max(initial=0.0), block_lean)
-        self.guards.price_radius = self.guards.price_radius * np.where(
-            leans > notable, T("wide", WIDENING), T("allv", 1)
-        )
+        self.guards.price_radius = self.guards.price_radius * np.where(leans > notable, WIDENING, 1.0)
         if block_lean > notable:
             self.guards.penalty_factor *= WIDENING
         self.penalty_widenings += 1

@@ -25,7 +25,6 @@ from arrowlp_master.scattered import Vector
 from arrowlp_master.search import Search
 from arrowlp_master.split_judge import judge_for
 from arrowlp_master.task import Task
-from arrowlp_master.tune import T
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import BlockTrouble, Interrupted, NoAnswer
 from arrowlp_workers.phases import in_phase
@@ -34,6 +33,8 @@ from arrowlp_workers.phases import in_phase
 SUSPICIOUS_WIDENINGS = 4
 # The share of a time limit that a sampled start may take.
 SAMPLE_SHARE = 0.2
+# The boxes around a warm start, in multiples of its size. They can be wide, since the replayed cuts hem the search in.
+WARM_REACH = 10.0
 
 
 class Proven(Exception):
@@ -160,11 +161,11 @@ class Loop:
             return LevelSearch(border, oracle, guards)
         if task.start and (points := fitted_points(task.start, border)):
             best = points[-1]
-            guards = guards.around(best[: len(start)], best[len(start) :], T("wrho", 10))
+            guards = guards.around(best[: len(start)], best[len(start) :], WARM_REACH)
             guards.penalty_factor = max(guards.penalty_factor, task.start.penalty_factor)
             guards.box = max(guards.box, task.start.box)
             # The centre goes first: a lone point outside the boxes would leave the models without a minimum.
-            return LevelSearch(border, oracle, guards, [best, *points[-int(T("last", 1000)) : -1]])
+            return LevelSearch(border, oracle, guards, [best, *points[:-1]])
         if sample := sample_of(len(task.blocks), oracle.survey):
             weight, allowance = len(task.blocks) / len(sample), Deadline(SAMPLE_SHARE * self._deadline.seconds_left())
             sampled = Oracle(self._pool, self._meter, self._deadline, phase, sample, weight)

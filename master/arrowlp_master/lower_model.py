@@ -66,7 +66,7 @@ class LowerModel(CutModel):
         """What the value owes to the box on the blocks' columns."""
         return float(np.abs(self.cuts.weight) @ self.cuts.lean) * self.cuts.guard
 
-    def next_values(self, best: Floats, room: float, depth: float) -> Floats:
+    def next_values(self, best: Floats, room: float) -> Floats:
         centre = self.minimum.w.copy()
         centre[: self.variables] = best
-        return self.step(centre, room, depth)[: self.variables]
+        return self.step(centre, room)[: self.variables]

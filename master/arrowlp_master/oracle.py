@@ -14,13 +14,14 @@ from arrowlp_core.result import Phase
 from arrowlp_master.balance import rebalanced
 from arrowlp_master.pool import Pool
 from arrowlp_master.scattered import Scattered, Vector
-from arrowlp_master.tune import T
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query
 from arrowlp_workers.shard import Weights
 from arrowlp_workers.survey import Survey
 
 GROUPS = 100
+# A sample's rounds cost little but the master's time, which grows with the groups.
+SAMPLE_GROUPS = 16
 ROUNDS_BETWEEN_MOVES = 4
 # Below this, a round's time is mostly noise.
 SECONDS_WORTH_BALANCING = 0.02
@@ -47,9 +48,7 @@ class Oracle:
             raise Interrupted
         self._pool, self._meter, self._deadline, self._weight = pool, meter, deadline, weight
         self._view, self._phase = next(_views), phase
-        self.groups = min(
-            len(blocks), max(int(T("groups", GROUPS)) if weight == 1 else int(T("sgroups", 16)), 4 * pool.seats)
-        )
+        self.groups = min(len(blocks), max(GROUPS if weight == 1 else SAMPLE_GROUPS, 4 * pool.seats))
         edges = np.arange(self.groups + 1) * len(blocks) // max(self.groups, 1)
         self._members = [blocks[first:end] for first, end in itertools.pairwise(edges)]
         self._owners = np.array(pool.members)[np.arange(self.groups) % pool.size]

@@ -10,7 +10,6 @@ from arrowlp_master.guards import Guards
 from arrowlp_master.level import LevelSearch
 from arrowlp_master.minimiser import MasterFailure
 from arrowlp_master.oracle import Oracle
-from arrowlp_master.tune import T
 from arrowlp_workers.messages import Interrupted, NoAnswer
 from arrowlp_workers.survey import Survey
 
@@ -18,6 +17,9 @@ FEWEST_BLOCKS = 400
 # A sample speaks for a linking variable or row only if this share of the blocks has it.
 COMMON = 0.5
 MOST_ROUNDS = 60
+SAMPLE_GAP = 1e-3
+# The first boxes reach this share of the sampled solution's size from it.
+REACH = 0.5
 
 
 def sample_of(blocks: int, survey: Survey) -> list[int]:
@@ -25,7 +27,7 @@ def sample_of(blocks: int, survey: Survey) -> list[int]:
     counts = np.concatenate([survey.variable_blocks, survey.row_blocks])
     if blocks < FEWEST_BLOCKS or not counts.any() or counts[counts > 0].min() < COMMON * blocks:
         return []
-    size = round(T("size", 1.0) * blocks**0.5)
+    size = min(blocks, round(1.5 * blocks**0.5))
     return sorted(np.random.default_rng(0).choice(blocks, size, replace=False).tolist())
 
 
@@ -35,10 +37,7 @@ def centre_on_sample(border: Border, guards: Guards, oracle: Oracle, out_of_time
     with suppress(Interrupted, MasterFailure, NoAnswer):
         while search.rounds < MOST_ROUNDS and search.box_widenings + search.penalty_widenings < 4 and not out_of_time():
             search.advance()
-            noise = search.resolution
-            if (
-                noise <= T("sgap", 1e-3) * abs(search.upper_value)
-                and search.lower_lean() + search.upper_lean() <= noise
-            ):
-                return search.guards.around(search.best_values(), search.best_prices(), T("rho", 0.3))
+            close, leans = SAMPLE_GAP * abs(search.upper_value), search.lower_lean() + search.upper_lean()
+            if max(search.resolution, leans) <= close:
+                return search.guards.around(search.best_values(), search.best_prices(), REACH)
     return guards

@@ -105,8 +105,8 @@ class UpperModel(CutModel):
         """What the value owes to blocks that stray from the linking values."""
         return float(np.abs(self.cuts.weight) @ self.cuts.lean) * self.cuts.guard
 
-    def next_prices(self, best: Floats, room: float, depth: float) -> Floats:
-        return self._by_row(self.step(self._with_prices(self.minimum.w, best), room, depth))
+    def next_prices(self, best: Floats, room: float) -> Floats:
+        return self._by_row(self.step(self._with_prices(self.minimum.w, best), room))
 
     def _by_row(self, w: Floats) -> Floats:
         return np.bincount(self._priced_row, w[self._is_price], self._border.linking_rows).astype(float)
