@@ -112,7 +112,8 @@ class LevelSearch:
 
     def checkpoint(self) -> Checkpoint:
         if self._queue:  # amid a replay, which began with the best point and has not weighed the others yet
-            best, *others = [*self._points.values(), *self._queue]
+            asked = [*self._points.values(), *self._queue]
+            best, others = asked[0], asked[1:]
         else:
             best = np.concatenate([self.best_values(), self.best_prices()])
             others = [self._points[number] for number in sorted(self._weighty_points())]

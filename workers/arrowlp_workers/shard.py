@@ -87,8 +87,9 @@ class Shard:
         for number, group in self._views[view].groups.items():
             group.keep_only(kept[0][number], kept[1][number])
         count, deadline = len(groups), Deadline(seconds, self._stop)
-        shapes = (count, (count, len(query.prices)), count, count, (count, len(query.linking_values)), count, count)
-        answers = Answers(*map(np.zeros, shapes))
+        by_group, by_row, by_variable = [count], [count, len(query.prices)], [count, len(query.linking_values)]
+        shapes = (by_group, by_row, by_group, by_group, by_variable, by_group, by_group)
+        answers = Answers(*(np.zeros(shape) for shape in shapes))
         for row, number in enumerate(groups):
             group, began = self._group(view, number), time.perf_counter()
             try:

@@ -100,7 +100,7 @@ def compute_pivot_column(work: Work, entering: int) -> int:
         size = column[i]
         index[at], value[at] = i, size
         at += abs(size) > NEGLIGIBLE
-    return at
+    return int(at)
 
 
 @kernel
