@@ -3,15 +3,17 @@
 import argparse
 import statistics
 import time
+from typing import get_args
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import arrowlp
 from arrowlp.certificates import Box, ellipsoid, nerml
+from arrowlp_core.options import Method
 
-LPS = (("stochastic", 10), ("capacity", 4), ("flow", 5))
-METHODS = ("level", "nerml", "ellipsoid")
+BORDERS = ((6, 0), (0, 6), (3, 3), (6, 6))
+METHODS: tuple[Method, ...] = get_args(Method)
 
 
 def ellipsoid_on_a_saddle() -> None:
@@ -41,17 +43,25 @@ def nerml_scaling() -> None:
     )
 
 
+def small_lp(variables: int, rows: int) -> arrowlp.Problem:
+    """Three random dense blocks of 10 rows and 15 columns, with a dense border. Columns lie between 0 and 1."""
+    random = np.random.default_rng(0)
+    row_blocks, col_blocks = (np.repeat([0, 1, 2, -1], [each] * 3 + [n]) for each, n in ((10, rows), (15, variables)))
+    pattern = (row_blocks[:, None] == col_blocks) | (row_blocks[:, None] < 0) | (col_blocks < 0)
+    matrix, ones = random.uniform(0, 1, pattern.shape) * pattern, np.ones(len(col_blocks))
+    cost = -matrix.sum(axis=0) * random.uniform(0.8, 1.2, len(ones))
+    return arrowlp.Problem(
+        cost, matrix, row_upper=0.4 * matrix @ ones, col_upper=ones, row_blocks=row_blocks, col_blocks=col_blocks
+    )
+
+
 def rounds() -> None:
-    print("| Example | Blocks | Linking variables + rows |", " | ".join(METHODS), "|")
-    print("|---" * (3 + len(METHODS)) + "|")
-    for name, size in LPS:
-        problem = arrowlp.example(name, size=size)
-        results = [arrowlp.solve(problem, method=method, executor="inline") for method in METHODS]  # type: ignore[arg-type]
-        cells = [
-            f"{result.rounds}" + ("" if result.status == "optimal" else f" ({result.status})") for result in results
-        ]
-        border = results[0].structure
-        print(f"| {name} | {size} | {border.linking_variables} + {border.linking_rows} |", " | ".join(cells), "|")
+    print("| Linking variables | Linking rows |", " | ".join(METHODS), "|")
+    print("|---" * (2 + len(METHODS)) + "|")
+    for border in BORDERS:
+        results = [arrowlp.solve(small_lp(*border), method=method, executor="inline") for method in METHODS]
+        cells = [f"{one.rounds}" + ("" if one.status == "optimal" else f" ({one.status})") for one in results]
+        print("|", " | ".join([*map(str, border), *cells]), "|")
 
 
 def main() -> None:
