@@ -38,6 +38,7 @@ class Crew:
 
     def _start_actors(self) -> None:
         import ray
+        from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
         from arrowlp_master.actor import Master
         from arrowlp_master.ray_pool import new_worker
@@ -45,7 +46,9 @@ class Crew:
         self._workers = [new_worker(self._reserve) for _ in range(self.workers)]
         remote: Any = ray.remote
         # The master mostly waits for the workers, so it takes no CPU from them.
-        master = remote(num_cpus=0, max_concurrency=3)(Master)
+        # Beside the caller, it gets the model without a copy, and is lost with no other node.
+        nearby = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
+        master = remote(num_cpus=0, max_concurrency=3, scheduling_strategy=nearby)(Master)
         self._master = master.remote(self._workers, self._reserve, self._patience)
         self._started = self._staffed = False
 

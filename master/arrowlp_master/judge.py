@@ -32,7 +32,7 @@ class Judge:
         """The pair with its figures: "optimal" if they prove that."""
         x, y = self._columns(x), self._rows(y)
         y = 0.0 - y if self._model.maximize else y
-        figures = verifier.measure(self._model, x, y)
+        figures = self._measure(x, y)
         proven = figures.prove_optimal(self._options.gap, self._options.feasibility)
         return Result(
             "optimal" if proven else otherwise,
@@ -63,6 +63,9 @@ class Judge:
         return Result(
             "unbounded", primal_residual=figures.primal_residual, x=x, activities=figures.activities, col_ray=ray
         )
+
+    def _measure(self, x: Floats, y: Floats) -> verifier.Figures:
+        return verifier.measure(self._model, x, y)
 
     def _columns(self, x: Vector) -> Floats:
         assert isinstance(x, np.ndarray)

@@ -10,7 +10,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp, farkas_ray
-from arrowlp_core.result import Phase, Result, Status, Workload
+from arrowlp_core.result import Phase, Result, Status
 from arrowlp_master.domain import domain_of, fitted_points, nearest_point
 from arrowlp_master.guards import first_guards
 from arrowlp_master.judge import known
@@ -200,8 +200,7 @@ class Loop:
         except (Interrupted, MasterFailure, NoAnswer):
             return Result(otherwise, message=message or "the solve ended before it had made up for a lost worker")
         with self._despite_losses() if isinstance(search, LevelSearch) else nullcontext():  # the pair is safe by now
-            seconds = self._meter.worker_seconds.tolist()
-            result.workload = Workload(seconds, search.oracle.slowest_blocks(), self._meter.bytes_per_round)
+            result.workload = search.oracle.workload()
         result.resolution, result.certificate = known(max(search.resolution, 0.0)), search.certificate()
         result.message = "" if result.status == "optimal" else message
         return result

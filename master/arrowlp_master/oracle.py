@@ -1,6 +1,5 @@
 """All the blocks as one oracle: groups of them spread over a pool, asked with one call per worker."""
 
-import heapq
 import itertools
 import time
 from collections import Counter
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.result import Phase
+from arrowlp_core.result import Phase, Workload
 from arrowlp_master.balance import rebalanced
 from arrowlp_master.pool import Pool
 from arrowlp_master.scattered import Scattered, Vector
@@ -96,7 +95,6 @@ class Oracle:
             raise Interrupted
         order = np.argsort(np.concatenate(assignment))
         answers = Answers(*(np.concatenate(parts)[order] for parts in zip(*replies, strict=True)))
-        self._meter.worker_seconds += np.bincount(self._owners, answers.seconds, self._pool.seats)
         self._meter.bytes_per_round = sum(part.nbytes for part in answers)
         self._balance(answers.seconds)
         return answers if self._weight == 1 else Answers(*(part * self._weight for part in answers))
@@ -115,11 +113,13 @@ class Oracle:
                 for share in shares:
                     vector[share.where] += share.values
 
-    def slowest_blocks(self, count: int = 20) -> list[tuple[int, float]]:
-        totals: Counter[int] = Counter()
-        for pairs in self._call_all("slowest_blocks", self._view, count):
-            totals.update(dict(pairs))
-        return heapq.nlargest(count, totals.items(), key=lambda pair: pair[1])
+    def workload(self, count: int = 20) -> Workload:
+        meter, totals = self._meter, Counter[int]()
+        replies = self._call_all("workload", self._view, count)
+        for seat, (seconds, slowest) in zip(self._pool.members, replies, strict=True):
+            meter.worker_seconds[seat] += seconds
+            totals.update(dict(slowest))
+        return Workload(meter.worker_seconds.tolist(), totals.most_common(count), meter.bytes_per_round)
 
     def close(self) -> None:
         self._call_all("close", self._view)

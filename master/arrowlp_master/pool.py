@@ -57,6 +57,10 @@ class Pool(Protocol):
         """`Shard.load` on every worker, those that join later too."""
         ...
 
+    def shared(self, value: object) -> object:
+        """What to pass in a call's arguments for a large value that all workers get."""
+        ...
+
     def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
         """Call a method of `Shard` on all members at once, each with its own arguments."""
         ...
@@ -77,5 +81,8 @@ class InlinePool:
     def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float) -> None:
         self._shard.load(blocks, maximize, compiled, seconds)
 
+    def shared(self, value: object) -> object:
+        return value
+
     def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        return [getattr(self._shard, method)(*arguments[0])]
+        return [self._shard.call(method, *arguments[0])]

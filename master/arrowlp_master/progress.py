@@ -17,6 +17,7 @@ from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Interrupted
 
 RECOVERY_SHARE = 0.1
+USEFUL_GAP = 0.1
 MOST_WIDENINGS = 60
 MOST_LOSSES_IN_A_ROUND = 8
 
@@ -55,7 +56,7 @@ class Progress:
         self._history = list(task.history)
         self._watches: weakref.WeakKeyDictionary[Search, StallWatch] = weakref.WeakKeyDictionary()
         self._lower, self._upper = self._earlier_bounds()
-        self._recovery_seconds = self._last_recovery = 0.0
+        self._recoveries, self._recovery_seconds, self._last_recovery = 0, 0.0, self._began
         self._offered_error = math.inf
         self._losses: Counter[int] = Counter()
 
@@ -117,9 +118,12 @@ class Progress:
         """Whether one more recovery would keep them all within their share of the run."""
         if self._monitor.on_solution is None:
             return False
-        expected = self._last_recovery or self._history[-1].block_seconds
+        now, resolution = time.perf_counter(), self.relative_resolution(search)
         spent = self._recovery_seconds + self._monitor.seconds_elsewhere()
-        return spent + expected <= RECOVERY_SHARE * (time.perf_counter() - self._began)
+        expected = spent / self._recoveries if self._recoveries else 0.3 * self._history[-1].block_seconds
+        # An early pair is of little use, and must not take the time that a later one could have had.
+        pause = expected / RECOVERY_SHARE * (1 if resolution < USEFUL_GAP else 3)
+        return now - self._last_recovery >= pause and spent + expected <= RECOVERY_SHARE * (now - self._began)
 
     def offer(self, recover: Callable[[], Result]) -> None:
         """Pass on the recovered pair, if it is better than the last one passed on."""
@@ -130,8 +134,9 @@ class Progress:
         if error < self._offered_error and self._monitor.on_solution:
             self._offered_error, result.status = error, "running"
             self._monitor.on_solution(self.stamped(result))
-        self._last_recovery = time.perf_counter() - began
-        self._recovery_seconds += self._last_recovery
+        self._last_recovery = time.perf_counter()
+        self._recovery_seconds += self._last_recovery - began
+        self._recoveries += 1
 
     def stamped(self, result: Result) -> Result:
         result.rounds, result.history = len(self._history), list(self._history)

@@ -76,6 +76,9 @@ class RayPool:
         if self._workers:
             self.call("load", [self._model] * self.size)
 
+    def shared(self, value: object) -> object:
+        return ray.put(value)
+
     def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
         if not self._workers:
             raise Interrupted  # only that ends the wait for the last worker's replacement

@@ -28,8 +28,8 @@ from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 
 # Below these sizes an LP is solved in less time than Ray's start would save.
-RAY_NONZEROS = 1_000_000
-RAY_FILE_BYTES = 40_000_000
+RAY_NONZEROS = 500_000
+RAY_FILE_BYTES = 25_000_000
 
 
 def solve(
@@ -100,6 +100,7 @@ def solve(
         streamed: Result | None = None
         on_solution, on_fault = monitor.on_solution, monitor.on_fault
         monitor = replace(monitor, on_fault=note_fault, on_solution=note_solution if on_solution else None)
+
         def run(task: Task | None) -> Result:
             return _run(replace(prepared, task=task), options, monitor, crew, time.perf_counter() - called)
 

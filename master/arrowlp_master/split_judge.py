@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.formats.split.problem import SplitProblem
 from arrowlp_core.options import Options
 from arrowlp_core.result import Result, Status
 from arrowlp_core.verifier import Claim, Coupling, Tally
+from arrowlp_master import shared_judge
 from arrowlp_master.judge import Judge, known
 from arrowlp_master.pool import Pool
 from arrowlp_master.scattered import Checked, Lease, Scattered, ScatteredResult, Vector
@@ -19,6 +21,8 @@ from arrowlp_workers.part_files import Addends
 def judge_for(task: Task, pool: Pool) -> Judge:
     if isinstance(task.model, SplitProblem) and task.model.scratch is not None:
         return SplitJudge(task.model, task.options, pool, task.model.scratch)
+    if isinstance(task.model, BlockProblem) and len(task.blocks) >= shared_judge.FEWEST_BLOCKS:
+        return shared_judge.SharedJudge(task.model, task.options, pool)
     return Judge(task.model, task.plan, task.options)
 
 

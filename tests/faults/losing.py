@@ -38,9 +38,12 @@ class LosingPool:
         self._model = model
         self.call("load", [model] * self.size)
 
+    def shared(self, value):
+        return value
+
     def call(self, method, arguments):
         shards = [self.shards[seat] for seat in self.members]
-        replies = [getattr(shard, method)(*own) for shard, own in zip(shards, arguments, strict=True)]
+        replies = [shard.call(method, *own) for shard, own in zip(shards, arguments, strict=True)]
         self.calls.append(method)
         if not self._doomed(len(self.calls) - 1, method):
             return replies

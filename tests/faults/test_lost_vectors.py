@@ -24,7 +24,7 @@ def test_three_losses_at_random_calls_change_no_verdict(seed):
     assert_proven(problem, result, *highs_verdict(problem))
 
 
-@pytest.mark.parametrize("method", ["load", "open", "evaluate", "recover", "slowest_blocks"])
+@pytest.mark.parametrize("method", ["load", "open", "evaluate", "recover", "workload"])
 def test_a_loss_in_each_kind_of_call(method):
     pool = LosingPool(lambda _, called: called == method and not pool.lost_in)
     result = solve_on(pool, SMALL)

@@ -5,7 +5,8 @@ import pytest
 
 import arrowlp
 from arrowlp_core import highs
-from arrowlp_master import loop, sampling
+from arrowlp_core.verifier import measure
+from arrowlp_master import loop, sampling, shared_judge
 from arrowlp_master.balance import rebalanced
 from arrowlp_master.level import LevelSearch
 from arrowlp_master.progress import Stalled
@@ -108,3 +109,14 @@ def test_groups_move_from_the_busy_worker_and_only_if_it_pays():
     seconds = np.array([4.0, 2.0, 1.0, 1.0, 1.0, 1.0])
     assert np.bincount(rebalanced(owners, seconds, 2), seconds).max() <= 6
     assert (rebalanced(owners, np.array([1.0, 1.0, 1.0, 1.0, 2.0, 1.9]), 2) == owners).all()
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_workers_that_share_the_verifier_find_what_it_finds_alone(maximize, data, ray_cluster):
+    model = arrowlp.read(data / "smps/lands3/lands3.cor", scenarios=shared_judge.FEWEST_BLOCKS)
+    model.maximize = maximize
+    result = arrowlp.solve(model, executor="ray", workers=2, max_rounds=2)
+    figures = measure(model, result.x, result.y)
+    for name in ("objective", "dual_objective", "primal_residual", "dual_residual", "activities", "reduced_costs"):
+        assert getattr(result, name) == pytest.approx(getattr(figures, name), rel=1e-10, abs=1e-12), name
+    assert arrowlp.verify(model, result)

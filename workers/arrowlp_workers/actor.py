@@ -20,7 +20,7 @@ class Worker:
         with self._busy:
             if method == "load":
                 self._stop.clear()
-            return getattr(self._shard, method)(*arguments)
+            return self._shard.call(method, *arguments)
 
     def warm_up(self) -> None:
         from arrowlp_workers.simplex.compiling import preload

@@ -28,8 +28,8 @@ class Group:
         self.indices, self.blocks = list(blocks), list(blocks.values())
         self.seconds = np.zeros(len(blocks))
         self._batch = batches.make(self.blocks) if batches else None
-        self._cols = _joined([block.cols for block in self.blocks])
-        self._rows = _joined([block.rows for block in self.blocks])
+        self._cols = joined([block.cols for block in self.blocks])
+        self._rows = joined([block.rows for block in self.blocks])
         self._first_col = np.cumsum([0, *(len(block.cost) for block in self.blocks)])
         self._first_row = np.cumsum([0, *(len(block.row_lower) for block in self.blocks)])
         self._warm: dict[int, HighsBlock] = {}
@@ -79,7 +79,11 @@ def _weighted_sum(where: Ints | slice, vectors: Mapping[int, Floats], weights: M
     return [] if total is None else [Share(where, total)]
 
 
-def _joined(parts: Sequence[Ints | slice]) -> Ints | slice:
+def joined(parts: Sequence[Ints | slice]) -> Ints | slice:
+    """As a slice where the parts follow each other."""
+    slices = [part for part in parts if isinstance(part, slice)]
+    if len(slices) == len(parts) and all(left.stop == right.start for left, right in itertools.pairwise(slices)):
+        return slice(slices[0].start, slices[-1].stop)
     indices = np.concatenate([np.arange(part.start, part.stop) if isinstance(part, slice) else part for part in parts])
     if len(indices) and (np.diff(indices) == 1).all():
         return slice(int(indices[0]), int(indices[-1]) + 1)

@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from arrowlp_core.arrow import Blocks
+from arrowlp_core.arrays import Floats
+from arrowlp_core.arrow import Blocks, Border
 from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.result import Phase
+from arrowlp_core.verifier import Coupling, Tally
 from arrowlp_workers.deadline import Deadline
-from arrowlp_workers.group import Group
+from arrowlp_workers.group import Group, joined
 from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query, Share
 from arrowlp_workers.part_files import Findings, ShareFile, check_blocks, write_shares
 from arrowlp_workers.phases import in_phase
@@ -44,6 +46,14 @@ class Shard:
         self._views: dict[int, _View] = {}
         self._cost_factor = 1.0
         self._fast: Batches | None = None
+        self._busy_seconds = 0.0
+
+    def call(self, method: str, *arguments: Any) -> Any:
+        """Any of the methods below, timed."""
+        began = time.perf_counter()
+        reply = getattr(self, method)(*arguments)
+        self._busy_seconds = 0.0 if method == "load" else self._busy_seconds + time.perf_counter() - began
+        return reply
 
     def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float = math.inf) -> None:
         """Begin a new model, with so many `seconds` for it. `compiled` tries the compiled simplex before HiGHS."""
@@ -118,10 +128,27 @@ class Shard:
         assert isinstance(self._blocks, FolderBlocks)
         return check_blocks(self._blocks, *request)
 
-    def slowest_blocks(self, view: int, count: int) -> list[tuple[int, float]]:
+    def measure(self, run: range, border: Border, tally: Tally, x: Floats, y: Floats) -> tuple[Findings, Share, Share]:
+        """Verify a run of blocks as the user gave them. Also returns their activities and their reduced costs."""
+        coupling, blocks = Coupling(border, x[border.cols], y[border.rows]), [self._blocks[index] for index in run]
+        activities, reduced_costs = [], []
+        with np.errstate(all="ignore"):
+            for block in blocks:
+                tally.add(part := coupling.block_part(block, x[block.cols], y[block.rows]))
+                activities.append(part.ax)
+                reduced_costs.append(block.cost - part.aty)
+        return (
+            Findings(tally, coupling.ax, coupling.aty),
+            Share(joined([block.rows for block in blocks]), np.concatenate(activities)),
+            Share(joined([block.cols for block in blocks]), np.concatenate(reduced_costs)),
+        )
+
+    def workload(self, view: int, count: int) -> tuple[float, list[tuple[int, float]]]:
+        """The seconds at work since the last such call, and the slowest blocks."""
+        seconds, self._busy_seconds = self._busy_seconds, 0.0
         groups = self._views[view].groups.values()
         times = (pair for group in groups for pair in zip(group.indices, group.seconds.tolist(), strict=True))
-        return heapq.nlargest(count, times, key=lambda pair: pair[1])
+        return seconds, heapq.nlargest(count, times, key=lambda pair: pair[1])
 
     def _group(self, view: int, number: int) -> Group:
         state = self._views[view]

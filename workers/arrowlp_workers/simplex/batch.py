@@ -23,6 +23,7 @@ from arrowlp_workers.simplex.layout import (
     Rows,
     Work,
 )
+from arrowlp_workers.simplex.pivoting import INDEX_MASK
 
 # A pivot here takes time in proportion to the rows. Beyond so many, HiGHS's hypersparse solves are the faster.
 MOST_ROWS = 10_000
@@ -39,6 +40,7 @@ class Shape:
         rows = self.rows = given_rows - int(np.count_nonzero(np.diff(own.indptr) == 1))
         slacks = rows * (3 if linked.nnz else 1)
         self.variables, self.entries = cols + slacks, int(own.nnz) + slacks
+        self.suits = rows <= MOST_ROWS and self.variables <= INDEX_MASK
         self.saved_entries = 8 * rows * int(own.nnz) // max(cols, 1) + 4 * rows
         """Room for a block's factors between rounds. Larger ones are made anew."""
         self.form = Form(
@@ -72,7 +74,7 @@ class Batches:
         data, first_col, first_row = [], 0, 0
         for block in blocks:
             shape = self._shape(block.matrices)
-            data.append(_block_data(block, shape, first_col, first_row) if shape.rows <= MOST_ROWS else None)
+            data.append(_block_data(block, shape, first_col, first_row) if shape.suits else None)
             first_col, first_row = first_col + len(block.cost), first_row + len(block.row_lower)
         return Batch(self, data)
 
@@ -81,7 +83,7 @@ class Batches:
             shape = self._shapes[matrices] = Shape(matrices)
             self.entries.prepare_form(shape.form.address)
             pairs = list(zip((shape.rows, shape.variables, shape.entries), self._sizes, strict=True))
-            if shape.rows <= MOST_ROWS and any(needed > size for needed, size in pairs):
+            if shape.suits and any(needed > size for needed, size in pairs):
                 rows, variables, entries = (max(needed + needed // 4, size) for needed, size in pairs)
                 self._sizes, self.work = (rows, variables, entries), _work_space(rows, variables, entries)
         return self._shapes[matrices]

@@ -7,7 +7,14 @@ import math
 
 from arrowlp_workers.simplex.etas import solve_forward
 from arrowlp_workers.simplex.layout import AT_LOWER, FAILED, FREE, INFEASIBLE, RESTART, SOLVED, Work
-from arrowlp_workers.simplex.pivoting import compute_pivot_column, compute_pivot_row, exchange, factors_are_worn
+from arrowlp_workers.simplex.pivoting import (
+    INDEX_MASK,
+    compute_pivot_column,
+    compute_pivot_row,
+    exchange,
+    factors_are_worn,
+    ranked,
+)
 from arrowlp_workers.simplex.structs import kernel
 
 PERTURBATION = 5e-7
@@ -56,16 +63,13 @@ def run_dual(work: Work) -> int:
 @kernel
 def _choose_row(work: Work) -> int:
     x, lower, upper, weight = work.basic_value, work.basic_lower, work.basic_upper, work.basis.weight
-    merit, tolerance, rows = work.column, work.primal_tolerance, work.form.rows
-    for i in range(rows):
+    tolerance, best = work.primal_tolerance, -1
+    for i in range(work.form.rows):
         below, above = lower[i] - x[i], x[i] - upper[i]
         excess = below if below > above else above
-        merit[i] = excess * excess / weight[i] if excess > tolerance else 0.0
-    best, row = 0.0, -1
-    for i in range(rows):
-        if merit[i] > best:
-            best, row = merit[i], i
-    return row
+        rank = ranked(excess * excess / weight[i], i)
+        best = max(best, rank if excess > tolerance else -1)
+    return best if best < 0 else best & INDEX_MASK
 
 
 @kernel

@@ -1,10 +1,19 @@
 """What the dual and the primal method share: the solution of a basis, a pivot's row and column, and the exchange."""
 
+import numpy as np
+
 from arrowlp_workers.simplex.etas import close_eta, solve_backward, solve_forward
 from arrowlp_workers.simplex.layout import AT_LOWER, AT_UPPER, BASIC, FIXED, MOST_UPDATES, NEGLIGIBLE, Work
 from arrowlp_workers.simplex.structs import kernel
 
 SMALLEST_ENTRY = 1e-11
+INDEX_MASK = (1 << 24) - 1
+
+
+@kernel
+def ranked(merit: float, index: int) -> int:
+    """An integer that orders like the merit and ends in the index. A loop for the largest of them is vectorised."""
+    return int((np.float64(merit).view(np.int64) & ~INDEX_MASK) | index)
 
 
 @kernel

@@ -3,7 +3,14 @@
 import math
 
 from arrowlp_workers.simplex.layout import AT_LOWER, FAILED, FREE, RESTART, SOLVED, Work
-from arrowlp_workers.simplex.pivoting import compute_pivot_column, compute_pivot_row, exchange, factors_are_worn
+from arrowlp_workers.simplex.pivoting import (
+    INDEX_MASK,
+    compute_pivot_column,
+    compute_pivot_row,
+    exchange,
+    factors_are_worn,
+    ranked,
+)
 from arrowlp_workers.simplex.structs import kernel
 
 SMALLEST_PIVOT = 1e-8
@@ -42,16 +49,13 @@ def run_primal(work: Work) -> int:
 
 @kernel
 def _choose_entering(work: Work) -> int:
-    state, reduced, reference, merit = work.basis.state, work.reduced, work.spare, work.candidate_size
-    tolerance, variables = work.dual_tolerance, work.variables
-    for j in range(variables):
-        gain = abs(reduced[j]) if state[j] == FREE else -reduced[j] * state[j]
-        merit[j] = gain * gain / reference[j] if (gain > tolerance) & ((state[j] & 3) != 0) else 0.0
-    best, entering = 0.0, -1
-    for j in range(variables):
-        if merit[j] > best:
-            best, entering = merit[j], j
-    return entering
+    state, reduced, reference, tolerance, best = work.basis.state, work.reduced, work.spare, work.dual_tolerance, -1
+    for j in range(work.variables):
+        now, cost = state[j], reduced[j]
+        gain = abs(cost) if now == FREE else -cost * now
+        rank = ranked(gain * gain / reference[j], j)
+        best = max(best, rank if (gain > tolerance) & ((now & 3) != 0) else -1)
+    return best if best < 0 else best & INDEX_MASK
 
 
 @kernel
