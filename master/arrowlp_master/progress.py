@@ -18,6 +18,8 @@ from arrowlp_workers.messages import Interrupted
 
 RECOVERY_SHARE = 0.1
 USEFUL_GAP = 0.1
+# To recover, verify and store a pair takes about this long for each row and column. It paces only the first pair.
+SECONDS_PER_ENTRY = 4e-7
 MOST_WIDENINGS = 60
 MOST_LOSSES_IN_A_ROUND = 8
 
@@ -120,10 +122,15 @@ class Progress:
             return False
         now, resolution = time.perf_counter(), self.relative_resolution(search)
         spent = self._recovery_seconds + self._monitor.seconds_elsewhere()
-        expected = spent / self._recoveries if self._recoveries else 0.3 * self._history[-1].block_seconds
+        expected = spent / self._recoveries if self._recoveries else self._first_recovery_seconds()
         # An early pair is of little use, and must not take the time that a later one could have had.
         pause = expected / RECOVERY_SHARE * (1 if resolution < USEFUL_GAP else 3)
         return now - self._last_recovery >= pause and spent + expected <= RECOVERY_SHARE * (now - self._began)
+
+    def _first_recovery_seconds(self) -> float:
+        """A guess. Late rounds of a large model can be far quicker than one pass over its vectors and names."""
+        model = self._task.model
+        return max(0.3 * self._history[-1].block_seconds, SECONDS_PER_ENTRY * (model.num_rows + model.num_cols))
 
     def offer(self, recover: Callable[[], Result]) -> None:
         """Pass on the recovered pair, if it is better than the last one passed on."""
