@@ -10,7 +10,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from arrowlp.api import read
-from arrowlp.client_bodies import Body, FilePath, as_problem, form_body, json_body
+from arrowlp.client_bodies import Body, FilePath, as_problem, files_of, form_body, json_body, least_json_bytes
 from arrowlp.client_http import Connection, ServiceError
 from arrowlp.client_job import Job, Question
 from arrowlp_core.errors import InputError
@@ -62,10 +62,13 @@ class Client:
         with ExitStack() as stack:
             if not isinstance(model, Model):
                 body = form_body(stack, model, dec, options, name)
-            elif dec is None:
-                body = json_body(as_problem(question.model), options, name)
-            else:
+            elif dec is not None:
                 raise InputError("dec says how to read a file: give it to read, or give submit a path")
+            elif path := files_of(model):
+                body = form_body(stack, path, None, options | _plain(model.read_options), name)
+            else:
+                self._require_within("max_json", least_json_bytes(model))
+                body = json_body(as_problem(model), options, name)
             return Job(self._connection, self._send(body, idempotency_key or uuid.uuid4().hex, on_upload), question)
 
     def job(self, id: str, model: Model | FilePath | None = None, **options: Any) -> Job:
@@ -94,14 +97,19 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client of {self._connection.url}>"
 
+    def _require_within(self, limit: str, size: int) -> None:
+        """The service would say the same, but only once all has been sent."""
+        limits = self._connection.json("GET", "/v1/service").get("limits", {})
+        for name in (limit, "max_upload"):
+            if size > limits.get(name, size):
+                what = "the model is too large" + " for JSON, so send it as a file" * (name == "max_json")
+                raise ServiceError(past_limit(413, what, name, limits[name], "bytes").detail, 413)
+
     def _send(self, body: Body, key: str, on_upload: Callable[[int, int], object] | None) -> str:
         if not key.isascii() or not key.isprintable():
             raise InputError("idempotency_key must consist of printable ASCII characters")
         connection = self._connection
-        # The service would say the same, but only once all has been sent.
-        most = connection.json("GET", "/v1/service").get("limits", {}).get(body.limit, body.size)
-        if body.size > most:
-            raise ServiceError(past_limit(413, "the model is too large", body.limit, most, "bytes").detail, 413)
+        self._require_within(body.limit, body.size)
 
         def counted() -> Iterator[bytes]:
             sent = 0
@@ -139,4 +147,4 @@ def _question(model: Model | FilePath, options: dict[str, Any]) -> Question:
         raise InputError(f"model must be a Problem or a file's path, not {type(model).__name__}")
     if any(reading.values()):
         raise InputError("relax, scenarios and seed say how to read a file: give them to read, or give submit a path")
-    return Question(lambda: as_problem(model), limits, original=model)
+    return Question(lambda: model, limits)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,9 +12,11 @@ import httpx
 
 from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.assembly import whole_problem
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.companions import companions
+from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_json import encode
+from arrowlp_core.formats.smps.program import NodeNames, StochasticProgram
 from arrowlp_core.model import Model
 from arrowlp_core.names import NumberedNames
 from arrowlp_core.problem import Problem
@@ -54,6 +57,26 @@ def form_body(
             raise InputError(f"cannot read {source}: {error.strerror}") from None
     fields = {"options": json.dumps(options), "name": name}
     return Body(httpx.Request("POST", "/", data=fields, files=files), "max_upload")
+
+
+def files_of(model: Model) -> str | None:
+    """The core file of a stochastic program, if reading that again gives the same LP. It is far smaller than the LP."""
+    if not isinstance(model, StochasticProgram) or model.core_path is None or not os.path.isfile(model.core_path):
+        return None
+    if not isinstance(model.col_names, NodeNames) or not isinstance(model.row_names, NodeNames):
+        return None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ModelWarning)
+            again = read(model.core_path, **model.read_options)
+    except InputError:
+        return None
+    return model.core_path if again.digest() == model.digest() else None
+
+
+def least_json_bytes(model: Model) -> int:
+    """Known without building the LP. With its comma, a float takes four bytes or more, and an index two."""
+    return 6 * model.nonzeros + 12 * model.num_cols + 10 * model.num_rows
 
 
 def as_problem(model: Model) -> Problem:

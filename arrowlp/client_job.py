@@ -12,6 +12,7 @@ import httpx
 from httpx_sse import EventSource, SSEError
 
 from arrowlp.client_http import Connection, Outage, ServiceError
+from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.audit import verify
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.result_files import load_result
@@ -31,8 +32,8 @@ class Event:
 class Question:
     """The LP and the limits that the user asked for. Nothing of either is taken from the service."""
 
-    def __init__(self, load: Callable[[], Model], options: Options, original: Model | None = None) -> None:
-        self._load, self.options, self._original = load, options, original
+    def __init__(self, load: Callable[[], Model], options: Options) -> None:
+        self._load, self.options = load, options
 
     @functools.cached_property
     def model(self) -> Model:
@@ -41,10 +42,12 @@ class Question:
             return self._load()
 
     def check(self, result: Result) -> Result:
-        verdict = verify(self.model, result, self.options.gap, self.options.feasibility)
+        model = self.model
+        if isinstance(model, BlockProblem):
+            result.digest = None  # it may have travelled as one matrix, which has another digest
+        verdict = verify(model, result, self.options.gap, self.options.feasibility)
         if not verdict:
             raise ServiceError(f"the service's answer is NOT VERIFIED: {'; '.join(verdict.reasons)}")
-        model = self._original or self.model
         result.digest, result.read_options = model.digest(), dict(model.read_options)
         result.gap_limit, result.feasibility_limit = verdict.gap_limit, verdict.feasibility_limit
         return result

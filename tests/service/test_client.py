@@ -57,6 +57,26 @@ def test_a_stochastic_program_goes_as_files_or_from_memory(client, tmp_path):
     assert_verified(path, result)
 
 
+def test_a_stochastic_program_is_built_whole_only_when_its_files_no_longer_hold_it(client, tmp_path, monkeypatch):
+    program = arrowlp.read(write(tmp_path, SMPS), scenarios=5, seed=3)
+    with monkeypatch.context() as patch:
+        patch.setattr("arrowlp.client_bodies.whole_problem", None)
+        assert_verified(program, client.submit(program).result())
+    (tmp_path / "stock.sto").write_bytes(SMPS["stoch"][1].replace(b"need 6", b"need 7"))
+    assert_verified(program, client.submit(program).result())
+
+
+def test_a_model_too_large_for_json_is_refused_before_it_is_built(tmp_path, monkeypatch):
+    program = arrowlp.read(write(tmp_path, SMPS), scenarios=5)
+    (tmp_path / "stock.sto").unlink()
+    monkeypatch.setattr("arrowlp.client_bodies.whole_problem", None)
+    with (
+        Served(tmp_path / "store", "--max-running", "0", "--max-json", "100") as served,
+        pytest.raises(arrowlp.ServiceError, match=r"send it as a file.*max_json"),
+    ):
+        arrowlp.Client(served.url).submit(program)
+
+
 def test_the_dec_beside_a_model_goes_along_unless_refused(client, tmp_path):
     path = write(tmp_path, FORM)
     assert [client.submit(path, dec=dec).result().structure.blocks for dec in (None, False)] == [2, 1]

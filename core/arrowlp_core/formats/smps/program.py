@@ -17,6 +17,8 @@ class StochasticProgram(BlockProblem):
     blocks: Subtrees
     col_names: "NodeNames"
     row_names: "NodeNames"
+    core_path: str | None = None
+    """The file that it was read from."""
 
     def __init__(
         self,

@@ -66,6 +66,7 @@ def read_smps(
         maximize=lp.maximize,
         offset=_expected_offset(levels, elements, lp.offset),
     )
+    program.core_path = os.path.abspath(path)
     check_bounds(program, records)
     for source in (core_file, time_file, stoch_file):
         source.report()
