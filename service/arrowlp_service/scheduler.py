@@ -8,6 +8,7 @@ from arrowlp_master.cluster import Session
 from arrowlp_service.attempts import PAUSING_GRACE_SECONDS, Attempt
 from arrowlp_service.children import Child
 from arrowlp_service.cluster import keep_ray
+from arrowlp_service.compiler import compile_ahead
 from arrowlp_service.fairness import Turns
 from arrowlp_service.jobs import Jobs
 from arrowlp_service.settings import Settings
@@ -47,6 +48,7 @@ class Scheduler:
             async with asyncio.TaskGroup() as tasks:
                 if self._settings.max_running:
                     tasks.create_task(keep_ray(self._settings, self._use))
+                    tasks.create_task(compile_ahead())
                 while await self._changed.wait():
                     self._changed.clear()
                     if self._session and not self.draining:
@@ -62,6 +64,7 @@ class Scheduler:
         self.draining = True
         await self._wait_for_attempts(self._settings.drain_time)
         for attempt in self._attempts.values():
+            log.info("pausing job %s", attempt.job_id)
             attempt.halt("pause")
         await self._wait_for_attempts(PAUSING_GRACE_SECONDS + 2)
 

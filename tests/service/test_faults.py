@@ -4,6 +4,7 @@ import contextlib
 import shutil
 import subprocess
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -104,6 +105,8 @@ def test_sigterm_drains_and_the_job_goes_on_at_the_next_start(single):
         single.process.terminate()
         until(lambda: single.http.get("/readyz").status_code == 503)
         refusal(single.http.post("/v1/jobs", files=FORM), 503)
+        until(lambda: "pausing" in single.log, "the drain time to pass")
+        time.sleep(0.5)  # a head start for the pause, which shows nowhere until the workers go on
     assert single.process.wait(60) == 0
     assert [data["state"] for _, kind, data in stream if kind == "state"][-1] == "queued"
     assert "Traceback" not in single.log

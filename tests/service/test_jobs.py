@@ -114,6 +114,11 @@ def test_deleting_a_running_job_leaves_nothing(served):
     assert served.wait(served.accepted(files=FORM))["status"] == "optimal"
 
 
+def test_the_block_solver_is_compiled_unasked(served):
+    until(lambda: "block solver" in served.log, "the compiler to end", seconds=600)  # it gets only idle time
+    assert "the block solver is compiled" in served.log
+
+
 def test_the_api_loads_no_solver(served):
     with open(f"/proc/{served.process.pid}/maps") as maps:
         loaded = maps.read()

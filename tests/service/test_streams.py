@@ -30,7 +30,7 @@ def test_a_stream_resumes_after_any_event(served):
 
 def test_a_pair_fetched_in_mid_run_verifies_and_cancel_keeps_one_as_good(served):
     model = arrowlp.example("capacity")
-    with served.held("capacity") as job_id:
+    with served.held("capacity", method="ellipsoid") as job_id:  # too many rounds to end before the cancel arrives
         early = fetched(served, job_id)
         assert served.http.post(f"/v1/jobs/{job_id}/cancel").json()["cancel_requested"]
     assert_verified(model, early, "running")
