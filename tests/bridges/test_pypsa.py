@@ -70,6 +70,7 @@ def test_scenarios_are_the_blocks():
     for each in (network, reference):
         each.set_scenarios({"calm": 0.3, "usual": 0.5, "windy": 0.2})
         each.generators_t.p_max_pu["calm", "wind"] *= 0.5
+        each.generators_t.p_max_pu["usual", "wind"] *= 0.8  # equal scenarios could share their prices in many ways
     structure = optimize(network, gap=1e-8).structure
     assert (structure.blocks, structure.linking_variables) == (3, 2)
     assert_same(network, by_highs(reference))

@@ -10,7 +10,6 @@ from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, BlockTrouble, Interrupted, NoAnswer, Query
 from arrowlp_workers.survey import typical
 
-TOLERANCES = {"primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8}
 LARGEST_BOX = 1e18
 
 
@@ -37,7 +36,7 @@ class HighsBlock:
         self._open = np.flatnonzero(np.isinf(block.col_lower) | np.isinf(block.col_upper)).astype(np.int32)
         # Tolerances are absolute, and a scenario's costs carry its probability.
         self._cost_scale = float(2 ** np.clip(np.round(-np.log2(typical(block.cost))), 0, 30))
-        self._highs = new_highs(self._lp, **TOLERANCES)
+        self._highs = new_highs(self._lp, primal_feasibility_tolerance=1e-8)
 
     def solve(self, query: Query, deadline: Deadline, total: Answer, x: Floats, y: Floats) -> None:
         """Add the block's answer to `total`, and write its values and row duals to `x` and `y`."""
@@ -79,6 +78,9 @@ class HighsBlock:
         cost = self._cost_scale * np.concatenate([priced, query.penalty_factor * penalties])
         changed = np.flatnonzero(cost != self._cost).astype(np.int32)
         self._highs.changeColsCost(len(changed), changed, cost[changed])
+        # As fine as rounding allows: times a large value, an error in a reduced cost is an error in the bound.
+        noise = 1e-14 * np.abs(cost).max(initial=0.0)
+        self._highs.setOptionValue("dual_feasibility_tolerance", min(max(noise, 1e-10), 1e-7))
         self._cost = cost
 
     def _solve_in_box(self, box: float) -> tuple[Outcome, float]:
