@@ -1,6 +1,7 @@
 """Solving an LP in one piece with HiGHS, where decomposition would not pay. The verifier still grants the status."""
 
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -8,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.highs import Highs, Lp, Outcome, elastic, new_highs, run, set_options
+from arrowlp_core.highs import Highs, Lp, Outcome, elastic, new_highs, run, run_once, set_options
 from arrowlp_core.options import Options
 from arrowlp_core.problem import Problem
 from arrowlp_core.result import Result, Status
 from arrowlp_master.exact_rays import exact_column_ray, exact_row_ray
 from arrowlp_master.judge import Judge
 from arrowlp_master.leaning import leaned_duals
+from arrowlp_master.racing import Run, race
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Interrupted
 from arrowlp_workers.phases import recession_bounds
@@ -65,8 +67,7 @@ class _Search:
         return replace(self._best, status=status, message=_STALLED if status == "stalled" else "")
 
     def _attempt(self, settings: dict[str, Any]) -> Result | None:
-        highs = self._new_highs(self._lp, settings)
-        outcome = self._run(highs)
+        highs, outcome = self._first_run(self._lp, settings)
         pair = self._offer(*_vectors(highs, self._lp))
         if outcome == "interrupted":
             raise Interrupted
@@ -96,8 +97,8 @@ class _Search:
         if highs.getDualRayExist()[1] and (proof := self._infeasible(np.array(highs.getDualRay()[2]))):
             return proof
         relaxed = elastic(lp)
-        highs = self._new_highs(relaxed, settings)
-        optimum, ray = self._finished(highs, relaxed)
+        highs = self._solved(relaxed, settings)
+        optimum, ray = _vectors(highs, relaxed)
         if proof := self._infeasible(ray):
             return proof
         if not self._judge.feasible(nearest := optimum[: len(lp.cost)]):
@@ -105,7 +106,7 @@ class _Search:
             return next(filter(None, map(self._infeasible, rays)), None)
         col_lower, col_upper, row_lower, row_upper = recession_bounds(self._problem)
         directions = Lp(lp.cost, col_lower, col_upper, lp.matrix, row_lower, row_upper)
-        direction = exact_column_ray(lp, self._finished(self._new_highs(directions, settings), directions)[0])
+        direction = exact_column_ray(lp, _vectors(self._solved(directions, settings), directions)[0])
         return None if direction is None else self._judge.unbounded(nearest, direction)
 
     def _infeasible(self, candidate: Floats) -> Result | None:
@@ -133,14 +134,34 @@ class _Search:
         residuals = self._best.primal_residual, self._best.dual_residual
         return all(residual is not None and residual <= self._options.feasibility for residual in residuals)
 
-    def _new_highs(self, lp: Lp, settings: dict[str, Any]) -> Highs:
+    def _first_run(self, lp: Lp, settings: dict[str, Any]) -> Run:
+        def as_set(over: threading.Event) -> Run:
+            highs = self._new_highs(lp, settings, over)
+            return highs, self._run(highs)
+
+        def interior(over: threading.Event) -> Run:
+            highs = self._new_highs(lp, {"solver": "ipx"}, over)
+            highs.setOptionValue("time_limit", self._deadline.seconds_left())
+            return highs, run_once(highs)
+
+        if settings:
+            return as_set(threading.Event())
+        return race(as_set, interior)
+
+    def _solved(self, lp: Lp, settings: dict[str, Any]) -> Highs:
+        highs, outcome = self._first_run(lp, settings)
+        if outcome == "interrupted":
+            raise Interrupted
+        return highs
+
+    def _new_highs(self, lp: Lp, settings: dict[str, Any], over: threading.Event) -> Highs:
         # Far more iterations than a sound run takes: on numbers that defeat it, HiGHS can go round for ever.
         pivots = 5000 + 50 * sum(lp.matrix.shape)
         limits = {"simplex_iteration_limit": min(2**31 - 1, pivots), "ipm_iteration_limit": 300}
         highs, stop = new_highs(lp, **limits, **settings), self._deadline.stop
 
         def poll(event: Any) -> None:
-            event.interrupt(stop.is_set())
+            event.interrupt(stop.is_set() or over.is_set())
 
         highs.cbSimplexInterrupt.subscribe(poll)
         highs.cbIpmInterrupt.subscribe(poll)

@@ -8,7 +8,7 @@ import arrowlp
 from arrowlp_core.highs import Lp
 from arrowlp_core.options import Options
 from arrowlp_core.problem import Problem
-from arrowlp_master import whole
+from arrowlp_master import racing, whole
 from arrowlp_master.exact_rays import exact_column_ray, exact_row_ray
 from arrowlp_workers.deadline import Deadline
 from tests.highs_reference import optimum
@@ -123,3 +123,33 @@ def test_a_deadline_and_a_stop_give_a_pair_with_its_figures():
         result = whole.solve_whole(problem, Options(), deadline)
         assert result.status == status
         assert result.objective == pytest.approx(problem.cost @ result.x)
+
+
+def held_back(over):
+    assert over.wait(60)
+    return None, "interrupted"
+
+
+@pytest.mark.parametrize("loser", ["simplex", "interior"])
+def test_either_winner_of_the_race_gives_the_true_status(monkeypatch, loser):
+    monkeypatch.setattr(racing, "HEAD_START", 0)
+    entrants = {"simplex": lambda _, other: (held_back, other), "interior": lambda other, _: (other, held_back)}
+    monkeypatch.setattr(whole, "race", lambda *both: racing.race(*entrants[loser](*both)))
+    for seed in range(30):
+        problem = random_arrow(seed)
+        assert solved(problem).status == highs_verdict(problem)[0], seed
+
+
+def test_a_failing_interior_point_leaves_simplex_running(monkeypatch):
+    monkeypatch.setattr(racing, "HEAD_START", 0)
+    failed = threading.Event()
+
+    def interior(_):
+        failed.set()
+        return "interior", "failed"
+
+    def simplex(over):
+        assert failed.wait(60)
+        return "simplex", "interrupted" if over.wait(0.05) else "optimal"
+
+    assert racing.race(simplex, interior) == ("simplex", "optimal")
