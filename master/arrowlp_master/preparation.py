@@ -9,7 +9,7 @@ from arrowlp_core.options import Options
 from arrowlp_core.problem import Problem
 from arrowlp_core.result import Result, Structure
 from arrowlp_core.slicing import arrow_form
-from arrowlp_core.structure.planning import make_plan
+from arrowlp_core.structure.planning import ONE_BLOCK, make_plan, warn_of_own_blocks
 from arrowlp_master.border_limits import require_small_border
 from arrowlp_master.task import Task
 
@@ -65,7 +65,8 @@ def prepare(model: Model, options: Options) -> Prepared:
     plan = None
     if isinstance(model, BlockProblem):
         if options.blocks == 1:
-            return Prepared(model, model.digest(), None, "one block was asked for")
+            return Prepared(model, model.digest(), None, ONE_BLOCK)
+        warn_of_own_blocks(len(model.blocks), options.blocks)
         border, blocks = model.border, model.blocks
     elif isinstance(model, Problem):
         plan = make_plan(model, options.blocks)

@@ -219,3 +219,16 @@ def test_a_sample_of_scenarios_verifies_on_the_smps_files_too(data, tmp_path):
     assert main(["split", core, folder, "--scenarios", "12", "--seed", "3"]) == 0
     assert main(["solve", folder, "-q", "--output", result]) == 0
     assert main(["verify", folder, result]) == main(["verify", core, result]) == 0
+
+
+def test_a_count_of_blocks_is_not_silently_ignored(tmp_path):
+    arrowlp.write_split(arrowlp.example("stochastic", 4), tmp_path / "parts")
+    model = arrowlp.read(tmp_path / "parts")
+    for call in (
+        arrowlp.solve,
+        arrowlp.inspect,
+        lambda *_, blocks: arrowlp.write_split(model, tmp_path / "again", blocks=blocks),
+    ):
+        with pytest.warns(arrowlp.ModelWarning, match="own 4 are kept"):
+            call(model, blocks=2)
+    assert arrowlp.inspect(model, blocks=1).solved_as["blocks"] == arrowlp.solve(model, blocks=1).structure.blocks == 1

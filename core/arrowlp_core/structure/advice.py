@@ -11,7 +11,7 @@ RANGE_LABELS = {"matrix": "matrix entries", "cost": "costs", "row_bounds": "row 
 def on_structure(found: Shape, used: Shape | None, given: bool, regroupable: bool) -> list[str]:
     """`used` is what `solve` would work with, or None if it would solve the LP whole."""
     if used is None:
-        if found.blocks < 2:
+        if found.blocks < 2 or found.border > THICKEST_BORDER:
             return ["If you know of blocks (scenarios, periods, products), name their rows in a .dec file."]
         return [f"To decompose it all the same, give --blocks {found.blocks}, or keep these blocks with --write-dec."]
     advice = []

@@ -9,7 +9,7 @@ from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.model import Model
 from arrowlp_core.problem import Problem
 from arrowlp_core.structure import advice
-from arrowlp_core.structure.planning import plan_for, with_blocks
+from arrowlp_core.structure.planning import ONE_BLOCK, plan_for, warn_of_own_blocks, with_blocks
 from arrowlp_core.structure.ranges import coefficient_ranges
 from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks
 
@@ -62,8 +62,11 @@ def inspect_model(model: Model, blocks: int | None = None) -> Inspection:
         if not reason:
             used = shape if plan.problem is labelled else shape_of(plan.problem)
     else:
-        used = shape = shape_of_blocks(model)
-        reason, given, has_blocks = "", True, True
+        shape, given, has_blocks = shape_of_blocks(model), True, True
+        reason = ONE_BLOCK if blocks == 1 else ""
+        if not reason:
+            warn_of_own_blocks(shape.blocks, blocks)
+            used = shape
     ranges = coefficient_ranges(model)
     on_structure = [] if blocks == 1 else advice.on_structure(shape, used, given, isinstance(model, Problem))
     return Inspection(

@@ -23,6 +23,7 @@ SMALL_NONZEROS = 100_000
 FEW_ROWS, MANY_ROWS = 5000, 20_000
 """Simplex pivots grow with the rows: with few an LP is small up to ten times `SMALL_NONZEROS`, with many never."""
 DOMINANT_SHARE = 0.4
+ONE_BLOCK = "one block was asked for"
 
 
 def make_plan(problem: Problem, blocks: int | None = None) -> Plan:
@@ -46,6 +47,15 @@ def with_blocks(problem: Problem, blocks: int | None = None) -> Problem:
     return labelled
 
 
+def warn_of_own_blocks(own: int, asked: int | None) -> None:
+    """For a model that comes in blocks. Merging those would copy the matrices that they share, and gain nothing."""
+    if asked not in (None, own):
+        _warn(
+            f"{asked:,} blocks were asked for, but the model's own {own:,} are kept: "
+            "those of a stochastic program or a split folder are never merged or split"
+        )
+
+
 def plan_for(problem: Problem, labelled: Problem, blocks: int | None = None) -> Plan:
     """`labelled` is what `with_blocks` made of the problem."""
 
@@ -54,7 +64,7 @@ def plan_for(problem: Problem, labelled: Problem, blocks: int | None = None) -> 
 
     free_to_choose = blocks is None and problem.row_blocks is None
     if blocks == 1:
-        return whole("one block was asked for")
+        return whole(ONE_BLOCK)
     if free_to_choose and _is_small(problem):
         return whole("the model is too small for decomposition to pay")
     if labelled.row_blocks is None:

@@ -9,7 +9,9 @@ import scipy.sparse as sp
 import arrowlp as api
 from arrowlp_core.assembly import whole_problem
 from arrowlp_core.formats.mps_writer import write_mps
+from arrowlp_core.structure.advice import on_structure
 from arrowlp_core.structure.picture import arrow_picture
+from arrowlp_core.structure.shape import Shape
 from tests.commands import arrowlp, write_example
 from tests.structured_models import shuffled, storage
 
@@ -139,3 +141,11 @@ def test_a_plot_without_matplotlib_names_the_extra(unannotated, monkeypatch):
     done = arrowlp("inspect", unannotated, "--plot", unannotated.with_suffix(".png"))
     assert done.code == 2
     assert "arrowlp[plot]" in done.err
+
+
+def test_a_hopeless_border_is_not_recommended():
+    def advice(linking_rows):
+        return " ".join(on_structure(Shape(*np.ones((3, 8), int), 0, linking_rows), None, False, True))
+
+    assert "--blocks 8" in advice(500)
+    assert "--blocks" not in advice(5000)

@@ -17,6 +17,7 @@ from arrowlp_core.formats.split.files import Vectors
 from arrowlp_core.formats.split.store import Store
 from arrowlp_core.model import Model
 from arrowlp_core.names import NumberedNames
+from arrowlp_core.options import Options
 from arrowlp_core.problem import INFINITE_BOUND, Problem, _canonical
 
 
@@ -98,6 +99,9 @@ def write_split(model: Model, folder: str | os.PathLike[str], *, blocks: int | N
         blocks: How many blocks to look for in a `Problem`, or to merge its own down to.
     """
     if isinstance(model, BlockProblem):
+        from arrowlp_core.structure.planning import warn_of_own_blocks
+
+        warn_of_own_blocks(len(model.blocks), Options(blocks=blocks).blocks)
         stored: Model = model
         border, parts = model.border, model.blocks
     else:
@@ -127,7 +131,6 @@ def write_split(model: Model, folder: str | os.PathLike[str], *, blocks: int | N
 
 
 def _in_blocks(problem: Problem, count: int | None) -> tuple[Problem, Border, Blocks]:
-    from arrowlp_core.options import Options
     from arrowlp_core.slicing import arrow_form
     from arrowlp_core.structure.chains import with_chains_as_variables
     from arrowlp_core.structure.planning import with_blocks
