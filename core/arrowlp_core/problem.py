@@ -43,6 +43,8 @@ class Problem(Model):
         row_names: Sequence[str] | None = None,
         name: str = "",
     ) -> None:
+        if isinstance(maximize, str):  # "min" would count as true
+            raise InputError(f"maximize must be True or False, not {maximize!r}")
         self.matrix: Sparse = _canonical(matrix)
         rows, cols = self.matrix.shape
         self.name, self.maximize, self.read_options = name, bool(maximize), {}
@@ -125,7 +127,7 @@ def _bounds(
 ) -> tuple[Floats, Floats]:
     sides = []
     for side, given, missing in (("lower", lower, -np.inf), ("upper", upper, np.inf)):
-        values = _vector(missing if given is None else given, f"{prefix}_{side}", len(names), f"{noun}s")
+        values = _vector(_filled(given, missing), f"{prefix}_{side}", len(names), f"{noun}s")
         values = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
         for i in np.flatnonzero(np.isnan(values) | (values == -missing))[:1]:
             raise InputError(f'the {side} bound of {noun} "{names[i]}" is {values[i]}: give a number or {missing}')
@@ -138,6 +140,13 @@ def _bounds(
             "so the model is infeasible as written"
         )
     return low, high
+
+
+def _filled(bounds: Any, missing: float) -> Any:
+    """None is no bound, also as an entry. NumPy would make it NaN."""
+    if isinstance(bounds, list | tuple) or (getattr(bounds, "dtype", None) == np.object_ and np.ndim(bounds) == 1):
+        return [missing if bound is None else bound for bound in bounds]
+    return missing if bounds is None else bounds
 
 
 def _names(names: Sequence[str] | None, argument: str, prefix: str, size: int, counted: str) -> Sequence[str]:

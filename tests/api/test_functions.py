@@ -99,6 +99,7 @@ def test_paths_serve_for_models_and_results(tmp_path):
     ("call", "cause"),
     [
         (lambda _: arrowlp.Problem([1, 2], MATRIX), "cost has shape"),
+        (lambda _: arrowlp.Problem(COST, MATRIX, maximize="min"), "True or False"),
         (lambda _: arrowlp.Problem(COST, MATRIX, row_upper=[1, 2]), "row_upper has shape"),
         (lambda _: arrowlp.Problem([1, np.nan, 1], MATRIX, col_names=["u", "x", "y"]), '"x" is nan'),
         (lambda _: arrowlp.Problem([1], [[np.inf]], row_names=["labour"]), '"labour" is inf'),
@@ -129,3 +130,10 @@ def test_every_public_name_loads():
     assert all(getattr(arrowlp, name) is not None for name in dir(arrowlp))
     with pytest.raises(AttributeError, match="slove"):
         _ = arrowlp.slove
+
+
+@pytest.mark.parametrize("form", [list, tuple, np.array])
+def test_none_among_bounds_is_no_bound(form):
+    problem = arrowlp.Problem(COST, MATRIX, row_lower=form([None, 1, None]), col_upper=form([2, None, 3]))
+    assert problem.row_lower.tolist() == [-np.inf, 1, -np.inf]
+    assert problem.col_upper.tolist() == [2, np.inf, 3]

@@ -18,6 +18,10 @@ def not_linear(source: Source, line: int, what: str) -> InputError:
     return source.error(line, f"{what}, and arrowlp solves linear programs only")
 
 
+def several_objectives(source: Source, line: int) -> InputError:
+    return source.error(line, "the model has several objectives, and arrowlp takes one: write their weighted sum")
+
+
 def not_a_number(word: str) -> str:
     advice = ". Write decimals with a point, and thousands with no mark" if "," in word else ""
     return f"{quoted(word)} is not a number{advice}"

@@ -88,7 +88,7 @@ class Source:
         first = next(blocks, b"")
         for magic, kind in _ARCHIVES.items():
             if first.startswith(magic):
-                raise self.error(None, f"this is a {kind} archive. Unpack it, or pack the file with gzip")
+                raise self.error(None, f"this file is packed with {kind}. Unpack it, or pack it with gzip")
         blocks = itertools.chain([first], blocks)
         encoding = next((name for start, name in _WIDE_ENCODINGS.items() if re.match(start, first)), None)
         try:

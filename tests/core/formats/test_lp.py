@@ -60,6 +60,7 @@ def test_reads(read_text, edits, changes, says):
     [
         ({"5 desks": "5 desks + [ desks ^ 2 ] / 2"}, "line 2: the objective has a quadratic"),
         ({"2 desks": "chairs * desks"}, 'line 4: row "wood" has a quadratic'),
+        ({"Minimize": "Minimize multi-objectives\n first: Priority=2 Weight=1"}, "several objectives"),
         ({"2 desks": "desks^2"}, 'line 4: row "wood" has a quadratic'),
         ({"2 desks": "2 chairs desks"}, 'line 4: in row "wood", expected + or -'),
         ({"2 desks": "2 (desks + 1)"}, 'line 4: in row "wood", "(desks" is out of place'),

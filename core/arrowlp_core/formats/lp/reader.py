@@ -9,7 +9,7 @@ from arrowlp_core.formats.lp.parts import Columns, Rows
 from arrowlp_core.formats.lp.sections import NOT_LINEAR, sections
 from arrowlp_core.formats.lp.tokens import AT_LEAST, AT_MOST, Tokens
 from arrowlp_core.formats.name_table import PackedNames
-from arrowlp_core.formats.refusals import integers_refused, not_linear
+from arrowlp_core.formats.refusals import integers_refused, not_linear, several_objectives
 from arrowlp_core.formats.stated import Stated, require_room
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import Words
@@ -80,6 +80,8 @@ class _Reader:
             return
         tokens, self._waiting = Tokens.joined(self._waiting), []
         if self.section in ("min", "max"):
+            if [word.upper() for word in tokens[:3].words] == ["MULTI", "-", "OBJECTIVES"]:
+                raise several_objectives(self._source, tokens.lines[0])
             terms, self._offset = Statements(self._source, tokens, "the objective").objective()
             self._costs = self._columns.mention(terms), terms.values
         elif self.section == "rows":
