@@ -2,13 +2,14 @@
 
 import math
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core import spill
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
@@ -108,7 +109,7 @@ def _vectors(model: Model, result: Result) -> tuple[Vectors, list[str]]:
             vector = np.asarray(getattr(result, attribute), dtype=np.float64)
             if vector.shape == (len(names),):
                 vectors[attribute] = vector
-                for at in np.flatnonzero(~np.isfinite(vector))[:1]:
+                for at in _failing(np.isfinite, vector)[:1]:
                     faults.append(f'{field} has {vector[at]} for "{names[at]}", which is not a finite number')
             elif vector.size:  # an empty list stands for no vector
                 faults.append(f"{field} has {vector.size:,} entries, but the model has {len(names):,} {noun}")
@@ -164,15 +165,24 @@ def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats
         yield f"the result has {FIELDS[attribute]}, but lacks the {FIELDS[factor]} that would show them"
         return
     with np.errstate(all="ignore"):
-        excess = np.abs(stated - true) - AGREEMENT * (1 + np.abs(true))
-        if not (excess <= 0).all():  # large terms that cancel leave more rounding
-            excess -= _rounding(model, vectors[factor], of_rows)
-    wrong = np.flatnonzero(~(excess <= 0))
+        wrong = _failing(_agree, stated, true)
+        if len(wrong):  # large terms that cancel leave more rounding
+            wrong = _failing(_agree, stated, true, _rounding(model, vectors[factor], of_rows))
     for at in wrong[:1]:
         name = (model.row_names if of_rows else model.col_names)[at]
         others = f" ({len(wrong) - 1:,} more differ)" if len(wrong) > 1 else ""
         claim = f'{FIELDS[attribute]} has {stated[at]:.12g} for "{name}"'
         yield f"{claim}, but {FIELDS[factor]} give {true[at]:.12g}{others}"
+
+
+def _agree(stated: Floats, true: Floats, rounding: Floats | float = 0.0) -> Mask:
+    return np.asarray(np.abs(stated - true) - AGREEMENT * (1 + np.abs(true)) - rounding <= 0)
+
+
+def _failing(test: Callable[..., Mask], *vectors: Floats) -> Ints:
+    """Where the entries fail a test. It is made a stretch at a time, as the vectors may live on disk."""
+    found = (span.start + np.flatnonzero(~test(*(each[span] for each in vectors))) for span in spill.spans(*vectors))
+    return np.concatenate([np.zeros(0, np.intp), *found])
 
 
 def _rounding(model: Model, factor: Floats, of_rows: bool) -> Floats:

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from arrowlp_core import spill
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.arrow import Block, BlockMatrices, BlockProblem, Border
 from arrowlp_core.model import Model
@@ -145,9 +146,10 @@ class Coupling:
 
 def measure(model: Model, x: Floats, y: Floats) -> Figures:
     """The figures of a primal-dual pair."""
-    tally, activities, reduced_costs = Tally("pair", model.maximize), np.empty(model.num_rows), np.empty(model.num_cols)
+    new = spill.long_vector if spill.is_spilled(x) else np.empty
+    tally, activities, reduced_costs = Tally("pair", model.maximize), new(model.num_rows), new(model.num_cols)
     with np.errstate(all="ignore"):
-        for part, cols, rows in _parts(model, x, y):
+        for part, cols, rows in _parts(model, x, y, activities, reduced_costs):
             tally.add(part)
             activities[rows], reduced_costs[cols] = part.ax, part.lp.cost - part.aty
     return tally.figures(model.offset, activities, reduced_costs)
@@ -174,15 +176,22 @@ def _proves_ray(model: Model, claim: Claim, x: Floats, y: Floats) -> bool:
     return tally.proves_ray()
 
 
-def _parts(model: Model, x: Floats, y: Floats) -> Iterator[tuple[Part, Ints | slice, Ints | slice]]:
-    """Every column and row of the LP once, a part at a time, with where the part's columns and rows stand."""
+def _parts(model: Model, x: Floats, y: Floats, *filled: Floats) -> Iterator[tuple[Part, Ints | slice, Ints | slice]]:
+    """Every column and row of the LP once, a part at a time, with where the part's columns and rows stand.
+
+    Vectors that live on disk give up their memory along the way: `x`, `y`, and those that the caller fills.
+    """
     if isinstance(model, Problem):
         yield Part(model, x, y, model.matrix @ x, model.matrix.T @ y), slice(None), slice(None)
         return
     assert isinstance(model, BlockProblem)
     border = model.border
     coupling = Coupling(border, x[border.cols], y[border.rows])
+    unreleased = 0
     for index in range(len(model.blocks)):
         block = model.blocks[index]
         yield coupling.block_part(block, x[block.cols], y[block.rows]), block.cols, block.rows
+        if (unreleased := unreleased + len(block.cost) + len(block.row_lower)) >= spill.SPAN:
+            spill.release(x, y, *filled)
+            unreleased = 0
     yield coupling.border_part(), border.cols, border.rows

@@ -107,8 +107,7 @@ def gathered(result: Result, model: Model) -> Result:
             unreleased += len(values[0]) + len(values[2])
             if unreleased >= COLUMNS_BETWEEN_RELEASES:
                 unreleased = 0
-                for vector in vectors.values():
-                    spill.release(vector)
+                spill.release(*vectors.values())
         for at, vector in vectors.items():
             setattr(whole, attributes[at], vector)
     return whole

@@ -14,7 +14,7 @@ from arrowlp_core.formats.result_files import FORMATS, load_result, read_result,
 from arrowlp_core.formats.result_json import CHUNK
 from arrowlp_core.names import NumberedNames
 from arrowlp_core.problem import Problem
-from arrowlp_core.result import Certificate, Result, Round, Structure, Workload
+from arrowlp_core.result import Certificate, Fault, Result, Round, Structure, Workload
 from tests.highs_reference import load, optimum, result_of
 
 FULL = Result(
@@ -25,7 +25,7 @@ FULL = Result(
     gap_limit=1e-3, feasibility_limit=1e-4, digest="sha256:0", read_options={"relax": True, "seed": 3},
     certificate=Certificate(np.arange(6.0).reshape(3, 2).T, np.array([[0.25], [0.75]]), np.array([[1.0], [0.0]])),
     history=[Round(1, None, 2.0, None, 0.5, 0.1, 0.05, 0.05, "feasibility")], linking_cols=[1], linking_rows=[0],
-    workload=Workload([0.5, 0.25], [(3, 0.125)], 64),
+    workload=Workload([0.5, 0.25], [(3, 0.125)], 64), faults=[Fault(2, 0.5, "worker", "worker 1 died")],
 )  # fmt: skip
 RESULTS = {
     "full": FULL,
@@ -52,6 +52,19 @@ def contents(value):
 def test_every_field_comes_back(tmp_path, format, case):
     write_result(RESULTS[case], tmp_path / f"plan.{format}")
     assert contents(read_result(tmp_path / f"plan.{format}")) == contents(RESULTS[case])
+
+
+@pytest.mark.parametrize("piece", [3, 7, 1000])
+@pytest.mark.parametrize("last", ["last", ",", 'a","b', 'a",', "\\", "", "\udce9", "größe"])
+def test_long_lists_come_back_when_read_in_pieces(tmp_path, monkeypatch, piece, last):
+    monkeypatch.setattr("arrowlp_core.spill.LEAST_SPILLED", 1)
+    monkeypatch.setattr("arrowlp_core.spill.SPAN", 4)
+    monkeypatch.setattr("arrowlp_core.formats.result_npz.PIECE_BYTES", piece)
+    names = [*NumberedNames("c", 20), last, last]
+    write_result(result := dataclasses.replace(FULL, x=np.arange(22.0), col_names=names), tmp_path / "plan.npz")
+    found = read_result(tmp_path / "plan.npz")
+    assert contents(found) == contents(result)
+    assert [found.col_names[at] for at in range(-22, 22)] == 2 * names
 
 
 def test_the_full_result_leaves_no_field_at_its_default():

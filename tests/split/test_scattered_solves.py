@@ -99,6 +99,18 @@ def test_vectors_on_disk_are_written_like_any_others(suffix, capacity, tmp_path,
     assert arrowlp.verify(capacity[0], tmp_path / f"plan.{suffix}").reasons == []
 
 
+def test_a_large_result_is_verified_from_disk(capacity, tmp_path, monkeypatch):
+    arrowlp.write_result(arrowlp.solve(capacity[1]), tmp_path / "plan.npz")
+    monkeypatch.setattr(spill, "LEAST_SPILLED", 1)
+    monkeypatch.setattr(spill, "SPAN", 100)
+    result = arrowlp.read_result(tmp_path / "plan.npz")
+    assert spill.is_spilled(result.x) and not isinstance(result.col_names, list)
+    assert arrowlp.verify(capacity[1], result).reasons == []
+    result.reduced_costs[-1] += 1
+    (reason,) = arrowlp.verify(capacity[1], result).reasons
+    assert reason.startswith("columns.reduced_costs has") and f'"{result.col_names[-1]}"' in reason
+
+
 def test_a_released_vector_keeps_its_values_and_gives_up_its_memory():
     vector = spill.long_vector(8 << 20)
     vector[:] = 3

@@ -4,19 +4,24 @@ A number or string is a scalar array, a vector is named like "columns.values", a
 Names are the compressed bytes of a JSON list. A null is left out.
 """
 
+import os
 import shutil
 import tempfile
 import zipfile
+from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from arrowlp_core import spill
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.packed_names import packed_names
 from arrowlp_core.formats.result_fields import VECTORS
 from arrowlp_core.formats.result_json import chunks, decode, encode, encode_list
 
 GROUPS = ("certificate", *VECTORS)
 JSON_FIELDS = ("structure", "seconds", "read_options", "history", "faults", "workload", "limits")
+PIECE_BYTES = 1 << 20
 
 
 def dump(fields: dict[str, Any], file: BinaryIO) -> None:
@@ -77,14 +82,39 @@ def _write_header(member: Any, dtype: np.dtype[Any], length: int) -> None:
 def _arrays(file: BinaryIO) -> dict[str, Any]:
     arrays = {}
     try:
+        file_size = file.seek(0, os.SEEK_END)
         with zipfile.ZipFile(file) as archive:
             for name in archive.namelist():
+                field = name.removesuffix(".npy")
                 with archive.open(name) as member:
-                    arrays[name.removesuffix(".npy")] = np.lib.format.read_array(member, allow_pickle=False)
+                    arrays[field] = _long_list(field, member, file_size)
+                if arrays[field] is None:
+                    with archive.open(name) as member:
+                        arrays[field] = np.lib.format.read_array(member, allow_pickle=False)
     except Exception as error:  # zipfile, zlib and NumPy's header parser raise a dozen kinds between them
         raise InputError(f"this is not an .npz result, or it is damaged: {error}") from None
     return arrays
 
 
+def _long_list(field: str, member: Any, file_size: int) -> Any:
+    """Millions of names or numbers, read in pieces into a form that takes little memory. None for anything else."""
+    group, _, key = field.partition(".")
+    if group not in VECTORS or np.lib.format.read_magic(member) != (1, 0):
+        return None
+    shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+    if len(shape) != 1 or shape[0] < spill.LEAST_SPILLED:
+        return None
+    if key == "names":
+        return packed_names(iter(partial(member.read, PIECE_BYTES), b"")) if dtype == np.uint8 else None
+    if dtype != np.float64 or 8 * shape[0] > file_size:  # a header alone must not fill the disk
+        return None
+    vector = spill.long_vector(shape[0])
+    for span in spill.spans(vector):
+        vector[span] = np.frombuffer(member.read(8 * (span.stop - span.start)), count=span.stop - span.start)
+    return vector
+
+
 def _names(array: Any) -> Any:
+    if not isinstance(array, np.ndarray):
+        return array
     return decode(array.tobytes()) if array.dtype == np.uint8 else array.tolist()

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, PlainValidator, ValidationError, WrapVali
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.packed_names import PackedNames
 from arrowlp_core.formats.result_fields import FORMAT, LIMITS, SAME_NAME, VECTORS
 from arrowlp_core.result import Certificate, Fault, Result, Round, Status, Structure, Workload
 
@@ -36,6 +37,11 @@ def _or_else(default: Callable[[], Any]) -> WrapValidator:
     return WrapValidator(validate)
 
 
+def _names(value: Any, handler: Callable[[Any], Any]) -> Any:
+    return value if isinstance(value, PackedNames) else handler(value)
+
+
+Names = Annotated[list[str], Field(fail_fast=True), WrapValidator(_names)]
 Vector = Annotated[Any, PlainValidator(lambda value: _numbers(value, 1))]
 Table = Annotated[Any, PlainValidator(lambda value: _numbers(value, 2))]
 Limit = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
@@ -52,7 +58,7 @@ class _Fields(BaseModel):
 
 
 class _Vectors(_Fields):
-    names: list[str] = Field(default=[], fail_fast=True)
+    names: Names = []
     values: Vector = None
     reduced_costs: Vector = None
     activities: Vector = None
