@@ -13,8 +13,10 @@ x-node: &node
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   networks: [ray]
-  environment: &ray-token
+  environment: &ray-settings
     RAY_AUTH_TOKEN: ${RAY_AUTH_TOKEN:?set it to a long random secret}
+    # Within shm_size. Ray would ask for 30% of the host's memory, and put a store that does not fit on disk.
+    RAY_DEFAULT_OBJECT_STORE_MAX_MEMORY_BYTES: "4000000000"
   healthcheck: &node-check
     test: [CMD, arrowlp, node, --check]
     interval: 10s
@@ -44,7 +46,7 @@ services:
     # A program talks to Ray through a node on its own machine, so the API runs on one that holds no workers.
     command: [arrowlp, node, --join, "ray-head:6379", --cpus, "0", --, arrowlp, serve]
     environment:
-      <<: *ray-token
+      <<: *ray-settings
       ARROWLP_TOKENS: ${ARROWLP_TOKENS:?set it to OWNER:TOKEN pairs, separated by commas}
       ARROWLP_HOST: 0.0.0.0
       ARROWLP_DATA_DIR: /data

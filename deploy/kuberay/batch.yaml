@@ -1,5 +1,5 @@
-# One batch on a Ray cluster that lives only as long as the batch does. It needs the KubeRay operator (1.1 or later),
-# the image, RAY_AUTH_TOKEN in the secret "arrowlp", and a ReadWriteMany claim "arrowlp-models" with the models in it.
+# One batch on a Ray cluster that lives only as long as the batch does. It needs the KubeRay operator (1.6 or later),
+# the image, auth_token in the secret "arrowlp", and a ReadWriteMany claim "arrowlp-models" with the models in it.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
@@ -11,6 +11,8 @@ spec:
   shutdownAfterJobFinishes: true
   rayClusterSpec:
     rayVersion: "2.61.0"
+    # The operator asks the head how the job is doing. Without the token it would never see it end.
+    authOptions: { mode: token, secretName: arrowlp }
     headGroupSpec:
       rayStartParams: {}
       template:
@@ -25,7 +27,7 @@ spec:
               env:
                 - &token
                   name: RAY_AUTH_TOKEN
-                  valueFrom: { secretKeyRef: { name: arrowlp, key: RAY_AUTH_TOKEN } }
+                  valueFrom: { secretKeyRef: { name: arrowlp, key: auth_token } }
                 - &token-mode { name: RAY_AUTH_MODE, value: token }
                 - name: POD_IP
                   valueFrom: { fieldRef: { fieldPath: status.podIP } }

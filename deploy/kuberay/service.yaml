@@ -1,6 +1,6 @@
-# The API on a Ray cluster of its own. It needs the KubeRay operator (1.1 or later), the image, and this secret:
+# The API on a Ray cluster of its own. It needs the KubeRay operator (1.6 or later), the image, and this secret:
 #
-#   kubectl create secret generic arrowlp --from-literal=RAY_AUTH_TOKEN=... --from-literal=ARROWLP_TOKENS=ann:...
+#   kubectl create secret generic arrowlp --from-literal=auth_token=... --from-literal=ARROWLP_TOKENS=ann:...
 apiVersion: ray.io/v1
 kind: RayCluster
 metadata:
@@ -9,6 +9,7 @@ metadata:
     ray.io/overwrite-container-cmd: "true" # `arrowlp node` instead of `ray start`
 spec:
   rayVersion: "2.61.0"
+  authOptions: { mode: token, secretName: arrowlp }
   headGroupSpec:
     rayStartParams: {}
     template:
@@ -24,7 +25,7 @@ spec:
             env:
               - &token
                 name: RAY_AUTH_TOKEN
-                valueFrom: { secretKeyRef: { name: arrowlp, key: RAY_AUTH_TOKEN } }
+                valueFrom: { secretKeyRef: { name: arrowlp, key: auth_token } }
               - name: POD_IP
                 valueFrom: { fieldRef: { fieldPath: status.podIP } }
             ports: [{ name: gcs-server, containerPort: 6379 }]
@@ -75,8 +76,9 @@ spec:
         - name: service
           image: arrowlp:0.1.0
           command: [arrowlp, node, --join, "arrowlp-head-svc:6379", --cpus, "0", --, arrowlp, serve]
-          envFrom: [{ secretRef: { name: arrowlp } }]
           env:
+            - { name: RAY_AUTH_TOKEN, valueFrom: { secretKeyRef: { name: arrowlp, key: auth_token } } }
+            - { name: ARROWLP_TOKENS, valueFrom: { secretKeyRef: { name: arrowlp, key: ARROWLP_TOKENS } } }
             - { name: ARROWLP_HOST, value: 0.0.0.0 }
             - { name: ARROWLP_DATA_DIR, value: /data }
           ports: [{ name: http, containerPort: 8000 }]

@@ -7,6 +7,7 @@ import yaml
 
 ROOT = Path(__file__).parents[2]
 SECRETS = {"RAY_AUTH_TOKEN": "0123456789abcdef", "ARROWLP_TOKENS": "ann:first,prometheus:second"}
+KUBERNETES_SECRET = {"auth_token": SECRETS["RAY_AUTH_TOKEN"], "ARROWLP_TOKENS": SECRETS["ARROWLP_TOKENS"]}
 
 
 def compose(variables=SECRETS):
@@ -55,7 +56,7 @@ def container(template, **injected):
     environment = image_environment() | injected
     for entry in spec["env"]:
         if secret := entry.get("valueFrom", {}).get("secretKeyRef"):
-            environment[entry["name"]] = SECRETS[secret["key"]]
+            environment[entry["name"]] = KUBERNETES_SECRET[secret["key"]]
         elif "value" in entry:
             environment[entry["name"]] = entry["value"]
     words = [re.sub(r"\$\((\w+)\)", lambda name: environment[name[1]], word) for word in spec.get("command", [])]

@@ -10,6 +10,12 @@ $defs:
     required: [headGroupSpec]
     properties:
       rayVersion: { type: string }
+      authOptions:
+        type: object
+        additionalProperties: false
+        properties:
+          mode: { enum: [disabled, token] }
+          secretName: { type: string }
       headGroupSpec:
         type: object
         additionalProperties: false

@@ -6,6 +6,7 @@ import json
 import os
 import shlex
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -16,6 +17,14 @@ from deploy.namespaces import Network, is_possible
 from tests.deploy.files import compose, container, image_environment, manifests
 
 pytestmark = pytest.mark.skipif(not os.environ.get("CI") and not is_possible(), reason="namespaces need root on Linux")
+
+WITHOUT_PRIVILEGES = ["setpriv", "--no-new-privs", "--bounding-set=-all", "--inh-caps=-all"]
+
+
+def is_raylet(process):
+    with suppress(psutil.Error):
+        return process.name() == "raylet"
+    return False
 
 
 def wait_until_healthy(host, processes, check):
@@ -30,13 +39,19 @@ def test_compose_serves_a_job_on_its_workers(tmp_path):
     store.mkdir()
     with Network(*(names := ("ray-head", "ray-worker", "service")), "user") as network:
         network["service"].shell('mount -t tmpfs volume "$1"', store)  # which no other host sees
+        for name in names:
+            private = 'mount -t tmpfs tmp "$TMPDIR"; mount -t tmpfs -o size="$1" shm /dev/shm'
+            network[name].shell(private, services[name]["shm_size"].removesuffix("b"))
         assert network["ray-head"].run(services["ray-head"]["healthcheck"]["test"][1:]).returncode == 1
         environments = {name: image_environment() | services[name]["environment"] for name in names}
         assert services["service"]["volumes"] == [f"jobs:{environments['service']['ARROWLP_DATA_DIR']}"]
         environments["service"]["ARROWLP_DATA_DIR"] = str(store)
-        processes = {name: network[name].start(services[name]["command"], environments[name]) for name in names}
+        commands = {name: [*WITHOUT_PRIVILEGES, *services[name]["command"]] for name in names}
+        processes = {name: network[name].start(commands[name], environments[name]) for name in names}
         for name in names:
             wait_until_healthy(network[name], processes, services[name]["healthcheck"]["test"][1:])
+            family = psutil.Process(processes[name].pid).children(recursive=True)
+            assert "--plasma_directory=/dev/shm" in next(each for each in family if is_raylet(each)).cmdline()
 
         submit = ["arrowlp", "submit", str(tmp_path / "flow.mps"), "--url", "http://service:8000", "--workers", "1"]
         assert network["user"].run(submit).returncode != 0

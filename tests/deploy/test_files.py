@@ -88,6 +88,15 @@ def test_a_manifest_follows_its_schema(document):
         validate_template(template)
 
 
+def test_the_operator_has_the_token_of_the_pods():
+    documents = manifests()
+    for cluster in (documents["RayCluster"]["spec"], documents["RayJob"]["spec"]["rayClusterSpec"]):
+        assert cluster["authOptions"] == {"mode": "token", "secretName": "arrowlp"}
+    for template in pod_templates(documents):
+        (token,) = (entry for entry in template["spec"]["containers"][0]["env"] if entry["name"] == "RAY_AUTH_TOKEN")
+        assert token["valueFrom"]["secretKeyRef"] == {"name": "arrowlp", "key": "auth_token"}  # the operator's key
+
+
 def test_a_misspelt_field_of_a_pod_is_caught():
     template = copy.deepcopy(next(pod_templates(manifests())))
     template["spec"]["containers"][0]["comand"] = []
