@@ -1,5 +1,6 @@
 """Solving on a service, without having to trust it."""
 
+import copy
 import functools
 import os
 import uuid
@@ -16,6 +17,7 @@ from arrowlp.client_job import Job, Question
 from arrowlp_core.errors import InputError
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
+from arrowlp_core.problem import Problem
 from arrowlp_service.refusals import past_limit
 
 SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "workers")
@@ -58,6 +60,11 @@ class Client:
                 earlier job of yours, or its id.
         """
         options = _plain(options)
+        if isinstance(model, str | os.PathLike) and os.path.isdir(model):  # a split folder has no file to send
+            model = read(model, dec=dec, **{name: options.pop(name) for name in READ_OPTIONS if name in options})
+            dec = None
+        elif isinstance(model, Problem):
+            model = copy.deepcopy(model)  # the caller may change it for the next job before this one is verified
         question = _question(model, options)
         with ExitStack() as stack:
             if not isinstance(model, Model):

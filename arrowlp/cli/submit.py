@@ -26,7 +26,9 @@ BAD_INPUT_STATUSES = (400, 401, 403, 404, 409, 413, 415, 422)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = f"Ctrl-C cancels the job and fetches its best pair. {exit_codes.HELP}"
-    parser.add_argument("model", metavar="MODEL", help="an .mps or .lp file (also .gz), or an SMPS core file")
+    parser.add_argument(
+        "model", metavar="MODEL", help="an .mps or .lp file (also .gz), an SMPS core file, or a split folder"
+    )
     group = parser.add_argument_group("the service")
     group.add_argument("--url", help=f"where it is (default: ARROWLP_URL, or {DEFAULT_URL})")
     group.add_argument("--token", help="yours (default: ARROWLP_TOKEN, which other users of this machine cannot see)")

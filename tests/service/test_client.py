@@ -77,6 +77,21 @@ def test_a_model_too_large_for_json_is_refused_before_it_is_built(tmp_path, monk
         arrowlp.Client(served.url).submit(program)
 
 
+def test_a_problem_may_be_changed_for_the_next_job_at_once(client):
+    problem, jobs = arrowlp.Problem([1.0], [[1.0]], [2.0], None), []
+    for cost in (1, 3):
+        problem.cost[:] = cost
+        jobs.append(client.submit(problem))
+    assert [job.result().objective for job in jobs] == [2, 6]
+
+
+def test_a_split_folder_goes_too(served, tmp_path):
+    folder, output = str(tmp_path / "parts"), str(tmp_path / "out.json")
+    assert main(["split", str(write(tmp_path, FORM)), folder]) == 0
+    assert main(["submit", folder, "--url", served.url, "-o", output]) == 0
+    assert main(["verify", folder, output]) == 0
+
+
 def test_the_dec_beside_a_model_goes_along_unless_refused(client, tmp_path):
     path = write(tmp_path, FORM)
     assert [client.submit(path, dec=dec).result().structure.blocks for dec in (None, False)] == [2, 1]

@@ -8,7 +8,7 @@ import pytest
 
 import arrowlp
 from arrowlp.cli import main
-from tests.served import until
+from tests.served import Served, until
 from tests.service.samples import ARRAYS, DEC, FORM, LP, MPS, SMPS, assert_verified, fetched, job_folders, refusal
 
 TRIPLETS = {"row": [0, 0, 1, 1, 2, 2], "col": [0, 1, 0, 2, 1, 2], "data": [-1, 1, -1, 1, 1, 1]}
@@ -117,6 +117,16 @@ def test_deleting_a_running_job_leaves_nothing(served):
 def test_the_block_solver_is_compiled_unasked(served):
     until(lambda: "block solver" in served.log, "the compiler to end", seconds=600)  # it gets only idle time
     assert "the block solver is compiled" in served.log
+
+
+def test_on_a_cluster_that_it_did_not_start(ray_cluster, tmp_path, monkeypatch):
+    for name, value in ray_cluster.environment.items():
+        monkeypatch.setenv(name, value)
+    with Served(tmp_path, "--address", ray_cluster.address, "--max-running", "1") as served:
+        job = served.wait(served.accepted(files=FORM))
+        assert (job["status"], fetched(served, job["id"]).executor) == ("optimal", "ray")
+        assert not served.processes("raylet")
+        assert served.terminate() == 0
 
 
 def test_the_api_loads_no_solver(served):

@@ -133,6 +133,10 @@ def test_errors_of_the_framework_have_the_same_shape(tight):
     refusal(tight.http.get("/readyz"), 503)
 
 
+def test_a_monitor_may_probe_by_head(tight):
+    assert [tight.http.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 503]
+
+
 def test_retention_removes_ended_jobs_alone(tmp_path):
     with Served(tmp_path, "--max-running", "0", "--retention", "0.2s") as served:
         kept, ended = served.accepted(files=FORM), served.accepted(files=FORM)

@@ -24,11 +24,13 @@ async def describe_service(request: Request, service: TheService, owner: Owner) 
     )
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def is_alive() -> Health:
     return Health()
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses=refusals(503))
 async def is_ready(service: TheService) -> Health:
     """Whether a job could be solved now. Jobs are accepted before that too."""
