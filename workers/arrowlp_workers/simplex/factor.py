@@ -33,7 +33,7 @@ def factor(work: Work) -> bool:
     for i in range(form.rows):
         basis.head[i], basis.weight[i] = new_head[i], work.spare[new_head[i]]
     basis.factored, basis.factor_etas = 1, basis.etas
-    basis.factor_cost += 12 * (basis.eta_start[basis.etas] + form.rows)
+    basis.factor_cost += 50 * (basis.eta_start[basis.etas] + form.rows)
     return True
 
 

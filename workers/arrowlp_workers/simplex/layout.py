@@ -70,6 +70,7 @@ class Basis(Struct):
     factor_etas: int
     """The etas after these are updates."""
     factor_cost: int
+    """What the factors took, in the time that one entry of an update adds to a pivot, times two."""
     capacity: int
     eta_row: Indices
     eta_scale: Doubles

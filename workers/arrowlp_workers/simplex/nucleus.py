@@ -123,8 +123,8 @@ def _eliminate(work: Work, size: int, step: int) -> None:
                 col_length[other] += 1
                 row_count[below] += 1
                 col_count[other] += 1
-        basis.factor_cost += 2 * width
-    basis.factor_cost += size // 4 + 60
+        basis.factor_cost += 8 * width
+    basis.factor_cost += size + 250
     work.new_head[nucleus.row[row]] = nucleus.variable[col]
     close_eta(basis, nucleus.row[row] + 0, 1.0, at)
 
