@@ -31,7 +31,7 @@ def solve_file(
 ) -> Result:
     """Solve what `load` reads from `path`. If Ray will be needed, it starts meanwhile."""
     try:
-        size = _text_bytes(path)
+        size = text_bytes(path)
     except OSError:  # the reader says what is wrong, before anything starts
         return solve_model(load(), options, monitor, warm_start, checkpoint)
     return solve_model(load, options, monitor, warm_start, checkpoint, size)
@@ -73,7 +73,7 @@ def read_for_result(path: str | os.PathLike[str], result: Result, **overrides: o
     return read(path, dec=False, **options)
 
 
-def _text_bytes(path: str | os.PathLike[str]) -> int:
+def text_bytes(path: str | os.PathLike[str]) -> int:
     """The file's size, as if it were not compressed."""
     size = os.stat(path).st_size
     if not os.path.isfile(path):

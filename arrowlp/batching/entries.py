@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from arrowlp.sources import _text_bytes
+from arrowlp.sources import text_bytes
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.split.files import MANIFEST
 
@@ -66,7 +66,7 @@ def estimated_nonzeros(path: str, reading: dict[str, Any]) -> int:
         if os.path.isdir(path) or (stochastic and reading.get("scenarios") is None):
             with warnings.catch_warnings(action="ignore"):
                 return read(path, **reading).nonzeros
-        return _text_bytes(path) // BYTES_PER_NONZERO * int(reading["scenarios"] if stochastic else 1)
+        return text_bytes(path) // BYTES_PER_NONZERO * int(reading["scenarios"] if stochastic else 1)
     except Exception:
         return 0
 

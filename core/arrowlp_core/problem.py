@@ -45,7 +45,7 @@ class Problem(Model):
     ) -> None:
         if isinstance(maximize, str):  # "min" would count as true
             raise InputError(f"maximize must be True or False, not {maximize!r}")
-        self.matrix: Sparse = _canonical(matrix)
+        self.matrix: Sparse = canonical_matrix(matrix)
         rows, cols = self.matrix.shape
         self.name, self.maximize, self.read_options = name, bool(maximize), {}
         self.row_names = _names(row_names, "row_names", "r", rows, "rows")
@@ -94,7 +94,7 @@ class Problem(Model):
             )
 
 
-def _canonical(matrix: Any) -> Sparse:
+def canonical_matrix(matrix: Any) -> Sparse:
     """CSR with sorted indices and no stored zero. The caller's matrix is never changed."""
     try:
         given = matrix if sp.issparse(matrix) else np.asarray(matrix)

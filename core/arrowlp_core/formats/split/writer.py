@@ -18,7 +18,7 @@ from arrowlp_core.formats.split.store import Store
 from arrowlp_core.model import Model
 from arrowlp_core.names import NumberedNames
 from arrowlp_core.options import Options
-from arrowlp_core.problem import INFINITE_BOUND, Problem, _canonical
+from arrowlp_core.problem import INFINITE_BOUND, Problem, canonical_matrix
 
 
 class SplitWriter:
@@ -153,7 +153,7 @@ def _vectors(problem: Problem) -> Vectors:
 
 def _matrix(given: Any, argument: str, shape: tuple[int, int]) -> Sparse:
     try:
-        matrix = sp.csr_array(shape) if given is None else _canonical(given)
+        matrix = sp.csr_array(shape) if given is None else canonical_matrix(given)
     except InputError as error:
         raise InputError(f"{argument}: {error}") from None
     if matrix.shape != shape:
