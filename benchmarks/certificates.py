@@ -27,12 +27,12 @@ def ellipsoid_on_a_saddle() -> None:
 
 
 def seconds_per_step(size: int, steps: int) -> float:
-    """On a weighted distance from a random point, in the 1-norm. The time includes building the certificate."""
+    """Of processor time, the certificate included, on a weighted distance from a random point in the 1-norm."""
     random = np.random.default_rng(0)
     target, weights = random.uniform(-1.2, 1.2, size), random.uniform(0.5, 2.0, size)
-    cube, began = Box(-np.ones(size), np.ones(size)), time.perf_counter()
+    cube, began = Box(-np.ones(size), np.ones(size)), time.process_time()
     run = nerml(lambda point: weights * np.sign(point - target), cube, resolution=1e-9, max_steps=steps)
-    return (time.perf_counter() - began) / run.steps
+    return (time.process_time() - began) / run.steps
 
 
 def nerml_scaling() -> None:

@@ -14,6 +14,7 @@ class Bundle:
         self._recipes = np.zeros((memory + 1, 64))
         """Each piece as weights on the protocol's own vectors, before those were scaled to length 1."""
         self._count = self._steps = 0
+        self._seen_at, self._products = np.zeros(size), np.zeros(memory + 1)
 
     @property
     def slopes(self) -> Floats:
@@ -33,11 +34,18 @@ class Bundle:
         """Of the last projection, from which the next one starts."""
         return self._multipliers[: self._count]
 
+    def values(self, point: Floats | None = None) -> Floats:
+        """Of all pieces. Without a point, at the last one: that spares a pass over more memory than a cache holds."""
+        if point is not None:
+            self._seen_at, self._products[: self._count] = point, self.slopes @ point
+        return self.heights - self._products[: self._count]
+
     def add(self, point: Floats, direction: Floats, norm: float, productive: bool) -> None:
         row = self._free_row()
         if self._steps == self._recipes.shape[1]:
             self._recipes = np.hstack([self._recipes, np.zeros_like(self._recipes)])
         self._slopes[row], self._heights[row], self._masses[row] = direction, direction @ point, productive / norm
+        self._products[row] = direction @ self._seen_at
         self._recipes[row, : self._steps] = 0.0
         self._recipes[row, self._steps] = 1 / norm
         self._steps += 1
@@ -61,7 +69,7 @@ class Bundle:
             return int(idle[np.argmin(self._last_use[idle])])
         pair = np.argsort(self._multipliers)[:2]
         total = self._multipliers[pair].sum()
-        for table in (self._slopes, self._heights, self._masses, self._recipes):
+        for table in (self._slopes, self._heights, self._masses, self._products, self._recipes):
             table[pair[1]] = self._multipliers[pair] / total @ table[pair]
         self._multipliers[pair[1]] = total
         return int(pair[0])

@@ -57,6 +57,10 @@ class SimpleDomain(Domain):
     def dual_norm(self, vector: Floats) -> float:
         """The norm conjugate to the setup's."""
 
+    def _least(self, linear: Floats) -> float:
+        """The minimum of a linear form."""
+        return float(linear @ self.minimize(linear))
+
     @abstractmethod
     def _tangent(self, vector: Floats) -> Floats:
         """A linear form without the part that is constant on the set."""

@@ -34,13 +34,20 @@ class Box(_Euclidean):
             at = crossed[0]
             raise InputError(f"the box is empty: at position {at}, {self.lower[at]:g} is above {self.upper[at]:g}")
         self.centre, self._widths = (self.lower + self.upper) / 2, self.upper - self.lower
-        self.omega = float(self._widths @ self._widths) / 2
+        with np.errstate(over="ignore"):
+            self.omega = float(self._widths @ self._widths) / 2
 
     def minimize(self, linear: Floats) -> Floats:
         return np.where(linear > 0, self.lower, self.upper)
 
+    def _least(self, linear: Floats) -> float:
+        # A choice for each entry, as in `minimize`, takes several times as long.
+        part = np.maximum(linear, 0.0)
+        rising = float(part @ self.lower)
+        return rising + float(np.minimum(linear, 0.0, out=part) @ self.upper)
+
     def _tangent(self, vector: Floats) -> Floats:
-        return vector * (self._widths > 0)
+        return vector if self._widths.all() else vector * (self._widths > 0)
 
     def _outward(self, point: Floats) -> Floats | None:
         excess = point - np.clip(point, self.lower, self.upper)
@@ -66,7 +73,7 @@ class Ball(_Euclidean):
 
     def __init__(self, centre: ArrayLike, radius: float = 1.0) -> None:
         self.centre, self.radius = finite_vector(centre, "the ball's centre"), positive(radius, "the ball's radius")
-        self.size, self.omega = len(self.centre), 2 * self.radius**2
+        self.size, self.omega = len(self.centre), 2 * self.radius * self.radius
         if not self.size:
             raise InputError("the ball is empty: its centre has no entries")
 

@@ -40,7 +40,8 @@ def project(hull: SimpleDomain, bundle: Bundle, start: Floats, anchor: Floats, l
         bound = highest(float(multipliers @ heights), pull, hull) / total if total else np.inf
         if bound < goal:
             return Projection("bound", image.point, multipliers, bound)
-        shortfall = level - heights + slopes @ image.point
+        # Multipliers to start from are those of the last projection, and give its point again.
+        shortfall = level - bundle.values(None if total and not iteration else image.point)
         if max(shortfall.max(), np.abs(shortfall[multipliers > 0]).max(initial=0.0)) <= TOLERANCE * level:
             return Projection("point", image.point, multipliers, bound)
         if iteration == NEWTON_STEPS:

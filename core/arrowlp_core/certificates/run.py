@@ -92,7 +92,7 @@ class Run:
 
 def highest(height: float, slope: Floats, hull: SimpleDomain) -> float:
     """The maximum of height - slope'x. Of a certificate's weighted sum, this is the resolution (30)."""
-    return height - float(slope @ hull.minimize(slope))
+    return height - hull._least(slope)
 
 
 def _rebuilt(description: dict[str, Any]) -> SimpleDomain:

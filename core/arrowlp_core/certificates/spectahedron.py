@@ -28,7 +28,7 @@ class Spectahedron(SimpleDomain):
         return self._on_eigenvalues(self._spectrum.minimize, linear)
 
     def dual_norm(self, vector: Floats) -> float:
-        return self._spectrum.dual_norm(np.linalg.eigvalsh(self._symmetric(vector)))
+        return self._spectrum.dual_norm(np.asarray(np.linalg.eigvalsh(self._symmetric(vector)), float))
 
     def _tangent(self, vector: Floats) -> Floats:
         matrix = self._symmetric(vector)

@@ -1,6 +1,7 @@
 """What the methods share: the protocol, the best certificate so far, and the loop that calls the oracles."""
 
 import math
+import mmap
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Protocol
@@ -34,15 +35,20 @@ class Method(Protocol):
     ) -> Run: ...
 
 
+def _reserved(rows: int, columns: int) -> Floats:
+    """NumPy would ask for huge pages. A virtual machine hands idle ones back, and is slow to get them again."""
+    return np.ndarray((rows, columns), np.float64, mmap.mmap(-1, 8 * rows * columns, access=mmap.ACCESS_COPY))
+
+
 class _Table:
     """Grows by rows. Memory that is reserved and not yet written costs nothing."""
 
     def __init__(self, size: int) -> None:
-        self._space, self._count = np.empty((int(np.clip(MOST_ENTRIES // size, 1, 1024)), size)), 0
+        self._space, self._count = _reserved(int(np.clip(MOST_ENTRIES // size, 1, 1024)), size), 0
 
     def append(self, row: Floats) -> None:
         if self._count == len(self._space):
-            filled, self._space = self._space, np.empty((2 * self._count, len(row)))
+            filled, self._space = self._space, _reserved(2 * self._count, len(row))
             self._space[: self._count] = filled
         self._space[self._count] = row
         self._count += 1
@@ -59,6 +65,8 @@ class Stepper(ABC):
 
     def __init__(self, domain: Domain) -> None:
         self._hull = require_domain(domain).hull
+        if not math.isfinite(self._hull.omega):
+            raise InputError("the domain is so wide that its squared distances overflow: give a narrower one")
         self._point = self._hull.centre
         self._points, self._vectors = _Table(domain.size), _Table(domain.size)
         self._productive: list[bool] = []

@@ -62,6 +62,8 @@ def test_an_infeasible_lp(method):
         (lambda: c.Box([], []), "empty"),
         (lambda: c.Box([0], [np.inf]), "finite"),
         (lambda: c.Box([0], [1, 2]), "shape"),
+        (lambda: c.Nerml(c.Box([-1e200], [1e200])), "so wide"),
+        (lambda: c.Ellipsoid(c.Ball([0], 1e200)), "so wide"),
         (lambda: c.Ball([0], -1), "radius"),
         (lambda: c.Simplex(0), "size"),
         (lambda: c.Simplex(2, setup="l1"), "entropy"),
