@@ -1,5 +1,9 @@
 """How large a border each of the thesis's methods takes."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from arrowlp_core.arrow import Border
 from arrowlp_core.errors import InputError
 from arrowlp_core.options import Method
@@ -8,9 +12,27 @@ from arrowlp_core.options import Method
 LARGEST_BORDER = {"ellipsoid": 100, "nerml": 400}
 
 
+def priced_border(border: Border) -> Border:
+    """Less the rows on linking variables alone that those variables' bounds imply, such as empty ones.
+
+    Their prices are zero, and a stochastic program may bring some with every scenario.
+    """
+    rising, falling = border.matrix.maximum(0), border.matrix.minimum(0)
+    least = rising @ border.col_lower + falling @ border.col_upper
+    most = rising @ border.col_upper + falling @ border.col_lower
+    implied = (least >= border.row_lower) & (most <= border.row_upper)
+    implied[: border.linking_rows] = False
+    kept = np.flatnonzero(~implied)
+    return replace(
+        border, **{name: getattr(border, name)[kept] for name in ("matrix", "row_lower", "row_upper", "rows")}
+    )
+
+
 def require_small_border(border: Border, method: Method) -> None:
-    variables, rows = len(border.cost), len(border.row_lower)
-    if variables + rows > (limit := LARGEST_BORDER.get(method, variables + rows)):
+    if method not in LARGEST_BORDER:
+        return
+    variables, rows = len(border.cost), len(priced_border(border).rows)
+    if variables + rows > (limit := LARGEST_BORDER[method]):
         others = [name for name, largest in LARGEST_BORDER.items() if variables + rows <= largest]
         raise InputError(
             f"the border is too large for the method {method}: it has {variables:,} linking variables and {rows:,} "

@@ -13,6 +13,7 @@ from arrowlp_core.certificates.nerml import Nerml
 from arrowlp_core.certificates.run import highest
 from arrowlp_core.options import Method
 from arrowlp_core.result import Certificate
+from arrowlp_master.border_limits import priced_border
 from arrowlp_master.guards import Guards
 from arrowlp_master.induced import InducedProblem, Leans, Steps
 from arrowlp_master.oracle import Oracle
@@ -57,7 +58,8 @@ class ThesisSearch:
 
     def __init__(self, method: Method, border: Border, oracle: Oracle, guards: Guards) -> None:
         self.border, self.oracle, self._method, self.guards = border, oracle, method, guards
-        self._problem = InducedProblem(border, guards)
+        self._priced = priced_border(border)
+        self._problem = InducedProblem(self._priced, guards)
         self._stepping = Stepping(method, *self._problem.limits())
         self._steps: Steps
         self._numbers, self._last_use, self._weights = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
@@ -99,7 +101,7 @@ class ThesisSearch:
         """Fill zeroed `x` and `y` with the certificate's averages."""
         values, prices = self._problem.split(self._weights @ self._steps.point)
         x[self.border.cols] = np.clip(values, self.border.col_lower, self.border.col_upper)
-        y[self.border.rows] = -prices
+        y[self._priced.rows] = -prices
         used = self._weights > 0
         by_point = dict(zip(self._numbers[used].tolist(), self._weights[used].tolist(), strict=True))
         weights = dict.fromkeys(range(self.oracle.groups), by_point)

@@ -103,6 +103,22 @@ def test_a_border_too_large_is_refused(method, rows, advice):
         arrowlp.solve(problem, method=method)
 
 
+@every_method
+def test_rows_that_the_bounds_imply_do_not_count(method):
+    rows = [[0, 0, 0]] * 250 + [[1, 0, 0]] * 251 + [[-1, 1, 0], [-1, 0, 1]]
+    problem = arrowlp.Problem(
+        [1, -3, -1],
+        rows,
+        row_upper=[0] * 250 + [9] * 250 + [4, 0, 0],
+        col_upper=[9, np.inf, np.inf],
+        row_blocks=[-1] * 501 + [0, 1],
+        col_blocks=[-1, 0, 1],
+    )
+    result = arrowlp.solve(problem, method=method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-12, rel=1e-5))
+    assert result.y[:501] == pytest.approx([0] * 500 + [-3], abs=1e-4)
+
+
 def test_the_service(served):
     job_id = served.example("flow", 2, method="nerml", gap=1e-3)
     kinds = [kind for _, kind, _ in served.events(job_id)]
