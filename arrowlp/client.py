@@ -11,9 +11,10 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from arrowlp.api import read
-from arrowlp.client_bodies import Body, FilePath, as_problem, files_of, form_body, json_body, least_json_bytes
+from arrowlp.client_bodies import Body, as_problem, files_of, form_body, json_body, least_json_bytes
 from arrowlp.client_http import Connection, ServiceError
 from arrowlp.client_job import Job, Question
+from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options

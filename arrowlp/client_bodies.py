@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import httpx
 
+from arrowlp.sources import FilePath
 from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.assembly import whole_problem
 from arrowlp_core.errors import InputError, ModelWarning
@@ -21,7 +22,6 @@ from arrowlp_core.model import Model
 from arrowlp_core.names import NumberedNames
 from arrowlp_core.problem import Problem
 
-FilePath = str | os.PathLike[str]
 CHUNK_BYTES = 1 << 20
 
 

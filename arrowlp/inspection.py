@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 
-from arrowlp.api import FilePath, read
+from arrowlp.api import read
+from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options

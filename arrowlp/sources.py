@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from arrowlp_core.errors import InputError, ModelWarning
 
@@ -62,7 +62,7 @@ def _warn_of_idle_checkpoint(prepared: Prepared) -> None:
         warnings.warn(f"no checkpoint is kept, because {reason}", ModelWarning, stacklevel=2)
 
 
-def read_for_result(path: str | os.PathLike[str], result: Result, **overrides: object) -> Model:
+def read_for_result(path: str | os.PathLike[str], result: Result, **overrides: Any) -> Model:
     """The LP that the file stood for when the result was made. Its blocks play no part in a proof."""
     from arrowlp_core.formats.reading import read
 
