@@ -27,11 +27,13 @@ def detect(matrix: Sparse, count: int | None = None) -> Ints | None:
     cut = peel(matrix)
     if count is not None:
         labels = None if cut is None else blocks_of_pieces(cut.pieces, rows, count)
-        if labels is not None and labels.max() + 1 == count and _is_even(labels, count):
+        fits = labels is not None and labels.max() + 1 == count and _is_even(labels, count)
+        if fits and len(_hub_choices(matrix)) == 1:
             return labels
         return _into_count(matrix, min(count, rows), labels)
     if cut is None or _may_split_further(cut):
-        cut = _partitioned(matrix, cut)
+        for dense in _hub_choices(matrix):
+            cut = _partitioned(matrix, dense, cut)
     return None if cut is None else blocks_of_pieces(cut.pieces, rows)
 
 
@@ -45,9 +47,17 @@ def _is_even(labels: Ints, count: int) -> bool:
     return bool(sizes.max() <= min(0.9, 3 / count) * sizes.sum())
 
 
-def _partitioned(matrix: Sparse, best: Cut | None) -> Cut | None:
+def _hub_choices(matrix: Sparse) -> list[Ints]:
+    """Very many dense rows, such as a balance for each hour, may each lie within a block: try without them too."""
+    dense, lengths = hubs(matrix), np.diff(matrix.indptr)
+    rows = dense[dense < matrix.shape[0]]
+    local = rows[lengths[rows] < len(rows)]
+    return [dense, np.setdiff1d(dense, local)] if len(local) > COMFORTABLE_BORDER else [dense]
+
+
+def _partitioned(matrix: Sparse, dense: Ints, best: Cut | None) -> Cut | None:
     """The best of `best` and some partitions. Cuts through columns come first: chains need linking variables."""
-    rows, dense = matrix.shape[0], hubs(matrix)
+    rows = matrix.shape[0]
     model, most = CostModel(sum(matrix.shape)), max(2, rows // SMALL_BLOCK_ROWS)
     if best is not None and CLEARLY_BETTER * best.cost <= model.cost_of_squares(0, len(dense), 0.0):
         return best
@@ -74,10 +84,10 @@ def _partitioned(matrix: Sparse, best: Cut | None) -> Cut | None:
 
 def _into_count(matrix: Sparse, count: int, peeled: Ints | None) -> Ints | None:
     """Of the partitions through columns and through rows, the one with most blocks, then with the thinner border."""
-    dense = hubs(matrix)
-    by_rows = _row_graph(matrix, dense, through_rows=False).parts(count)
-    col_parts = _row_graph(matrix, dense, through_rows=True).parts(count)
-    options = [by_rows, column_blocks(matrix.T.tocsr(), col_parts), *([] if peeled is None else [peeled])]
+    choices = _hub_choices(matrix)
+    by_rows = [_row_graph(matrix, dense, through_rows=False).parts(count) for dense in choices]
+    col_parts = _row_graph(matrix, choices[0], through_rows=True).parts(count)
+    options = [*by_rows, column_blocks(matrix.T.tocsr(), col_parts), *([] if peeled is None else [peeled])]
 
     def rank(labels: Ints) -> tuple[int, int]:
         of_column = column_blocks(matrix, labels)

@@ -12,6 +12,7 @@ from arrowlp_core.structure.grouping import runs
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.shape import (
     COMFORTABLE_BORDER,
+    FEW_LINKING_ROWS,
     THICKEST_BORDER,
     Shape,
     relabelled,
@@ -23,6 +24,7 @@ SMALL_NONZEROS = 100_000
 FEW_ROWS, MANY_ROWS = 5000, 20_000
 """Simplex pivots grow with the rows: with few an LP is small up to ten times `SMALL_NONZEROS`, with many never."""
 DOMINANT_SHARE = 0.4
+FEWEST_BLOCKS = 8
 ONE_BLOCK = "one block was asked for"
 
 
@@ -42,6 +44,8 @@ def with_blocks(problem: Problem, blocks: int | None = None) -> Problem:
     from arrowlp_core.structure.detection import detect  # SciPy's graph routines are slow to import
 
     labelled = relabelled(problem, detect(problem.matrix, blocks))
+    if blocks is None and not _is_small(problem):
+        return _coarser(labelled) or labelled
     if blocks is not None and (found := max(1, shape_of(labelled).blocks)) < blocks:
         _warn(f"{blocks:,} blocks were asked for, but the model could be cut into only {found:,}")
     return labelled
@@ -80,9 +84,30 @@ def _is_small(problem: Problem) -> bool:
     return rows < MANY_ROWS and problem.nonzeros < SMALL_NONZEROS * (10 if rows < FEW_ROWS else 1)
 
 
+def _border_limit(nonzeros: int) -> int:
+    """Only a large LP repays the rounds that a border past the comfortable one takes."""
+    return min(THICKEST_BORDER, max(COMFORTABLE_BORDER, nonzeros // 2000))
+
+
+def _coarser(labelled: Problem) -> Problem | None:
+    """A chain whose border is too thick may still pay in fewer blocks, since each cut adds to the border."""
+    from arrowlp_core.structure.detection import detect
+
+    shape, limit = shape_of(labelled), _border_limit(labelled.nonzeros)
+    count = shape.blocks
+    while limit < shape.border <= limit * count / FEWEST_BLOCKS and shape.linking_rows <= FEW_LINKING_ROWS:
+        count, border = max(FEWEST_BLOCKS, count // 2), shape.border
+        labelled = relabelled(labelled, detect(labelled.matrix, count))
+        shape = shape_of(labelled)
+        if labelled.row_blocks is not None and not _objection(shape, labelled.nonzeros):
+            return labelled
+        if shape.border > 0.9 * border:
+            break
+    return None
+
+
 def _objection(shape: Shape, nonzeros: int) -> str:
-    # Only a large LP repays the rounds that a border past the comfortable one takes.
-    limit = min(THICKEST_BORDER, max(COMFORTABLE_BORDER, nonzeros // 2000))
+    limit = _border_limit(nonzeros)
     if shape.border > (limit // 2 if shape.has_two_borders else limit):
         return (
             f"the best border found is too thick (linking variables: {shape.coupling_variables:,}, "

@@ -11,8 +11,9 @@ from arrowlp_core.formats.reading import read
 from arrowlp_core.labels import column_blocks
 from arrowlp_core.problem import Problem
 from arrowlp_core.structure import planning
+from arrowlp_core.structure.detection import detect
 from arrowlp_core.structure.planning import make_plan
-from arrowlp_core.structure.shape import shape_of
+from arrowlp_core.structure.shape import relabelled, shape_of
 from arrowlp_core.verifier import measure
 from tests.highs_reference import optimum
 from tests.structured_models import RING, linked_by_rows, storage, tangle, unlabelled
@@ -129,4 +130,13 @@ def test_a_pypsa_model_decomposes_without_its_dec(data):
     shape = shape_of(make_plan(read(data / "pypsa/model-energy.mps.gz", dec=False)).problem)
     assert shape.blocks >= 8
     assert shape.linking_variables <= 6 + 2.5 * shape.blocks
+    assert shape.linking_rows == 0
+
+
+def test_a_chain_with_hourly_balances_and_many_stores_is_cut_into_few_periods():
+    problem = unlabelled(storage(1, 1000, stores=24))
+    assert shape_of(relabelled(problem, detect(problem.matrix))).border > planning.COMFORTABLE_BORDER
+    shape = shape_of(make_plan(problem).problem)
+    assert shape.blocks >= 8
+    assert shape.border <= planning.COMFORTABLE_BORDER
     assert shape.linking_rows == 0
