@@ -119,7 +119,7 @@ class Oracle:
         for seat, (seconds, slowest) in zip(self._pool.members, replies, strict=True):
             meter.worker_seconds[seat] += seconds
             totals.update(dict(slowest))
-        return Workload(meter.worker_seconds.tolist(), totals.most_common(count), meter.bytes_per_round)
+        return Workload(meter.worker_seconds.tolist(), [*totals.most_common(count)], meter.bytes_per_round)
 
     def close(self) -> None:
         self._call_all("close", self._view)

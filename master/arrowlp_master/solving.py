@@ -48,7 +48,7 @@ def solve(
     `checkpoint` is a folder. One found there comes before the `warm_start`.
     """
     options, monitor, called = options or Options(), monitor or Monitor(), time.perf_counter()
-    read = (lambda: model) if isinstance(model, Model) else model
+    read: Callable[[], Model] = (lambda: model) if isinstance(model, Model) else model
     if warm_start is not None:
         require_pair(warm_start)
     folder = None if checkpoint is None else CheckpointFolder(checkpoint)
@@ -74,6 +74,7 @@ def solve(
         time_left = (options.time_limit or math.inf) - (time.perf_counter() - called)
         workers = _muster(crew, Deadline(time_left, monitor.stop)) if crew else 1
         faults: list[Fault] = []
+        streamed: Result | None = None
         started = time.perf_counter() - called
         read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
 
@@ -97,7 +98,6 @@ def solve(
             assert on_solution is not None
             on_solution(streamed := labelled(_writable(result) if crew else result))
 
-        streamed: Result | None = None
         on_solution, on_fault = monitor.on_solution, monitor.on_fault
         monitor = replace(monitor, on_fault=note_fault, on_solution=note_solution if on_solution else None)
 
