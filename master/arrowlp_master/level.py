@@ -21,6 +21,7 @@ from arrowlp_workers.shard import Weights
 
 # The level lies this share of the resolution from a model's value. From a half on, the two models' levels would cross.
 LEVEL_SHARE = 0.4
+IDLE_ROUNDS = 8
 WIDENING = 10.0
 # With more linking rows than this beside linking variables, cuts by group make the lower model large and ill-posed.
 THIN_BORDER = 5
@@ -48,7 +49,7 @@ class LevelSearch:
         """The points whose cuts still hold, but whose vectors went with a worker."""
         self.rounds = 0
         self.lower_value, self.upper_value = -math.inf, math.inf
-        self._share = LEVEL_SHARE
+        self._share, self._idle = LEVEL_SHARE, 0
         self.penalty_widenings = self.box_widenings = 0
 
     def _memory(self, groups: int) -> int:
@@ -134,10 +135,13 @@ class LevelSearch:
         else:
             self._share = min(LEVEL_SHARE, self._share * 4)
         self._share = max(self._share, 0.01)
+        self._idle = self._idle + 1 if self.resolution > 0.99 * before else 0
 
     def _step(self) -> Floats:
         room = self._share * self.resolution
-        if room < 1e-11 * max(1.0, abs(self.upper_value)):
+        # In a sliver of a level set the steps may creep. The models' own minima are vertices, which end that.
+        creeping = self._idle >= IDLE_ROUNDS and self._idle % 2 == 0
+        if creeping or room < 1e-11 * max(1.0, abs(self.upper_value)):
             room = 0.0
         values, prices = self.best_values(), self.best_prices()
         if self._variables:

@@ -10,6 +10,7 @@ from arrowlp_master import cut_model, preparation, sampling
 from tests.random_lps import highs_verdict, in_other_units, random_arrow
 
 SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0"))
+CREEPING = 2364  # its level set is a sliver
 
 
 def seeds(first, count):
@@ -32,7 +33,7 @@ def compiled(monkeypatch):
     monkeypatch.setattr(preparation, "COMPILED_NONZEROS", 0)
 
 
-@pytest.mark.parametrize("seed", seeds(0, 120))
+@pytest.mark.parametrize("seed", sorted({*seeds(0, 120), CREEPING}))
 def test_with_highs_in_the_blocks(seed):
     problem = random_arrow(seed)
     solve_and_compare(problem, *highs_verdict(problem))
