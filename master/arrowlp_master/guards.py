@@ -26,6 +26,8 @@ class Guards:
     box: float
     exact_penalties: bool
     """At zero costs any penalties will do, so they never widen."""
+    stretches_left: int = 0
+    """How often boxes that were made narrow on purpose may grow without proof that they are too tight."""
 
     def copy(self) -> "Guards":
         """Widening replaces the arrays, so they can be shared."""

@@ -23,6 +23,7 @@ from arrowlp_workers.shard import Weights
 LEVEL_SHARE = 0.4
 IDLE_ROUNDS = 8
 WIDENING = 10.0
+NEAR_WALL, STRETCH = 0.4, 3.0
 # With more linking rows than this beside linking variables, cuts by group make the lower model large and ill-posed.
 THIN_BORDER = 5
 
@@ -73,7 +74,7 @@ class LevelSearch:
         before = self.resolution
         self._minimise()
         self._adapt_share(before)
-        if not self._queue and self._widen():
+        if not self._queue and (self._widen() or self._make_way()):
             self._minimise()
         in_use = {*self.lower.cuts.point.tolist(), *self.upper.cuts.point.tolist()}
         self._points = {point: vector for point, vector in self._points.items() if point in in_use}
@@ -172,6 +173,22 @@ class LevelSearch:
         if penalties:
             self.widen_penalties()
         return boxes or penalties
+
+    def _make_way(self) -> bool:
+        """Stretch a sample's narrow boxes where the best point nears a wall, before rounds are spent on that wall."""
+        guards = self.guards
+        if guards.stretches_left <= 0:
+            return False
+        values = np.abs(self.best_values() - guards.value_centre) > NEAR_WALL * guards.value_radius
+        prices = np.abs(self.best_prices() - guards.price_centre) > NEAR_WALL * guards.price_radius
+        values, prices = values & (self.lower.value_leans() > 0), prices & (self.upper.price_leans() > 0)
+        if not (values.any() or prices.any()):
+            return False
+        guards.value_radius = guards.value_radius * np.where(values, STRETCH, 1.0)
+        guards.price_radius = guards.price_radius * np.where(prices, STRETCH, 1.0)
+        guards.stretches_left -= 1
+        self._apply_guards()
+        return True
 
     def widen_boxes(self) -> None:
         leans, block_lean = self.lower.value_leans(), self.lower.block_lean()

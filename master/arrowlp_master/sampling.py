@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ MOST_ROUNDS = 60
 SAMPLE_GAP = 1e-3
 # The first boxes reach this share of the sampled solution's size from it.
 REACH = 0.5
+STRETCHES = 20
 
 
 def sample_of(blocks: int, survey: Survey) -> list[int]:
@@ -39,5 +41,6 @@ def centre_on_sample(border: Border, guards: Guards, oracle: Oracle, out_of_time
             search.advance()
             close, leans = SAMPLE_GAP * abs(search.upper_value), search.lower_lean() + search.upper_lean()
             if max(search.resolution, leans) <= close:
-                return search.guards.around(search.best_values(), search.best_prices(), REACH)
+                narrow = search.guards.around(search.best_values(), search.best_prices(), REACH)
+                return replace(narrow, stretches_left=STRETCHES)
     return guards
