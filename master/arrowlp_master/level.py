@@ -167,7 +167,11 @@ class LevelSearch:
         guards = self.guards
         noise = 1e-10 * max(1.0, abs(self.upper_value))
         allowed = 2 * max(self.resolution, 0.0) + noise
-        boxes, penalties = self.lower_lean() > allowed, self.upper_lean() > allowed and not guards.exact_penalties
+        leans = self.lower_lean(), 0.0 if guards.exact_penalties else self.upper_lean()
+        # A guard that keeps widening inflates the resolution, and may so hide that the other one is the cause.
+        if max(leans) > allowed and self.box_widenings + self.penalty_widenings >= 3:
+            allowed = 0.01 * allowed + noise
+        boxes, penalties = (lean > allowed for lean in leans)
         if boxes:
             self.widen_boxes()
         if penalties:

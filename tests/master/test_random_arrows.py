@@ -11,6 +11,7 @@ from tests.random_lps import highs_verdict, in_other_units, random_arrow
 
 SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0"))
 CREEPING = 2364  # its level set is a sliver
+WALLED_IN = 20134  # the box around its sample holds no prices at which the blocks are bounded
 
 
 def seeds(first, count):
@@ -45,7 +46,7 @@ def test_with_the_compiled_simplex(seed, compiled):
     solve_and_compare(problem, *highs_verdict(problem))
 
 
-@pytest.mark.parametrize("seed", seeds(20_000, 40))
+@pytest.mark.parametrize("seed", sorted({*seeds(20_000, 40), WALLED_IN}))
 def test_from_a_sample_however_misleading(seed, compiled, monkeypatch):
     monkeypatch.setattr(sampling, "FEWEST_BLOCKS", 0)
     monkeypatch.setattr(sampling, "COMMON", 0)
