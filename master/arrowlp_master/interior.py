@@ -8,12 +8,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp
 from arrowlp_master.cuts import Cuts
-from arrowlp_master.slopes import Slopes
+from arrowlp_master.slopes import RowProducts, Slopes
 
 ITERATIONS = 50
 
@@ -46,7 +46,7 @@ class _LevelSet:
         order = np.argsort(cuts.group, kind="stable")
         self.group, self.groups = cuts.group[order], cuts.groups
         self.starts = np.searchsorted(self.group, np.arange(cuts.groups + 1))
-        self.slopes = Slopes(cuts.slopes[order][:, self.moving] * (units / aim.room), self.group, self.starts)
+        self.slopes = Slopes(cuts.slopes, order, np.flatnonzero(self.moving), units / aim.room, self.starts)
         self.cost = frame.cost[self.moving] * units / aim.room
         self.level = float(aim.level - frame.cost @ aim.centre - base.sum()) / aim.room
         self.pull = aim.pull[self.moving]
@@ -59,6 +59,7 @@ class _LevelSet:
         equal = frame.row_lower[live] == frame.row_upper[live]
         above, below = np.isfinite(low) & ~equal, np.isfinite(high) & ~equal
         self.rows, self.equations, self.targets = np.vstack([rows[above], -rows[below]]), rows[equal], low[equal]
+        self._row_products = RowProducts(self.rows)
 
         least, most = ((side - aim.centre)[self.moving] / units for side in (frame.col_lower, frame.col_upper))
         lower, upper = np.flatnonzero(np.isfinite(least)), np.flatnonzero(np.isfinite(most))
@@ -82,31 +83,42 @@ class _LevelSet:
         totals = np.add.reduceat(of_cuts, self.starts[:-1])
         means, normal = self.slopes.moments(of_cuts, totals)
         gradient, give = self.cost - means.sum(axis=0), float((1 / totals).sum())
-        normal += (self.rows.T * stiffness[self.cuts : self.first_bound]) @ self.rows
-        normal += np.outer(gradient, gradient / give)
-        width, count = len(gradient), len(self.targets)
+        self._row_products.add_to(normal, stiffness[self.cuts : self.first_bound])
+        # In Fortran's order, which is the same matrix, LAPACK needs no copy.
+        normal = blas.dger(1.0, gradient, gradient / give, a=normal.T, overwrite_a=True)
+        width = len(gradient)
         diagonal = np.einsum("ii->i", normal)
         diagonal += self.pull + np.bincount(self.bounded, stiffness[self.first_bound :], width)
         diagonal *= 1 + 1e-14
-        scale = 1 / np.sqrt(diagonal)
-        system = normal * scale * scale[:, None]
-        if count:
-            equations = self.equations * scale
-            norms = 1 / np.abs(equations).max(axis=1)
-            equations *= norms[:, None]
-            system = np.block([[system, equations.T], [equations, -1e-13 * np.eye(count)]])
-            scale = np.concatenate([scale, norms])
-        factors, pivots, info = lapack.dgetrf(system, overwrite_a=True)
-        if info:
+        inverse = _inverse(normal, self.equations)
+        if inverse is None:
             return None
 
         def solve(on_w: Floats, on_t: Floats, on_equations: Floats, on_level: float) -> tuple[Floats, Floats]:
             excess = float((on_t / totals).sum()) - on_level
             right = np.concatenate([on_w - on_t @ means - gradient * (excess / give), on_equations])
-            w = (lapack.dgetrs(factors, pivots, right * scale)[0] * scale)[:width]
+            w = inverse(right)[:width]
             return w, (on_t - (gradient @ w + excess) / give) / totals - means @ w
 
         return solve
+
+
+def _inverse(normal: Floats, equations: Floats) -> Callable[[Floats], Floats] | None:
+    """What solves the normal equations, bordered by the `equations`."""
+    if not len(equations):
+        triangle, info = lapack.dpotrf(normal, lower=True, clean=False)
+        if not info:
+            return lambda right: np.asarray(lapack.dpotrs(triangle, right, lower=True)[0])
+    scale = 1 / np.sqrt(np.diag(normal))
+    system = normal * scale * scale[:, None]
+    if len(equations):
+        equations = equations * scale
+        norms = 1 / np.abs(equations).max(axis=1)
+        equations *= norms[:, None]
+        system = np.block([[system, equations.T], [equations, -1e-13 * np.eye(len(equations))]])
+        scale = np.concatenate([scale, norms])
+    factors, pivots, info = lapack.dgetrf(system, overwrite_a=True)
+    return None if info else lambda right: np.asarray(lapack.dgetrs(factors, pivots, right * scale)[0] * scale)
 
 
 def level_point(frame: Lp, cuts: Cuts, aim: Aim, inside: Floats) -> Floats | None:
@@ -144,10 +156,11 @@ def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
         mean = float(at.slack @ at.dual) / count
         wanted = depth * max(float(region.pull @ at.w**2), 1e-6 * distance) / count
         target = max(wanted, 0.1 * mean) if wanted < mean else min(wanted, 5 * mean)
-        way = _direction(region, solve, at, np.full(count, target))
+        residual = region.floor + at.slack - region.times(at.w, at.t)
+        way = _direction(region, solve, at, residual, np.full(count, target))
         primal, dual = _longest(at.slack, way.slack), _longest(at.dual, way.dual)
         if min(primal, dual) < 0.9:
-            corrected = _direction(region, solve, at, target - primal * dual * way.slack * way.dual)
+            corrected = _direction(region, solve, at, residual, target - primal * dual * way.slack * way.dual)
             steps = _longest(at.slack, corrected.slack), _longest(at.dual, corrected.dual)
             if min(steps) > min(primal, dual):
                 way, (primal, dual) = corrected, steps
@@ -172,9 +185,8 @@ def _first_iterate(region: _LevelSet, w: Floats, distance: float, depth: float) 
     return _Iterate(w, t, slack, 5 * max(depth, 1.0) * distance / len(slack) / slack)
 
 
-def _direction(region: _LevelSet, solve: _Solver, at: _Iterate, products: Floats) -> _Iterate:
+def _direction(region: _LevelSet, solve: _Solver, at: _Iterate, residual: Floats, products: Floats) -> _Iterate:
     """Newton's step towards these products of slack and multiplier."""
-    residual = region.floor + at.slack - region.times(at.w, at.t)
     off_equations, off_level = region.targets - region.equations @ at.w, region.level - region.cost @ at.w - at.t.sum()
     on_w, on_t = region.transposed_times((products + at.dual * residual) / at.slack)
     w, t = solve(on_w - region.pull * at.w, on_t, off_equations, off_level)

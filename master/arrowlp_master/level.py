@@ -240,7 +240,7 @@ class LevelSearch:
         if self._queue:
             self._minimise()
         self._restore_vectors()
-        x[self.border.cols], y[self.border.rows] = self.best_values(), self.lower.minimum.row_duals
+        x[self.border.cols], y[self.border.rows] = self.best_values(), self.lower.border_duals()
         self.oracle.recover(_weights(self.upper), _weights(self.lower), x, y)
 
     def certificate(self) -> Certificate:

@@ -22,8 +22,11 @@ class LowerModel(CutModel):
         self._border, self._guards = border, guards
         self.variables, rows = len(border.cost), border.linking_rows
         super().__init__(self.variables + (groups + 2) * rows, groups, oracle_groups, memory)
-        into_rows = sp.eye_array(len(border.row_lower), rows, format="csr")
-        self._matrix = sp.hstack([border.matrix, *[into_rows] * groups, -into_rows, into_rows], format="csr")
+        # A model may have empty rows in every block. They all end up in the border, and bind nothing.
+        self._rows = np.flatnonzero((np.arange(len(border.row_lower)) < rows) | (np.diff(border.matrix.indptr) > 0))
+        into_rows = sp.eye_array(len(self._rows), rows, format="csr")
+        columns = [border.matrix[self._rows], *[into_rows] * groups, -into_rows, into_rows]
+        self._matrix = sp.hstack(columns, format="csr")
         self.units = np.concatenate(
             [guards.value_units, np.tile(guards.row_units / groups, groups), guards.row_units, guards.row_units]
         )
@@ -43,8 +46,8 @@ class LowerModel(CutModel):
             np.concatenate([low, -free, np.zeros(2 * rows)]),
             np.concatenate([high, free, slack_limits]),
             self._matrix,
-            border.row_lower,
-            border.row_upper,
+            border.row_lower[self._rows],
+            border.row_upper[self._rows],
         )
         self.cuts.guard = self._guards.box
 
@@ -54,6 +57,11 @@ class LowerModel(CutModel):
         slopes = np.hstack([-slope, priced, np.zeros((groups, 2 * len(query.prices)))])
         floor = self.summed(answers.dual_value) - slope @ query.linking_values
         self.cuts.add(point, slopes, floor, self.summed(answers.lean))
+
+    def border_duals(self) -> Floats:
+        duals = np.zeros(len(self._border.row_lower))
+        duals[self._rows] = self.minimum.row_duals
+        return duals
 
     def value_leans(self) -> Floats:
         """What the value owes to the box on each linking variable."""

@@ -51,7 +51,7 @@ class Oracle:
         edges = np.arange(self.groups + 1) * len(blocks) // max(self.groups, 1)
         self._members = [blocks[first:end] for first, end in itertools.pairwise(edges)]
         self._owners = np.array(pool.members)[np.arange(self.groups) % pool.size]
-        self._seconds, self._rounds = np.zeros(self.groups), 0
+        self._seconds, self._rounds, self._all_warm = np.zeros(self.groups), 0, False
         surveys = self._open(self._assignment())
         if deadline.passed():
             raise Interrupted
@@ -133,10 +133,12 @@ class Oracle:
 
     def _balance(self, seconds: Floats) -> None:
         self._rounds += 1
-        # The first round is cold, and says little about the rest.
-        if self._rounds > 1:
+        # A group's first round on a worker is cold. Counting it would send the group straight back.
+        if self._all_warm:
             self._seconds += seconds / max(seconds.sum(), SECONDS_WORTH_BALANCING)
+        self._all_warm = True
         if self._rounds % ROUNDS_BETWEEN_MOVES == 0 and seconds.sum() > SECONDS_WORTH_BALANCING:
             members = np.array(self._pool.members)
-            self._owners = members[rebalanced(np.searchsorted(members, self._owners), self._seconds, len(members))]
+            owners = members[rebalanced(np.searchsorted(members, self._owners), self._seconds, len(members))]
+            self._owners, self._all_warm = owners, np.array_equal(owners, self._owners)
             self._seconds *= 0.7

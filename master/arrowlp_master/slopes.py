@@ -1,25 +1,31 @@
-"""The cuts' slopes as the level step multiplies them. Cuts stand in the order of their groups."""
+"""The cuts' slopes and the border's rows as the level step multiplies them."""
 
 import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints
 
+SHORT_ROW = 8
+
 
 class Slopes:
     """Holds of each group only the columns that it has: a week of a year knows few of the storage levels."""
 
-    def __init__(self, slopes: Floats, group: Ints, starts: Ints) -> None:
-        (count, self._width), groups = slopes.shape, len(starts) - 1
-        self._group, self._starts = group, starts
+    def __init__(self, slopes: Floats, order: Ints, columns: Ints, units: Floats, starts: Ints) -> None:
+        """Takes these `columns` in these `units`, and the cuts in the `order` that has each group at its start."""
+        count, self._width, groups = len(order), len(columns), len(starts) - 1
+        self._group = group = np.repeat(np.arange(groups), np.diff(starts))
         self._summing = sp.csr_array((np.ones(count), np.arange(count), starts), (groups, count))
-        present = np.logical_or.reduceat(slopes != 0, starts[:-1])
+        present = np.logical_or.reduceat((slopes != 0)[order], starts[:-1])[:, columns]
         most, longest = int(present.sum(axis=1).max()), int(np.diff(starts).max())
         self._compact = 3 * groups * (longest + 20) * most**2 < count * self._width**2
-        self._values = slopes
-        if self._compact:
+        if not self._compact:
+            self._values = slopes[order] if len(columns) == slopes.shape[1] else slopes[np.ix_(order, columns)]
+            self._values *= units
+        else:
             self._columns = np.argsort(~present, axis=1, kind="stable")[:, :most]
-            self._values = np.take_along_axis(slopes, self._columns[group], axis=1)
+            own = self._columns[group]
+            self._values = slopes[order[:, None], columns[own]] * units[own]
             self._pairs = (self._columns[:, :, None] * self._width + self._columns[:, None, :]).ravel()
             self._padded, self._place = np.zeros((groups, longest, most)), np.arange(count) - starts[group]
 
@@ -48,8 +54,29 @@ class Slopes:
         products = self._padded.transpose(0, 2, 1) @ self._padded
         wide = np.zeros((len(totals), self._width))
         np.put_along_axis(wide, self._columns, means, axis=1)
-        return wide, np.bincount(self._pairs, products.ravel(), self._width**2).reshape(self._width, -1).astype(float)
+        return wide, np.bincount(self._pairs, products.ravel(), self._width**2).reshape(self._width, -1).astype(
+            float, copy=False
+        )
 
     def _by_group(self, weights: Floats) -> Floats:
         self._summing.data = weights
         return np.asarray(self._summing @ self._values)
+
+
+class RowProducts:
+    """The outer products of rows. A short one, such as a storage level below its capacity, has few entries."""
+
+    def __init__(self, rows: Floats) -> None:
+        lengths = np.count_nonzero(rows, axis=1)
+        self._is_short = lengths <= SHORT_ROW
+        self._long, short = rows[~self._is_short], rows[self._is_short]
+        columns = np.argsort(short == 0, axis=1, kind="stable")[:, : lengths[self._is_short].max(initial=0)]
+        values = np.take_along_axis(short, columns, axis=1)
+        self._pairs = (columns[:, :, None] * rows.shape[1] + columns[:, None, :]).ravel()
+        self._products = values[:, :, None] * values[:, None, :]
+
+    def add_to(self, total: Floats, weights: Floats) -> None:
+        """`total` must be in C's order."""
+        if len(self._long):
+            total += np.dot(self._long.T * weights[~self._is_short], self._long)
+        np.add.at(total.reshape(-1), self._pairs, (self._products * weights[self._is_short, None, None]).ravel())

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from arrowlp_core.highs import Lp
 from arrowlp_master.cuts import Cuts
 from arrowlp_master.interior import Aim, level_point
-from arrowlp_master.slopes import Slopes
+from arrowlp_master.slopes import RowProducts, Slopes
 
 
 @pytest.mark.parametrize("density", [0.03, 1.0], ids=["compact", "dense"])
@@ -14,7 +14,10 @@ def test_slopes_multiply_as_their_matrix_does(density):
     starts = np.concatenate([[0], np.cumsum(rng.integers(1, 30, 12))])
     group = np.repeat(np.arange(12), np.diff(starts))
     matrix = rng.normal(size=(len(group), 150)) * (rng.random((12, 150)) < density)[group]
-    slopes, w, z = Slopes(matrix, group, starts), rng.normal(size=150), rng.random(len(group))
+    order, columns, units = rng.permutation(len(group)), np.arange(3, 153), rng.uniform(1, 2, 150)
+    given = np.ones((len(group), 155))
+    given[np.ix_(order, columns)] = matrix / units
+    slopes, w, z = Slopes(given, order, columns, units, starts), rng.normal(size=150), rng.random(len(group))
     assert slopes._compact == (density < 1)
     assert slopes.times(w) == pytest.approx(matrix @ w)
     assert slopes.transposed_times(z) == pytest.approx(z @ matrix)
@@ -23,6 +26,15 @@ def test_slopes_multiply_as_their_matrix_does(density):
     found_means, spread = slopes.moments(z, totals)
     assert found_means == pytest.approx(means)
     assert spread == pytest.approx((matrix - means[group]).T * z @ (matrix - means[group]))
+
+
+@pytest.mark.parametrize("densities", [[], [0.05] * 9, [1.0] * 3, [0.0, 0.05, 1.0, 0.1] * 5])
+def test_short_and_long_rows_add_their_weighted_products(densities):
+    rng = np.random.default_rng(0)
+    rows = rng.normal(size=(len(densities), 40)) * (rng.random((len(densities), 40)) < np.array(densities)[:, None])
+    total, weights = np.eye(40), rng.random(len(rows))
+    RowProducts(rows).add_to(total, weights)
+    assert total == pytest.approx(np.eye(40) + rows.T * weights @ rows)
 
 
 def test_without_depth_the_step_is_the_projection_on_the_level_set():
