@@ -18,7 +18,8 @@ from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_master.crew import Crew
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared
-from arrowlp_master.solving import RAY_NONZEROS, solve
+from arrowlp_master.solving import solve
+from arrowlp_master.staffing import RAY_NONZEROS
 
 # So small a batch is done before Ray has started.
 INLINE_NONZEROS, INLINE_MODELS = 100_000, 8

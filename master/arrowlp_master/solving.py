@@ -1,35 +1,29 @@
 """From a model to its result: plan the blocks, choose where to run, and label what comes back."""
 
-import copy
 import math
 import os
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from arrowlp_core.checkpoint import CheckpointFolder
-from arrowlp_core.errors import ModelWarning
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
-from arrowlp_core.result import PROVEN, Fault, Result
-from arrowlp_master.cluster import default_workers, ray_session
+from arrowlp_core.result import Result
 from arrowlp_master.crew import Crew
 from arrowlp_master.far_bounds import solve_nearer
+from arrowlp_master.labelling import Labeller, writable
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared, prepare
 from arrowlp_master.resuming import Checkpointer, require_pair, with_start
-from arrowlp_master.scattered import gathered, scratch_for
+from arrowlp_master.scattered import scratch_for
+from arrowlp_master.staffing import RAY_FILE_BYTES, RAY_NONZEROS, muster, start_crew, wants_ray
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
-
-# Below these sizes an LP is solved in less time than Ray's start would save.
-RAY_NONZEROS = 500_000
-RAY_FILE_BYTES = 25_000_000
 
 
 def solve(
@@ -53,14 +47,7 @@ def solve(
         require_pair(warm_start)
     folder = None if checkpoint is None else CheckpointFolder(checkpoint)
     with ExitStack() as stack:
-        if crew is None and _wants_ray(options, size_hint >= RAY_FILE_BYTES):
-            preparing = _in_background(lambda: prepare(read(), options))
-            crew = _start_crew(stack, options, size_hint >= RAY_FILE_BYTES)
-            prepared = preparing.result()
-        else:
-            prepared = prepare(read(), options)
-            if crew is None and prepared.task and _wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
-                crew = _start_crew(stack, options, prepared.task.compiled)
+        prepared, crew = _prepare_and_staff(read, options, crew, size_hint, stack)
         prepared = with_start(prepared, monitor, folder, warm_start)
         if folder:
             checkpointer = Checkpointer(folder, prepared.digest)
@@ -72,34 +59,10 @@ def solve(
         stack.enter_context(_interrupt_stops(monitor.stop))
         crew = crew if prepared.task else None
         time_left = (options.time_limit or math.inf) - (time.perf_counter() - called)
-        workers = _muster(crew, Deadline(time_left, monitor.stop)) if crew else 1
-        faults: list[Fault] = []
-        streamed: Result | None = None
-        started = time.perf_counter() - called
+        workers = muster(crew, Deadline(time_left, monitor.stop)) if crew else None
         read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
-
-        def labelled(result: Result) -> Result:
-            result = gathered(result, prepared.model)
-            now, read_seconds = time.perf_counter() - called, prepared.model.read_seconds
-            inner = {"solve": now - started, "blocks": now - started, "master": 0.0, **result.seconds}
-            total = now + read_seconds - read_here
-            result.seconds = {"read": read_seconds, "start": started - read_here, **inner, "total": total}
-            result.executor, result.workers = "ray" if crew else "inline", workers
-            result.faults = list(faults)
-            return prepared.label(result, options)
-
-        def note_fault(fault: Fault) -> None:
-            faults.append(fault)
-            if on_fault:
-                on_fault(fault)
-
-        def note_solution(result: Result) -> None:
-            nonlocal streamed
-            assert on_solution is not None
-            on_solution(streamed := labelled(_writable(result) if crew else result))
-
-        on_solution, on_fault = monitor.on_solution, monitor.on_fault
-        monitor = replace(monitor, on_fault=note_fault, on_solution=note_solution if on_solution else None)
+        labeller = Labeller(prepared, options, called, read_here, workers)
+        monitor = labeller.watching(monitor)
 
         def run(task: Task | None) -> Result:
             return _run(replace(prepared, task=task), options, monitor, crew, time.perf_counter() - called)
@@ -108,18 +71,28 @@ def solve(
         if result.status == "stalled" and prepared.task:
             result = solve_nearer(prepared.task, result, run)
         if result.status == "stalled" and prepared.by_choice:
-            prepared, crew, workers = Prepared(prepared.model, prepared.digest, None, "its blocks stalled"), None, 1
+            labeller.prepared, labeller.ray_workers = replace(prepared, task=None, reason="its blocks stalled"), None
             result = run(None)
-        ended = labelled(result)
-        if streamed and ended.x is None and ended.status not in PROVEN:  # a limit came too soon after a loss
-            course = ("status", "rounds", "history", "faults", "seconds", "message")
-            return replace(streamed, **{name: getattr(ended, name) for name in course})
-        return ended
+        return labeller.final(result)
+
+
+def _prepare_and_staff(
+    read: Callable[[], Model], options: Options, crew: Crew | None, file_bytes: int, stack: ExitStack
+) -> tuple[Prepared, Crew | None]:
+    """Ray starts during the read wherever it is sure to be wanted."""
+    if crew is None and wants_ray(options, file_bytes >= RAY_FILE_BYTES):
+        preparing = _in_background(lambda: prepare(read(), options))
+        crew = start_crew(stack, options, file_bytes >= RAY_FILE_BYTES)
+        return preparing.result(), crew
+    prepared = prepare(read(), options)
+    if crew is None and prepared.task and wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
+        crew = start_crew(stack, options, prepared.task.compiled)
+    return prepared, crew
 
 
 def _run(prepared: Prepared, options: Options, monitor: Monitor, crew: Crew | None, seconds_gone: float) -> Result:
     if crew is not None and prepared.task:
-        return _writable(crew.run(prepared.task, monitor, seconds_gone))
+        return writable(crew.run(prepared.task, monitor, seconds_gone))
     from threadpoolctl import threadpool_limits
 
     from arrowlp_master.loop import Loop
@@ -131,46 +104,6 @@ def _run(prepared: Prepared, options: Options, monitor: Monitor, crew: Crew | No
         return solve_whole(prepared.whole(), options, deadline)
     with threadpool_limits(1):
         return Loop(prepared.task, InlinePool(monitor.stop), monitor, seconds_gone).run()
-
-
-def _wants_ray(options: Options, large: bool) -> bool:
-    if options.executor != "auto" or options.address is not None:
-        return options.executor != "inline"
-    return large and (options.workers or default_workers()) > 1
-
-
-def _start_crew(stack: ExitStack, options: Options, compiled: bool) -> Crew:
-    own_cpus = None if options.address else options.workers or default_workers()
-    preload = ["arrowlp_workers.simplex.compiling"] if compiled else []
-    session = stack.enter_context(ray_session(options.address, own_cpus, preload))
-    available = max(1, int(session.cpus))
-    if options.workers and options.workers > available:
-        message = f"the cluster has {available} CPUs, so {available} workers run instead of {options.workers}"
-        warnings.warn(message, ModelWarning, stacklevel=2)
-    crew = Crew(min(options.workers or available, available))
-    stack.callback(crew.close)
-    if compiled:
-        crew.warm_up()
-    return crew
-
-
-def _muster(crew: Crew, deadline: Deadline) -> int:
-    workers = crew.wait_ready(deadline)
-    if deadline.passed():
-        return crew.workers
-    if workers < crew.workers:
-        message = f"the cluster has room for {workers} of {crew.workers} workers; the others join when it has more"
-        warnings.warn(message, ModelWarning, stacklevel=2)
-    return workers
-
-
-def _writable(result: Result) -> Result:
-    """Arrays from Ray's object store are read-only, and must not outlive it."""
-    for name in ("x", "y", "reduced_costs", "activities", "col_ray", "row_ray"):
-        if (vector := getattr(result, name)) is not None:
-            setattr(result, name, vector.copy())
-    result.certificate = copy.deepcopy(result.certificate)
-    return result
 
 
 def _in_background(work: Callable[[], Prepared]) -> Future[Prepared]:

@@ -14,7 +14,7 @@ import arrowlp
 from arrowlp import ModelWarning
 from arrowlp_core.options import Options
 from arrowlp_master import crew as crews
-from arrowlp_master import solving
+from arrowlp_master import solving, staffing
 from arrowlp_master.crew import Crew, CrewLost
 from arrowlp_master.monitor import Monitor
 from tests import commands
@@ -203,7 +203,7 @@ def test_a_time_limit_that_passes_while_a_worker_hangs(new_crew, monkeypatch):
 
 
 def test_more_workers_than_the_cluster_has(ray_cluster, monkeypatch):
-    monkeypatch.setattr(solving, "Crew", lambda workers: Crew(asked.append(workers) or 1))
+    monkeypatch.setattr(staffing, "Crew", lambda workers: Crew(asked.append(workers) or 1))
     asked = []
     with pytest.warns(ModelWarning, match="has 8 CPUs, so 8 workers run instead of 50"):
         assert_proven(MODEL, arrowlp.solve(MODEL, workers=50, executor="ray"))
@@ -244,7 +244,7 @@ def test_the_command_tells_of_a_fault(ray_cluster, tmp_path, monkeypatch):
         strike(crew := Crew(workers), [0], MID_RUN)
         return crew
 
-    monkeypatch.setattr(solving, "Crew", doomed_crew)
+    monkeypatch.setattr(staffing, "Crew", doomed_crew)
     model, output = commands.write_example(tmp_path, "stochastic", 6), tmp_path / "result.npz"
     done = commands.arrowlp("solve", model, "--executor", "ray", "--workers", 2, "--output", output)
     assert done.code == 0
