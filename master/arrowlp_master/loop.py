@@ -102,7 +102,8 @@ class Loop:
     def _optimise(self) -> Result:
         search = self._main = self._main or self._new_search("optimality")
         search.oracle.close_others()
-        target = 0.95 * self._task.options.gap
+        first_target = target = 0.95 * self._task.options.gap
+        refused_while_leaning = False
         while True:
             self._progress.round(search, "optimality")
             if self._monitor.on_checkpoint and isinstance(search, LevelSearch):
@@ -111,11 +112,14 @@ class Loop:
                 self._require_feasible()
             if search.box_widenings >= SUSPICIOUS_WIDENINGS:
                 self._require_bounded()
-            if self._progress.relative_resolution(search) <= target:
+            resolution = self._progress.relative_resolution(search)
+            leaning = search.lower_lean() + search.upper_lean() > 0
+            # A guard is the likely cause of a refusal, so the first pair that is free of them gets its chance.
+            if resolution <= (first_target if refused_while_leaning and not leaning else target):
                 result = self._best_pair("running")
                 if result.status == "optimal":
                     return result
-                target = max(0.3 * self._progress.relative_resolution(search), 1e-13)
+                target, refused_while_leaning = max(0.3 * self._progress.relative_resolution(search), 1e-13), leaning
             elif self._progress.wants_solution(search):
                 self._progress.offer(lambda: self._best_pair("running"))
 
