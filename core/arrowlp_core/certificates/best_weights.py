@@ -14,6 +14,8 @@ _OPTIONS = {"presolve": "off", "primal_feasibility_tolerance": 1e-9, "dual_feasi
 
 def with_best_weights(protocol: Run) -> Run:
     """The same steps with the least resolution that any weights give them. At most n + 1 of them have weight."""
+    if not isinstance(protocol, Run):
+        raise InputError(f"the protocol must be a Run, not {type(protocol).__name__}")
     if not isinstance(box := protocol.hull, Box):
         raise InputError(f"the best weights can be had on a Box, not on a {type(box).__name__}")
     heights = np.einsum("ij,ij->i", protocol.vectors, protocol.points)

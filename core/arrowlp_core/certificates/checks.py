@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,13 @@ def whole(value: Any, what: str) -> int:
 def require_callable(value: Any, what: str) -> None:
     if not callable(value):
         raise InputError(f"{what} must be a function, not {type(value).__name__}")
+
+
+def listed(values: Any, what: str) -> list[Any]:
+    """Taken once, because a generator would be empty the second time."""
+    if not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a list, not {type(values).__name__}")
+    return list(values)
 
 
 def unpacked(answer: Any, count: int, oracle: str) -> list[Any]:

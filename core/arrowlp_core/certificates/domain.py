@@ -49,9 +49,13 @@ class SimpleDomain(Domain):
     def hull(self) -> "SimpleDomain":
         return self
 
+    def minimize(self, linear: ArrayLike) -> Floats:
+        """The set's linear-optimisation oracle. In a product, a part that is `Separated` counts as its hull."""
+        return self._minimize(finite_vector(linear, f"a linear form on this {type(self).__name__}", self.size))
+
     @abstractmethod
-    def minimize(self, linear: Floats) -> Floats:
-        """A point that minimises a linear form: the set's linear-optimisation oracle."""
+    def _minimize(self, linear: Floats) -> Floats:
+        """A point that minimises a linear form."""
 
     @abstractmethod
     def dual_norm(self, vector: Floats) -> float:
@@ -59,7 +63,7 @@ class SimpleDomain(Domain):
 
     def _least(self, linear: Floats) -> float:
         """The minimum of a linear form."""
-        return float(linear @ self.minimize(linear))
+        return float(linear @ self._minimize(linear))
 
     @abstractmethod
     def _tangent(self, vector: Floats) -> Floats:

@@ -1,12 +1,12 @@
 """Proving that sets given by separation oracles have no point in common (section 4.1)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.certificates.checks import require_callable, whole
+from arrowlp_core.certificates.checks import listed, require_callable, whole
 from arrowlp_core.certificates.domain import Separated, SeparationOracle
 from arrowlp_core.certificates.euclidean import Ball
 from arrowlp_core.certificates.nerml import nerml
@@ -52,7 +52,7 @@ class Intersection:
 
 
 def intersect(
-    oracles: Sequence[SeparationOracle],
+    oracles: Iterable[SeparationOracle],
     size: int,
     radius: float,
     *,
@@ -66,18 +66,19 @@ def intersect(
     as soon as the sets are proven disjoint, as they are once the resolution is below twice that minimum (Proposition
     4.1.2). If it reaches `resolution` without a proof, the sum at `nearest` is at most half the resolution.
     """
-    if callable(oracles) or len(oracles) < 2:
+    sets = listed(oracles, "the separation oracles")
+    if len(sets) < 2:
         raise InputError("an intersection needs a list of at least two separation oracles")
     require_callable(method, "the method, nerml or ellipsoid,")
     ball = Ball(np.zeros(whole(size, "size")), radius)
-    domain = Product(*(Separated(oracle, ball) for oracle in oracles))
+    domain = Product(*(Separated(oracle, ball) for oracle in sets))
 
     def gradient(point: Floats) -> Floats:
-        ring = point.reshape(len(oracles), size)
+        ring = point.reshape(len(sets), size)
         return (2 * ring - np.roll(ring, 1, axis=0) - np.roll(ring, -1, axis=0)).ravel()
 
     def verdict(run: Run) -> Intersection:
-        return Intersection(run, len(oracles), ball.radius)
+        return Intersection(run, len(sets), ball.radius)
 
     return verdict(
         method(gradient, domain, resolution=resolution, max_steps=max_steps, until=lambda r: verdict(r).empty)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.certificates.checks import finite_vector, positive
+from arrowlp_core.certificates.checks import finite_array, finite_vector, positive
 from arrowlp_core.certificates.domain import Mirrored, SimpleDomain
 from arrowlp_core.certificates.gram import weighted_gram
 from arrowlp_core.errors import InputError
@@ -22,9 +22,15 @@ class _Euclidean(SimpleDomain):
 
 
 class Box(_Euclidean):
-    """The vectors between `lower` and `upper`, which must be finite. Equal bounds fix an entry."""
+    """The vectors between `lower` and `upper`, which must be finite. One of them may be a single number.
+
+    Equal bounds fix an entry.
+    """
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        lower, upper = finite_array(lower, "the box's lower bound"), finite_array(upper, "the box's upper bound")
+        if not lower.ndim or not upper.ndim:
+            lower, upper = np.broadcast_arrays(lower, upper)
         self.lower = finite_vector(lower, "the box's lower bound")
         self.size = len(self.lower)
         self.upper = finite_vector(upper, "the box's upper bound", self.size)
@@ -37,11 +43,11 @@ class Box(_Euclidean):
         with np.errstate(over="ignore"):
             self.omega = float(self._widths @ self._widths) / 2
 
-    def minimize(self, linear: Floats) -> Floats:
+    def _minimize(self, linear: Floats) -> Floats:
         return np.where(linear > 0, self.lower, self.upper)
 
     def _least(self, linear: Floats) -> float:
-        # A choice for each entry, as in `minimize`, takes several times as long.
+        # A choice for each entry, as in `_minimize`, takes several times as long.
         part = np.maximum(linear, 0.0)
         rising = float(part @ self.lower)
         return rising + float(np.minimum(linear, 0.0, out=part) @ self.upper)
@@ -77,7 +83,7 @@ class Ball(_Euclidean):
         if not self.size:
             raise InputError("the ball is empty: its centre has no entries")
 
-    def minimize(self, linear: Floats) -> Floats:
+    def _minimize(self, linear: Floats) -> Floats:
         scaled = linear / (np.abs(linear).max() or 1.0)
         return np.asarray(self.centre - self.radius * scaled / (np.linalg.norm(scaled) or 1.0))
 

@@ -1,5 +1,6 @@
 """Fenchel-type representations of convex functions, and their calculus (section 4.2.2)."""
 
+import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -59,8 +60,11 @@ class Fenchel:
             raise InputError(f"the value of h must be a number, but has the shape {number.shape}")
         return float(number), finite_vector(slope, "the subgradient of h", len(y))
 
-    def __add__(self, other: "Fenchel") -> "Fenchel":
+    def __add__(self, other: "Fenchel | float") -> "Fenchel":
+        if isinstance(other, numbers.Real):
+            return self._raised(float(finite_array(other, "a constant")))
         require_same_size(self, other)
+        assert isinstance(other, Fenchel)
         domain = Product(self.domain, other.domain)
 
         def h(y: Floats) -> tuple[float, Floats]:
@@ -71,6 +75,15 @@ class Fenchel:
 
         matrix = sp.hstack([self.matrix, other.matrix])
         return Fenchel(matrix, self.shift + other.shift, domain, h, lambda x: self(x) + other(x))
+
+    __radd__ = __add__
+
+    def _raised(self, constant: float) -> "Fenchel":
+        def h(y: Floats) -> tuple[float, Floats]:
+            height, slope = self.h(y)
+            return height - constant, slope
+
+        return Fenchel(self.matrix, self.shift, self.domain, h, lambda x: self(x) + constant)
 
     def __mul__(self, factor: float) -> "Fenchel":
         factor = positive(factor, "the factor of a convex function")
@@ -96,7 +109,7 @@ class Fenchel:
         return Fenchel(inner.T @ self.matrix, inner.T @ self.shift, self.domain, h, lambda u: self(inner @ u + offset))
 
 
-def require_same_size(*functions: Fenchel) -> None:
+def require_same_size(*functions: Any) -> None:
     for function in functions:
         if not isinstance(function, Fenchel):
             raise InputError(f"a function must be given as a Fenchel representation, not {type(function).__name__}")

@@ -1,13 +1,13 @@
 """Minimising over sets that are known only by linear-optimisation oracles (sections 4.2 and 4.3)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.certificates.checks import finite_vector, positive, require_callable
+from arrowlp_core.certificates.checks import finite_vector, listed, positive, require_callable
 from arrowlp_core.certificates.fenchel import Fenchel, require_same_size
 from arrowlp_core.certificates.functions import affine, norm
 from arrowlp_core.certificates.maxima import maximum
@@ -25,7 +25,7 @@ def minimize(
     oracle: LinearOracle,
     *,
     resolution: float,
-    constraints: Sequence[Fenchel] = (),
+    constraints: Iterable[Fenchel] = (),
     penalty: float | None = None,
     method: Method = nerml,
     max_steps: int | None = None,
@@ -39,6 +39,7 @@ def minimize(
     for α > 1 or nonnegative for α < 1, the solution reaches α times the function's minimum, plus ε and the resolution
     (Theorem 4.3.1).
     """
+    constraints = listed(constraints, "the constraints")
     require_same_size(function, *constraints)
     require_callable(oracle, "the linear oracle")
     if constraints:
@@ -56,7 +57,7 @@ def minimize(
 
 def minimize_on_intersection(
     function: Fenchel,
-    oracles: Sequence[LinearOracle],
+    oracles: Iterable[LinearOracle],
     *,
     penalty: float,
     resolution: float,
@@ -69,8 +70,9 @@ def minimize_on_intersection(
     other sets sum to at most (V + resolution)/penalty, where V is what those sets add to the minimum.
     """
     require_same_size(function)
-    if callable(oracles) or not oracles:
-        raise InputError("an intersection needs a list of linear oracles")
+    oracles = listed(oracles, "the linear oracles")
+    if not oracles:
+        raise InputError("an intersection needs at least one linear oracle")
     for oracle in oracles:
         require_callable(oracle, "each linear oracle")
     size, count = function.size, len(oracles)

@@ -35,9 +35,8 @@ class Product(SimpleDomain):
         """Each part's share of a point."""
         return [point[place] for place in self._places]
 
-    def minimize(self, linear: Floats) -> Floats:
-        """Over the hull, where a part is given by an oracle."""
-        return np.concatenate([hull.minimize(share) for hull, share, _ in self._each(linear)])
+    def _minimize(self, linear: Floats) -> Floats:
+        return np.concatenate([hull._minimize(share) for hull, share, _ in self._each(linear)])
 
     def dual_norm(self, vector: Floats) -> float:
         return math.hypot(*(math.sqrt(omega) * hull.dual_norm(share) for hull, share, omega in self._each(vector)))

@@ -41,7 +41,7 @@ class Simplex(SimpleDomain):
         self.centre = np.full(self.size, self.total / (self.size + self.solid))
         self.omega = self.total**2 * (1 + math.log((self.size + 1) / SMOOTHING) if setup == "entropy" else 1.0)
 
-    def minimize(self, linear: Floats) -> Floats:
+    def _minimize(self, linear: Floats) -> Floats:
         point, least = np.zeros(self.size), np.argmin(linear)
         point[least] = 0.0 if self.solid and linear[least] > 0 else self.total
         return point

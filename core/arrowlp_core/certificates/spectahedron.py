@@ -24,8 +24,8 @@ class Spectahedron(SimpleDomain):
         self.size, self.omega = self.order**2, self._spectrum.omega
         self.centre = np.diag(self._spectrum.centre).ravel()
 
-    def minimize(self, linear: Floats) -> Floats:
-        return self._on_eigenvalues(self._spectrum.minimize, linear)
+    def _minimize(self, linear: Floats) -> Floats:
+        return self._on_eigenvalues(self._spectrum._minimize, linear)
 
     def dual_norm(self, vector: Floats) -> float:
         return self._spectrum.dual_norm(np.asarray(np.linalg.eigvalsh(self._symmetric(vector)), float))

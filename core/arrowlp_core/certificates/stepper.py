@@ -122,6 +122,8 @@ class Stepper(ABC):
         until: Callable[[Run], bool] | None,
     ) -> Run:
         require_callable(field, "the field")
+        if until is not None:
+            require_callable(until, "until")
         target = goal = positive(resolution, "the target resolution")
         limit = min(MOST_STEPS, MOST_ENTRIES // domain.size) if max_steps is None else whole(max_steps, "max_steps")
         last_look = math.inf

@@ -88,6 +88,11 @@ def test_an_infeasible_lp(method):
         (lambda: c.minimize(c.norm(2), abs, resolution=1, constraints=[c.norm(2)]), "penalty"),
         (lambda: c.minimize(c.norm(2), abs, resolution=1, method="ellipsoid"), "nerml or ellipsoid"),
         (lambda: c.intersect([abs], 2, 1), "two"),
+        (lambda: c.intersect(abs, 2, 1), "must be a list"),
+        (lambda: c.minimize(c.norm(2), abs, resolution=1, constraints=c.norm(2)), "must be a list"),
+        (lambda: c.minimize(c.norm(3), SQUARE.minimize, resolution=1), r"on this Box .* shape \(2,\)"),
+        (lambda: c.Simplex(2).minimize([1, np.nan]), "NaN"),
+        (lambda: c.nerml(abs, SQUARE, resolution=1, until=3), "until must be a function"),
         (lambda: c.with_best_weights(c.Run([[0]], [[1]], [1], c.Ball([0]))), "Box"),
     ],
 )

@@ -108,3 +108,19 @@ def test_theorem_4_3_1(method, sign, factor):
     assert function(exact.solution) == pytest.approx(least, abs=1e-5)
     assert found.resolution <= 1e-5
     assert least + 1e-3 < function(found.solution) <= factor * least + found.resolution + slack
+
+
+def test_lists_may_be_generators():
+    square = Box([-1, -1], 1)
+    at_least_half = (affine(-row, 0.5) for row in np.eye(2))
+    found = minimize(norm(2), square.minimize, constraints=at_least_half, penalty=5, resolution=1e-4)
+    assert found.solution == pytest.approx([0.5, 0.5], abs=1e-3)
+    oracles = (domain.minimize for domain in (square, Ball([0, 0])))
+    found = minimize_on_intersection(affine([3, 4]), oracles, penalty=20, resolution=1e-4)
+    assert found.solution == pytest.approx([-0.6, -0.8], abs=1e-2)
+
+
+def test_a_constant_moves_a_function_within_a_maximum():
+    function = maximum(sum([affine([1]), affine([1])]) + 1, affine([-1]))
+    assert function([1]) == 3
+    assert minimize(function, Box([-1], [1]).minimize, resolution=1e-6).solution == pytest.approx(-1 / 3, abs=1e-5)
