@@ -3,20 +3,21 @@
 import glob
 import hashlib
 import os
-import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from arrowlp.sources import text_bytes
 from arrowlp_core.errors import InputError
-from arrowlp_core.formats.split.files import MANIFEST
+from arrowlp_core.formats.companions import SUFFIXES, companions, is_smps_core, stem_and_suffix
+from arrowlp_core.formats.split.files import BORDER, MANIFEST, SUBFOLDERS
 
 BYTES_PER_NONZERO = 40
-_COMPANIONS = (".dec", ".tim", ".time", ".sto", ".stoch", ".sce")
+_COMPANIONS = [suffix for suffixes in SUFFIXES.values() for suffix in suffixes]
+_OUTPUTS = (".json", ".npz", ".sol", ".csv")
 _MODELS = (".mps", ".lp", ".cor", ".core")
 
 
@@ -32,10 +33,10 @@ def find_entries(words: Sequence[str], out: Path) -> list[Entry]:
     """A word that names nothing stays in the batch, to fail alone."""
     paths: dict[str, str] = {}
     for word in words:
-        matches = [word] if os.path.lexists(word) else sorted(glob.glob(word, recursive=True)) or [word]
-        for match in matches:
-            if os.path.realpath(match) != os.path.realpath(out) or len(words) == len(matches) == 1:
-                for path in _models_at(match):
+        found = [] if os.path.lexists(word) else sorted(glob.glob(word, recursive=True))
+        for match in found or [word]:
+            if not _is_clutter(match, out):
+                for path in _models_at(match, named=not found):
                     paths.setdefault(os.path.abspath(path), path)
     if not paths:
         raise InputError(f"there is no model among {', '.join(words)}")
@@ -47,12 +48,13 @@ def fingerprint(path: str, dec: str | None = None) -> str | None:
     main = Path(path) / MANIFEST if os.path.isdir(path) else Path(path)
     sha = hashlib.sha256()
     try:
-        for file in (main, *_companions(Path(path)), *([Path(dec)] if dec else [])):
+        beside = {} if os.path.isdir(path) else companions(main)
+        for file in (main, *beside.values(), *([Path(dec)] if dec else [])):
             if not file.is_file():
                 return None
             with file.open("rb") as content:
                 sha.update(hashlib.file_digest(content, "sha256").digest())
-    except (OSError, ValueError):
+    except (InputError, OSError, ValueError):
         return None
     return sha.hexdigest()
 
@@ -62,7 +64,7 @@ def estimated_nonzeros(path: str, reading: dict[str, Any]) -> int:
     from arrowlp_core.formats.reading import read
 
     try:
-        stochastic = any(_split_name(file.name)[1] != ".dec" for file in _companions(Path(path)))
+        stochastic = is_smps_core(Path(path))
         if os.path.isdir(path) or (stochastic and reading.get("scenarios") is None):
             with warnings.catch_warnings(action="ignore"):
                 return read(path, **reading).nonzeros
@@ -71,41 +73,47 @@ def estimated_nonzeros(path: str, reading: dict[str, Any]) -> int:
         return 0
 
 
-def _models_at(path: str) -> list[str]:
-    """A plain folder stands for the models in it. A .dec or .sto that a pattern caught is no model."""
+def _models_at(path: str, named: bool) -> list[str]:
+    """A plain folder stands for the models in it, and fails without any if `named`. A .dec or .sto is no model."""
     if os.path.isdir(path) and not _is_split(path):
-        inside = sorted(glob.glob(os.path.join(glob.escape(path), "*")))
-        return [file for file in inside if _is_split(file) or _split_name(file)[1] in _MODELS] or [path]
-    return [] if os.path.isfile(path) and _split_name(path)[1] in _COMPANIONS else [path]
+        return _models_in(path) or ([path] if named else [])
+    return [] if os.path.isfile(path) and stem_and_suffix(path)[1] in _COMPANIONS else [path]
 
 
-def _is_split(path: str) -> bool:
+def _models_in(folder: str) -> list[str]:
+    inside = sorted(glob.glob(os.path.join(glob.escape(folder), "*")))
+    return [file for file in inside if _is_split(file) or stem_and_suffix(file)[1] in _MODELS]
+
+
+def _is_split(path: str | Path) -> bool:
     return os.path.isfile(os.path.join(path, MANIFEST))
 
 
-def _companions(path: Path) -> Iterator[Path]:
-    stem = _split_name(path.name)[0]
-    for suffix in _COMPANIONS:
-        for ending in (suffix, f"{suffix}.gz", suffix.upper(), f"{suffix.upper()}.gz"):
-            if os.path.isfile(other := path.parent / (stem + ending)) and not os.path.isdir(path):
-                yield other
-
-
-def _split_name(name: str) -> tuple[str, str]:
-    stem, suffix = os.path.splitext(re.sub(r"\.gz$", "", name, flags=re.IGNORECASE))
-    return stem, suffix.lower()
+def _is_clutter(path: str, out: Path) -> bool:
+    """What a `*`, the shell's or ours, catches beside the models: this batch's output, or part of a split folder."""
+    if os.path.isdir(path) and os.path.realpath(path) == os.path.realpath(out):
+        return not _is_split(path) and not _models_in(path)
+    if stem_and_suffix(os.path.basename(path))[1] in _MODELS:
+        return False
+    folder = Path(path).absolute().parent
+    if os.path.isfile(path) and os.path.realpath(folder) == os.path.realpath(out):
+        return Path(path).suffix in _OUTPUTS
+    split = next((each for each in (Path(path), folder) if each.name in SUBFOLDERS), None)
+    return (split is not None and _is_split(split.parent)) or (
+        Path(path).name in (MANIFEST, BORDER) and _is_split(folder)
+    )
 
 
 def _distinct_stems(paths: list[Path]) -> list[str]:
     """plan.mps gives plan. Where that clashes: north-plan after its folder, else plan.mps, else with a number."""
-    stems = [path.name if path.is_dir() else _split_name(path.name)[0] for path in paths]
+    stems = [path.name if path.is_dir() else stem_and_suffix(path.name)[0] for path in paths]
     for clash in _clashes(stems):
         common = os.path.commonpath([paths[at].parent for at in clash])
         for at in clash:
             stems[at] = "-".join([*paths[at].parent.relative_to(common).parts, stems[at]])
     for clash in _clashes(stems):
         for at in clash:
-            stems[at] += _split_name(paths[at].name)[1]
+            stems[at] += stem_and_suffix(paths[at].name)[1]
     while clashes := _clashes(stems):
         for clash in clashes:
             for number, at in enumerate(clash, start=1):

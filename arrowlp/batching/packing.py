@@ -3,6 +3,7 @@
 import os
 import queue
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
@@ -12,20 +13,22 @@ from typing import Any
 from arrowlp.batching import tasks
 from arrowlp.batching.entries import Entry, estimated_nonzeros, fingerprint
 from arrowlp.batching.outcomes import Outcome, OutputFolder
+from arrowlp.batching.watching import Cancelled, TaskLost, watched, with_pulse
+from arrowlp_core.errors import ModelWarning
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import dump_result
 from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_master.crew import Crew
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.pool import patience_seconds
 from arrowlp_master.preparation import Prepared
 from arrowlp_master.solving import solve
 from arrowlp_master.staffing import RAY_NONZEROS
 
 # So small a batch is done before Ray has started.
 INLINE_NONZEROS, INLINE_MODELS = 100_000, 8
-POLL_SECONDS = 0.2
 RETRIES = 2
-"""Of a task whose process or node died."""
+"""Of a task whose process or node died or hung."""
 
 
 def crew_size(nonzeros: int, unfinished_nonzeros: int, cpus: int, is_split: bool) -> int:
@@ -52,6 +55,7 @@ class _NoBlocks(Exception):
 class Batch:
     def __init__(self, request: tasks.Request, out: OutputFolder, stop: threading.Event) -> None:
         self._request, self._out, self._stop = request, out, stop
+        self._patience = patience_seconds()
         self._events: queue.SimpleQueue[tuple[_Job, Outcome] | None] = queue.SimpleQueue()
 
     def run(self, entries: list[Entry]) -> Generator[tuple[Entry, Outcome], None, None]:
@@ -94,11 +98,14 @@ class Batch:
     def _cluster(self) -> Iterator[Callable[[], int]]:
         """Gives how many CPUs the batch may use now: nodes come and go."""
         options = self._request.options
-        with ray_session(options.address, options.workers, preload=[tasks.__name__]):
+        with ray_session(options.address, options.workers, preload=[tasks.__name__]) as session:
             import ray
 
+            if options.workers and options.workers > session.cpus:
+                message = f"the cluster has {session.cpus} CPUs, fewer than the {options.workers} workers asked for"
+                warnings.warn(message, ModelWarning, stacklevel=2)
             remote: Any = ray.remote
-            self._task = remote(num_cpus=1, max_retries=RETRIES)(tasks.solve_if_seen)
+            self._task = remote(num_cpus=1, max_retries=0)(with_pulse)
             yield lambda: max(1, min(int(ray.cluster_resources().get("CPU", 0)), options.workers or 1 << 30))
 
     def _work(self, job: _Job, workers: int) -> None:
@@ -126,16 +133,25 @@ class Batch:
         return self._solve_with_crew(job, files_hash, 1, None)  # the node lacks the files, so they are read here
 
     def _solve_as_task(self, job: _Job, files_hash: str) -> tuple[Outcome, bytes] | None:
-        import ray
-
         path = job.entry.path
-        reference = self._task.remote([path, os.path.abspath(path)], files_hash, self._request)
-        while not ray.wait([reference], timeout=POLL_SECONDS)[0]:
-            if self._stop.is_set():
-                ray.cancel(reference, force=True)
+        arguments = tasks.solve_if_seen, [path, os.path.abspath(path)], files_hash, self._request
+        losses: list[str] = []
+        while len(losses) <= RETRIES:
+            # A task is its own master. A long call that only looks like a hang gets through on a later try.
+            patience = 3 * self._patience * 4 ** len(losses)
+            try:
+                answer: tuple[Outcome, bytes] | None = watched(self._task, arguments, patience, self._stop)
+            except Cancelled:
                 return Outcome(path, "cancelled"), b""
-        answer: tuple[Outcome, bytes] | None = ray.get(reference)
-        return answer
+            except TaskLost as loss:
+                losses.append(str(loss))
+                continue
+            if answer and losses:
+                answer[0].message = "; ".join(filter(None, [*losses, answer[0].message]))
+            return answer
+        return Outcome(
+            path, "failed", message=f"{losses[-1]}, in the last of {len(losses)} tries: is memory short?"
+        ), b""
 
     def _solve_with_crew(
         self, job: _Job, files_hash: str | None, workers: int, on_prepared: Callable[[Prepared], None] | None

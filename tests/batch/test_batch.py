@@ -93,6 +93,29 @@ def test_a_model_that_kills_its_process_fails_alone(ray_cluster, monkeypatch):
     assert (code, column(rows, "status")) == (1, ["failed", "optimal"])
 
 
+def test_a_model_whose_process_hangs_or_dies_is_tried_again(ray_cluster, monkeypatch, tmp_path):
+    def unlucky(*arguments):
+        from arrowlp.batching.tasks import solve_if_seen
+
+        for name in ("SIGSTOP", "SIGKILL"):
+            if not (tmp_path / name).exists():
+                (tmp_path / name).touch()
+                os.kill(os.getpid(), getattr(signal, name))
+        return solve_if_seen(*arguments)
+
+    monkeypatch.setattr(tasks, "solve_if_seen", unlucky)
+    monkeypatch.setenv("ARROWLP_PATIENCE", "0.3")
+    write_lp("a.mps")
+    code, rows = batch("a.mps", *ON_RAY)
+    assert (code, column(rows, "message")) == (0, ["its process stopped answering; its process died"])
+
+
+def test_it_says_when_the_cluster_is_smaller_than_asked(ray_cluster, capsys):
+    write_lp("a.mps")
+    assert batch("a.mps", "--executor", "ray", "--workers", "99")[0] == 0
+    assert "8 CPUs, fewer than the 99 workers" in capsys.readouterr().err
+
+
 def test_a_signal_ends_the_batch_with_a_summary(ray_cluster, monkeypatch):
     def endless(*_):
         import threading
@@ -145,6 +168,25 @@ def test_an_unfinished_model_is_solved_again_and_a_skipped_one_still_sets_the_ex
     assert (code, column(rows, "status")) == (5, ["round_limit", "infeasible"])
     code, rows = batch("a.mps", "b.mps")
     assert (code, column(rows, "status"), column(rows, "skipped")) == (3, ["optimal", "infeasible"], ["False", "True"])
+
+
+def test_a_changed_companion_counts_in_any_case_that_the_reader_takes():
+    write_example("a")
+    os.rename("a.dec", "a.Dec")
+    batch("a.mps")
+    Path("a.Dec").write_text("NBLOCKS 1\nBLOCK 1\nnowhere\n")
+    assert column(batch("a.mps")[1], "status") == ["bad_input"]
+
+
+@pytest.mark.parametrize("words", [["out", "more", "parts"], ["out/*", "more/*", "parts"], ["**"]])
+def test_results_beside_their_models_and_parts_of_a_split_folder_are_no_models(words):
+    write_lp("out/a.mps")
+    write_lp("more/b.mps")
+    arrowlp.write_split(arrowlp.example("flow", 2), "parts")
+    for skipped in ("False", "True"):
+        code, rows = batch(*words, "--executor", "inline")
+        assert (code, sorted(rows)) == (0, ["more/b.mps", "out/a.mps", "parts"])
+        assert column(rows, "skipped") == [skipped] * 3
 
 
 def test_a_result_that_cannot_be_written_fails_alone():

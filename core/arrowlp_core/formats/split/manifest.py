@@ -86,9 +86,9 @@ def read_manifest(folder: Path) -> Manifest:
     try:
         content = path.read_bytes()
     except FileNotFoundError:
-        raise InputError(
-            f"{folder} has no {MANIFEST}: it is not a split folder, or its writing was cut short"
-        ) from None
+        begun = (folder / "blocks").is_dir()
+        more = ", or its writing was cut short" if begun else ". Name a model's own file instead"
+        raise InputError(f"{folder} has no {MANIFEST}: it is not a split folder{more}") from None
     except OSError as error:
         raise unreadable(path, error) from None
     try:
