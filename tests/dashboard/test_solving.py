@@ -106,6 +106,14 @@ def test_an_infeasible_job_names_its_rows_and_markup_stays_text(visit, served, t
     assert arrowlp("verify", tmp_path / "clash.mps", download(page, tmp_path)).out.startswith("verified: infeasible")
 
 
+def test_an_unbounded_jobs_proof_can_be_downloaded(visit, served, tmp_path):
+    model = "Maximize\n z: x\nSubject To\n a: x - y <= 1\nEnd\n"
+    page = drop_and_solve(visit, served, "open.lp", model)
+    expect(status(page)).to_have_text("Unbounded")
+    (tmp_path / "open.lp").write_text(model)
+    assert arrowlp("verify", tmp_path / "open.lp", download(page, tmp_path)).out.startswith("verified: unbounded")
+
+
 def test_a_failed_job_says_why_and_can_be_deleted(visit, served):
     page = drop_and_solve(visit, served, "plan.mps", INFEASIBLE.replace(f" G {MARKUP}\n", ""))
     expect(page.get_by_role("alert")).to_contain_text(re.compile(r"plan\.mps, line \d+: .*<img/src=x"))

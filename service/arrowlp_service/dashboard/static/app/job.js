@@ -2,7 +2,7 @@
 
 import { backLink, fill, h, icon, notice } from "../run/dom.js";
 import { ago } from "../run/format.js";
-import { isLive } from "../run/status.js";
+import { endsByRay, isLive } from "../run/status.js";
 import { Trace } from "../run/trace.js";
 import { runView } from "../run/view.js";
 import { download, json, request, secondsSince } from "./api.js";
@@ -122,7 +122,7 @@ function jobControls(run, trouble, redraw) {
     stop.hidden = !isLive(job);
     stop.disabled = job.cancel_requested;
     remove.hidden = isLive(job);
-    downloads.hidden = !hasPair && job.status !== "infeasible";
+    downloads.hidden = !hasPair && !endsByRay(job);
   }
 
   return { stop, remove, downloads, update };

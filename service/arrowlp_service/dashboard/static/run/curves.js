@@ -4,7 +4,7 @@ import { AXES, lineChart } from "./chart.js";
 import { card, fill, h, legend, segmented } from "./dom.js";
 import { duration, limit, number, scientific } from "./format.js";
 import { funnelScale, logScale } from "./scales.js";
-import { isLive } from "./status.js";
+import { endsByRay, isLive } from "./status.js";
 
 const PHASES = { feasibility: "Checking whether the model is feasible.", ray: "Looking for an unbounded direction." };
 const FALLING = [
@@ -69,7 +69,7 @@ export function curves(signal) {
     );
     const bounded = rounds.some((round) => round.lower_bound != null || round.upper_bound != null);
     convergence.hidden = !isLive(job) && !rounds.length;
-    boundsCard.hidden = !bounded;
+    boundsCard.hidden = !bounded || endsByRay(job);
   }
 
   return { convergence, bounds: boundsCard, update };

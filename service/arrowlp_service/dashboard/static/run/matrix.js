@@ -31,6 +31,7 @@ export function matrixCard(signal) {
             "box",
           ],
           structure.linking_rows > 0 && ["series-3", count(structure.linking_rows, "linking row"), "box"],
+          !structure.linking_rows && picture?.border_rows > 0 && ["series-3", "Rows of linking variables only", "box"],
         ]),
     );
     if (source === (picture ?? structure)) return;

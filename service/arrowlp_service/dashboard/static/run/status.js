@@ -20,6 +20,10 @@ export function isLive(job) {
   return job.state === "queued" || job.state === "running";
 }
 
+export function endsByRay(job) {
+  return job.status === "infeasible" || job.status === "unbounded";
+}
+
 export function statusPill(job) {
   const stopping = job.state === "running" && job.cancel_requested;
   const key = stopping ? "stopping" : job.state === "finished" ? job.status : job.state;

@@ -1,7 +1,7 @@
 // Where the time went: by part, by worker and by block.
 
 import { h, legend } from "./dom.js";
-import { duration } from "./format.js";
+import { duration, number } from "./format.js";
 import { isLive } from "./status.js";
 
 const SHOWN_BLOCKS = 5;
@@ -27,11 +27,13 @@ export function timing({ job, trace, report }) {
   const crowded = workers.length > SHOWN_WORKERS;
   if (crowded) workers.sort((a, b) => b[1] - a[1]);
   const blocks = (report?.slowest_blocks ?? []).map(({ block, seconds: time }) => [`Block ${block}`, time]);
+  // These times come with a solution, which may be many rounds behind the shares above.
+  const since = isLive(job) && report ? `, up to round ${number(report.solution.rounds)}` : "";
   return [
     h("div.stack", { "aria-hidden": "true" }, stack),
     h("ul.shares", null, shares),
-    bars(crowded ? `Busiest of ${workers.length} workers` : "Workers", workers.slice(0, SHOWN_WORKERS)),
-    bars("Slowest blocks", blocks.slice(0, SHOWN_BLOCKS)),
+    bars((crowded ? `Busiest of ${workers.length} workers` : "Workers") + since, workers.slice(0, SHOWN_WORKERS)),
+    bars(`Slowest blocks${since}`, blocks.slice(0, SHOWN_BLOCKS)),
     isLive(job) && !blocks.length && h("p.muted", null, "The times of workers and blocks are not known yet."),
   ];
 }

@@ -6,7 +6,7 @@ import { headline, proof } from "./figures.js";
 import { forecast } from "./forecast.js";
 import { compact, count, duration, number } from "./format.js";
 import { matrixCard } from "./matrix.js";
-import { isLive, statusPill } from "./status.js";
+import { endsByRay, isLive, statusPill } from "./status.js";
 import { timing } from "./timing.js";
 import { valuesCard } from "./values.js";
 
@@ -61,7 +61,7 @@ export function runView({ actions, downloads, verified = true, signal }) {
   function update(given) {
     const { job, trace, report } = given;
     const run = { ...given, verified, outlook: job.state === "running" ? forecast(trace.rounds, job.options) : null };
-    const proofByRay = job.status in EXPLANATIONS;
+    const proofByRay = endsByRay(job);
     const hasPair = job.solution?.objective != null && !proofByRay;
     fill(title, job.name);
     fill(pill, statusPill(job));
@@ -88,7 +88,7 @@ export function runView({ actions, downloads, verified = true, signal }) {
 }
 
 function withoutPair(job) {
-  return job.status in EXPLANATIONS
+  return endsByRay(job)
     ? `The result file holds the proof that the model is ${job.status}.`
     : "The first solution appears here as soon as it has passed the verifier.";
 }
