@@ -2,10 +2,12 @@
 
 import copy
 import functools
+import numbers
 import os
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from http import HTTPStatus
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -16,9 +18,11 @@ from arrowlp.client_http import Connection, ServiceError
 from arrowlp.client_job import Job, Question
 from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.result_files import read_result
 from arrowlp_core.model import Model
 from arrowlp_core.options import Options
 from arrowlp_core.problem import Problem
+from arrowlp_core.result import Result
 from arrowlp_service.refusals import past_limit
 
 SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "workers")
@@ -38,6 +42,8 @@ class Client:
     """
 
     def __init__(self, url: str, token: str | None = None, *, patience: float = 300.0) -> None:
+        _require("token", token, str | None, "text")
+        _require("patience", patience, numbers.Real, "a number of seconds")
         self._connection = Connection(url, token, patience)
 
     def submit(
@@ -57,10 +63,14 @@ class Client:
             name: What to call the job.
             idempotency_key: To submit again with the same key gives the first job, also from another process.
             on_upload: Called with the bytes sent so far, and the bytes in all.
-            options: Those of `solve`, less the callbacks and those that say where to run. Here `warm_start` is an
-                earlier job of yours, or its id.
+            options: Those of `solve`, less the callbacks and those that say where to run. Here `warm_start` may
+                also be an earlier job of yours, or its id.
         """
+        _require("dec", dec or None, str | os.PathLike | None, "a file's path or False")
+        _require("name", name, str, "text")
+        _require("idempotency_key", idempotency_key, str | None, "text")
         options = _plain(options)
+        start = None if _is_job(options.get("warm_start")) else _result(options.pop("warm_start", None))
         if isinstance(model, str | os.PathLike) and os.path.isdir(model):  # a split folder has no file to send
             model = read(model, dec=dec, **{name: options.pop(name) for name in READ_OPTIONS if name in options})
             dec = None
@@ -69,18 +79,19 @@ class Client:
         question = _question(model, options)
         with ExitStack() as stack:
             if not isinstance(model, Model):
-                body = form_body(stack, model, dec, options, name)
+                body = form_body(stack, model, dec, options, name, start)
             elif dec is not None:
                 raise InputError("dec says how to read a file: give it to read, or give submit a path")
             elif path := files_of(model):
-                body = form_body(stack, path, None, options | _plain(model.read_options), name)
+                body = form_body(stack, path, None, options | _plain(model.read_options), name, start)
             else:
                 self._require_within("max_json", least_json_bytes(model))
-                body = json_body(as_problem(model), options, name)
+                body = json_body(as_problem(model), options, name, start)
             return Job(self._connection, self._send(body, idempotency_key or uuid.uuid4().hex, on_upload), question)
 
     def job(self, id: str, model: Model | FilePath | None = None, **options: Any) -> Job:
         """A job that was submitted earlier. Its answers are verified only if its model and options are given."""
+        _require("id", id, str, "a job's id")
         return Job(self._connection, id, None if model is None else _question(model, _plain(options)))
 
     def jobs(self, state: str | None = None) -> Iterator[dict[str, Any]]:
@@ -107,7 +118,13 @@ class Client:
 
     def _require_within(self, limit: str, size: int) -> None:
         """The service would say the same, but only once all has been sent."""
-        limits = self._connection.json("GET", "/v1/service").get("limits", {})
+        try:
+            limits = self._connection.json("GET", "/v1/service").get("limits", {})
+        except ServiceError as error:
+            if error.status != HTTPStatus.NOT_FOUND:
+                raise
+            hint = "Give the address of its dashboard, without /v1"
+            raise ServiceError(f"there is no arrowlp service at {self._connection.url}. {hint}", error.status) from None
         for name in (limit, "max_upload"):
             if size > limits.get(name, size):
                 what = "the model is too large" + " for JSON, so send it as a file" * (name == "max_json")
@@ -139,11 +156,27 @@ def _plain(options: dict[str, Any]) -> dict[str, Any]:
     for name in options.keys() - set(OPTIONS):
         raise InputError(f"a service takes the options {', '.join(OPTIONS)}, not {name}")
     given = {name: value for name, value in options.items() if value is not None}
-    if isinstance(earlier := given.get("warm_start", ""), Job):
+    given = {name: value.item() if isinstance(value, np.generic) else value for name, value in given.items()}
+    if isinstance(earlier := given.get("warm_start"), Job):
         given["warm_start"] = earlier.id
-    elif not isinstance(earlier, str):
-        raise InputError(f"on a service, warm_start must be an earlier job or its id, not {type(earlier).__name__}")
-    return {name: value.item() if isinstance(value, np.generic) else value for name, value in given.items()}
+    for name in given.keys() & set(READ_OPTIONS):
+        _require(name, given[name], *((bool, "True or False") if name == "relax" else (int, "a whole number")))
+    return given
+
+
+def _require(name: str, value: object, kind: Any, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not {type(value).__name__}")
+
+
+def _is_job(warm_start: object) -> bool:
+    """A result file's name has a suffix, and an id has no dot."""
+    return isinstance(warm_start, str) and "." not in warm_start
+
+
+def _result(warm_start: Any) -> Result | None:
+    _require("warm_start", warm_start, Result | str | os.PathLike | None, "a Result, its file, a job or a job's id")
+    return warm_start if isinstance(warm_start, Result | None) else read_result(warm_start)
 
 
 def _question(model: Model | FilePath, options: dict[str, Any]) -> Question:

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, BinaryIO, Literal
 
 import httpx
 
@@ -14,13 +14,16 @@ from arrowlp.sources import FilePath
 from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.assembly import whole_problem
 from arrowlp_core.errors import InputError, ModelWarning
-from arrowlp_core.formats.companions import companions
+from arrowlp_core.formats.companions import SUFFIXES, companions, stem_and_suffix
 from arrowlp_core.formats.reading import read
+from arrowlp_core.formats.result_files import result_object
 from arrowlp_core.formats.result_json import encode
 from arrowlp_core.formats.smps.program import NodeNames, StochasticProgram
 from arrowlp_core.model import Model
 from arrowlp_core.names import NumberedNames
 from arrowlp_core.problem import Problem
+from arrowlp_core.result import Result
+from arrowlp_service.reports import valid_text
 
 CHUNK_BYTES = 1 << 20
 
@@ -40,14 +43,21 @@ class Body:
 
 
 def form_body(
-    stack: ExitStack, path: FilePath, dec: FilePath | Literal[False] | None, options: dict[str, Any], name: str
+    stack: ExitStack,
+    path: FilePath,
+    dec: FilePath | Literal[False] | None,
+    options: dict[str, Any],
+    name: str,
+    start: Result | None,
 ) -> Body:
     """With the files beside the model that `read` would use. They stay open as long as `stack`."""
+    if any(stem_and_suffix(Path(path).name)[1] in suffixes for suffixes in SUFFIXES.values()):
+        raise InputError(f"{path} only accompanies a model. Name the model's own file: .mps, .lp or .cor")
     paths = {"model": Path(path), **companions(Path(path))}
     if dec is not None:
         paths.pop("dec", None)
         paths |= {"dec": Path(dec)} if dec else {}
-    files = {}
+    files: dict[str, tuple[str, BinaryIO | bytes]] = {}
     for part, source in paths.items():
         try:
             if source.exists() and not source.is_file():
@@ -55,7 +65,11 @@ def form_body(
             files[part] = (os.fsencode(source.name).decode(errors="replace"), stack.enter_context(source.open("rb")))
         except OSError as error:
             raise InputError(f"cannot read {source}: {error.strerror}") from None
-    fields = {"options": json.dumps(options), "name": name}
+        except ValueError:
+            raise InputError(f"{str(source)!r} is not a file's path") from None
+    if start is not None:
+        files["warm_start"] = ("the warm start", encode(result_object(start)))
+    fields = {"options": json.dumps(options), "name": valid_text(name)}
     return Body(httpx.Request("POST", "/", data=fields, files=files), "max_upload")
 
 
@@ -86,7 +100,7 @@ def as_problem(model: Model) -> Problem:
     return model
 
 
-def json_body(problem: Problem, options: dict[str, Any], name: str) -> Body:
+def json_body(problem: Problem, options: dict[str, Any], name: str, start: Result | None) -> Body:
     """An infinite bound is written as null."""
     arrays = ("cost", "row_lower", "row_upper", "col_lower", "col_upper", "row_blocks", "col_blocks")
     fields = {field: getattr(problem, field) for field in (*arrays, "maximize", "offset")}
@@ -94,5 +108,6 @@ def json_body(problem: Problem, options: dict[str, Any], name: str) -> Body:
     for field in ("row_names", "col_names"):
         if not isinstance(names := getattr(problem, field), NumberedNames):
             fields[field] = list(names)
-    content = encode({"problem": fields, "options": options, "name": (name or problem.name)[:200]})
+    submission = {"problem": fields, "options": options, "name": valid_text(name or problem.name)[:200]}
+    content = encode(submission | ({} if start is None else {"warm_start": result_object(start)}))
     return Body(httpx.Request("POST", "/", content=content, headers={"content-type": "application/json"}), "max_json")

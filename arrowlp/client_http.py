@@ -36,6 +36,8 @@ class Connection:
             base = httpx.URL()
         if base.scheme not in ("http", "https") or not base.host or base.userinfo or base.query:
             raise InputError("the service's URL must look like http://127.0.0.1:8000, with no password or query in it")
+        if not 0 <= (base.port or 0) < 1 << 16:  # the system would wrap it round, and send the token to another port
+            raise InputError(f"the service's URL has the port {base.port}, but ports go from 1 to 65535")
         if token and not re.fullmatch(r"[!-~]+", token := token.strip()):
             raise InputError("a token consists of ASCII characters without spaces")
         self.url, self._patience, self._reached = str(base).rstrip("/"), patience, False

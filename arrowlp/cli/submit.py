@@ -33,7 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--url", help=f"where it is (default: ARROWLP_URL, or {DEFAULT_URL})")
     group.add_argument("--token", help="yours (default: ARROWLP_TOKEN, which other users of this machine cannot see)")
     group.add_argument("--name", default="", help="what to call the job")
-    group.add_argument("--warm-start", metavar="JOB", help="start from the pair of an earlier job of yours")
+    group.add_argument(
+        "--warm-start", metavar="RESULT", help="start from a result file, or from an earlier job, by its id"
+    )
     choice = group.add_mutually_exclusive_group()
     choice.add_argument("--detach", action="store_true", help="print the job's id, and leave it to run")
     choice.add_argument("--job", metavar="ID", help="follow and verify the job that was submitted with these arguments")
@@ -60,6 +62,8 @@ def run(args: argparse.Namespace) -> int:
                 with _upload_progress(args.quiet) as on_upload:
                     job = client.submit(args.model, dec=dec, name=args.name, on_upload=on_upload, **options)
             if args.detach:
+                if args.output is not None:
+                    note(f"{args.output} is written when you come back with --job {job.id} in place of --detach")
                 say(json.dumps({"id": job.id}) if args.json else job.id)
                 return exit_codes.OK
             result = _see_through(job, args.quiet)

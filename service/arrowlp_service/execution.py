@@ -23,7 +23,7 @@ from arrowlp_master.preparation import Prepared
 from arrowlp_master.solving import solve
 from arrowlp_service import folders
 from arrowlp_service.children import Message, Send
-from arrowlp_service.loading import in_clients_terms, load_model
+from arrowlp_service.loading import in_clients_terms, load_model, load_warm_start
 from arrowlp_service.orders import Order
 from arrowlp_service.refusals import past_job_time
 from arrowlp_service.reports import report_of
@@ -62,7 +62,7 @@ class Execution:
             on_fault=lambda fault: self._send({"kind": "fault", "lost": fault.kind, "message": fault.message}),
             stop=self._stop,
         )
-        earlier = None if order.options.warm_start is None else read_result(folders.warm_start_file(order.folder))
+        earlier = load_warm_start(order)
         with warnings.catch_warnings(record=True) as self._warnings:
             warnings.simplefilter("always", ModelWarning)
             result = solve(

@@ -49,6 +49,8 @@ async def accept(service: Service, request: Request, owner: str, key: str | None
             intake = await _receive_form(Upload(folder, parameters[b"boundary"], settings), body)
         if (intake.options.time_limit or 0) > settings.max_job_time:
             raise past_job_time(settings.max_job_time)
+        if intake.options.warm_start is not None and intake.source.has_result:
+            raise Refusal(422, "give either a result as warm_start or a job's id as options.warm_start")
         if intake.options.warm_start is not None and not jobs.knows_key(owner, key):
             await _copy_warm_start(jobs, owner, intake.options.warm_start, folder)
         await asyncio.to_thread(sync, folder, folder.parent)

@@ -5,10 +5,15 @@ import scipy.sparse as sp
 
 from arrowlp_core import examples
 from arrowlp_core.arrays import Floats
+from arrowlp_core.errors import InputError
 from arrowlp_core.formats.reading import read
+from arrowlp_core.formats.result_files import read_result
+from arrowlp_core.formats.result_schema import result_from
 from arrowlp_core.limits import Limits
 from arrowlp_core.model import Model
 from arrowlp_core.problem import Problem
+from arrowlp_core.result import Result
+from arrowlp_service import folders
 from arrowlp_service.orders import Order
 from arrowlp_service.reports import valid_text
 from arrowlp_service.schemas import READING_OPTIONS
@@ -19,7 +24,7 @@ LONGEST_MESSAGE = 2000
 
 def load_model(order: Order) -> Model:
     if order.source.kind == "json":
-        submission = Submission.model_validate_json(without_mark((order.folder / JSON_FILE).read_bytes()))
+        submission = _submission(order)
         if submission.problem:
             return _problem(submission.problem, submission.name)
         assert submission.example is not None
@@ -35,11 +40,28 @@ def load_model(order: Order) -> Model:
     )
 
 
+def load_warm_start(order: Order) -> Result | None:
+    if order.options.warm_start is not None:
+        return read_result(folders.warm_start_file(order.folder))
+    if not order.source.has_result:
+        return None
+    if order.source.kind == "files":
+        return read_result(order.folder / order.source.files["warm_start"])
+    try:
+        return result_from(_submission(order).warm_start)
+    except InputError as error:
+        raise InputError(f"warm_start: {error}") from None
+
+
 def in_clients_terms(message: str, order: Order) -> str:
     """With the files named as the client named them, and nothing of where the service keeps them."""
     for part, name in order.source.files.items():
         message = message.replace(str(order.folder / name), order.source.shown[part])
     return valid_text(message.replace(str(order.folder), "the job's folder")[:LONGEST_MESSAGE])
+
+
+def _submission(order: Order) -> Submission:
+    return Submission.model_validate_json(without_mark((order.folder / JSON_FILE).read_bytes()))
 
 
 def _problem(arrays: Arrays, name: str) -> Problem:

@@ -34,6 +34,21 @@ def _duration(text: str) -> float:
     return _quantity(text, _TIME_UNITS, "a time such as 90s, 15m, 12h or 30d")
 
 
+def _wait(text: str) -> float:
+    return 0.0 if re.fullmatch(r"0 ?[smhd]?", text.strip()) else _duration(text)
+
+
+def _filled(text: str) -> str:
+    """An unset shell variable must not come to mean the current folder, or every address."""
+    if not text.strip():
+        raise ValueError("filled in")
+    return text
+
+
+def _folder(text: str) -> Path:
+    return Path(_filled(text))
+
+
 def _whole(least: int, most: int = 10**9) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not re.fullmatch(r"[0-9]{1,10}", text.strip()) or not least <= int(text) <= most:
@@ -50,9 +65,9 @@ def _setting(default: str | None, parse: Callable[[str], Any], metavar: str, mea
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    host: str = _setting("127.0.0.1", str, "HOST", f"where to listen; beyond loopback it needs {TOKENS_VARIABLE}")
+    host: str = _setting("127.0.0.1", _filled, "HOST", f"where to listen; beyond loopback it needs {TOKENS_VARIABLE}")
     port: int = _setting("8000", _whole(0, 65535), "PORT", "the port, or 0 for any free one")
-    data_dir: Path = _setting("arrowlp-data", Path, "DIR", "where jobs are kept")  # noqa: RUF009
+    data_dir: Path = _setting("arrowlp-data", _folder, "DIR", "where jobs are kept")  # noqa: RUF009
     address: str | None = _setting(None, str, "RAY", "a running Ray cluster (default: start one on loopback)")
     workers: int | None = _setting(None, _whole(1), "N", "the most workers of one job (default: the cluster's CPUs)")
     max_running: int = _setting("3", _whole(0), "N", "jobs that run at once; 0 only queues them")
@@ -65,7 +80,7 @@ class Settings:
     max_job_time: float = _setting("24h", _duration, "TIME", "the time that a job may run")
     max_tries: int = _setting("3", _whole(1), "N", "how often a job may lose its master before it fails")
     retention: float | None = _setting(None, _duration, "TIME", "remove a job this long after its end (default: never)")
-    drain_time: float = _setting("5s", _duration, "TIME", "how long running jobs may go on after SIGTERM")
+    drain_time: float = _setting("5s", _wait, "TIME", "how long running jobs may go on after SIGTERM")
     tokens: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Each token's owner. It has no flag, because a command line is public."""
 

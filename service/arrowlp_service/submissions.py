@@ -3,7 +3,7 @@
 import codecs
 import itertools
 import re
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
@@ -103,12 +103,15 @@ class Submission(Strict):
     problem: Arrays | None = None
     example: Example | None = None
     options: JobOptions = JobOptions()
+    warm_start: dict[str, Any] | None = Field(default=None, description="A .json result's object, to start from")
     name: str = Field(default="", max_length=NAME_LENGTH)
 
     @model_validator(mode="after")
     def _has_one_model(self) -> Self:
         if (self.problem is None) == (self.example is None):
             raise ValueError("give either problem or example")
+        if self.options.scenarios is not None:
+            raise ValueError("options.scenarios samples an SMPS model, which must be sent as files")
         return self
 
 
@@ -120,6 +123,8 @@ class Source(BaseModel):
     """For each part of the upload, the name that the service gave its file."""
     shown: dict[str, str] = {}
     """For each part, the name that the client gave. It serves in messages only."""
+    has_result: bool = False
+    """Whether a result to start from came with the model."""
 
 
 class Intake(BaseModel):
@@ -134,7 +139,8 @@ class Intake(BaseModel):
 def check_submission(text: bytes, max_depth: int) -> Intake:
     submission = parse(Submission, text, max_depth)
     name = submission.name or (submission.example.name if submission.example else "problem")
-    return Intake(name=name, options=submission.options, source=Source(kind="json"))
+    source = Source(kind="json", has_result=submission.warm_start is not None)
+    return Intake(name=name, options=submission.options, source=source)
 
 
 def parse(shape: type[Parsed], text: bytes, max_depth: int, within: tuple[str, ...] = ()) -> Parsed:

@@ -17,15 +17,19 @@ from arrowlp_service.store import sync
 from arrowlp_service.submissions import NAME_LENGTH, Intake, Source, parse
 from arrowlp_service.unpacking import UnpackedSize
 
-FILE_PARTS, TEXT_PARTS = ("model", "dec", "time", "stoch"), ("options", "name")
+FILE_PARTS, TEXT_PARTS = ("model", "dec", "time", "stoch", "warm_start"), ("options", "name")
 TEXT_BYTES = 64 << 10
-_COMPANIONS = {"dec": "blocks.dec", "time": "model.tim", "stoch": "model.sto"}
+_COMPANIONS = {"dec": "blocks.dec", "time": "model.tim", "stoch": "model.sto", "warm_start": "warm-start.json"}
 
 
 class _Part:
     def __init__(self, field: str, filename: str, file: BinaryIO | None) -> None:
         self.field, self.filename, self.file = field, filename, file
         self.size, self.text, self.sha, self.unpacked = 0, bytearray(), hashlib.sha256(), UnpackedSize()
+
+    def is_a_files_name(self) -> bool:
+        """What curl sends in a file's place when the @ is left out."""
+        return not self.filename and re.fullmatch(rb"[^\n{]+", self.text) is not None and self.size <= TEXT_BYTES
 
 
 class Upload:
@@ -63,10 +67,13 @@ class Upload:
     def finish(self) -> Intake:
         if not self._complete:
             raise Refusal(400, "the multipart body ends before its last boundary")
-        # A form sends an empty part for a field that was left blank.
-        parts = {field: part for field, part in self._parts.items() if part.size}
-        if "model" not in parts:
-            raise Refusal(422, "model: the form needs this part, and it may not be empty. With curl: -F model=@FILE")
+        # A form sends an empty part with no file name for a field that was left blank.
+        parts = {field: part for field, part in self._parts.items() if part.size or part.filename}
+        for field in FILE_PARTS:
+            if parts[field].is_a_files_name() if field in parts else field == "model":
+                raise Refusal(
+                    422, f"{field}: the form needs a file's content in this part. With curl: -F {field}=@FILE"
+                )
         if ("time" in parts) != ("stoch" in parts):
             raise Refusal(422, "an SMPS model needs both of the parts time and stoch")
         texts = {field: bytes(parts[field].text) if field in parts else b"" for field in TEXT_PARTS}
@@ -76,7 +83,7 @@ class Upload:
         name = texts["name"].decode(errors="replace").strip()[:NAME_LENGTH] or shown["model"]
         content = [(field, parts[field].sha.hexdigest()) for field in files]
         fingerprint = hashlib.sha256(repr((content, options.model_dump_json(exclude_defaults=True))).encode())
-        source = Source(kind="files", files=files, shown=shown)
+        source = Source(kind="files", files=files, shown=shown, has_result="warm_start" in files)
         return Intake(name=name, options=options, source=source, fingerprint=fingerprint.hexdigest())
 
     def _keep(self, part: _Part, stochastic: bool) -> str:
@@ -120,6 +127,8 @@ class Upload:
                 raise Refusal(413, f"{part.field}: this part may have {TEXT_BYTES:,} bytes at most")
             part.text += piece
             return
+        if not part.filename and part.size <= TEXT_BYTES:
+            part.text += piece
         part.file.write(piece)
         part.sha.update(piece)
         limit = self._settings.max_unpacked

@@ -112,6 +112,20 @@ def test_a_warm_start_saves_rounds_and_outlives_its_source(client):
         client.submit(arrowlp.example("flow", 3), warm_start=second.id).result()
 
 
+def test_a_result_of_ones_own_is_a_warm_start_too(client, served, tmp_path, capsys):
+    model, earlier = write(tmp_path, FORM), tmp_path / "earlier.npz"
+    cold = client.submit(model).result()
+    arrowlp.write_result(cold, earlier)
+    assert client.submit(arrowlp.read(model), warm_start=cold).result().rounds < cold.rounds
+    assert main(["submit", str(model), "--url", served.url, "--warm-start", str(earlier), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["rounds"] < cold.rounds
+
+
+def test_a_name_that_is_not_unicode_is_mended(client, tmp_path):
+    for model in (write(tmp_path, FORM), arrowlp.Problem([1], [[1]], [2], None)):
+        assert client.submit(model, name="caf\udce9").wait()["name"] == "caf?"
+
+
 def test_a_false_answer_is_caught(served, client):
     problem = arrowlp.example("capacity", 3)
     job = client.submit(problem, gap=0.1)
@@ -128,6 +142,13 @@ def test_mistakes_are_caught_before_anything_is_sent(client, tmp_path):
     for arguments, says in [({"gap": 0}, "gap must"), ({"address": "auto"}, "not address"), ({}, "cannot read")]:
         with pytest.raises(arrowlp.InputError, match=says):
             client.submit(tmp_path / "missing.mps", **arguments)
+    for wrong in ({"name": 5}, {"dec": True}, {"idempotency_key": 5}, {"seed": "1"}, {"warm_start": 5}):
+        with pytest.raises(arrowlp.InputError, match=f"{next(iter(wrong))} must be"):
+            client.submit(tmp_path / "missing.mps", **wrong)
+    with pytest.raises(arrowlp.InputError, match="only accompanies a model"):
+        client.submit(write(tmp_path, FORM).with_suffix(".dec"))
+    with pytest.raises(arrowlp.InputError, match="ports go from"):
+        arrowlp.Client("http://127.0.0.1:80000")
     with pytest.raises(arrowlp.InputError, match="must look like"):
         arrowlp.Client("localhost:8000")
     with pytest.raises(arrowlp.InputError, match="not the id"):
@@ -167,6 +188,11 @@ def test_submit_says_when_no_service_answers(tmp_path, capsys):
         deaf.bind(("127.0.0.1", 0))
         assert main(["submit", str(write(tmp_path, FORM)), "--url", f"http://127.0.0.1:{deaf.getsockname()[1]}"]) == 1
     assert "cannot reach the service" in capsys.readouterr().err
+
+
+def test_submit_says_when_the_url_is_a_routes(served, tmp_path, capsys):
+    assert main(["submit", str(write(tmp_path, FORM)), "--url", f"{served.url}/v1/jobs"]) == 2
+    assert f"no arrowlp service at {served.url}/v1/jobs" in capsys.readouterr().err
 
 
 def test_submit_with_a_token_a_limit_and_ctrl_c(tmp_path, capsys):

@@ -73,6 +73,31 @@ def test_an_unreadable_model_fails_with_the_readers_message(served):
     assert "labor" in refusal(served.http.get(f"/v1/jobs/{job['id']}/solution"), 409)["detail"]
 
 
+@pytest.mark.parametrize(
+    ("request_", "says"),
+    [
+        ({"files": {"model": ("empty.mps", b"")}}, "empty.mps"),
+        ({"files": FORM | {"warm_start": ("old.json", b"{}")}}, "old.json: this is not an arrowlp result"),
+        ({"json": {"problem": ARRAYS, "warm_start": {}}}, "warm_start: this is not an arrowlp result"),
+    ],
+)
+def test_an_empty_model_or_a_faulty_warm_start_fails_the_job(served, request_, says):
+    job = served.wait(served.accepted(**request_))
+    assert (job["state"], job["bad_input"]) == ("failed", True) and job["error"].startswith(says)
+
+
+@pytest.mark.parametrize(
+    ("request_", "says"),
+    [
+        ({"files": FORM | {"dec": (None, b"plan.dec")}}, "-F dec=@FILE"),
+        ({"json": {"example": {"name": "stochastic"}, "options": {"scenarios": 3}}}, "sent as files"),
+        ({"json": {"problem": ARRAYS, "warm_start": {}, "options": {"warm_start": "a"}}}, "either"),
+    ],
+)
+def test_what_would_be_ignored_or_misread_is_refused(served, request_, says):
+    assert says in refusal(served.http.post("/v1/jobs", **request_), 422)["detail"]
+
+
 def test_the_readers_warnings_are_kept(served):
     model = MPS.replace(b"ENDATA", b"BOUNDS\n UP bnd chairs -1\nENDATA")
     job = served.wait(served.accepted(files={"model": ("plan.mps", model)}))

@@ -79,3 +79,9 @@ def test_a_bad_setting_is_named_and_a_token_never_shown(name, text):
     with pytest.raises(InputError, match=name) as raised:
         settings.load({}, {name: text})
     assert "secret" not in str(raised.value)
+
+
+def test_a_drain_may_take_no_time_but_a_folder_needs_a_name():
+    assert settings.load({"drain_time": "0"}, {}).drain_time == 0
+    with pytest.raises(InputError, match="--data-dir"):
+        settings.load({"data_dir": ""}, {})

@@ -25,10 +25,11 @@ _FORM = {
     "required": ["model"],
     "additionalProperties": False,
     "properties": {
-        "model": _file("MPS, LP (its name ends in .lp) or an SMPS core file. Any file may be gzipped"),
+        "model": _file("MPS, LP or an SMPS core file. It and its companions may be gzipped"),
         "dec": _file("The model's blocks"),
         "time": _file("Of an SMPS model"),
         "stoch": _file("Of an SMPS model"),
+        "warm_start": _file("A .json result to start from"),
         "options": {"type": "string", "description": "JobOptions as JSON", "examples": ['{"gap": 1e-4}']},
         "name": {"type": "string", "description": "By default the model's file name", "examples": [""]},
     },
