@@ -58,10 +58,11 @@ def read(
         options |= {} if scenarios is None else {"scenarios": scenarios, "seed": seed}
     else:
         if scenarios is not None and os.path.exists(path):
-            raise InputError(f"--scenarios samples a stochastic program, but {path} has no .tim and .sto beside it")
+            raise InputError(
+                f"--scenarios samples a stochastic program, but {path} is no core file with a .tim and .sto beside it"
+            )
         source = Source(path, limits)
-        for lone in candidates(Path(path), "stoch") if suffix == ".mps" else ():
-            source.warn(None, f"{lone.name} is ignored, because no .tim stands beside it")
+        _warn_of_idle_smps(source, suffix)
         problem, free_rows = _read_problem(source, suffix, relax)
         problem.name = problem.name or stem
         if blocks := companions(Path(path)).get("dec") if dec is None else dec:
@@ -69,6 +70,15 @@ def read(
         model = problem
     model.read_options, model.read_seconds = options, perf_counter() - started
     return model
+
+
+def _warn_of_idle_smps(source: Source, suffix: str) -> None:
+    """Otherwise one scenario would pass for the stochastic program."""
+    for kind, missing in (("stoch", ".tim"), ("time", ".sto")):
+        for lone in candidates(Path(source.path), kind)[:1]:
+            reason = f"no {missing} stands beside it" if suffix == ".mps" else "a core file must be .cor, .core or .mps"
+            source.warn(None, f"{lone.name} is ignored, because {reason}")
+            return
 
 
 def _read_problem(source: Source, suffix: str, relax: bool) -> tuple[Problem, list[str]]:

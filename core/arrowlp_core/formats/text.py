@@ -22,6 +22,7 @@ BLOCK = 2**20
 FREE_EXPANSION = 32 * 2**20
 
 _ARCHIVES = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_NETCDF = (b"\x89HDF\r\n", b"CDF\x01", b"CDF\x02")
 _WIDE_ENCODINGS = {
     rb"\xff\xfe\0\0|[^\0]\0\0\0": "utf-32-le",
     rb"\0\0\xfe\xff|\0\0\0[^\0]": "utf-32-be",
@@ -89,6 +90,8 @@ class Source:
         for magic, kind in _ARCHIVES.items():
             if first.startswith(magic):
                 raise self.error(None, f"this file is packed with {kind}. Unpack it, or pack it with gzip")
+        if first.startswith(_NETCDF):
+            raise self.error(None, "this is netCDF. Load it with PyPSA or linopy, and solve it through arrowlp.bridges")
         blocks = itertools.chain([first], blocks)
         encoding = next((name for start, name in _WIDE_ENCODINGS.items() if re.match(start, first)), None)
         try:

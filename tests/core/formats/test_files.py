@@ -140,3 +140,15 @@ def test_a_bad_limit_is_named(monkeypatch, variable, value):
     monkeypatch.setenv(f"ARROWLP_MAX_{variable}", value)
     with pytest.raises(InputError, match=f'ARROWLP_MAX_{variable} is "{value}"'):
         Limits()
+
+
+@pytest.mark.parametrize(("name", "text", "beside"), [("plan.mps", MPS, "plan.tim"), ("plan.lp", LP, "plan.sto")])
+def test_an_smps_file_that_is_passed_over_is_named(read_text, tmp_path, name, text, beside):
+    (tmp_path / beside).touch()
+    with pytest.warns(UserWarning, match=f"{beside} is ignored"):
+        read_text(text, name)
+
+
+def test_netcdf_is_sent_to_the_bridges(read_text):
+    with pytest.raises(InputError, match=r"arrowlp\.bridges"):
+        read_text(b"\x89HDF\r\n\x1a\n\0\0", "network.nc")

@@ -8,6 +8,8 @@ from tests.core.formats.samples import LP, WORKSHOP, contents, edited, warning
 pytestmark = pytest.mark.usefixtures("any_block_size")
 
 WOOD, BOUND = "chairs + 2 desks <= 14", "desks <= 9"
+GUROBI = {"Minimize": "\\ Model m\n\\ LP format - for model browsing. Use MPS format.\nMinimize"}
+SCIP = {"Minimize": "\\ SCIP STATISTICS\nMinimize", "+ 2 ": "+20e-1 ", "<= 14": "<= +1.4e+01"}
 
 
 def renamed(name):
@@ -40,6 +42,15 @@ def renamed(name):
         ({" labour": "Lazy Constraints\n labour"}, {}, None),
         ({"-3": "−3", "- 5": "– 5", "<=": "≤", " + ": "\xa0+\xa0"}, {}, None),
         *map(renamed, ["d1", "e", "bin", "end", "st", "max", "free", "info", "x[a-b,1]", "x(1:2)", "b_;1#", "été"]),
+        *map(renamed, ["f[a->b]", "x[a--b]"]),
+        *(
+            (writer | {"desks": name}, {"col_names": ["chairs", name]}, "is read as one name")
+            for writer in (GUROBI, SCIP)
+            for name in ("a-b", "over+", "a->b", "2030x")
+        ),
+        (GUROBI | {"desks": "x[(a,b),c-d]"}, {"col_names": ["chairs", "x[(a,b),c-d]"]}, None),
+        ({" labour": "Lazy Constraints 2\n labour"}, {}, None),
+        ({"Subject To": "\\* constant term = 7 *\\\nSubject To"}, {}, 'line 3: GLPK put the constant "7"'),
         ({"2 desks": "2d1", "desks": "d1"}, {"col_names": ["chairs", "d1"]}, None),
         ({"chairs": "x1e", " x1e + 2 ": " x1e+2 "}, {"col_names": ["x1e", "desks"]}, None),
         ({"desks": "a/b"}, {"col_names": ["chairs", "a/b"]}, "not as a division"),
@@ -75,6 +86,8 @@ def test_reads(read_text, edits, changes, says):
         ({"<= 14": "<= desks"}, 'line 4: in row "wood", expected one number'),
         ({"<= 14": "<= 14 desks", "labour: ": "+"}, 'line 4: in row "wood", expected one number'),
         ({"<= 14": "<= 14 + 1", "labour: ": "+"}, 'line 4: in row "wood", expected one number'),
+        ({"+ desks": "+ at_12:00"}, "holds a colon"),
+        (GUROBI | {WOOD: "chairs = 1 -> desks <= 3"}, "indicator"),
         ({"<= 14": "<> 14"}, 'line 4: in row "wood"'),
         ({" <= 14": ""}, 'line 5: in row "wood", expected a comparison and a number'),
         ({" <= 12": ""}, 'line 5: in row "labour", expected a comparison and a number'),

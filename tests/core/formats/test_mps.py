@@ -9,6 +9,7 @@ pytestmark = pytest.mark.usefixtures("any_block_size")
 
 BOUND = " UP bnd desks 9\n"
 INTEGER = {" chairs cost": " m1 'MARKER' 'INTORG'\n chairs cost", " desks cost": " m2 'MARKER' 'INTEND'\n desks cost"}
+GLPK = "* Problem:    workshop\n* Format:     Free MPS\n*\nNAME"
 SECOND_N = {" L wood": " N note\n L wood", "labour 3": "labour 3 note 1", "BOUNDS": " rhs note 50\nBOUNDS"}
 
 
@@ -26,6 +27,10 @@ def ranged(kind, width):
         ({"ENDATA": "OBJSENSE\n MAX\nENDATA"}, {"maximize": True}, None),
         ({"ROWS": "OBJSENSE\n MIN\nROWS"}, {}, None),
         ({"NAME": "*SENSE:Maximize\nNAME"}, {"maximize": True}, "PuLP"),
+        ({"NAME": GLPK}, {}, "line 2: minimising, but GLPK writes no sense"),
+        ({"NAME": GLPK, "ROWS": "OBJSENSE MAX\nROWS"}, {"maximize": True}, None),
+        ({"NAME": GLPK, "ROWS": "OBJSENSE MIN\nROWS", "BOUNDS": " rhs cost 7\nBOUNDS"}, {"offset": -7}, "GLPK means 7"),
+        ({" L labour": "LAZYCONS 2\n L labour"}, {}, None),
         ({"BOUNDS": " rhs cost -100\nBOUNDS"}, {"offset": 100}, None),
         (SECOND_N, {}, '"note" is dropped'),
         (SECOND_N | {"ROWS": "OBJNAME\n note\nROWS"}, {"cost": [1, 0], "offset": -50}, '"cost" is dropped'),
@@ -102,6 +107,7 @@ def test_reads(read_text, edits, changes, says):
             'line 8: expected a column with one or two pairs of row and number, but found "chairs',
         ),
         ({"desks 9": "desks"}, 'line 14: column "bnd"'),
+        ({" N cost": " N cost 0 1 1e-06 0"}, "line 3: the model has several objectives"),
         ({"UP": "UPPER"}, "line 14: expected a bound of type"),
         ({"BOUNDS": "BOUNDZ"}, '"BOUNDZ"'),
         ({"RHS": "ROWS"}, "line 11: ROWS is out of place"),

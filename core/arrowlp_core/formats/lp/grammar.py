@@ -171,6 +171,8 @@ class Statements:
             raise not_linear(self._source, line, f'{self._place(at)} has "->": it is an indicator constraint')
         if kind in (NO_NUMBER, TOO_LONG):
             self._refuse(at, not_a_number(word) if kind == NO_NUMBER else too_long(word))
+        if at + 1 < len(self._tokens) and self._tokens.kinds[at + 1] == LABEL and self._tokens.lines[at + 1] == line:
+            self._refuse(at, f"a name in {quoted(self._around(at + 1))} holds a colon. Rename it, or write MPS")
         self._refuse(at, f"{quoted(word)} is out of place in {quoted(self._around(at))}")
 
     def _refuse(self, at: int, message: str) -> NoReturn:

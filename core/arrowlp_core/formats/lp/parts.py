@@ -36,19 +36,28 @@ class Columns:
         names, lines = mentioned[firsts].packed(), self._lines.joined()[firsts]
         idle = np.ones(len(names), bool)
         idle[columns[self._in_sum.joined()]] = False
-        divided = np.zeros(len(names), bool)
-        divided[
-            np.searchsorted(names.starts, np.flatnonzero(np.frombuffer(names.text, np.uint8) == ord("/")), "right") - 1
-        ] = True
+        like_terms = (_holding(names, b"+-") & ~_holding(names, b"([")) | (names.initials() - np.uint8(ord("0")) < 10)
         for chosen, message in (
             (idle, "stands in no row, nor in the objective"),
-            (divided, "is read as one name, not as a division"),
+            (_holding(names, b"/"), "is read as one name, not as a division"),
+            (
+                like_terms,
+                "is read as one name, because this file's writer puts spaces between numbers, signs and names",
+            ),
         ):
             for first in np.flatnonzero(chosen)[:1]:
                 source.warn(
                     lines[first], f"column {quoted(names.word(first))}{and_others(int(chosen.sum()))} {message}"
                 )
         return names, columns, lines
+
+
+def _holding(names: Words, marks: bytes) -> Mask:
+    """Which of the packed names hold one of these characters."""
+    holding, letters = np.zeros(len(names), bool), np.frombuffer(names.text, np.uint8)
+    for mark in marks:
+        holding[np.searchsorted(names.starts, np.flatnonzero(letters == mark), "right") - 1] = True
+    return holding
 
 
 class Rows:

@@ -1,13 +1,13 @@
 """Where an LP file's sections begin. Their keywords are not reserved, so a column may be called "bin" or "end"."""
 
+import re
 from collections.abc import Iterator
-from itertools import starmap
 
 import numpy as np
 
 from arrowlp_core.formats.ahead import one_ahead
 from arrowlp_core.formats.lp.tokens import AT_MOST, LABEL, MINUS, NAME, PLUS, TIMES, Tokens, tokenize
-from arrowlp_core.formats.text import Source
+from arrowlp_core.formats.text import Source, quoted
 
 NOT_LINEAR = {
     "semi": "this section makes columns semi-continuous",
@@ -32,12 +32,14 @@ _SPELLINGS = {
 }
 _HEADERS = [(section, spelling.split()) for section, listed in _SPELLINGS.items() for spelling in listed.split(", ")]
 _FIRST_WORDS = list({words[0] for _, words in _HEADERS})
+_SPACING_WRITERS = re.compile(rb"^\\ (LP format - for model browsing|SCIP STATISTICS)", re.MULTILINE)
+_GLPK_CONSTANT = re.compile(rb"\\\* constant term = (\S+) \*\\")
 
 
 def sections(source: Source) -> Iterator[tuple[str | None, Tokens]]:
     """A header as its section and its tokens; the tokens between headers with None."""
     section, last_kind = "", NAME
-    for tokens in one_ahead(source, starmap(tokenize, source.chunks())):
+    for tokens in one_ahead(source, _chunks(source)):
         done = 0
         candidates = np.flatnonzero(tokens.begin_lines() & ((tokens.kinds == NAME) | (tokens.kinds == LABEL)))
         for at in candidates[tokens.words[candidates].keywords(_FIRST_WORDS) >= 0].tolist():
@@ -55,9 +57,24 @@ def sections(source: Source) -> Iterator[tuple[str | None, Tokens]]:
         last_kind = tokens.kinds[-1] if len(tokens) else last_kind
 
 
+def _chunks(source: Source) -> Iterator[Tokens]:
+    """The tokens, read with what the comments say of the file's writer."""
+    spaced = False
+    for first_line, chunk in source.chunks():
+        spaced = spaced or (first_line <= 3 and _SPACING_WRITERS.search(chunk, 0, 4096) is not None)
+        if b"\\" in chunk and (match := _GLPK_CONSTANT.search(chunk)):
+            message = (
+                f"GLPK put the constant {quoted(match[1].decode(errors='ignore'))} in a comment, so it is left out"
+            )
+            source.warn(first_line + chunk.count(b"\n", 0, match.start()), f"{message}. Add it to the objective")
+        yield tokenize(first_line, chunk, spaced)
+
+
 def _header(line: Tokens, section: str) -> tuple[str, int] | None:
     """The section that a line begins, and the number of tokens that say so."""
     words = [word.upper() for word in line.words]
+    if words[:2] == ["LAZY", "CONSTRAINTS"] and words[2:] in (["1"], ["2"], ["3"]):  # Gurobi's levels
+        return "rows", 3
     found = next(((header, len(start)) for header, start in _HEADERS if words[: len(start)] == start), None)
     if found is None or found[1] > 1:
         return found

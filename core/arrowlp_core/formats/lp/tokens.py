@@ -75,7 +75,8 @@ def after(values: Array, last: int) -> Array:
     return shifted
 
 
-def tokenize(first_line: int, chunk: bytes) -> Tokens:
+def tokenize(first_line: int, chunk: bytes, spaced: bool) -> Tokens:
+    """Where the writer is known to put spaces around each term, a-b and 2030x are names."""
     if not chunk.isascii():
         for typeset, typed in _TYPESET.items():
             chunk = chunk.replace(typeset.encode(), typed)
@@ -83,6 +84,8 @@ def tokenize(first_line: int, chunk: bytes) -> Tokens:
     text = b"".join([b"\n", _COMMENT.sub(b"", chunk) if b"\\" in chunk else chunk, PADDING])
     letters, classes = np.frombuffer(text, np.uint8), np.frombuffer(bytearray(text.translate(_CLASSES)), np.uint8)
     _keep_words_whole(text, classes)
+    if spaced:
+        _keep_signs_in_names(letters, classes)
     inside, single = classes == _LETTER, classes >= _OPERATOR
     starts = np.flatnonzero((inside[1:] > inside[:-1]) | single[1:]) + 1
     ends = np.flatnonzero((inside[1:-1] > inside[2:]) | single[1:-1]) + 2
@@ -93,12 +96,13 @@ def tokenize(first_line: int, chunk: bytes) -> Tokens:
     words = Words(text, starts, ends[kept] - starts)
     tokens = _with_pairs_joined(Tokens(words, _KIND_OF_INITIAL.take(letters.take(starts)), lines, np.ones(len(kept))))
     tokens.kinds[tokens.words.lengths > LONGEST_WORD] = TOO_LONG
-    return _with_numbers(tokens)
+    return _with_numbers(tokens, spaced)
 
 
 def _keep_words_whole(text: bytes, classes: NDArray[np.uint8]) -> None:
     """The sign in 1e-5 and the operators within the brackets of flow[a-b] are letters of those words."""
-    glued = np.flatnonzero((classes[1:] == _OPERATOR) & (classes[:-1] == _LETTER)) + 1
+    glued = np.flatnonzero(classes == _OPERATOR)
+    glued = glued[(classes[glued - 1] == _LETTER) | (classes[glued - 1] == _OPERATOR)]
     glued = glued[(classes[glued + 1] == _LETTER) | (classes[glued + 1] == _OPERATOR)]
     if not len(glued):
         return
@@ -118,6 +122,17 @@ def _keep_words_whole(text: bytes, classes: NDArray[np.uint8]) -> None:
         classes[glued[opens[left] & closes[right] & (classes[left - 1] == _LETTER)]] = _LETTER
 
 
+def _keep_signs_in_names(letters: NDArray[np.uint8], classes: NDArray[np.uint8]) -> None:
+    """Those of a-b, over+ and a->b."""
+    places = np.flatnonzero(classes == _OPERATOR)
+    found = letters[places]
+    is_arrow = (found == ord(">")) & (letters[places - 1] == ord("-"))
+    places = places[(found == ord("+")) | (found == ord("-")) | is_arrow]
+    begins_run = np.diff(places, prepend=-1) > 1
+    follows_letter = classes[places[begins_run] - 1] == _LETTER
+    classes[places[follows_letter[np.cumsum(begins_run) - 1]]] = _LETTER
+
+
 def _with_pairs_joined(tokens: Tokens) -> Tokens:
     """<=, =<, >=, => and == become one comparison each, and a word with its colon a label."""
     kinds, words = tokens.kinds, tokens.words
@@ -135,7 +150,7 @@ def _with_pairs_joined(tokens: Tokens) -> Tokens:
     return tokens[np.flatnonzero(kept)]
 
 
-def _with_numbers(tokens: Tokens) -> Tokens:
+def _with_numbers(tokens: Tokens, spaced: bool) -> Tokens:
     """Numbers get their values, and 3x becomes a number and a name."""
     kinds, words = tokens.kinds, tokens.words
     special = np.flatnonzero((kinds == NAME) & ((words.lengths == 3) | (words.lengths == 8)))
@@ -146,6 +161,10 @@ def _with_numbers(tokens: Tokens) -> Tokens:
     if not len(wrong):
         return tokens
     kinds[wrong] = NO_NUMBER
+    if spaced:
+        named = wrong[words[wrong].initials() <= ord("9")]  # not nan
+        kinds[named], tokens.values[named] = NAME, 1.0
+        return tokens
     spans = zip(words.starts[wrong].tolist(), (words.starts + words.lengths)[wrong].tolist(), strict=True)
     sizes = np.array([len(match[0]) if (match := _COEFFICIENT.match(words.text, *span)) else 0 for span in spans])
     split, sizes = wrong[sizes > 0], sizes[sizes > 0]

@@ -1,5 +1,6 @@
 """An MPS file as its sections: which lines are headers, comments and data, and where fixed format has its fields."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -23,6 +24,7 @@ NOT_LINEAR = {
 _SYNONYMS = {"ENDDATA": "ENDATA", "OBJSENS": "OBJSENSE", "LAZYCONS": "ROWS"}
 _HEADERS = ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"]
 _HEADERS += [*_SYNONYMS, *NOT_LINEAR]
+_GLPK_COMMENT = re.compile(rb"^\* Format: +(Free|Fixed) MPS", re.MULTILINE)
 
 _FIELD_COLUMNS = [(2, 3), (5, 12), (15, 22), (25, 36), (40, 47), (50, 61)]
 _FIELD_AT = np.full(63, -1)
@@ -32,7 +34,7 @@ _NAME_FIELDS = [1, 2, 4]
 
 
 def sections(source: Source, fixed: bool) -> Iterator[tuple[str | None, Lines]]:
-    """A header as its keyword and its line; data lines with None. PuLP's comment on the sense counts as a header."""
+    """A header as its keyword and its line; data lines with None. PuLP's and GLPK's comments count as headers."""
     for parts in one_ahead(source, _chunks(source, fixed)):
         yield from parts
 
@@ -49,6 +51,8 @@ def _chunks(source: Source, fixed: bool) -> Iterator[list[tuple[str | None, Line
         if b"*" in chunk:
             if first_line == 1 and len(lines) and lines.strings(0) == ["*SENSE:Maximize"]:
                 parts.append(("*SENSE", lines[:1]))
+            if first_line < 10 and (match := _GLPK_COMMENT.search(chunk, 0, 4096)):
+                parts.append(("*GLPK", lines[lines.numbers == first_line + chunk.count(b"\n", 0, match.start())]))
             lines = lines[~_are_comments(lines, lines.numbers < rows_line)]
         require_short_words(lines)
         done = 0
@@ -76,7 +80,8 @@ def _headers(lines: Lines, in_preamble: Mask) -> Iterator[tuple[int, str]]:
     indices, keywords = indices[keywords >= 0], keywords[keywords >= 0]
     counts = lines.counts[indices]
     has_title = (counts == 2) & np.isnan(lines[indices].field(counts - 1).numbers())
-    sure = plain[indices] | has_title | (keywords == _HEADERS.index("CSECTION"))
+    has_level = (counts == 2) & (keywords == _HEADERS.index("LAZYCONS"))  # as Gurobi writes it
+    sure = plain[indices] | has_title | has_level | (keywords == _HEADERS.index("CSECTION"))
     for index, keyword in zip(indices[sure].tolist(), keywords[sure].tolist(), strict=True):
         yield index, _SYNONYMS.get(_HEADERS[keyword], _HEADERS[keyword])
 

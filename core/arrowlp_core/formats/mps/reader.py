@@ -64,7 +64,7 @@ class _Parts:
     def __init__(self, source: Source, fixed: bool) -> None:
         self._source, self._name, self._row_lists = source, "", list[RowList]()
         self._maximize: bool | None = None
-        self._sense_comment = 0
+        self._comment_lines: dict[str, int] = {}
         self._objective: tuple[int, str] | None = None
         self._trailing_line = 0
         self.section, self.stage, self.last_line, self.ended = "", 0, 0, False
@@ -98,8 +98,8 @@ class _Parts:
 
     def _begin(self, header: str, line: Lines) -> None:
         number, rest = line.numbers[0], line.strings(0)[1:]
-        if header == "*SENSE":
-            self._sense_comment = number
+        if header.startswith("*"):
+            self._comment_lines[header] = number
             return
         self.section, self.ended = header, self.ended or header == "ENDATA"
         if self.ended:
@@ -142,14 +142,23 @@ class _Parts:
             self._maximize = _SENSES[value.upper()]
         self.section = ""
 
+    def _heed_writer(self, offset: float) -> None:
+        """PuLP and GLPK mean something else by their files than other solvers read."""
+        warn = self._source.warn
+        if (line := self._comment_lines.get("*SENSE")) and self._maximize is None:
+            warn(line, "maximising, as this comment of PuLP's says. Other solvers may minimise")
+            self._maximize = True
+        if line := self._comment_lines.get("*GLPK"):
+            if self._maximize is None:
+                warn(line, 'minimising, but GLPK writes no sense. Put "OBJSENSE MAX" or "OBJSENSE MIN" before ROWS')
+            if offset:
+                warn(line, f"the objective's constant is read as {offset:.15g}, where GLPK means {-offset:.15g}")
+
     def assembled(self, relax: bool) -> MpsFile:
         source, rows, columns, bounds = self._source, self._rows, self._columns, self._bounds
         count, row_names, col_names = rows.count, rows.table.names[: rows.count], columns.table.names
         if self._trailing_line:
             source.warn(self._trailing_line, "the text after ENDATA is ignored")
-        if self._sense_comment and self._maximize is None:
-            source.warn(self._sense_comment, "maximising, as this comment of PuLP's says. Other solvers may minimise")
-            self._maximize = True
         if columns.integer.any() and not relax:
             first = columns.integer.argmax()
             raise integers_refused(source, columns.lines[first], col_names.word(first), int(columns.integer.sum()))
@@ -158,6 +167,7 @@ class _Parts:
         offset = 0.0 if rows.objective is None else 0.0 - rhs[count]
         if not np.isfinite(offset):
             raise source.error(sides.lines[count], "the objective's constant is infinite")
+        self._heed_writer(offset)
         row_lower, row_upper = _row_bounds(rows.types, rhs[:count], ranges)
         require_room(source, "row", row_names, row_lower, row_upper, sides.lines)
         col_lower, col_upper = bounds.finish()

@@ -7,6 +7,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.lines import Lines, require_numbers
 from arrowlp_core.formats.name_table import NameTable, PackedNames
+from arrowlp_core.formats.refusals import several_objectives
 from arrowlp_core.formats.text import Source, and_others, quoted, suggestion
 from arrowlp_core.formats.words import Words
 
@@ -22,6 +23,9 @@ class RowList:
 
 def read_rows(lines: Lines) -> RowList:
     lines = without_remarks(lines, None)
+    wide = lines[lines.counts == 6]  # Gurobi and CPLEX add a priority, a weight and two tolerances
+    for line in wide.numbers[(wide.field(0).keywords(["N"]) == 0) & ~np.isnan(wide.field(5).numbers())][:1]:
+        raise several_objectives(lines.source, line)
     lines.require(lines.counts == 2, "a row's type and name")
     types = lines.field(0).keywords(_TYPES)
     lines.require(types >= 0, "a row of type N, L, G or E")
