@@ -68,6 +68,16 @@ def test_the_three_forms(read, text):
     assert model.blocks[1].cols == slice(2, 3)
 
 
+def test_stray_quotes_are_spaces(read):
+    stray = (text.encode().replace(b"\n", b"\x94\n\x93\n") for text in (LISTED, TIME, CORE))
+    assert read(*stray).digest() == read().digest()
+
+
+def test_a_mistyped_probability_is_not_called_missing(read):
+    with pytest.raises(InputError, match='line 3: "0,5" is not a number'):
+        read(INDEP.replace("0.5", "0,5"))
+
+
 def test_names_carry_their_scenario(read):
     assert list(read(LISTED).col_names) == ["order", "sell@low", "sell@high"]
     assert list(read().row_names) == ["budget", "stock@s1", "demand@s1", "stock@s2", "demand@s2"]

@@ -17,13 +17,12 @@ from arrowlp_core.formats.smps.distribution import Factor, Scenario
 from arrowlp_core.formats.smps.elements import Elements
 from arrowlp_core.formats.smps.periods import Periods, read_periods
 from arrowlp_core.formats.smps.program import ScenarioNumbers, StochasticProgram
-from arrowlp_core.formats.smps.records import Records
+from arrowlp_core.formats.smps.records import Records, SmpsSource
 from arrowlp_core.formats.smps.stages import split_core
 from arrowlp_core.formats.smps.stoch import StochParser, too_early
 from arrowlp_core.formats.smps.subtrees import Subtrees, choose_cut
 from arrowlp_core.formats.smps.tree import Level, TreeBuilder, resampled
 from arrowlp_core.formats.smps.values import check_bounds, settle_values
-from arrowlp_core.formats.text import Source
 from arrowlp_core.limits import Limits
 
 _SAMPLE = "Draw a sample with --scenarios N --seed S"
@@ -47,10 +46,10 @@ def read_smps(
     if scenarios is not None and scenarios > limits.scenarios:
         message = f"{scenarios:,} scenarios are more than the limit of {limits.scenarios:,}"
         raise InputError(f"{message}. {Limits.advice('scenarios')}")
-    core_file = Source(path, limits)
+    core_file = SmpsSource(path, limits)
     core = Core(core_file, relax)
-    time_file = Source(time or companion(Path(path), "time"), limits)
-    stoch_file = Source(stoch or companion(Path(path), "stoch"), limits)
+    time_file = SmpsSource(time or companion(Path(path), "time"), limits)
+    stoch_file = SmpsSource(stoch or companion(Path(path), "stoch"), limits)
     periods = read_periods(Records(time_file, core.names()), core)
     records = Records(stoch_file, core.names())
     elements = Elements(core, periods, records, relax)

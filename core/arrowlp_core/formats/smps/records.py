@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.refusals import not_a_number
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import number
 
@@ -12,6 +13,15 @@ NO_END = "there is no ENDATA. Check that the file is not cut short"
 
 _CONTROLS_AS_SPACES = bytes(32 if byte < 32 and byte != 10 else byte for byte in range(256))
 _ENDS = ("ENDATA", "ENDDATA")
+_STRAY_QUOTES = re.compile(r"(?<!\S)[“”]|[“”](?!\S)")
+
+
+class SmpsSource(Source):
+    """Old collections hold stray bytes 0x93 and 0x94, which are quotes to Windows. Outside a word they are spaces."""
+
+    def chunks(self) -> Iterator[tuple[int, bytes]]:
+        for first, chunk in super().chunks():
+            yield first, chunk if chunk.isascii() else _STRAY_QUOTES.sub(" ", chunk.decode()).encode()
 
 
 class Records:
@@ -38,7 +48,7 @@ class Records:
     def number(self, word: str) -> float:
         value = number(word)
         if math.isnan(value):
-            raise self.error(f'"{word}" is not a number')
+            raise self.error(not_a_number(word))
         return value
 
     def error(self, message: str, line: int | None = None) -> InputError:

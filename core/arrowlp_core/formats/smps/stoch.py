@@ -128,10 +128,11 @@ class StochParser:
 
     def _independent(self, words: list[str]) -> None:
         element, rest = self._elements.leading(words)
-        if len(rest) < 2 or not is_number(rest[-1]):
+        is_period = not is_number(rest[-1]) and self._periods.find(" ".join(rest[1:])) is not None
+        if len(rest) < 2 or is_period:
             second = {"DISCRETE": "probability", "NORMAL": "variance", "UNIFORM": "upper end"}[self._law]
             raise self._records.error(f'the line ends with "{rest[-1]}", and lacks its {second}')
-        value = self._records.number(rest[0])
+        value, second_value = self._records.number(rest[0]), self._records.number(rest[-1])
         if element is None:
             return
         draft = self._draft(element, self._elements.describe(element), rest[1:-1])
@@ -139,7 +140,6 @@ class StochParser:
             draft.outcomes.append({element: value})
             draft.probabilities.append(self._probability(rest[-1]))
             return
-        second_value = self._records.number(rest[-1])
         if draft.outcomes:
             raise self._records.error(f"{draft.label} is given two {self._law} distributions")
         if self._law == "NORMAL" and second_value < 0:
