@@ -1,6 +1,7 @@
 """Block labels of rows and columns: from what a user gives to numbers counted from 0."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from typing import Any
 
 import numpy as np
@@ -47,14 +48,18 @@ def column_blocks(matrix: Sparse, row_blocks: Ints, stated: Ints | None = None) 
 
 
 def _number(labels: Any, argument: str, size: int, blank: int, numbers: dict[Any, int]) -> Ints:
-    if not hasattr(labels, "__len__") or len(labels) != size:
-        count = len(labels) if hasattr(labels, "__len__") else 1
-        raise InputError(f"{argument} has {count} labels, but the matrix needs {size}")
+    if hasattr(labels, "isna"):  # pandas has a missing value of its own, which cannot be compared
+        labels = [None if missing else label for label, missing in zip(labels, labels.isna(), strict=False)]
+    if isinstance(labels, str | Mapping | AbstractSet) or not hasattr(labels, "__len__"):
+        raise InputError(f"{argument} must be a list of {size} labels, not {type(labels).__name__}")
+    if len(labels) != size:
+        raise InputError(f"{argument} has {len(labels)} labels, but the matrix needs {size}")
 
     def number(label: Any) -> int:
         if label is None or label != label or (label == UNSTATED and blank == UNSTATED):
             return blank
-        if isinstance(label, int | float | np.number) and label < 0:
+        # In an array beside strings, NumPy turns -1 into text.
+        if (isinstance(label, int | float | np.number) and label < 0) or label == "-1":
             return LINKING
         return numbers.setdefault(label, len(numbers))
 

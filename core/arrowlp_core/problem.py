@@ -1,7 +1,7 @@
 """A linear program held as one sparse matrix."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from arrowlp_core.model import Model
 from arrowlp_core.names import LazyNames, NumberedNames
 
 INFINITE_BOUND = 1e20
+_NO_BOUND = {"row_lower": -np.inf, "row_upper": np.inf, "col_lower": -np.inf, "col_upper": np.inf}
 
 
 class Problem(Model):
@@ -24,7 +25,20 @@ class Problem(Model):
     block (any integers or strings), or with -1 or None for a linking row. A column whose rows lie in one block belongs
     to it; any other is a linking variable. `col_blocks` overrides that for a column that should link (-1) or that
     stands in linking rows alone; None leaves a column to the rule. Given alone, it decides the rows' blocks.
+
+    Costs, matrix, bounds and blocks may be assigned later, in the same forms.
     """
+
+    cost: Floats
+    matrix: Sparse
+    row_lower: Floats
+    row_upper: Floats
+    col_lower: Floats
+    col_upper: Floats
+    row_blocks: Ints | None
+    """Each row's block, counted from 0, or -1."""
+    col_blocks: Ints | None
+    """Each column's block, -1, or `labels.UNSTATED`. None where the rows decide them all."""
 
     def __init__(
         self,
@@ -45,29 +59,45 @@ class Problem(Model):
     ) -> None:
         if isinstance(maximize, str):  # "min" would count as true
             raise InputError(f"maximize must be True or False, not {maximize!r}")
-        self.matrix: Sparse = canonical_matrix(matrix)
+        self.matrix = matrix
         rows, cols = self.matrix.shape
-        self.name, self.maximize, self.read_options = name, bool(maximize), {}
+        self.name, self.maximize, self.read_options = str(name or ""), bool(maximize), {}
         self.row_names = _names(row_names, "row_names", "r", rows, "rows")
         self.col_names = _names(col_names, "col_names", "c", cols, "columns")
         self.offset = float(_vector(offset, "offset", 1, "constant")[0])
-        self.cost = _vector(cost, "cost", cols, "columns")
-        self.row_lower, self.row_upper = _bounds(row_lower, row_upper, "row", "row", self.row_names)
-        self.col_lower, self.col_upper = _bounds(col_lower, col_upper, "col", "column", self.col_names)
-        self._require_finite_coefficients()
-        self.row_blocks: Ints | None = None
-        """Each row's block, counted from 0, or -1."""
-        self.col_blocks: Ints | None = None
-        """Each column's block, -1, or `labels.UNSTATED`. None where the rows decide them all."""
+        for field, given in zip(("cost", *_NO_BOUND), (cost, row_lower, row_upper, col_lower, col_upper), strict=True):
+            setattr(self, field, given)
+        self.check()
         self.set_blocks(row_blocks, col_blocks)
+
+    def __setattr__(self, field: str, value: Any) -> None:
+        if field == "row_blocks":
+            self.set_blocks(value)
+        elif field == "col_blocks":
+            self.set_blocks(self.row_blocks, value)
+        elif field == "matrix":
+            matrix = canonical_matrix(value)
+            if hasattr(self, field) and matrix.shape != self.matrix.shape:
+                raise InputError(f"matrix has shape {matrix.shape}, not {self.matrix.shape}: make a new Problem")
+            vars(self)[field] = matrix
+        elif field == "cost":
+            vars(self)[field] = _vector(value, field, self.num_cols, "columns").copy()
+        elif field in _NO_BOUND:
+            size, counted = (self.num_rows, "rows") if field.startswith("row") else (self.num_cols, "columns")
+            values = _vector(_filled(value, _NO_BOUND[field]), field, size, counted)
+            vars(self)[field] = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
+        else:
+            super().__setattr__(field, value)
 
     def set_blocks(
         self, row_blocks: ArrayLike | Sequence[Any] | None, col_blocks: ArrayLike | Sequence[Any] | None = None
     ) -> None:
         """Label the blocks anew, as the constructor does."""
-        self.row_blocks, self.col_blocks = numbered_blocks(
-            self.matrix, row_blocks, col_blocks, self.row_names, self.col_names
-        )
+        self.take_labels(*numbered_blocks(self.matrix, row_blocks, col_blocks, self.row_names, self.col_names))
+
+    def take_labels(self, row_blocks: Ints | None, col_blocks: Ints | None) -> None:
+        """Labels that are numbered already, and are not checked."""
+        vars(self).update(row_blocks=row_blocks, col_blocks=col_blocks)
 
     @property
     def nonzeros(self) -> int:
@@ -81,7 +111,10 @@ class Problem(Model):
             sha.update(np.ascontiguousarray(values, kind).data)
         return f"sha256:{sha.hexdigest()}"
 
-    def _require_finite_coefficients(self) -> None:
+    def check(self) -> None:
+        """Refuse numbers that make no LP. They may have been changed in place."""
+        _check_bounds(self.row_lower, self.row_upper, "row", self.row_names)
+        _check_bounds(self.col_lower, self.col_upper, "column", self.col_names)
         if not np.isfinite(self.offset):
             raise InputError(f"the objective's constant is {self.offset}: it must be a finite number")
         for j in np.flatnonzero(~(np.abs(self.cost) < INFINITE_BOUND))[:1]:
@@ -101,7 +134,7 @@ def canonical_matrix(matrix: Any) -> Sparse:
         if given.ndim != 2 or given.dtype.kind == "c":
             raise ValueError(f"it has shape {given.shape} and type {given.dtype}")
         result = sp.csr_array(given if sp.issparse(given) else given.astype(float), dtype=np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"matrix must be a two-dimensional array of real numbers: {error}") from None
     if not result.has_canonical_format or not result.data.all():
         result = result.copy()
@@ -112,34 +145,29 @@ def canonical_matrix(matrix: Any) -> Sparse:
 
 def _vector(values: ArrayLike, argument: str, size: int, counted: str) -> Floats:
     try:
+        if np.iscomplexobj(values):
+            raise ValueError("they must be real")
         vector = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{argument} must hold numbers: {error}") from None
     if vector.ndim == 0:
         return np.full(size, vector)
     if vector.shape != (size,):
-        raise InputError(f"{argument} has shape {vector.shape}, but the matrix has {size} {counted}")
+        advice = ". Flatten it" if vector.size == size else ""
+        raise InputError(f"{argument} has shape {vector.shape}, but the matrix has {size} {counted}{advice}")
     return np.ascontiguousarray(vector)
 
 
-def _bounds(
-    lower: ArrayLike | None, upper: ArrayLike | None, prefix: str, noun: str, names: Sequence[str]
-) -> tuple[Floats, Floats]:
-    sides = []
-    for side, given, missing in (("lower", lower, -np.inf), ("upper", upper, np.inf)):
-        values = _vector(_filled(given, missing), f"{prefix}_{side}", len(names), f"{noun}s")
-        values = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
+def _check_bounds(low: Floats, high: Floats, noun: str, names: Sequence[str]) -> None:
+    for side, values, missing in (("lower", low, -np.inf), ("upper", high, np.inf)):
         for i in np.flatnonzero(np.isnan(values) | (values == -missing))[:1]:
             raise InputError(f'the {side} bound of {noun} "{names[i]}" is {values[i]}: give a number or {missing}')
-        sides.append(values)
-    low, high = sides
     # No ray over the rows can prove this kind of infeasibility, so it is an error rather than a status.
     for i in np.flatnonzero(low > high)[:1]:
         raise InputError(
             f'{noun} "{names[i]}" has the lower bound {low[i]:.15g} above its upper bound {high[i]:.15g}, '
             "so the model is infeasible as written"
         )
-    return low, high
 
 
 def _filled(bounds: Any, missing: float) -> Any:
@@ -152,6 +180,9 @@ def _filled(bounds: Any, missing: float) -> Any:
 def _names(names: Sequence[str] | None, argument: str, prefix: str, size: int, counted: str) -> Sequence[str]:
     if names is None:
         return NumberedNames(prefix, size)
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"{argument} must be a list of names, not {type(names).__name__}")
+    names = names if isinstance(names, LazyNames) else [str(name) for name in names]
     if len(names) != size:
         raise InputError(f"{argument} has {len(names)} names, but the matrix has {size} {counted}")
-    return names if isinstance(names, LazyNames) else [str(name) for name in names]
+    return names

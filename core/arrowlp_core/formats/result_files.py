@@ -21,6 +21,8 @@ def result_object(result: Result, vectors: bool = True) -> dict[str, Any]:
 
 def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a result, atomically. The suffix picks the format: .json, .npz or .sol (HiGHS's)."""
+    if not isinstance(result, Result):
+        raise InputError(f"result must be a Result, not {type(result).__name__}")
     check_output(path)
     with atomic_write(path) as file:
         dump_result(result, file, _format_of(path))
@@ -57,6 +59,8 @@ def load_result(file: BinaryIO, format: str) -> Result:
 
 
 def _format_of(path: str | os.PathLike[str]) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be a file's path, not {type(path).__name__}")
     format = Path(path).suffix.lower().removeprefix(".")
     if format not in FORMATS:
         raise InputError(f'the name of a result file must end in .json, .npz or .sol, and "{path}" does not')

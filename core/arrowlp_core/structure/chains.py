@@ -63,8 +63,9 @@ def _converted(problem: Problem, of_column: Ints, rows: Ints, counts: Sparse) ->
         assert result.row_blocks is not None
         moved = result.matrix[rows].tocoo()
         stated = result.col_blocks[moved.col]
-        result.col_blocks = result.col_blocks.copy()
-        result.col_blocks[moved.col[(stated >= 0) & (stated != homes[moved.row])]] = LINKING
+        col_blocks = result.col_blocks.copy()
+        col_blocks[moved.col[(stated >= 0) & (stated != homes[moved.row])]] = LINKING
+        result.take_labels(result.row_blocks, col_blocks)
     return result
 
 
@@ -109,7 +110,6 @@ def _with_sums(problem: Problem, of_column: Ints, rows: Ints, blocks: Ints) -> P
         offset=problem.offset,
         name=problem.name,
     )
-    result.row_blocks = np.concatenate([problem.row_blocks, blocks])
-    if problem.col_blocks is not None:
-        result.col_blocks = np.concatenate([problem.col_blocks, np.full(added, UNSTATED)])
+    stated = None if problem.col_blocks is None else np.concatenate([problem.col_blocks, np.full(added, UNSTATED)])
+    result.take_labels(np.concatenate([problem.row_blocks, blocks]), stated)
     return result

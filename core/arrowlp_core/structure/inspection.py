@@ -56,6 +56,7 @@ def inspect_model(model: Model, blocks: int | None = None) -> Inspection:
     assert isinstance(model, Problem | BlockProblem)
     shown, used = model, None
     if isinstance(model, Problem):
+        model.check()
         shown = labelled = with_blocks(model, blocks)
         plan, shape, given = plan_for(model, labelled, blocks), shape_of(labelled), model.row_blocks is not None
         reason, has_blocks = plan.reason, labelled.row_blocks is not None

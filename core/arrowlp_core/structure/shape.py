@@ -59,7 +59,7 @@ class Shape:
 def relabelled(problem: Problem, row_blocks: Ints | None, col_blocks: Ints | None = None) -> Problem:
     """A copy that shares the numbers."""
     other = copy.copy(problem)
-    other.row_blocks, other.col_blocks = row_blocks, col_blocks
+    other.take_labels(row_blocks, col_blocks)
     return other
 
 
