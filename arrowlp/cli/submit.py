@@ -91,10 +91,14 @@ def _follow(job: Job, quiet: bool) -> None:
     from arrowlp_core.result import Round
 
     warned: list[str] = []
+    attempt = 1
     known = [field.name for field in dataclasses.fields(Round)]
     with show_progress(quiet) as on_round:
         for event in job.events():
             if event.kind == "round":
+                if event.data["attempt"] > attempt and not quiet:
+                    attempt = event.data["attempt"]
+                    note(f"the job goes on in attempt {attempt}, whose rounds and seconds count anew")
                 on_round(Round(**{name: event.data[name] for name in known if name in event.data}))
             elif event.kind == "fault":
                 note(f"warning: {event.data['message']}")

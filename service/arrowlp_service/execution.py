@@ -115,7 +115,7 @@ class Execution:
         return dataclasses.replace(best, **{name: getattr(result, name) for name in _OF_THE_RUN})
 
     def _publish(self, result: Result) -> bool:
-        """False if the disk is full."""
+        """False if the pair could not be kept."""
         folder, number = self.order.folder, self._best.number + 1 if self._best else 1
         report = report_of(result, number)
         try:
@@ -123,6 +123,9 @@ class Execution:
                 dump_result(result, file, "npz")
             with atomic_write(folders.report_file(folder, number)) as file:
                 file.write(report.model_dump_json().encode())
+        except FileNotFoundError:  # the job has been deleted, and its folder with it
+            self._stop.set()
+            return False
         except OSError as error:
             if not is_disk_full(error):
                 raise

@@ -129,6 +129,7 @@ def test_pages_and_filters(served):
 
 
 def test_deleting_a_running_job_leaves_nothing(served):
+    logged = len(served.log)
     with served.held() as job_id:
         stream = served.events(job_id)
         next(stream)
@@ -137,6 +138,7 @@ def test_deleting_a_running_job_leaves_nothing(served):
     refusal(served.http.get(f"/v1/jobs/{job_id}"), 404)
     until(lambda: job_id not in job_folders(served))
     assert served.wait(served.accepted(files=FORM))["status"] == "optimal"
+    assert "Traceback" not in served.log[logged:]
 
 
 def test_the_block_solver_is_compiled_unasked(served):
