@@ -78,6 +78,11 @@ def test_a_results_faults_are_marked(visit, result, tmp_path):
     assert all(0.45 < x < 0.65 for x, _ in until(lambda: painted(page, "Convergence", "bad")))
 
 
+def test_an_infeasible_pairs_gap_is_not_the_headline(visit, result, tmp_path):
+    early = dataclasses.replace(result, status="cancelled", gap=0.0, primal_residual=0.5, history=[])
+    expect(tile(report(visit, early, tmp_path / "plan.json"), "Gap")).to_have_text("\N{EN DASH}")
+
+
 ODD = {
     "empty": Result("cancelled"),
     "one round": Result("round_limit", rounds=1, history=[Round(1, None, None, None, 5.0, 0.1)]),
@@ -101,10 +106,14 @@ def test_a_result_with_little_in_it(visit, tmp_path, name):
 def test_bad_input_is_refused_and_nothing_is_overwritten(result, tmp_path):
     write_result(result, good := tmp_path / "plan.json")
     (tmp_path / "torn.json").write_bytes(good.read_bytes()[:100])
+    write_result(dataclasses.replace(result, y=result.y[:1]), tmp_path / "short.json")
+    write_result(dataclasses.replace(result, linking_cols=[len(result.x)]), tmp_path / "astray.json")
     before = good.read_bytes()
     for words, cause in [
         ([tmp_path / "absent.json"], "absent.json"),
         ([tmp_path / "torn.json"], "torn.json"),
+        ([tmp_path / "short.json"], "differ in length"),
+        ([tmp_path / "astray.json"], "columns.linking"),
         ([good, "-o", good], "must end in .html"),
         ([good, "-o", tmp_path / "no" / "page.html"], "does not exist"),
     ]:

@@ -2,7 +2,7 @@
 
 import { h, icon } from "./dom.js";
 import { count, duration, limit, number, roughDuration, scientific } from "./format.js";
-import { gapOf, isLive } from "./status.js";
+import { gapOf, isFeasible, isLive } from "./status.js";
 
 export function headline(run) {
   const { job, trace, elapsed } = run;
@@ -43,7 +43,7 @@ function objectiveTile(run) {
 function objectiveNote({ job: { status, solution, options }, verified }) {
   if (status === "optimal") return verified ? "proven optimal" : "optimal, by the result file";
   if (solution.primal_residual > options.feasibility) return "of the best solution, which is not yet feasible";
-  return solution.gap == null
+  return solution.gap == null || !isFeasible({ solution, options })
     ? "of the best solution so far"
     : `of the best solution, at gap ${scientific(solution.gap)}`;
 }

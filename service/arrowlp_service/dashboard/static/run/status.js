@@ -31,7 +31,12 @@ export function statusPill(job) {
   return h(`span.pill.${tone}`, null, text);
 }
 
-/** The bounds' gap while the job runs, and then the verifier's. */
+export function isFeasible({ solution, options }) {
+  return Math.max(solution?.primal_residual ?? Infinity, solution?.dual_residual ?? Infinity) <= options.feasibility;
+}
+
+/** The bounds' gap while the job runs, and then the verifier's. That of an infeasible pair bounds nothing. */
 export function gapOf(job, round) {
-  return (isLive(job) ? (round?.gap ?? job.solution?.gap) : (job.solution?.gap ?? round?.gap)) ?? null;
+  const verified = isFeasible(job) ? job.solution.gap : null;
+  return (isLive(job) ? (round?.gap ?? verified) : (verified ?? round?.gap)) ?? null;
 }
