@@ -136,6 +136,7 @@ def test_a_result_of_another_writer_is_read(tmp_path, encoding):
         ({"objective": "low"}, '"objective"'),
         ({"limits": {"gap": -1}}, '"limits.gap"'),
         ({"columns": []}, '"columns"'),
+        *(({"rows": {"duals": [1, 2], "linking": [position]}}, '"rows".*"linking"') for position in (-1, 2)),
         ({"columns": {"names": [1]}}, '"columns.names.0"'),
         *(({"rows": {"duals": bad}}, '"rows.duals"') for bad in (["1"], [[1]], [1, [2]], 1, {}, [10**400])),
     ],

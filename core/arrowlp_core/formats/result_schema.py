@@ -66,6 +66,14 @@ class _Vectors(_Fields):
     ray: Vector = None
     linking: list[int] = Field(default=[], fail_fast=True)
 
+    @model_validator(mode="after")
+    def _linking_is_among_them(self) -> "_Vectors":
+        vectors = (self.names, self.values, self.reduced_costs, self.activities, self.duals, self.ray)
+        count = max(len(vector) for vector in vectors if vector is not None)
+        if self.linking and (min(self.linking) < 0 or 0 < count <= max(self.linking)):
+            raise ValueError('"linking" holds a position that does not exist')
+        return self
+
 
 class _Certificate(_Fields):
     points: Table
