@@ -21,6 +21,9 @@ from arrowlp_master.scattered import Vector
 
 # Between two rounds, so that a time limit or a request to stop is soon noticed.
 MOST_FREE_STEPS = 2000
+# With the border's size added, still less than half of what counts as a stall.
+PLATEAU_ROUNDS = 10
+ZOOM = 0.1
 
 
 class Stepping:
@@ -65,6 +68,7 @@ class ThesisSearch:
         self._numbers, self._last_use, self._weights = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
         self._lower_leans = self._upper_leans = Leans(np.zeros(0), math.inf)
         self.lower_value, self.upper_value = -math.inf, math.inf
+        self._to_beat, self._idle = math.inf, 0
         self.rounds = self.penalty_widenings = self.box_widenings = 0
 
     @property
@@ -91,6 +95,8 @@ class ThesisSearch:
             self._weigh()
             if self._widen():
                 self._start_again()
+        if self._method == "nerml":
+            self._leave_plateau()
         self.rounds += 1
 
     def cover(self, other: Guards) -> None:
@@ -113,6 +119,22 @@ class ThesisSearch:
     def _start_again(self) -> None:
         self._stepping = Stepping(self._method, *self._problem.limits())
         self._weigh()
+        self._to_beat, self._idle = math.inf, 0
+
+    def _leave_plateau(self) -> None:
+        """A phase of NERML can creep for hundreds of rounds. A new start gets the kept cuts for nothing.
+
+        If that brings no progress either, the next looks closer around the solution. The weights stay the whole box's.
+        """
+        if self.resolution < self._to_beat:
+            self._to_beat, self._idle = 0.99 * self.resolution, 0
+            return
+        self._idle += 1
+        restarts, rest = divmod(self._idle, PLATEAU_ROUNDS + self._problem.size)
+        if not rest:
+            (low, high), near = self._problem.limits(), self._weights @ self._steps.point
+            near, reach = np.clip(near, low, high), (high - low) * ZOOM ** (restarts - 1)
+            self._stepping = Stepping(self._method, np.maximum(low, near - reach), np.minimum(high, near + reach))
 
     def _keep(self, step: Steps) -> None:
         if self.rounds:

@@ -37,6 +37,13 @@ def test_the_verdict_is_that_of_highs(method, seed):
     assert objective is None or result.objective == pytest.approx(objective, rel=1e-5, abs=1e-5)
 
 
+def test_nerml_leaves_a_plateau():
+    problem = random_arrow(6114)
+    result = arrowlp.solve(problem, method="nerml", gap=1e-2)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(highs_verdict(problem)[1], rel=1e-2)
+
+
 @every_method
 @pytest.mark.parametrize("maximize", [False, True])
 def test_one_set_of_weights_gives_the_solution_and_true_bounds(method, maximize):
