@@ -232,3 +232,18 @@ def test_a_count_of_blocks_is_not_silently_ignored(tmp_path):
         with pytest.warns(arrowlp.ModelWarning, match="own 4 are kept"):
             call(model, blocks=2)
     assert arrowlp.inspect(model, blocks=1).solved_as["blocks"] == arrowlp.solve(model, blocks=1).structure.blocks == 1
+
+
+def test_one_problem_may_serve_all_blocks(tmp_path):
+    border = arrowlp.Problem([1], np.empty((0, 1)), col_names=["buy"])
+    block = arrowlp.Problem([2], [[1]], row_lower=1, col_names=["short"], name="day")
+    with arrowlp.SplitWriter(tmp_path / "parts", border) as writer:
+        writer.add(block, linked=[[1]])
+        block.row_lower[0] = np.nan
+        with pytest.raises(arrowlp.InputError, match="block day-1: "):
+            writer.add(block, linked=[[1]])
+        block.row_lower[0], block.row_upper[0] = 3, 1e30
+        writer.add(block, linked=[[1]])
+    result = arrowlp.solve(tmp_path / "parts")
+    assert result.objective == pytest.approx(3)
+    assert list(result.col_names) == ["buy", "short@day", "short@day-1"]

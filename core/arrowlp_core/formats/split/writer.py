@@ -32,6 +32,7 @@ class SplitWriter:
 
     def __init__(self, folder: str | os.PathLike[str], border: Problem, linking_rows: int = 0) -> None:
         _require_problem(border, "border")
+        border.check()
         if not isinstance(linking_rows, int | np.integer) or not 0 <= linking_rows <= border.num_rows:
             raise InputError(
                 f"linking_rows must be from 0 to the border's {border.num_rows} rows, not {linking_rows!r}"
@@ -39,6 +40,7 @@ class SplitWriter:
         self._folder, self._border = Path(folder), border
         self._linking_rows = int(linking_rows)
         self._store: Store | None = None
+        self._labels: set[str] = set()
 
     def __enter__(self) -> Self:
         border, store = self._border, Store(self._folder)
@@ -53,6 +55,8 @@ class SplitWriter:
     def add(self, block: Problem, *, linked: Any = None, usage: Any = None) -> None:
         """Append a block's columns and rows. Names that it has get "@" and the block's name, or else its number.
 
+        A name that an earlier block has gets the number added.
+
         Args:
             block: The block's own columns and rows, with `maximize` as in the border.
             linked: The coefficients of all linking variables in the block's rows.
@@ -62,6 +66,12 @@ class SplitWriter:
             raise InputError("add blocks inside `with SplitWriter(...) as writer:`")
         _require_problem(block, "block")
         label = block.name or str(self._blocks)
+        while label in self._labels:
+            label += f"-{self._blocks}"
+        try:
+            block.check()  # one Problem may serve all blocks, changed in place
+        except InputError as error:
+            raise InputError(f"block {label}: {error}") from None
         if block.maximize != self._border.maximize:
             raise InputError(f"block {label} has maximize={block.maximize}, but the border has the opposite")
         if not block.num_cols:
@@ -77,6 +87,7 @@ class SplitWriter:
         self._store.row_names.extend(_labelled(block.row_names, label, "r", rows))
         self._cols, self._rows, self._blocks = cols.stop, rows.stop, self._blocks + 1
         self._offset += block.offset
+        self._labels.add(label)
 
     def __exit__(self, failure: object, *_: object) -> None:
         store, self._store = self._store, None
@@ -148,7 +159,9 @@ def _require_problem(value: object, argument: str) -> None:
 
 
 def _vectors(problem: Problem) -> Vectors:
-    return Vectors(*(getattr(problem, name) for name in Vectors._fields))
+    """A bound that was set to 1e30 in place is infinite too."""
+    given = (getattr(problem, name) for name in Vectors._fields)
+    return Vectors(*(np.where(np.abs(each) < INFINITE_BOUND, each, np.copysign(np.inf, each)) for each in given))
 
 
 def _matrix(given: Any, argument: str, shape: tuple[int, int]) -> Sparse:
