@@ -102,7 +102,7 @@ class Batch:
             import ray
 
             if options.workers and options.workers > session.cpus:
-                message = f"the cluster has {session.cpus} CPUs, fewer than the {options.workers} workers asked for"
+                message = f"the cluster has CPUs for only {session.cpus} of the {options.workers} workers asked for"
                 warnings.warn(message, ModelWarning, stacklevel=2)
             remote: Any = ray.remote
             self._task = remote(num_cpus=1, max_retries=0)(with_pulse)

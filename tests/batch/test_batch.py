@@ -113,7 +113,7 @@ def test_a_model_whose_process_hangs_or_dies_is_tried_again(ray_cluster, monkeyp
 def test_it_says_when_the_cluster_is_smaller_than_asked(ray_cluster, capsys):
     write_lp("a.mps")
     assert batch("a.mps", "--executor", "ray", "--workers", "99")[0] == 0
-    assert "8 CPUs, fewer than the 99 workers" in capsys.readouterr().err
+    assert "only 8 of the 99 workers" in capsys.readouterr().err
 
 
 def test_a_signal_ends_the_batch_with_a_summary(ray_cluster, monkeypatch):
