@@ -71,7 +71,7 @@ class Progress:
         watch = self._watches.setdefault(search, StallWatch(len(search.border.cost) + search.border.linking_rows))
         closed = search.resolution <= 1e-12 * abs(search.upper_value)
         if watch.stalled(search.resolution, search.box_widenings + search.penalty_widenings, closed):
-            raise Stalled("the resolution has stopped falling, at the limit of floating-point accuracy for this model")
+            raise Stalled("the resolution has stopped falling. The usual cause is numbers of very different sizes")
         search.advance()
         now, waited = time.perf_counter(), self._meter.waited - self._waited
         bounds = self._bounds(search) if phase == "optimality" else (None, None, None)

@@ -36,6 +36,8 @@ def read(
     started, limits = perf_counter(), limits or Limits()
     if "\0" in os.fspath(path) or not os.fspath(path):
         raise InputError(f"{os.fspath(path)!r} is not a file's path")
+    if dec == "":
+        raise InputError("the .dec file's path is empty")
     if os.path.isdir(path):
         from arrowlp_core.formats.split import read_split
 
@@ -98,4 +100,6 @@ def _is_lp(source: Source, suffix: str) -> bool:
         start = chunk.lstrip()[:100].decode(errors="ignore")
         if _LP_START.match(start) or _MPS_START.match(start):
             return _LP_START.match(start) is not None
+        if suffix in (".json", ".sol"):
+            raise InputError(f"{source.path} looks like a result, not a model. Name the .mps, .lp or .cor file")
     return suffix == ".lp"
