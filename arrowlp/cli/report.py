@@ -52,15 +52,12 @@ def run(args: argparse.Namespace) -> int:
 
 def _require_consistent(result: Result, path: str) -> None:
     """The page looks values up by name and by place, and may have no model to check the file against."""
-    for group, linking, lists in (
-        ("columns", result.linking_cols, (result.col_names or None, result.x, result.col_ray)),
-        ("rows", result.linking_rows, (result.row_names or None, result.y, result.row_ray)),
+    for group, lists in (
+        ("columns", (result.col_names or None, result.x, result.col_ray)),
+        ("rows", (result.row_names or None, result.y, result.row_ray)),
     ):
-        sizes = {len(entries) for entries in lists if entries is not None}
-        if len(sizes) > 1:
+        if len({len(entries) for entries in lists if entries is not None}) > 1:
             raise InputError(f'{path} is damaged: the lists in "{group}" differ in length')
-        if any(not 0 <= place < size for size in sizes for place in linking):
-            raise InputError(f'{path} is damaged: "{group}.linking" points outside the {group}')
 
 
 def _with_blocks(model: Model, result: Result) -> Model:

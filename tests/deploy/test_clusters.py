@@ -82,7 +82,7 @@ def test_the_ray_job_runs_its_batch_on_the_cluster_that_it_was_sent_to(tmp_path)
         submit = ["ray", "job", "submit", "--address", "http://head:8265", "--", *entrypoint]
         done = network["submitter"].run(submit, container(job["submitterPodTemplate"])[1])
         assert done.returncode == 0, done.stdout
-        logs = network["worker"].run(["sh", "-c", "grep -rl :task_name:solve_if_seen $TMPDIR/*/session_latest/logs"])
+        logs = network["worker"].run(["sh", "-c", "grep -rl :task_name:with_pulse $TMPDIR/*/session_latest/logs"])
         assert logs.returncode == 0
         assert [network[name].calls_without_route() for name in network.ips] == [0, 0, 0]
     with (tmp_path / "results/summary.csv").open() as summary:

@@ -68,8 +68,7 @@ class _Vectors(_Fields):
 
     @model_validator(mode="after")
     def _linking_is_among_them(self) -> "_Vectors":
-        vectors = (self.names, self.values, self.reduced_costs, self.activities, self.duals, self.ray)
-        count = max(len(vector) for vector in vectors if vector is not None)
+        count = max(len(vector) for vector in (self.names, self.values, self.duals, self.ray) if vector is not None)
         if self.linking and (min(self.linking) < 0 or 0 < count <= max(self.linking)):
             raise ValueError('"linking" holds a position that does not exist')
         return self
