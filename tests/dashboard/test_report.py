@@ -113,7 +113,7 @@ def test_bad_input_is_refused_and_nothing_is_overwritten(result, tmp_path):
         ([tmp_path / "absent.json"], "absent.json"),
         ([tmp_path / "torn.json"], "torn.json"),
         ([tmp_path / "short.json"], "differ in length"),
-        ([tmp_path / "astray.json"], "linking"),
+        ([tmp_path / "astray.json"], '"columns" is damaged: "linking"'),
         ([good, "-o", good], "must end in .html"),
         ([good, "-o", tmp_path / "no" / "page.html"], "does not exist"),
     ]:
