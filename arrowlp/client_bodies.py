@@ -14,7 +14,7 @@ from arrowlp.sources import FilePath
 from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.assembly import whole_problem
 from arrowlp_core.errors import InputError, ModelWarning
-from arrowlp_core.formats.companions import SUFFIXES, companions, stem_and_suffix
+from arrowlp_core.formats.companions import companions, refuse_companion
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import result_object
 from arrowlp_core.formats.result_json import encode
@@ -51,8 +51,7 @@ def form_body(
     start: Result | None,
 ) -> Body:
     """With the files beside the model that `read` would use. They stay open as long as `stack`."""
-    if any(stem_and_suffix(Path(path).name)[1] in suffixes for suffixes in SUFFIXES.values()):
-        raise InputError(f"{path} only accompanies a model. Name the model's own file: .mps, .lp or .cor")
+    refuse_companion(path)
     paths = {"model": Path(path), **companions(Path(path))}
     if dec is not None:
         paths.pop("dec", None)

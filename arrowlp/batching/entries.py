@@ -12,12 +12,12 @@ from typing import Any
 
 from arrowlp.sources import text_bytes
 from arrowlp_core.errors import InputError
-from arrowlp_core.formats.companions import SUFFIXES, companions, is_smps_core, stem_and_suffix
+from arrowlp_core.formats.companions import companions, is_companion, is_smps_core, stem_and_suffix
+from arrowlp_core.formats.result_files import FORMATS
 from arrowlp_core.formats.split.files import BORDER, MANIFEST, SUBFOLDERS
 
 BYTES_PER_NONZERO = 40
-_COMPANIONS = [suffix for suffixes in SUFFIXES.values() for suffix in suffixes]
-_OUTPUTS = (".json", ".npz", ".sol", ".csv")
+_OUTPUTS = [f".{format}" for format in (*FORMATS, "csv")]
 _MODELS = (".mps", ".lp", ".cor", ".core")
 
 
@@ -77,7 +77,7 @@ def _models_at(path: str, named: bool) -> list[str]:
     """A plain folder stands for the models in it, and fails without any if `named`. A .dec or .sto is no model."""
     if os.path.isdir(path) and not _is_split(path):
         return _models_in(path) or ([path] if named else [])
-    return [] if os.path.isfile(path) and stem_and_suffix(path)[1] in _COMPANIONS else [path]
+    return [] if os.path.isfile(path) and is_companion(Path(path)) else [path]
 
 
 def _models_in(folder: str) -> list[str]:

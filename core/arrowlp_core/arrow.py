@@ -9,6 +9,8 @@ border.matrix[linking_rows:] u                               rows on linking var
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.model import Model
 
@@ -53,6 +55,10 @@ class Border:
     cols: Ints
     rows: Ints
     linking_rows: int
+
+    def rows_bearing_on(self, columns: Sparse) -> Ints:
+        """The linking rows, and the others that have an entry in these `columns` of the matrix."""
+        return np.flatnonzero((np.arange(len(self.row_lower)) < self.linking_rows) | (np.diff(columns.indptr) > 0))
 
 
 class Blocks(Protocol):

@@ -85,7 +85,7 @@ class Problem(Model):
         elif field in _NO_BOUND:
             size, counted = (self.num_rows, "rows") if field.startswith("row") else (self.num_cols, "columns")
             values = _vector(_filled(value, _NO_BOUND[field]), field, size, counted)
-            vars(self)[field] = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
+            vars(self)[field] = with_infinities(values)
         else:
             super().__setattr__(field, value)
 
@@ -125,6 +125,11 @@ class Problem(Model):
                 f'the coefficient of column "{self.col_names[self.matrix.indices[at]]}" in row "{row}" '
                 f"is {self.matrix.data[at]}: it must be a finite number"
             )
+
+
+def with_infinities(values: Floats) -> Floats:
+    """A copy in which 1e20 and beyond is infinite."""
+    return np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
 
 
 def canonical_matrix(matrix: Any) -> Sparse:

@@ -23,7 +23,7 @@ class LowerModel(CutModel):
         self.variables, rows = len(border.cost), border.linking_rows
         super().__init__(self.variables + (groups + 2) * rows, groups, oracle_groups, memory)
         # A model may have empty rows in every block. They all end up in the border, and bind nothing.
-        self._rows = np.flatnonzero((np.arange(len(border.row_lower)) < rows) | (np.diff(border.matrix.indptr) > 0))
+        self._rows = border.rows_bearing_on(border.matrix)
         into_rows = sp.eye_array(len(self._rows), rows, format="csr")
         columns = [border.matrix[self._rows], *[into_rows] * groups, -into_rows, into_rows]
         self._matrix = sp.hstack(columns, format="csr")

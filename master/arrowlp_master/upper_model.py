@@ -30,7 +30,7 @@ class UpperModel(CutModel):
     ) -> None:
         self._border, self._guards, self.detached = border, guards, detached
         linking, on_detached = border.linking_rows, border.matrix[:, detached]
-        self._rows = np.flatnonzero((np.arange(len(border.row_lower)) < linking) | (np.diff(on_detached.indptr) > 0))
+        self._rows = border.rows_bearing_on(on_detached)
         self._linking_matrix = border.matrix[:linking]
         lower, upper = self._bounds()
         equal = lower == upper

@@ -14,6 +14,15 @@ def companions(model: Path) -> dict[str, Path]:
     return {kind: companion(model, kind) for kind in kinds if candidates(model, kind)}
 
 
+def is_companion(path: Path) -> bool:
+    return any(stem_and_suffix(path.name)[1] in suffixes for suffixes in SUFFIXES.values())
+
+
+def refuse_companion(path: str | os.PathLike[str]) -> None:
+    if is_companion(Path(path)):
+        raise InputError(f"{path} only accompanies a model. Name the model's own file: .mps, .lp or .cor")
+
+
 def is_smps_core(path: Path) -> bool:
     suffix = stem_and_suffix(path.name)[1]
     if suffix == ".mps":

@@ -7,7 +7,7 @@ from time import perf_counter
 from typing import Any, Literal
 
 from arrowlp_core.errors import InputError
-from arrowlp_core.formats.companions import SUFFIXES, candidates, companions, is_smps_core, stem_and_suffix
+from arrowlp_core.formats.companions import candidates, companions, is_smps_core, refuse_companion, stem_and_suffix
 from arrowlp_core.formats.dec import read_dec
 from arrowlp_core.formats.mps import read_mps
 from arrowlp_core.formats.text import Source
@@ -45,8 +45,7 @@ def read(
             raise InputError(f"{dec} cannot be used: the folder {path} is already cut into blocks")
         return read_split(path, relax=relax, scenarios=scenarios, seed=seed)
     stem, suffix = stem_and_suffix(Path(path).name)
-    if any(suffix in suffixes for suffixes in SUFFIXES.values()):
-        raise InputError(f"{path} only accompanies a model. Name the model's own file: .mps, .lp or .cor")
+    refuse_companion(path)
     options: dict[str, Any] = {"relax": True} if relax else {}
     model: Model
     if time is not None or stoch is not None or is_smps_core(Path(path)):

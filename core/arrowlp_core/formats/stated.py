@@ -5,7 +5,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import Words
-from arrowlp_core.problem import INFINITE_BOUND
+from arrowlp_core.problem import INFINITE_BOUND, with_infinities
 
 
 class Stated:
@@ -21,7 +21,7 @@ class Stated:
         """The line that states each, or 0."""
 
     def add(self, places: Ints, values: Floats, lines: Ints, firm: Mask) -> None:
-        values = np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
+        values = with_infinities(values)
         if len(again := places[self.lines[places] > 0]):
             places, values = np.append(again, places), np.append(self._values[again], values)
             lines, firm = np.append(self.lines[again], lines), np.append(self._firm[again], firm)

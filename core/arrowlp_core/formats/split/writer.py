@@ -18,7 +18,7 @@ from arrowlp_core.formats.split.store import Store
 from arrowlp_core.model import Model
 from arrowlp_core.names import NumberedNames
 from arrowlp_core.options import Options
-from arrowlp_core.problem import INFINITE_BOUND, Problem, canonical_matrix
+from arrowlp_core.problem import INFINITE_BOUND, Problem, canonical_matrix, with_infinities
 
 
 class SplitWriter:
@@ -160,8 +160,7 @@ def _require_problem(value: object, argument: str) -> None:
 
 def _vectors(problem: Problem) -> Vectors:
     """A bound that was set to 1e30 in place is infinite too."""
-    given = (getattr(problem, name) for name in Vectors._fields)
-    return Vectors(*(np.where(np.abs(each) < INFINITE_BOUND, each, np.copysign(np.inf, each)) for each in given))
+    return Vectors(*(with_infinities(getattr(problem, name)) for name in Vectors._fields))
 
 
 def _matrix(given: Any, argument: str, shape: tuple[int, int]) -> Sparse:
