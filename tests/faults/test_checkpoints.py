@@ -1,9 +1,7 @@
 import errno
-import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,7 +14,6 @@ from tests.faults.models import assert_proven, changed, many_scenarios
 from tests.random_lps import highs_verdict, random_arrow
 
 MODEL = arrowlp.example("stochastic", 5)
-FORMAT_1 = Path(__file__).with_name("format_1")
 
 
 def fields_in(folder):
@@ -71,14 +68,6 @@ def test_other_blocks_and_a_split_folder_take_the_same_checkpoint(folder, tmp_pa
     arrowlp.write_split(MODEL, tmp_path / "parts")
     arrowlp.solve(tmp_path / "parts", checkpoint=tmp_path / "of parts", max_rounds=5)
     assert_proven(MODEL, arrowlp.solve(tmp_path / "parts", checkpoint=tmp_path / "of parts"))
-
-
-def test_a_checkpoint_of_format_1_still_resumes(tmp_path):
-    shutil.copytree(FORMAT_1, tmp_path, dirs_exist_ok=True)
-    assert fields_in(tmp_path)["format"] == 1
-    done = commands.arrowlp("solve", tmp_path / "newsvendor.mps", "--checkpoint", tmp_path, "--json")
-    assert "resuming" in done.err
-    assert (done.json["status"], done.json["objective"]) == ("optimal", pytest.approx(18.75))
 
 
 def test_a_checkpoint_comes_before_a_warm_start(folder):

@@ -3,7 +3,6 @@ import hashlib
 import json
 import pickle
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,8 +16,6 @@ from arrowlp_core.formats.split import names as paging
 from arrowlp_core.verifier import measure
 from tests.highs_reference import optimum, result_of
 from tests.random_lps import random_arrow
-
-FIRST_FORMAT = Path(__file__).with_name("format_1")
 
 
 def write_stock(folder, demands=(2, 5, 9)):
@@ -85,13 +82,6 @@ def test_names_come_from_their_pages(tmp_path, monkeypatch):
 def test_a_folder_without_names_has_numbered_ones(tmp_path):
     shutil.rmtree(write_stock(tmp_path) / "names")
     assert list(arrowlp.read(tmp_path).row_names) == ["r0", "r1", "r2"]
-
-
-def test_a_folder_of_the_first_format_still_opens():
-    model = arrowlp.read(FIRST_FORMAT)
-    assert model.digest() == "sha256:10eece1b035b27761f71d11217cd6d5d126cb7c80f658d921e794c201413fad5"
-    assert optimum(whole_problem(model))[0] == pytest.approx(9)
-    assert model.col_names[3] == "short@2"
 
 
 def test_a_result_serves_the_folder_and_its_source_until_the_folder_is_changed(tmp_path):

@@ -1,0 +1,15 @@
+Model status
+Infeasible
+
+# Primal solution values
+None
+
+# Dual solution values
+None
+
+# Basis
+HiGHS_basis_file v2
+None
+
+# arrowlp
+{"format":1,"objective":null,"dual_objective":null,"gap":null,"primal_residual":null,"dual_residual":null,"resolution":null,"rounds":9,"method":"level","executor":"inline","workers":1,"structure":{"blocks":2,"linking_variables":1,"linking_rows":1},"seconds":{"read":0.004455589999992071,"start":0.0010493139999994128,"solve":0.0685550499999863,"blocks":0.014515207999949098,"master":0.0540398420000372,"total":0.07577066599998261},"message":"","digest":"sha256:39adaeae7382509c7f78d14bab7b36b1c185935ab9db0b2cb897f6d34198dba8","read_options":{},"history":[{"round":1,"lower_bound":null,"upper_bound":null,"gap":null,"resolution":5374.011537017759,"seconds":0.010778705000006994,"block_seconds":0.004081107999979849,"master_seconds":0.005628466000018761,"phase":"optimality"},{"round":2,"lower_bound":null,"upper_bound":null,"gap":null,"resolution":5374.011537017761,"seconds":0.016752225999994153,"block_seconds":0.0009187600000188922,"master_seconds":0.005054760999968266,"phase":"optimality"},{"round":3,"lower_bound":119.84827876091003,"upper_bound":null,"gap":null,"resolution":1003.5225711375658,"seconds":0.022322593000012603,"block_seconds":0.0009953429999995933,"master_seconds":0.004575024000018857,"phase":"optimality"},{"round":4,"lower_bound":250.5688865974057,"upper_bound":null,"gap":null,"resolution":2577.8582381488104,"seconds":0.029713686999997435,"block_seconds":0.0008494399999960933,"master_seconds":0.006541653999988739,"phase":"optimality"},{"round":5,"lower_bound":2762.53428453102,"upper_bound":null,"gap":null,"resolution":25521.736962930903,"seconds":0.03691866299999447,"block_seconds":0.0009038320000058775,"master_seconds":0.0063011439999911545,"phase":"optimality"},{"round":6,"lower_bound":27229.393484263313,"upper_bound":null,"gap":null,"resolution":255613.31899035568,"seconds":0.04498983100000942,"block_seconds":0.0009425939999800903,"master_seconds":0.00712857400003486,"phase":"optimality"},{"round":7,"lower_bound":282433.7593990126,"upper_bound":null,"gap":null,"resolution":2545993.3653471773,"seconds":0.05307197900000915,"block_seconds":0.0008716410000033648,"master_seconds":0.007210506999996369,"phase":"optimality"},{"round":8,"lower_bound":null,"upper_bound":null,"gap":null,"resolution":70.71067811865476,"seconds":0.06292562300001237,"block_seconds":0.004083362999978135,"master_seconds":0.005770281000025079,"phase":"feasibility"},{"round":9,"lower_bound":null,"upper_bound":null,"gap":null,"resolution":18.936079902961886,"seconds":0.06874077800000578,"block_seconds":0.000869126999987202,"master_seconds":0.0049460280000062085,"phase":"feasibility"}],"faults":[],"workload":{"worker_seconds":[],"slowest_blocks":[],"bytes_per_round":0},"limits":{"gap":1e-6,"feasibility":1e-6},"certificate":null,"columns":{"names":["u","x","y"],"values":null,"reduced_costs":null,"ray":null,"linking":[0]},"rows":{"names":["a","b","link"],"activities":null,"duals":null,"ray":[0.0,0.0,-0.8089780971202012],"linking":[2]}}
