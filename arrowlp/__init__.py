@@ -23,38 +23,38 @@ if TYPE_CHECKING:
     from arrowlp.client_job import Job as Job
     from arrowlp.inspection import Inspection as Inspection
     from arrowlp.inspection import inspect as inspect
-    from arrowlp_core.audit import Verdict as Verdict
     from arrowlp_core.errors import InputError as InputError
     from arrowlp_core.errors import ModelWarning as ModelWarning
+    from arrowlp_core.files.limits import Limits as Limits
     from arrowlp_core.formats.result_files import read_result as read_result
     from arrowlp_core.formats.result_files import write_result as write_result
     from arrowlp_core.formats.split import SplitWriter as SplitWriter
     from arrowlp_core.formats.split import write_split as write_split
-    from arrowlp_core.limits import Limits as Limits
-    from arrowlp_core.model import Model as Model
-    from arrowlp_core.problem import Problem as Problem
-    from arrowlp_core.result import Fault as Fault
-    from arrowlp_core.result import Result as Result
-    from arrowlp_core.result import Round as Round
+    from arrowlp_core.model.base import Model as Model
+    from arrowlp_core.model.problem import Problem as Problem
+    from arrowlp_core.results.result import Fault as Fault
+    from arrowlp_core.results.result import Result as Result
+    from arrowlp_core.results.result import Round as Round
+    from arrowlp_core.verify.audit import Verdict as Verdict
 
     __version__: str
 
 _HOMES = {
     "Client": "arrowlp.client",
     "Event": "arrowlp.client_job",
-    "Fault": "arrowlp_core.result",
+    "Fault": "arrowlp_core.results.result",
     "InputError": "arrowlp_core.errors",
     "Inspection": "arrowlp.inspection",
     "Job": "arrowlp.client_job",
-    "Limits": "arrowlp_core.limits",
-    "Model": "arrowlp_core.model",
+    "Limits": "arrowlp_core.files.limits",
+    "Model": "arrowlp_core.model.base",
     "ModelWarning": "arrowlp_core.errors",
-    "Problem": "arrowlp_core.problem",
-    "Result": "arrowlp_core.result",
-    "Round": "arrowlp_core.result",
+    "Problem": "arrowlp_core.model.problem",
+    "Result": "arrowlp_core.results.result",
+    "Round": "arrowlp_core.results.result",
     "ServiceError": "arrowlp.client_http",
     "SplitWriter": "arrowlp_core.formats.split",
-    "Verdict": "arrowlp_core.audit",
+    "Verdict": "arrowlp_core.verify.audit",
     "example": "arrowlp.api",
     "inspect": "arrowlp.inspection",
     "linprog": "arrowlp.bridges.scipy",

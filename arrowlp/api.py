@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Literal
 
 from arrowlp.sources import FilePath, read_for_result, solve_file, solve_model
 from arrowlp_core.errors import InputError
-from arrowlp_core.limits import Limits
-from arrowlp_core.model import Model
+from arrowlp_core.files.limits import Limits
+from arrowlp_core.model.base import Model
 from arrowlp_core.options import Executor, Method, Options
 
 if TYPE_CHECKING:
-    from arrowlp_core.audit import Verdict
-    from arrowlp_core.problem import Problem
-    from arrowlp_core.result import Fault, Result, Round
+    from arrowlp_core.model.problem import Problem
+    from arrowlp_core.results.result import Fault, Result, Round
+    from arrowlp_core.verify.audit import Verdict
 
 
 def read(
@@ -93,7 +93,7 @@ def solve(
         stop: Set it, from a callback or another thread, to end with the status "cancelled".
         dec, relax, scenarios, seed: As for `read`, where `model` is a path.
     """
-    from arrowlp_core.result import Result
+    from arrowlp_core.results.result import Result
     from arrowlp_master.monitor import Monitor
 
     _require(model, "model", "a Problem or a file's path", Model)
@@ -136,9 +136,9 @@ def verify(
     The verdict is true if all holds; otherwise its `reasons` say what does not. "optimal" is judged at the limits
     stored in the result: for a result that you do not trust, give `gap` and `feasibility` yourself.
     """
-    from arrowlp_core import audit
     from arrowlp_core.formats.result_files import read_result
-    from arrowlp_core.result import Result
+    from arrowlp_core.results.result import Result
+    from arrowlp_core.verify import audit
 
     _require(model, "model", "a Problem or a file's path", Model)
     _require(result, "result", "a Result or a file's path", Result)

@@ -31,7 +31,7 @@ from arrowlp_core.certificates.recovery import Recovered, solve_induced
 from arrowlp_core.certificates.run import Run
 from arrowlp_core.certificates.simplex import Simplex
 from arrowlp_core.certificates.spectahedron import Spectahedron
-from arrowlp_core.result import Certificate
+from arrowlp_core.results.result import Certificate
 
 __all__ = [
     "Ball",

@@ -19,10 +19,10 @@ from arrowlp.client_job import Job, Question
 from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import read_result
-from arrowlp_core.model import Model
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 from arrowlp_service.refusals import past_limit
 
 SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "workers")

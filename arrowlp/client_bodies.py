@@ -11,18 +11,18 @@ from typing import Any, BinaryIO, Literal
 import httpx
 
 from arrowlp.sources import FilePath
-from arrowlp_core.arrow import BlockProblem
-from arrowlp_core.assembly import whole_problem
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.companions import companions, refuse_companion
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import result_object
 from arrowlp_core.formats.result_json import encode
 from arrowlp_core.formats.smps.program import NodeNames, StochasticProgram
-from arrowlp_core.model import Model
-from arrowlp_core.names import NumberedNames
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.assembly import whole_problem
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.names import NumberedNames
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Result
 from arrowlp_service.reports import valid_text
 
 CHUNK_BYTES = 1 << 20

@@ -12,13 +12,13 @@ import httpx
 from httpx_sse import EventSource, SSEError
 
 from arrowlp.client_http import Connection, Outage, ServiceError
-from arrowlp_core.arrow import BlockProblem
-from arrowlp_core.audit import verify
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.result_files import load_result
-from arrowlp_core.model import Model
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
+from arrowlp_core.verify.audit import verify
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import os
 from arrowlp.api import read
 from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError
-from arrowlp_core.model import Model
+from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
 from arrowlp_core.structure.inspection import Inspection, inspect_model
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from arrowlp_core.errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
-    from arrowlp_core.model import Model
+    from arrowlp_core.model.base import Model
     from arrowlp_core.options import Options
-    from arrowlp_core.result import Result
+    from arrowlp_core.results.result import Result
     from arrowlp_master.monitor import Monitor
     from arrowlp_master.preparation import Prepared
 

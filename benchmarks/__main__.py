@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from arrowlp_core.atomic import atomic_write
+from arrowlp_core.files.atomic import atomic_write
 from benchmarks import report
 from benchmarks.instances import PYPSA, TARGETS, BenchmarkError, Instance, data_folder
 from benchmarks.runs import PATIENCE, PEERS, Patience, Record, Runner

@@ -3,8 +3,8 @@
 import highspy
 import numpy as np
 
-from arrowlp_core.result import Result
-from arrowlp_core.verifier import measure
+from arrowlp_core.results.result import Result
+from arrowlp_core.verify.verifier import measure
 
 
 def load(problem):

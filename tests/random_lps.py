@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import linprog
 
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 
 def random_arrow(seed):

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 
 def shuffled(problem, seed=0):

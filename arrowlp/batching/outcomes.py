@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from arrowlp.batching.entries import Entry, fingerprint
-from arrowlp_core.atomic import atomic_write, require_writable
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.options import Options
-from arrowlp_core.result import PROVEN, Result
+from arrowlp_core.results.result import PROVEN, Result
 
 SUMMARY, RECORDS = "summary.csv", ".arrowlp-done"
 FORMAT = 1

@@ -13,9 +13,9 @@ import numpy as np
 from arrowlp import api
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.errors import InputError
-from arrowlp_core.names import LazyNames
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result, Round
+from arrowlp_core.model.names import LazyNames
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Result, Round
 
 _FILE_ARGUMENTS = ("model", "dec", "relax", "scenarios", "seed")
 SOLVER_OPTIONS = tuple(name for name in inspect.signature(api.solve).parameters if name not in _FILE_ARGUMENTS)

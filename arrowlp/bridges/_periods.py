@@ -3,7 +3,7 @@
 import numpy as np
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.labels import LINKING, UNSTATED, column_blocks
+from arrowlp_core.model.labels import LINKING, UNSTATED, column_blocks
 
 _BLOCK_NONZEROS = 2_500
 _STATE_VARIABLES = 150

@@ -10,7 +10,7 @@ from arrowlp.bridges._common import Extracted, NamesOnDemand, has_feasible_point
 from arrowlp.bridges._periods import period_blocks
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.errors import InputError
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 
 with needing("linopy"):
     import linopy

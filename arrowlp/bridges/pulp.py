@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from arrowlp.bridges._common import Extracted, has_feasible_point, needing, refuse_integer
 from arrowlp_core.errors import InputError
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 
 with needing("pulp"):
     import pulp

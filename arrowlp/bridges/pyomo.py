@@ -6,7 +6,7 @@ import re
 from typing import Any, Self
 
 from arrowlp.bridges._common import has_feasible_point, needing, summary
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 
 with needing("pyomo"):
     import pyomo.environ as pyo

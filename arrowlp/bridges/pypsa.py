@@ -6,7 +6,7 @@ from typing import Any
 
 from arrowlp.bridges._common import needing
 from arrowlp_core.errors import InputError
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 
 with needing("pypsa"):
     import pypsa

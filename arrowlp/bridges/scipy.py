@@ -18,7 +18,7 @@ from arrowlp.bridges._common import (
 )
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.errors import InputError
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _STATUS_CODES = {"optimal": 0, "running": 0, "infeasible": 2, "unbounded": 3, "stalled": 4}

@@ -7,9 +7,9 @@ from pathlib import Path
 from arrowlp.cli import exit_codes
 from arrowlp.cli.summary import model_size
 from arrowlp.cli.terminal import say
-from arrowlp_core.atomic import require_writable
 from arrowlp_core.errors import InputError
 from arrowlp_core.examples import EXAMPLES, make
+from arrowlp_core.files.atomic import require_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from arrowlp.cli import arguments, exit_codes
 from arrowlp.cli.summary import count, model_size, table
 from arrowlp.cli.terminal import note, say, stdout_to_stderr
-from arrowlp_core.atomic import require_writable
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import require_writable
 
 if TYPE_CHECKING:
     from arrowlp_core.structure.inspection import Inspection
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _write_dec(inspection: Inspection, path: str) -> None:
     from arrowlp_core.formats.dec import write_dec
-    from arrowlp_core.problem import Problem
+    from arrowlp_core.model.problem import Problem
 
     if not isinstance(inspection.model, Problem):
         raise InputError(f"{path} was not written: this model comes in blocks, and needs no .dec")

@@ -13,7 +13,7 @@ from arrowlp.cli.summary import figure
 from arrowlp.cli.terminal import note
 
 if TYPE_CHECKING:
-    from arrowlp_core.result import Round
+    from arrowlp_core.results.result import Round
 
 HEADER = f"{'round':>6} {'lower bound':>17} {'upper bound':>17} {'gap':>9} {'seconds':>9}"
 PHASES = {"sample": "on a sample", "feasibility": "testing feasibility", "ray": "seeking a ray"}

@@ -13,8 +13,8 @@ from arrowlp.sources import read_for_result
 from arrowlp_core.errors import InputError
 
 if TYPE_CHECKING:
-    from arrowlp_core.model import Model
-    from arrowlp_core.result import Result
+    from arrowlp_core.model.base import Model
+    from arrowlp_core.results.result import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from arrowlp_core.atomic import atomic_write, require_writable
-    from arrowlp_core.audit import verify
+    from arrowlp_core.files.atomic import atomic_write, require_writable
     from arrowlp_core.formats.result_files import read_result
+    from arrowlp_core.verify.audit import verify
     from arrowlp_service.dashboard.standalone import report_page
 
     if args.output is not None and Path(args.output).suffix.lower() not in (".html", ".htm"):
@@ -66,7 +66,7 @@ def _with_blocks(model: Model, result: Result) -> Model:
     from scipy.sparse import block_array
     from scipy.sparse.csgraph import connected_components
 
-    from arrowlp_core.problem import Problem
+    from arrowlp_core.model.problem import Problem
     from arrowlp_core.structure.planning import with_blocks
     from arrowlp_core.structure.shape import relabelled
 

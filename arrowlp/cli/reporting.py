@@ -15,7 +15,7 @@ from arrowlp.cli.terminal import note, say
 from arrowlp_core.errors import InputError
 
 if TYPE_CHECKING:
-    from arrowlp_core.result import Result
+    from arrowlp_core.results.result import Result
 
 
 def report(result: Result, args: argparse.Namespace) -> int:

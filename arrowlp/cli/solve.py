@@ -16,7 +16,7 @@ from arrowlp.cli.terminal import note, stdout_to_stderr
 from arrowlp.sources import solve_file
 
 if TYPE_CHECKING:
-    from arrowlp_core.model import Model
+    from arrowlp_core.model.base import Model
     from arrowlp_master.monitor import Monitor
 
 
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     options = arguments.solve_options(args)
     with Interrupts() as interrupts:
         from arrowlp_core.formats.result_files import check_output
-        from arrowlp_core.result import Result
+        from arrowlp_core.results.result import Result
         from arrowlp_master.monitor import Monitor
 
         if args.output is not None:

@@ -18,7 +18,7 @@ from arrowlp.cli.terminal import note, say
 
 if TYPE_CHECKING:
     from arrowlp.client_job import Job
-    from arrowlp_core.result import Result
+    from arrowlp_core.results.result import Result
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 BAD_INPUT_STATUSES = (400, 401, 403, 404, 409, 413, 415, 422)
@@ -88,7 +88,7 @@ def _see_through(job: Job, quiet: bool) -> Result:
 
 
 def _follow(job: Job, quiet: bool) -> None:
-    from arrowlp_core.result import Round
+    from arrowlp_core.results.result import Round
 
     warned: list[str] = []
     attempt = 1

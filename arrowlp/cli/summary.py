@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from arrowlp_core.audit import Verdict
-    from arrowlp_core.model import Model
-    from arrowlp_core.result import Result
+    from arrowlp_core.model.base import Model
+    from arrowlp_core.results.result import Result
+    from arrowlp_core.verify.audit import Verdict
 
 MEANINGS = {
     "infeasible": "the rows' ray proves it",

@@ -13,7 +13,7 @@ from arrowlp.sources import READ_OPTIONS, read_for_result
 from arrowlp_core.options import Options
 
 if TYPE_CHECKING:
-    from arrowlp_core.audit import Verdict
+    from arrowlp_core.verify.audit import Verdict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,9 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from arrowlp_core.audit import verify
     from arrowlp_core.formats.result_fields import plain
     from arrowlp_core.formats.result_files import read_result
+    from arrowlp_core.verify.audit import verify
 
     arguments.solve_options(args)  # refuses a bad limit before the files are read
     result = read_result(args.result)

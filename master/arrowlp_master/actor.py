@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from threadpoolctl import threadpool_limits
 
-from arrowlp_core.checkpoint import Checkpoint
-from arrowlp_core.result import Fault, Result, Round
+from arrowlp_core.results.checkpoint import Checkpoint
+from arrowlp_core.results.result import Fault, Result, Round
 from arrowlp_master.loop import Loop
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.ray_pool import RayPool

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from arrowlp_core.arrow import Border
 from arrowlp_core.errors import InputError
+from arrowlp_core.model.arrow import Border
 from arrowlp_core.options import Method
 
 # The ellipsoid method's steps grow with the square of the border, and the LP for either method's weights with its cube.

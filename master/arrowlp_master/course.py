@@ -3,8 +3,8 @@
 import time
 from dataclasses import replace
 
-from arrowlp_core.checkpoint import Checkpoint
-from arrowlp_core.result import Fault, Result, Round, Status
+from arrowlp_core.results.checkpoint import Checkpoint
+from arrowlp_core.results.result import Fault, Result, Round, Status
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.task import Task
 

@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 from arrowlp_core.errors import InputError, ModelWarning
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 from arrowlp_master.course import Course
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, patience_seconds

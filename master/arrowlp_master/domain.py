@@ -4,9 +4,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.arrow import Border
-from arrowlp_core.checkpoint import Checkpoint
 from arrowlp_core.highs import Lp, new_highs, run
+from arrowlp_core.model.arrow import Border
+from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_master.guards import price_range
 
 # HiGHS refuses a coefficient this large, so such a point is no start.

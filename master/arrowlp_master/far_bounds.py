@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result
-from arrowlp_core.slicing import arrow_form
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.slicing import arrow_form
+from arrowlp_core.results.result import Result
 from arrowlp_master.task import Task
 
 FAR = 1e7

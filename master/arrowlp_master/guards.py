@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Border
-from arrowlp_core.result import Phase
+from arrowlp_core.model.arrow import Border
+from arrowlp_core.results.result import Phase
 from arrowlp_workers.survey import Survey, Typical, bound_sizes, entry_rows, typical
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Border
 from arrowlp_core.certificates.euclidean import Box
+from arrowlp_core.model.arrow import Border
 from arrowlp_master.guards import Guards
 from arrowlp_workers.messages import Answers, Query
 from arrowlp_workers.survey import bound_sizes, typical

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from arrowlp_core import verifier
 from arrowlp_core.arrays import Floats
-from arrowlp_core.model import Model
+from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
-from arrowlp_core.result import Result, Status
+from arrowlp_core.results.result import Result, Status
 from arrowlp_core.structure.plan import Plan
+from arrowlp_core.verify import verifier
 from arrowlp_master.scattered import Vector
 
 

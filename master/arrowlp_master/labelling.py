@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, field, replace
 
 from arrowlp_core.options import Options
-from arrowlp_core.result import PROVEN, Fault, Result
+from arrowlp_core.results.result import PROVEN, Fault, Result
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared
 from arrowlp_master.scattered import gathered

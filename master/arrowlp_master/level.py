@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Mask
-from arrowlp_core.arrow import Border
-from arrowlp_core.checkpoint import Checkpoint
-from arrowlp_core.result import Certificate
+from arrowlp_core.model.arrow import Border
+from arrowlp_core.results.checkpoint import Checkpoint
+from arrowlp_core.results.result import Certificate
 from arrowlp_master.cut_model import CutModel
 from arrowlp_master.guards import Guards
 from arrowlp_master.lower_model import LowerModel

@@ -10,7 +10,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp, farkas_ray
-from arrowlp_core.result import Phase, Result, Status
+from arrowlp_core.results.result import Phase, Result, Status
 from arrowlp_master.domain import domain_of, fitted_points, nearest_point
 from arrowlp_master.guards import first_guards
 from arrowlp_master.judge import known

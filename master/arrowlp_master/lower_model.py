@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Border
 from arrowlp_core.highs import Lp
+from arrowlp_core.model.arrow import Border
 from arrowlp_master.cut_model import CutModel
 from arrowlp_master.guards import Guards, price_range
 from arrowlp_workers.messages import Answers, Query

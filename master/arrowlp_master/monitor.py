@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from arrowlp_core.checkpoint import Checkpoint
-from arrowlp_core.result import Fault, Result, Round
+from arrowlp_core.results.checkpoint import Checkpoint
+from arrowlp_core.results.result import Fault, Result, Round
 
 if TYPE_CHECKING:
     from arrowlp_master.preparation import Prepared

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.result import Phase, Workload
+from arrowlp_core.results.result import Phase, Workload
 from arrowlp_master.balance import rebalanced
 from arrowlp_master.pool import Pool
 from arrowlp_master.scattered import Scattered, Vector

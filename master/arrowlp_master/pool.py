@@ -6,8 +6,8 @@ import threading
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from arrowlp_core.arrow import Blocks
 from arrowlp_core.errors import InputError
+from arrowlp_core.model.arrow import Blocks
 
 PATIENCE_SECONDS = 10.0
 LAST_WORKER_SECONDS = 300.0

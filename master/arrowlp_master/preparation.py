@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from arrowlp_core.arrow import BlockProblem, Blocks, Border
 from arrowlp_core.errors import InputError
-from arrowlp_core.model import Model
+from arrowlp_core.model.arrow import BlockProblem, Blocks, Border
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.slicing import arrow_form
 from arrowlp_core.options import Options
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result, Structure
-from arrowlp_core.slicing import arrow_form
+from arrowlp_core.results.result import Result, Structure
 from arrowlp_core.structure.planning import ONE_BLOCK, make_plan, warn_of_own_blocks
 from arrowlp_master.border_limits import require_small_border
 from arrowlp_master.task import Task
@@ -34,7 +34,7 @@ class Prepared:
         return unasked and isinstance(self.model, Problem) and self.model.row_blocks is None
 
     def whole(self) -> Problem:
-        from arrowlp_core.assembly import whole_problem
+        from arrowlp_core.model.assembly import whole_problem
 
         if isinstance(self.model, BlockProblem):
             return whole_problem(self.model)

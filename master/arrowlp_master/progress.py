@@ -6,7 +6,7 @@ import weakref
 from collections import Counter
 from collections.abc import Callable
 
-from arrowlp_core.result import Fault, Phase, Result, Round
+from arrowlp_core.results.result import Fault, Phase, Result, Round
 from arrowlp_master.judge import known
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.oracle import Meter

@@ -7,7 +7,7 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from arrowlp_core.arrow import Blocks
+from arrowlp_core.model.arrow import Blocks
 from arrowlp_master.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, CrewLost, WorkerLost
 from arrowlp_workers.actor import Worker
 from arrowlp_workers.deadline import Deadline

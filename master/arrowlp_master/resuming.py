@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.checkpoint import Checkpoint, CheckpointFolder
 from arrowlp_core.errors import InputError, ModelWarning
-from arrowlp_core.model import Model
-from arrowlp_core.result import Result
+from arrowlp_core.model.base import Model
+from arrowlp_core.results.checkpoint import Checkpoint, CheckpointFolder
+from arrowlp_core.results.result import Result
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.preparation import Prepared
 from arrowlp_master.task import Task

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arrowlp_core.arrow import Border
+from arrowlp_core.model.arrow import Border
 from arrowlp_master.guards import Guards
 from arrowlp_master.level import LevelSearch
 from arrowlp_master.minimiser import MasterFailure

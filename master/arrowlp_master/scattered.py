@@ -12,11 +12,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from arrowlp_core import spill
 from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.files import spill
 from arrowlp_core.formats.split.problem import SplitProblem
-from arrowlp_core.model import Model
-from arrowlp_core.result import Result
+from arrowlp_core.model.base import Model
+from arrowlp_core.results.result import Result
 from arrowlp_master.task import Task
 from arrowlp_workers.part_files import SCRATCH_VARIABLE, Addends, ShareFile, shared_storage
 

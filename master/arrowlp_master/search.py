@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from arrowlp_core.arrow import Border
-from arrowlp_core.result import Certificate
+from arrowlp_core.model.arrow import Border
+from arrowlp_core.results.result import Certificate
 from arrowlp_master.guards import Guards
 from arrowlp_master.oracle import Oracle
 from arrowlp_master.scattered import Vector

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import BlockProblem
+from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.options import Options
-from arrowlp_core.verifier import Coupling, Figures, Tally
+from arrowlp_core.verify.verifier import Coupling, Figures, Tally
 from arrowlp_master.judge import Judge
 from arrowlp_master.pool import Pool
 

@@ -10,10 +10,10 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-from arrowlp_core.checkpoint import CheckpointFolder
-from arrowlp_core.model import Model
+from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
-from arrowlp_core.result import Result
+from arrowlp_core.results.checkpoint import CheckpointFolder
+from arrowlp_core.results.result import Result
 from arrowlp_master.crew import Crew
 from arrowlp_master.far_bounds import solve_nearer
 from arrowlp_master.labelling import Labeller, writable

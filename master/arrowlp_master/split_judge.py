@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.formats.split.problem import SplitProblem
+from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.options import Options
-from arrowlp_core.result import Result, Status
-from arrowlp_core.verifier import Claim, Coupling, Tally
+from arrowlp_core.results.result import Result, Status
+from arrowlp_core.verify.verifier import Claim, Coupling, Tally
 from arrowlp_master import shared_judge
 from arrowlp_master.judge import Judge, known
 from arrowlp_master.pool import Pool

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from arrowlp_core.arrow import Blocks, Border
-from arrowlp_core.checkpoint import Checkpoint
-from arrowlp_core.model import Model
+from arrowlp_core.model.arrow import Blocks, Border
+from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
-from arrowlp_core.result import Round
+from arrowlp_core.results.checkpoint import Checkpoint
+from arrowlp_core.results.result import Round
 from arrowlp_core.structure.plan import Plan
 
 

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Border
 from arrowlp_core.certificates.best_weights import best_weights
 from arrowlp_core.certificates.ellipsoid import Ellipsoid
 from arrowlp_core.certificates.euclidean import Box
 from arrowlp_core.certificates.nerml import Nerml
 from arrowlp_core.certificates.run import highest
+from arrowlp_core.model.arrow import Border
 from arrowlp_core.options import Method
-from arrowlp_core.result import Certificate
+from arrowlp_core.results.result import Certificate
 from arrowlp_master.border_limits import priced_border
 from arrowlp_master.guards import Guards
 from arrowlp_master.induced import InducedProblem, Leans, Steps

@@ -10,9 +10,9 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Highs, Lp, Outcome, elastic, new_highs, run, run_once, set_options
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result, Status
+from arrowlp_core.results.result import Result, Status
 from arrowlp_master.exact_rays import exact_column_ray, exact_row_ray
 from arrowlp_master.judge import Judge
 from arrowlp_master.leaning import leaned_duals

@@ -35,7 +35,7 @@ def _do(errand: str, *arguments: str) -> Message:
         from arrowlp_service.submissions import check_submission
 
         return {"intake": check_submission(sys.stdin.buffer.read(), int(arguments[0])).model_dump_json()}
-    from arrowlp_core.atomic import atomic_write
+    from arrowlp_core.files.atomic import atomic_write
     from arrowlp_service.exports import convert
 
     path, status, format = arguments

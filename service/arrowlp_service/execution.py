@@ -9,13 +9,13 @@ from pathlib import Path
 
 import orjson
 
-from arrowlp_core.atomic import atomic_write, require_writable
-from arrowlp_core.checkpoint import FILE_NAME
 from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.result_fields import plain
 from arrowlp_core.formats.result_files import dump_result, read_result
-from arrowlp_core.model import Model
-from arrowlp_core.result import PROVEN, Result
+from arrowlp_core.model.base import Model
+from arrowlp_core.results.checkpoint import FILE_NAME
+from arrowlp_core.results.result import PROVEN, Result
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_master.crew import Crew
 from arrowlp_master.monitor import Monitor

@@ -14,7 +14,7 @@ import numpy as np
 from arrowlp_core.formats.result_fields import VECTORS, fields_of
 from arrowlp_core.formats.result_files import dump_result, load_result
 from arrowlp_core.formats.result_json import encode_list
-from arrowlp_core.result import Status
+from arrowlp_core.results.result import Status
 from arrowlp_service import folders
 from arrowlp_service.errands import Errands
 

@@ -11,7 +11,7 @@ from typing import BinaryIO
 from fastapi import Request
 from python_multipart.multipart import parse_options_header
 
-from arrowlp_core.atomic import atomic_write
+from arrowlp_core.files.atomic import atomic_write
 from arrowlp_service import folders
 from arrowlp_service.jobs import Jobs, require_room
 from arrowlp_service.refusals import Refusal, past_job_time, past_limit

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import orjson
 
-from arrowlp_core.result import PROVEN, Status
+from arrowlp_core.results.result import PROVEN, Status
 from arrowlp_service.schemas import ENDED, CurvePoint, Fault, Job, ModelSize, Round, Solution, State, Structure
 
 CURVE_POINTS = 48

@@ -6,13 +6,13 @@ import scipy.sparse as sp
 from arrowlp_core import examples
 from arrowlp_core.arrays import Floats
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import read_result
 from arrowlp_core.formats.result_schema import result_from
-from arrowlp_core.limits import Limits
-from arrowlp_core.model import Model
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Result
 from arrowlp_service import folders
 from arrowlp_service.orders import Order
 from arrowlp_service.reports import valid_text

@@ -13,7 +13,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, Pro
 from prometheus_client.core import GaugeMetricFamily
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from arrowlp_core.result import Status
+from arrowlp_core.results.result import Status
 from arrowlp_service.access import Owner
 from arrowlp_service.jobs import Jobs
 from arrowlp_service.lifecycle import Change

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.formats.result_fields import plain
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 from arrowlp_service.schemas import BlockTime, NamedValue, NamedValues, Report, Solution
 
 MOST_ENTRIES = 1000

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from arrowlp_core.atomic import atomic_write, require_writable
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import atomic_write, require_writable
 
 
 def test_the_old_content_stays_until_the_new_is_whole(tmp_path):

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from arrowlp_core.audit import verify
 from arrowlp_core.errors import InputError
 from arrowlp_core.examples import make
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Result
+from arrowlp_core.verify.audit import verify
 from tests.highs_reference import optimum, result_of
 
 UNFINISHED = ["time_limit", "round_limit", "cancelled", "stalled", "running"]

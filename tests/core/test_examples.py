@@ -3,7 +3,7 @@ import pytest
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.examples import EXAMPLES, make
-from arrowlp_core.labels import column_blocks
+from arrowlp_core.model.labels import column_blocks
 from tests.highs_reference import optimum
 
 

@@ -7,14 +7,14 @@ import highspy
 import numpy as np
 import pytest
 
-from arrowlp_core.audit import verify
 from arrowlp_core.errors import InputError
 from arrowlp_core.examples import make
 from arrowlp_core.formats.result_files import FORMATS, load_result, read_result, result_object, write_result
 from arrowlp_core.formats.result_json import CHUNK
-from arrowlp_core.names import NumberedNames
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Certificate, Fault, Result, Round, Structure, Workload
+from arrowlp_core.model.names import NumberedNames
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Certificate, Fault, Result, Round, Structure, Workload
+from arrowlp_core.verify.audit import verify
 from tests.highs_reference import load, optimum, result_of
 
 FULL = Result(
@@ -57,8 +57,8 @@ def test_every_field_comes_back(tmp_path, format, case):
 @pytest.mark.parametrize("piece", [3, 7, 1000])
 @pytest.mark.parametrize("last", ["last", ",", 'a","b', 'a",', "\\", "", "\udce9", "größe"])
 def test_long_lists_come_back_when_read_in_pieces(tmp_path, monkeypatch, piece, last):
-    monkeypatch.setattr("arrowlp_core.spill.LEAST_SPILLED", 1)
-    monkeypatch.setattr("arrowlp_core.spill.SPAN", 4)
+    monkeypatch.setattr("arrowlp_core.files.spill.LEAST_SPILLED", 1)
+    monkeypatch.setattr("arrowlp_core.files.spill.SPAN", 4)
     monkeypatch.setattr("arrowlp_core.formats.result_npz.PIECE_BYTES", piece)
     names = [*NumberedNames("c", 20), last, last]
     write_result(result := dataclasses.replace(FULL, x=np.arange(22.0), col_names=names), tmp_path / "plan.npz")

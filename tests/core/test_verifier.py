@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from arrowlp_core.examples import make
-from arrowlp_core.problem import Problem
-from arrowlp_core.verifier import measure, proves_infeasible, proves_unbounded
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.verify.verifier import measure, proves_infeasible, proves_unbounded
 from tests.highs_reference import optimum
 
 INF = np.inf

@@ -11,7 +11,7 @@ from arrowlp import solve
 from arrowlp_core.examples import make
 from arrowlp_core.formats.mps_writer import write_mps
 from arrowlp_core.formats.result_files import write_result
-from arrowlp_core.result import Fault, Result, Round
+from arrowlp_core.results.result import Fault, Result, Round
 from tests.commands import arrowlp
 from tests.dashboard.pages import MARKUP, card, painted, readout, status, tile
 from tests.served import until

@@ -5,7 +5,7 @@ import pytest
 
 import arrowlp
 from arrowlp_core import highs
-from arrowlp_core.verifier import measure
+from arrowlp_core.verify.verifier import measure
 from arrowlp_master import loop, sampling, shared_judge
 from arrowlp_master.balance import rebalanced
 from arrowlp_master.level import LevelSearch

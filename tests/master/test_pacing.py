@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from arrowlp_core.options import Options
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 from arrowlp_master import progress
 from arrowlp_master.monitor import Monitor
 from arrowlp_workers.deadline import Deadline

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 
 import arrowlp
 from arrowlp_core.highs import Lp
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
-from arrowlp_core.problem import Problem
 from arrowlp_master import racing, whole
 from arrowlp_master.exact_rays import exact_column_ray, exact_row_ray
 from arrowlp_workers.deadline import Deadline

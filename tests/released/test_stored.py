@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import arrowlp
-from arrowlp_core.assembly import whole_problem
 from arrowlp_core.formats.result_files import FORMATS, result_object
+from arrowlp_core.model.assembly import whole_problem
 from tests import commands
 from tests.highs_reference import optimum
 from tests.served import Served

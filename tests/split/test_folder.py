@@ -11,9 +11,9 @@ import scipy.sparse as sp
 import arrowlp
 from arrowlp import InputError, Problem, SplitWriter
 from arrowlp.cli import main
-from arrowlp_core.assembly import whole_problem
 from arrowlp_core.formats.split import names as paging
-from arrowlp_core.verifier import measure
+from arrowlp_core.model.assembly import whole_problem
+from arrowlp_core.verify.verifier import measure
 from tests.highs_reference import optimum, result_of
 from tests.random_lps import random_arrow
 

@@ -8,7 +8,7 @@ import pytest
 
 import arrowlp
 from arrowlp import InputError, Problem, SplitWriter
-from arrowlp_core import spill
+from arrowlp_core.files import spill
 from arrowlp_core.formats.split.blocks import FolderBlocks
 from tests.highs_reference import optimum
 from tests.random_lps import highs_verdict, random_arrow
@@ -52,7 +52,7 @@ def test_on_ray_the_driver_loads_no_block_and_nothing_is_left_behind(capacity, r
 
 
 def test_the_master_runs_the_verifier_on_no_block(capacity, monkeypatch):
-    monkeypatch.setattr("arrowlp_core.verifier._parts", None)
+    monkeypatch.setattr("arrowlp_core.verify.verifier._parts", None)
     assert arrowlp.solve(capacity[1]).status == "optimal"
 
 

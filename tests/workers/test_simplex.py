@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from scipy.optimize import linprog
 
 import arrowlp
-from arrowlp_core.arrow import Block, BlockMatrices
+from arrowlp_core.model.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, Interrupted, Query
 from arrowlp_workers.simplex.batch import Batches
@@ -101,7 +101,7 @@ NO_BORDER = Query(np.zeros(0), np.zeros(0), np.zeros(0), 1.0, 1e6)
 
 
 def test_it_solves_most_of_netlib_and_is_never_wrong(data, batches):
-    from arrowlp_core.verifier import measure
+    from arrowlp_core.verify.verifier import measure
 
     paths, solved = sorted((data / "netlib").glob("*.mps.gz")), 0
     for problem in map(arrowlp.read, paths):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.arrow import Block
+from arrowlp_core.model.arrow import Block
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.highs_block import HighsBlock
 from arrowlp_workers.messages import Answer, Interrupted, Query, Share

@@ -4,8 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Block
 from arrowlp_core.highs import Lp, Outcome, farkas_ray, new_highs, run
+from arrowlp_core.model.arrow import Block
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, BlockTrouble, Interrupted, NoAnswer, Query
 from arrowlp_workers.survey import typical

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.arrow import Border
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.split.blocks import FolderBlocks
-from arrowlp_core.verifier import Coupling, Tally
+from arrowlp_core.model.arrow import Border
+from arrowlp_core.verify.verifier import Coupling, Tally
 from arrowlp_workers.messages import Share
 
 SCRATCH_VARIABLE = "ARROWLP_SCRATCH"

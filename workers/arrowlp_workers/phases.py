@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Block, Border
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Phase
+from arrowlp_core.model.arrow import Block, Border
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Phase
 
 Part = TypeVar("Part", Block, Border)
 

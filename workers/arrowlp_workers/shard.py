@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Blocks, Border
 from arrowlp_core.formats.split.blocks import FolderBlocks
-from arrowlp_core.result import Phase
-from arrowlp_core.verifier import Coupling, Tally
+from arrowlp_core.model.arrow import Blocks, Border
+from arrowlp_core.results.result import Phase
+from arrowlp_core.verify.verifier import Coupling, Tally
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.group import Group, joined
 from arrowlp_workers.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query, Share

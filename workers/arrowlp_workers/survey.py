@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
-from arrowlp_core.arrow import Block, BlockMatrices
+from arrowlp_core.model.arrow import Block, BlockMatrices
 
 
 class Typical:

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arrowlp_core.arrays import Floats, Mask
-from arrowlp_core.atomic import atomic_write
 from arrowlp_core.certificates.checks import finite_array, finite_vector
 from arrowlp_core.certificates.domain import Domain, SimpleDomain, require_domain
 from arrowlp_core.certificates.euclidean import Ball, Box
@@ -18,7 +17,8 @@ from arrowlp_core.certificates.product import Product
 from arrowlp_core.certificates.simplex import Simplex
 from arrowlp_core.certificates.spectahedron import Spectahedron
 from arrowlp_core.errors import InputError
-from arrowlp_core.result import Certificate
+from arrowlp_core.files.atomic import atomic_write
+from arrowlp_core.results.result import Certificate
 
 FORMAT = 1
 _TABLES = ("points", "vectors", "weights", "productive")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from arrowlp_core.errors import InputError
 
 if TYPE_CHECKING:
-    from arrowlp_core.problem import Problem
+    from arrowlp_core.model.problem import Problem
 
 
 class Example(NamedTuple):

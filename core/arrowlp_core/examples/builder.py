@@ -8,8 +8,8 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.labels import LINKING
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.labels import LINKING
+from arrowlp_core.model.problem import Problem
 
 
 def numbered(prefix: str, count: int) -> list[str]:

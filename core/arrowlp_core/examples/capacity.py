@@ -7,7 +7,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.examples.builder import Builder, numbered
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 HOURS = 24
 REGIONS = ("north", "centre", "south")

@@ -6,7 +6,7 @@ The tracks' capacities are linking rows, and each commodity is a block. What the
 import numpy as np
 
 from arrowlp_core.examples.builder import Builder, numbered
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 GRID = (4, 5)
 ROAD_COST = 60.0

@@ -6,7 +6,7 @@ The stock levels are linking variables, and each equally likely scenario of dema
 import numpy as np
 
 from arrowlp_core.examples.builder import Builder, numbered
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 PRODUCTS = ("coats", "boots", "gloves")
 PURCHASE_COST = np.array([60.0, 40.0, 8.0])

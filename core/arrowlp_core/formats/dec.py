@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from arrowlp_core.arrays import Ints, Mask
-from arrowlp_core.atomic import atomic_write
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.formats.lines import require_short_words, split_lines
 from arrowlp_core.formats.name_table import NameTable, PackedNames
 from arrowlp_core.formats.text import Source, and_others, quoted, suggestion
 from arrowlp_core.formats.words import LONGEST_WORD, Words
 from arrowlp_core.formats.writable_names import writable_names
-from arrowlp_core.labels import LINKING, UNSTATED
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.labels import LINKING, UNSTATED
+from arrowlp_core.model.problem import Problem
 
 _SETTINGS = ["PRESOLVED", "NBLOCKS", "INCOMPLETE", "CONSDEFAULTMASTER"]
 _BLOCK_LISTS = dict.fromkeys(["BLOCK", "BLOCKCONS", "BLOCKCONSS"], "row")

@@ -8,7 +8,7 @@ from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.refusals import not_a_number, too_large, too_long
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import LONGEST_WORD, PADDING, Words
-from arrowlp_core.problem import INFINITE_BOUND
+from arrowlp_core.model.problem import INFINITE_BOUND
 
 
 @dataclass

@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.atomic import atomic_write
+from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.formats.writable_names import unused, writable_names
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 _BATCH = 2**16
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Ints
 from arrowlp_core.formats.words import Words
-from arrowlp_core.names import LazyNames
+from arrowlp_core.model.names import LazyNames
 
 _BATCH = 2**15
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import orjson
 
-from arrowlp_core.names import LazyNames
+from arrowlp_core.model.names import LazyNames
 
 SEPARATOR = b'","'
 

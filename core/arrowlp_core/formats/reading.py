@@ -7,13 +7,13 @@ from time import perf_counter
 from typing import Any, Literal
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.companions import candidates, companions, is_smps_core, refuse_companion, stem_and_suffix
 from arrowlp_core.formats.dec import read_dec
 from arrowlp_core.formats.mps import read_mps
 from arrowlp_core.formats.text import Source
-from arrowlp_core.limits import Limits
-from arrowlp_core.model import Model
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
 
 FilePath = str | os.PathLike[str]
 

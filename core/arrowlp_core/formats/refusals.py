@@ -3,7 +3,7 @@
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.text import Source, and_others, quoted
 from arrowlp_core.formats.words import LONGEST_WORD
-from arrowlp_core.problem import INFINITE_BOUND
+from arrowlp_core.model.problem import INFINITE_BOUND
 
 
 def integers_refused(source: Source, line: int, first_name: str, count: int) -> InputError:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 
 FORMAT = 1
 FIGURES = ("objective", "dual_objective", "gap", "primal_residual", "dual_residual")

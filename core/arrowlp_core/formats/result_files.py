@@ -5,10 +5,10 @@ import os
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from arrowlp_core.atomic import atomic_write, require_writable
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.result_fields import fields_of, plain
-from arrowlp_core.result import Result
+from arrowlp_core.results.result import Result
 
 FORMATS = ("json", "npz", "sol")
 

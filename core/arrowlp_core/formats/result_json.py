@@ -9,8 +9,8 @@ import numpy as np
 import orjson
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.spill import release
 from arrowlp_core.formats.result_fields import VECTORS, plain
-from arrowlp_core.spill import release
 
 CHUNK = 1 << 16
 

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from arrowlp_core import spill
 from arrowlp_core.errors import InputError
+from arrowlp_core.files import spill
 from arrowlp_core.formats.packed_names import packed_names
 from arrowlp_core.formats.result_fields import VECTORS
 from arrowlp_core.formats.result_json import chunks, decode, encode, encode_list

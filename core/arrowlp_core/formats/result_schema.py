@@ -10,7 +10,7 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.packed_names import PackedNames
 from arrowlp_core.formats.result_fields import FORMAT, LIMITS, SAME_NAME, VECTORS
-from arrowlp_core.result import Certificate, Fault, Result, Round, Status, Structure, Workload
+from arrowlp_core.results.result import Certificate, Fault, Result, Round, Status, Structure, Workload
 
 
 def _numbers(value: Any, dimensions: int) -> Floats:

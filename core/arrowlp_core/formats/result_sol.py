@@ -12,7 +12,7 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_fields import FORMAT, VECTORS
 from arrowlp_core.formats.result_json import chunks, decode, encode
-from arrowlp_core.names import NumberedNames
+from arrowlp_core.model.names import NumberedNames
 
 STATUSES = {
     "optimal": "Optimal",

@@ -5,7 +5,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import Words
-from arrowlp_core.problem import INFINITE_BOUND, with_infinities
+from arrowlp_core.model.problem import INFINITE_BOUND, with_infinities
 
 
 class Stated:

@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from arrowlp_core.errors import InputError, ModelWarning
-from arrowlp_core.limits import Limits, in_units
+from arrowlp_core.files.limits import Limits, in_units
 
 BLOCK = 2**20
 """Bytes handled at a time: enough to hide NumPy's overhead per call, and few enough to stay in the cache."""

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
-from arrowlp_core.labels import LINKING, UNSTATED, column_blocks
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.labels import LINKING, UNSTATED, column_blocks
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.shape import FEW_LINKING_ROWS, relabelled
 
 MOST_SHARED_COLUMNS = 2

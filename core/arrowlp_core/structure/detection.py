@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.labels import LINKING, column_blocks
+from arrowlp_core.model.labels import LINKING, column_blocks
 from arrowlp_core.structure.graph import CostModel, Cut, Quotient
 from arrowlp_core.structure.grouping import SMALL_BLOCK_ROWS, blocks_of_pieces
 from arrowlp_core.structure.partitioning import RowGraph

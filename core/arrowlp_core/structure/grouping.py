@@ -3,7 +3,7 @@
 import numpy as np
 
 from arrowlp_core.arrays import Ints
-from arrowlp_core.labels import LINKING
+from arrowlp_core.model.labels import LINKING
 
 SMALL_BLOCK_ROWS = 100
 """Below this, a call of the solver costs more than its pivots."""

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from arrowlp_core.arrow import BlockProblem
-from arrowlp_core.model import Model
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure import advice
 from arrowlp_core.structure.planning import ONE_BLOCK, plan_for, warn_of_own_blocks, with_blocks
 from arrowlp_core.structure.ranges import coefficient_ranges

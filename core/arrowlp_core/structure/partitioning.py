@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.labels import LINKING, column_blocks
+from arrowlp_core.model.labels import LINKING, column_blocks
 from arrowlp_core.structure.grouping import runs
 
 IMBALANCE_PER_MILLE = 200

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.arrow import BlockProblem
-from arrowlp_core.model import Model
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.shape import settled_labels
 
 BORDER_SHARE = 0.06

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

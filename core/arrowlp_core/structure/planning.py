@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from arrowlp_core.errors import ModelWarning
-from arrowlp_core.labels import LINKING, UNSTATED
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.labels import LINKING, UNSTATED
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.chains import with_chains_as_variables
 from arrowlp_core.structure.grouping import runs
 from arrowlp_core.structure.plan import Plan

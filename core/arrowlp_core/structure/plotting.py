@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from arrowlp_core.atomic import atomic_write, require_writable
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.structure.inspection import Inspection
 from arrowlp_core.structure.picture import arrow_picture
 

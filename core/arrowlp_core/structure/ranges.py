@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.arrow import Block, BlockProblem, Border
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.arrow import Block, BlockProblem, Border
+from arrowlp_core.model.problem import Problem
 
 KINDS = ("matrix", "cost", "row_bounds", "col_bounds")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from arrowlp_core.arrays import Ints
-from arrowlp_core.arrow import BlockProblem
-from arrowlp_core.labels import LINKING, column_blocks
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.labels import LINKING, column_blocks
+from arrowlp_core.model.problem import Problem
 
 FEW_LINKING_ROWS = 5
 """Beside linking variables, more linking rows than this take hundreds of rounds."""

@@ -7,8 +7,8 @@ import json
 from typing import Any
 
 from arrowlp_core.formats.result_fields import plain
-from arrowlp_core.model import Model
-from arrowlp_core.result import Result
+from arrowlp_core.model.base import Model
+from arrowlp_core.results.result import Result
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_service.dashboard import ONLY_TEXT, STATIC
 from arrowlp_service.dashboard.bundle import bundle

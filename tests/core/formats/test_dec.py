@@ -6,8 +6,8 @@ from arrowlp_core.errors import InputError
 from arrowlp_core.formats.dec import write_dec
 from arrowlp_core.formats.mps_writer import write_mps
 from arrowlp_core.formats.reading import read
-from arrowlp_core.labels import LINKING, UNSTATED
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.labels import LINKING, UNSTATED
+from arrowlp_core.model.problem import Problem
 from tests.core.formats.samples import DEC, MPS, warning
 
 PLANTS = "Minimize\n 3 u - 4 x - 2 y\nSubject To\n a: x - u <= 1\n b: y - u <= 2\n link: x + y <= 9\nEnd\n"

@@ -11,8 +11,8 @@ import pytest
 
 import arrowlp
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.reading import read
-from arrowlp_core.limits import Limits
 from tests.core.formats.samples import DEC, LP, MPS, WORKSHOP, contents, warning
 
 ENCODINGS = ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]

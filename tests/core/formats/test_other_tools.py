@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from arrowlp_core.examples import make
 from arrowlp_core.formats.mps_writer import write_mps
 from arrowlp_core.formats.reading import read
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 from tests.highs_reference import load, optimum
 
 pytestmark = pytest.mark.filterwarnings("ignore::arrowlp_core.errors.ModelWarning")

@@ -14,7 +14,7 @@ from arrowlp_core.formats.mps_writer import write_mps
 from arrowlp_core.formats.name_table import NameTable
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.words import Words, number
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 from tests.core.formats.samples import DEC, LP, MPS, contents
 
 INSERTS = """RHS ROWS COLUMNS RANGES BOUNDS ENDATA NAME OBJSENSE OBJNAME MAX 'MARKER' 'INTORG' N E FR BV MI

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from arrowlp_core.assembly import whole_problem
 from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.smps import read_smps
-from arrowlp_core.limits import Limits
+from arrowlp_core.model.assembly import whole_problem
 from tests.highs_reference import optimum
 
 pytestmark = pytest.mark.filterwarnings("error", 'ignore:.*N row "spare" is dropped')

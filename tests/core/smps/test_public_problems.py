@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import arrowlp
-from arrowlp_core.assembly import whole_problem
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.smps import read_smps
-from arrowlp_core.verifier import measure
+from arrowlp_core.model.assembly import whole_problem
+from arrowlp_core.verify.verifier import measure
 from tests.highs_reference import optimum
 
 pytestmark = pytest.mark.filterwarnings("ignore::arrowlp_core.errors.ModelWarning")

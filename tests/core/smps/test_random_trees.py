@@ -6,8 +6,8 @@ import pickle
 import numpy as np
 import pytest
 
-from arrowlp_core.assembly import whole_problem
 from arrowlp_core.formats.smps import read_smps, reading
+from arrowlp_core.model.assembly import whole_problem
 
 
 class RandomProgram:

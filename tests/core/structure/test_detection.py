@@ -6,8 +6,8 @@ import pytest
 import scipy.sparse as sp
 
 from arrowlp_core import examples
-from arrowlp_core.problem import Problem
-from arrowlp_core.slicing import arrow_form
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.slicing import arrow_form
 from arrowlp_core.structure import graph
 from arrowlp_core.structure.grouping import runs
 from arrowlp_core.structure.planning import with_blocks

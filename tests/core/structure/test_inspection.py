@@ -7,8 +7,8 @@ import pytest
 import scipy.sparse as sp
 
 import arrowlp as api
-from arrowlp_core.assembly import whole_problem
 from arrowlp_core.formats.mps_writer import write_mps
+from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.structure.advice import on_structure
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_core.structure.shape import Shape

@@ -8,13 +8,13 @@ import scipy.sparse as sp
 from arrowlp_core import examples
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.formats.reading import read
-from arrowlp_core.labels import column_blocks
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.labels import column_blocks
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure import planning
 from arrowlp_core.structure.detection import detect
 from arrowlp_core.structure.planning import make_plan
 from arrowlp_core.structure.shape import relabelled, shape_of
-from arrowlp_core.verifier import measure
+from arrowlp_core.verify.verifier import measure
 from tests.highs_reference import optimum
 from tests.structured_models import RING, linked_by_rows, storage, tangle, unlabelled
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Sparse
-from arrowlp_core.arrow import Block, BlockMatrices
+from arrowlp_core.model.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, Interrupted, Query
 from arrowlp_workers.simplex.entries import MOST_FAILURES, Entries

@@ -26,7 +26,7 @@ from arrowlp_core.formats.lp.tokens import (
 )
 from arrowlp_core.formats.refusals import not_a_number, not_linear, too_large, too_long
 from arrowlp_core.formats.text import Source, quoted
-from arrowlp_core.problem import INFINITE_BOUND
+from arrowlp_core.model.problem import INFINITE_BOUND
 
 
 @dataclass

@@ -13,7 +13,7 @@ from arrowlp_core.formats.refusals import integers_refused, not_linear, several_
 from arrowlp_core.formats.stated import Stated, require_room
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import Words
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 
 def read_lp(source: Source, relax: bool = False) -> Problem:

@@ -17,7 +17,7 @@ from arrowlp_core.formats.name_table import PackedNames
 from arrowlp_core.formats.refusals import integers_refused, not_linear
 from arrowlp_core.formats.stated import require_room
 from arrowlp_core.formats.text import LineError, Source, quoted
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.problem import Problem
 
 _SENSES = {start + end: start == "MAX" for start in ("MIN", "MAX") for end in ("", "IMIZE", "IMISE", "IMUM")}
 _STAGES = {"OBJNAME": 0, "ROWS": 1, "COLUMNS": 2, "RHS": 3, "RANGES": 3, "BOUNDS": 3}

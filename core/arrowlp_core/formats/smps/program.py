@@ -7,10 +7,10 @@ from itertools import chain
 import numpy as np
 
 from arrowlp_core.arrays import Ints
-from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.formats.smps.subtrees import Span, Subtrees
 from arrowlp_core.formats.smps.tree import first_scenario
-from arrowlp_core.names import LazyNames
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.names import LazyNames
 
 
 class StochasticProgram(BlockProblem):

@@ -11,6 +11,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Ints
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.companions import companion
 from arrowlp_core.formats.smps.core_file import Core
 from arrowlp_core.formats.smps.distribution import Factor, Scenario
@@ -23,7 +24,6 @@ from arrowlp_core.formats.smps.stoch import StochParser, too_early
 from arrowlp_core.formats.smps.subtrees import Subtrees, choose_cut
 from arrowlp_core.formats.smps.tree import Level, TreeBuilder, resampled
 from arrowlp_core.formats.smps.values import check_bounds, settle_values
-from arrowlp_core.limits import Limits
 
 _SAMPLE = "Draw a sample with --scenarios N --seed S"
 _BEYOND_ANY_MACHINE = 10**9

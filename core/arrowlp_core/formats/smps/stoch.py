@@ -7,12 +7,12 @@ from typing import Any, cast, get_args
 import numpy as np
 
 from arrowlp_core.arrays import Floats
+from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.smps.distribution import Factor, Mode, Scenario
 from arrowlp_core.formats.smps.elements import Elements
 from arrowlp_core.formats.smps.periods import Periods
 from arrowlp_core.formats.smps.records import Records, is_number
 from arrowlp_core.formats.text import suggestion
-from arrowlp_core.limits import Limits
 
 _LAWS = {"INDEP": ("DISCRETE", "NORMAL", "UNIFORM"), "BLOCKS": ("DISCRETE",), "SCENARIOS": ("DISCRETE",)}
 _UNSUPPORTED = ("SIMPLE", "ROBUST", "PLINQUAD", "CHANCE", "ICC", "NODES", "DISTRIB")

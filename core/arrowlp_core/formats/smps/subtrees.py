@@ -11,9 +11,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
-from arrowlp_core.arrow import Block, BlockMatrices, Border
 from arrowlp_core.formats.smps.stages import Entries, Stage
 from arrowlp_core.formats.smps.tree import Level, ancestors
+from arrowlp_core.model.arrow import Block, BlockMatrices, Border
 
 # A stage, with the first and the end of a range of its nodes.
 Span: TypeAlias = tuple[int, int, int]

@@ -10,7 +10,7 @@ from arrowlp_core.formats.smps.program import StochasticProgram
 from arrowlp_core.formats.smps.records import Records
 from arrowlp_core.formats.smps.stages import Pattern
 from arrowlp_core.formats.smps.tree import Level, first_scenario
-from arrowlp_core.problem import INFINITE_BOUND
+from arrowlp_core.model.problem import INFINITE_BOUND
 
 _MAY_BE_INFINITE = ("rhs", "lower", "upper")
 

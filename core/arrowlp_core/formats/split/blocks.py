@@ -10,9 +10,9 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.arrow import Block, BlockMatrices, Border
 from arrowlp_core.formats.split import files
 from arrowlp_core.formats.split.files import Vectors
+from arrowlp_core.model.arrow import Block, BlockMatrices, Border
 
 if TYPE_CHECKING:
     from arrowlp_core.formats.split.manifest import Manifest

@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Sparse
-from arrowlp_core.arrow import Block, Border
 from arrowlp_core.errors import InputError
-from arrowlp_core.problem import INFINITE_BOUND
+from arrowlp_core.model.arrow import Block, Border
+from arrowlp_core.model.problem import INFINITE_BOUND
 
 MANIFEST, BORDER = "manifest.json", "border.npy"
 SUBFOLDERS = ("blocks", "matrices", "names", "order")

@@ -9,7 +9,7 @@ from pathlib import Path
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_json import decode, encode
 from arrowlp_core.formats.split.files import damaged, unreadable
-from arrowlp_core.names import LazyNames
+from arrowlp_core.model.names import LazyNames
 
 PAGE = 65536
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from arrowlp_core.arrow import BlockProblem
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.split import files
 from arrowlp_core.formats.split.blocks import Axis, FolderBlocks
 from arrowlp_core.formats.split.names import PagedNames
-from arrowlp_core.names import NumberedNames
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.names import NumberedNames
 
 
 class SplitProblem(BlockProblem):

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.arrow import Block, Border
-from arrowlp_core.atomic import atomic_write
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.formats.split import files
 from arrowlp_core.formats.split.names import PageWriter
+from arrowlp_core.model.arrow import Block, Border
 
 
 def require_vacant(folder: Path) -> None:

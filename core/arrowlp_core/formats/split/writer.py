@@ -11,14 +11,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Sparse
-from arrowlp_core.arrow import Block, BlockMatrices, BlockProblem, Blocks, Border
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.split.files import Vectors
 from arrowlp_core.formats.split.store import Store
-from arrowlp_core.model import Model
-from arrowlp_core.names import NumberedNames
+from arrowlp_core.model.arrow import Block, BlockMatrices, BlockProblem, Blocks, Border
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.names import NumberedNames
+from arrowlp_core.model.problem import INFINITE_BOUND, Problem, canonical_matrix, with_infinities
 from arrowlp_core.options import Options
-from arrowlp_core.problem import INFINITE_BOUND, Problem, canonical_matrix, with_infinities
 
 
 class SplitWriter:
@@ -142,7 +142,7 @@ def write_split(model: Model, folder: str | os.PathLike[str], *, blocks: int | N
 
 
 def _in_blocks(problem: Problem, count: int | None) -> tuple[Problem, Border, Blocks]:
-    from arrowlp_core.slicing import arrow_form
+    from arrowlp_core.model.slicing import arrow_form
     from arrowlp_core.structure.chains import with_chains_as_variables
     from arrowlp_core.structure.planning import with_blocks
 

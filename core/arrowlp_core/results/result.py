@@ -125,6 +125,6 @@ class Result:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"
 
     def _repr_html_(self) -> str:
-        from arrowlp_core.notebook import summary_html
+        from arrowlp_core.results.notebook import summary_html
 
         return summary_html(self)

@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from arrowlp_core import spill
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.arrow import Block, BlockMatrices, BlockProblem, Border
-from arrowlp_core.model import Model
-from arrowlp_core.problem import Problem
+from arrowlp_core.files import spill
+from arrowlp_core.model.arrow import Block, BlockMatrices, BlockProblem, Border
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
 
 RAY_TOLERANCE = 1e-6
 # A sum that is smaller than this share of its terms has no sign that floating point can vouch for.

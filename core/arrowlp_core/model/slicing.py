@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.arrow import Block, BlockMatrices, Border
-from arrowlp_core.labels import LINKING, column_blocks
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.arrow import Block, BlockMatrices, Border
+from arrowlp_core.model.labels import LINKING, column_blocks
+from arrowlp_core.model.problem import Problem
 
 
 def arrow_form(problem: Problem) -> tuple[Border, "SlicedBlocks"]:

@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
-from arrowlp_core.model import Model
+from arrowlp_core.model.base import Model
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Self
 
-from arrowlp_core.names import NumberedNames
+from arrowlp_core.model.names import NumberedNames
 
 
 class Model(ABC):

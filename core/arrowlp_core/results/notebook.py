@@ -7,7 +7,7 @@ from html import escape
 
 import numpy as np
 
-from arrowlp_core.result import Result, Round
+from arrowlp_core.results.result import Result, Round
 
 WIDTH, HEIGHT, LEFT, BOTTOM, MARGIN = 360, 180, 40, 20, 8
 MOST_POINTS = 300

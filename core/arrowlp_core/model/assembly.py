@@ -6,9 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.arrow import Block, BlockProblem, Border
-from arrowlp_core.labels import LINKING
-from arrowlp_core.problem import Problem
+from arrowlp_core.model.arrow import Block, BlockProblem, Border
+from arrowlp_core.model.labels import LINKING
+from arrowlp_core.model.problem import Problem
 
 
 def whole_problem(model: BlockProblem) -> Problem:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.atomic import atomic_write, require_writable
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.atomic import atomic_write, require_writable
 
 FORMAT = 1
 FILE_NAME = "checkpoint.npz"

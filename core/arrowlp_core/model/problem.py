@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.errors import InputError
-from arrowlp_core.labels import numbered_blocks
-from arrowlp_core.model import Model
-from arrowlp_core.names import LazyNames, NumberedNames
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.labels import numbered_blocks
+from arrowlp_core.model.names import LazyNames, NumberedNames
 
 INFINITE_BOUND = 1e20
 _NO_BOUND = {"row_lower": -np.inf, "row_upper": np.inf, "col_lower": -np.inf, "col_upper": np.inf}

@@ -8,14 +8,14 @@ from typing import get_args
 
 import numpy as np
 
-from arrowlp_core import spill
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
-from arrowlp_core.arrow import BlockProblem
-from arrowlp_core.model import Model
+from arrowlp_core.files import spill
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
-from arrowlp_core.problem import Problem
-from arrowlp_core.result import Result, Status
-from arrowlp_core.verifier import ROUNDING, measure, proves_infeasible, proves_unbounded
+from arrowlp_core.results.result import Result, Status
+from arrowlp_core.verify.verifier import ROUNDING, measure, proves_infeasible, proves_unbounded
 
 # How far a stated number may lie from the computed one, over 1 + its size. Another machine may add in another order.
 AGREEMENT = 1e-9

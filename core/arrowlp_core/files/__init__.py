@@ -1,0 +1,1 @@
+"""Atomic writing, vectors on disk, and the limits on what is read."""

@@ -1,0 +1,1 @@
+"""A linear program: whole, or as a border and blocks."""

@@ -1,0 +1,1 @@
+"""What a solve leaves behind: its result and its checkpoint."""

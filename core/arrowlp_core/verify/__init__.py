@@ -1,0 +1,1 @@
+"""The proofs. Nothing here uses a solver."""
