@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from arrowlp_core.model.base import Model
     from arrowlp_core.options import Options
     from arrowlp_core.results.result import Result
+    from arrowlp_master.driver.preparation import Prepared
     from arrowlp_master.monitor import Monitor
-    from arrowlp_master.preparation import Prepared
 
 FilePath = str | os.PathLike[str]
 READ_OPTIONS = {"relax": bool, "scenarios": int, "seed": int}
@@ -46,7 +46,7 @@ def solve_model(
     size_hint: int = 0,
 ) -> Result:
     from arrowlp_core.formats.result_files import read_result
-    from arrowlp_master.solving import solve
+    from arrowlp_master.driver.solving import solve
 
     if isinstance(warm_start, str | os.PathLike):
         warm_start = read_result(warm_start)
@@ -56,7 +56,7 @@ def solve_model(
 
 
 def _warn_of_idle_checkpoint(prepared: Prepared) -> None:
-    from arrowlp_master.resuming import why_no_start
+    from arrowlp_master.driver.resuming import why_no_start
 
     if reason := why_no_start(prepared):
         warnings.warn(f"no checkpoint is kept, because {reason}", ModelWarning, stacklevel=2)

@@ -81,7 +81,7 @@ class Served:
     def kill(self):
         """kill -9 of the service and all below it. Ray's keeper is left to remove its temporary folder."""
         if self.process.poll() is None:
-            others = set(self.processes()) - set(self.processes("cluster.keeper"))
+            others = set(self.processes()) - set(self.processes("cluster.supervisor"))
             self.process.kill()
             _signal(others, signal.SIGKILL)
         self.process.wait()

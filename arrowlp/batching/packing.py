@@ -17,13 +17,13 @@ from arrowlp.batching.watching import Cancelled, TaskLost, watched, with_pulse
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import dump_result
+from arrowlp_master.actors.actor_group import Crew
 from arrowlp_master.cluster import default_workers, ray_session
-from arrowlp_master.crew import Crew
+from arrowlp_master.driver.executor import RAY_NONZEROS
+from arrowlp_master.driver.preparation import Prepared
+from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pool import patience_seconds
-from arrowlp_master.preparation import Prepared
-from arrowlp_master.solving import solve
-from arrowlp_master.staffing import RAY_NONZEROS
+from arrowlp_master.pools.pool import patience_seconds
 
 # So small a batch is done before Ray has started.
 INLINE_NONZEROS, INLINE_MODELS = 100_000, 8

@@ -13,8 +13,8 @@ from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import dump_result
 from arrowlp_core.options import Options
+from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.solving import solve
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,11 @@ class Request:
 
 
 def preload() -> None:
-    for module in ("arrowlp_master.whole", "arrowlp_master.loop", "arrowlp_workers.shard"):
+    for module in (
+        "arrowlp_master.methods.whole.method",
+        "arrowlp_master.rounds.loop",
+        "arrowlp_workers.subproblems.shard",
+    ):
         importlib.import_module(module)
 
 

@@ -9,7 +9,7 @@ from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Fault, Result, Round
 
 if TYPE_CHECKING:
-    from arrowlp_master.preparation import Prepared
+    from arrowlp_master.driver.preparation import Prepared
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,10 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_core.results.result import PROVEN, Result
 from arrowlp_core.structure.picture import arrow_picture
-from arrowlp_master.crew import Crew
+from arrowlp_master.actors.actor_group import Crew
+from arrowlp_master.driver.preparation import Prepared
+from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.preparation import Prepared
-from arrowlp_master.solving import solve
 from arrowlp_service import folders
 from arrowlp_service.children import Message, Send
 from arrowlp_service.loading import in_clients_terms, load_model, load_warm_start

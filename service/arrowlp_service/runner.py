@@ -12,9 +12,9 @@ import psutil
 
 from arrowlp_core import examples
 from arrowlp_core.errors import InputError
+from arrowlp_master.actors.actor_group import Crew, CrewLost
 from arrowlp_master.cluster import ray_session
-from arrowlp_master.crew import Crew, CrewLost
-from arrowlp_master.solving import solve
+from arrowlp_master.driver.solving import solve
 from arrowlp_service.children import Message, Send, attach
 from arrowlp_service.execution import Execution
 from arrowlp_service.loading import in_clients_terms

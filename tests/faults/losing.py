@@ -4,12 +4,12 @@ import threading
 from dataclasses import replace
 
 from arrowlp_core.options import Options
-from arrowlp_master.loop import Loop
+from arrowlp_master.checking.scattered import gathered, scratch_for
+from arrowlp_master.driver.preparation import prepare
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pool import WorkerLost
-from arrowlp_master.preparation import prepare
-from arrowlp_master.scattered import gathered, scratch_for
-from arrowlp_workers.shard import Shard
+from arrowlp_master.pools.pool import WorkerLost
+from arrowlp_master.rounds.loop import Loop
+from arrowlp_workers.subproblems.shard import Shard
 
 
 class LosingPool:

@@ -14,8 +14,9 @@ import arrowlp
 from arrowlp import ModelWarning
 from arrowlp_core.options import Options
 from arrowlp_master import crew as crews
-from arrowlp_master import solving, staffing
-from arrowlp_master.crew import Crew, CrewLost
+from arrowlp_master.actors.actor_group import Crew, CrewLost
+from arrowlp_master.driver import executor as staffing
+from arrowlp_master.driver import solving
 from arrowlp_master.monitor import Monitor
 from tests import commands
 from tests.faults.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
@@ -160,7 +161,7 @@ def test_replacements_that_die_as_they_start_end_the_solve(new_crew):
     import ray
 
     def spoil_replacements(_):
-        from arrowlp_master import ray_pool
+        from arrowlp_master.pools import ray_pool
 
         ray_pool.new_worker, ray_pool.MOST_FAILED_STARTS = lambda _: dead, 3
 
@@ -175,7 +176,8 @@ def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_str
     import ray
 
     def stream_often_and_replace_nobody(_):
-        from arrowlp_master import progress, ray_pool
+        from arrowlp_master.pools import ray_pool
+        from arrowlp_master.rounds import progress
         from arrowlp_workers.actor import Worker
 
         ray_pool.new_worker = lambda _: ray.remote(num_cpus=1000)(Worker).remote()

@@ -5,8 +5,8 @@ import pytest
 
 import arrowlp
 from arrowlp import InputError, Problem
-from arrowlp_master.loop import Loop
-from arrowlp_master.progress import Stalled
+from arrowlp_master.rounds.loop import Loop
+from arrowlp_master.rounds.progress import Stalled
 from tests import commands
 from tests.faults.models import INFEASIBLE, assert_proven, changed
 from tests.random_lps import highs_verdict, random_arrow

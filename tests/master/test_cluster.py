@@ -107,7 +107,7 @@ def test_sessions_leave_the_process_as_it_was(tmp_path):
     (tmp_path / ("long" * 30)).mkdir()
     script = """
         import ray
-        from arrowlp_master.cluster import lean
+        from arrowlp_master.cluster import fast_start as lean
         sys.path.append(os.getcwd())
         seen = []
         signal.signal(signal.SIGTERM, lambda *_: seen.append("term"))

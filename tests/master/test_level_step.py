@@ -3,9 +3,9 @@ import pytest
 import scipy.sparse as sp
 
 from arrowlp_core.highs import Lp
-from arrowlp_master.cuts import Cuts
-from arrowlp_master.interior import Aim, level_point
-from arrowlp_master.slopes import RowProducts, Slopes
+from arrowlp_master.methods.cutting.level.cuts import Cuts
+from arrowlp_master.methods.cutting.level.projection import Aim, level_point
+from arrowlp_master.methods.cutting.level.slopes import RowProducts, Slopes
 
 
 @pytest.mark.parametrize("density", [0.03, 1.0], ids=["compact", "dense"])

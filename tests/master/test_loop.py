@@ -6,12 +6,14 @@ import pytest
 import arrowlp
 from arrowlp_core import highs
 from arrowlp_core.verify.verifier import measure
-from arrowlp_master import loop, sampling, shared_judge
-from arrowlp_master.balance import rebalanced
-from arrowlp_master.level import LevelSearch
-from arrowlp_master.progress import Stalled
-from arrowlp_workers import highs_block
-from arrowlp_workers.group import Group
+from arrowlp_master.checking import shared as shared_judge
+from arrowlp_master.methods.cutting.balance import rebalanced
+from arrowlp_master.methods.cutting.level import sampling
+from arrowlp_master.methods.cutting.level.search import LevelSearch
+from arrowlp_master.rounds import loop
+from arrowlp_master.rounds.progress import Stalled
+from arrowlp_workers.subproblems import highs_block
+from arrowlp_workers.subproblems.group import Group
 
 
 def test_a_block_that_highs_fails_on_once_is_solved_again_from_scratch(monkeypatch):

@@ -7,8 +7,8 @@ import pytest
 
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
-from arrowlp_master import progress
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.rounds import progress
 from arrowlp_workers.deadline import Deadline
 
 

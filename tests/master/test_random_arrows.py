@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import arrowlp
-from arrowlp_master import cut_model, preparation, sampling
+from arrowlp_master.driver import preparation
+from arrowlp_master.methods.cutting.level import cut_model, sampling
 from tests.random_lps import highs_verdict, in_other_units, random_arrow
 
 SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0"))

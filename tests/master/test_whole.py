@@ -8,8 +8,9 @@ import arrowlp
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
-from arrowlp_master import racing, whole
-from arrowlp_master.exact_rays import exact_column_ray, exact_row_ray
+from arrowlp_master.methods.whole import method as whole
+from arrowlp_master.methods.whole import racing
+from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
 from arrowlp_workers.deadline import Deadline
 from tests.highs_reference import optimum
 from tests.random_lps import highs_verdict, random_arrow

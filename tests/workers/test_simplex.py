@@ -12,9 +12,9 @@ from scipy.optimize import linprog
 import arrowlp
 from arrowlp_core.model.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline
-from arrowlp_workers.messages import Answer, Interrupted, Query
 from arrowlp_workers.simplex.batch import Batches
 from arrowlp_workers.simplex.compiling import entries_by
+from arrowlp_workers.subproblems.messages import Answer, Interrupted, Query
 
 
 @pytest.fixture(scope="module")
@@ -129,7 +129,7 @@ def test_a_short_time_limit_is_not_spent_on_compiling(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     script = """
 import arrowlp
-from arrowlp_master import preparation
+from arrowlp_master.driver import preparation
 preparation.COMPILED_NONZEROS = 0
 print(arrowlp.solve(arrowlp.example("stochastic", 3), time_limit=40).status)
 """

@@ -5,7 +5,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from arrowlp_workers.shard import Shard
+from arrowlp_workers.subproblems.shard import Shard
 
 
 class Worker:

@@ -48,7 +48,7 @@ class PrivateRay:
         arguments = [str(folder), str(self.cpus), manner, str(os.getpid()), *self._preload]
         with (folder / "keeper.log").open("wb") as log:
             self._keeper = subprocess.Popen(
-                [sys.executable, "-P", "-m", "arrowlp_master.cluster.keeper", *arguments],
+                [sys.executable, "-P", "-m", "arrowlp_master.cluster.supervisor", *arguments],
                 env=contained_environment(folder) | self.credentials,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

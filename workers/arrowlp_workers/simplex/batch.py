@@ -10,7 +10,6 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.model.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline
-from arrowlp_workers.messages import Answer, Interrupted, Query
 from arrowlp_workers.simplex.entries import MOST_FAILURES, Entries
 from arrowlp_workers.simplex.layout import (
     LARGEST_NUCLEUS,
@@ -24,6 +23,7 @@ from arrowlp_workers.simplex.layout import (
     Work,
 )
 from arrowlp_workers.simplex.pivoting import INDEX_MASK
+from arrowlp_workers.subproblems.messages import Answer, Interrupted, Query
 
 # A pivot here takes time in proportion to the rows. Beyond so many, HiGHS's hypersparse solves are the faster.
 MOST_ROWS = 10_000

@@ -1,0 +1,1 @@
+"""The `Master` actor with its workers, and replacing a master that is lost."""

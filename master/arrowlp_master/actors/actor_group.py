@@ -1,0 +1,157 @@
+"""A `Master` actor with its `Worker` actors, as the caller of `solve` sees them."""
+
+import math
+import time
+import warnings
+from typing import Any
+
+from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.results.result import Result
+from arrowlp_master.actors.resume_state import Course
+from arrowlp_master.monitor import Monitor
+from arrowlp_master.pools.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, patience_seconds
+from arrowlp_master.pools.pool import CrewLost as CrewLost
+from arrowlp_master.task import Task
+from arrowlp_workers.deadline import Deadline
+
+POLL_SECONDS = 0.1
+REVIVALS = 5
+# On a cluster that others use too, a solve starts after this long with the workers that it has got.
+MUSTER_SECONDS = 10.0
+
+
+class _MasterLost(CrewLost):
+    pass
+
+
+class Crew:
+    """Starts its actors on the connected Ray without waiting for them, and serves one solve after another.
+
+    With `reserve`, each worker holds one of the cluster's CPUs until `close`. The master replaces lost workers. A lost
+    master is replaced here, up to `revivals` times in a solve, and goes on from the last checkpoint.
+    """
+
+    def __init__(self, workers: int, reserve: bool = True, revivals: int = REVIVALS) -> None:
+        self.workers, self._reserve, self._revivals = workers, reserve, revivals
+        self._patience = patience_seconds()
+        self._start_actors()
+
+    def _start_actors(self) -> None:
+        import ray
+        from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+        from arrowlp_master.actors.master import Master
+        from arrowlp_master.pools.ray_pool import new_worker
+
+        self._workers = [new_worker(self._reserve) for _ in range(self.workers)]
+        remote: Any = ray.remote
+        # The master mostly waits for the workers, so it takes no CPU from them.
+        # Beside the caller, it gets the model without a copy, and is lost with no other node.
+        nearby = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
+        master = remote(num_cpus=0, max_concurrency=3, scheduling_strategy=nearby)(Master)
+        self._master = master.remote(self._workers, self._reserve, self._patience)
+        self._started = self._staffed = False
+
+    def wait_ready(self, deadline: Deadline | None = None) -> int:
+        """Returns how many workers the cluster has had room for. That is none only once the `deadline` has passed."""
+        deadline = deadline or Deadline()
+        for _ in range(self._revivals):
+            try:
+                return self._muster(deadline)
+            except _MasterLost:
+                self._restart()
+        return self._muster(deadline)
+
+    def _muster(self, deadline: Deadline) -> int:
+        def count() -> int:
+            return int(self._get(self._master.ready.remote(POLL_SECONDS)))
+
+        present, warned = count(), False
+        short, long = Deadline(MUSTER_SECONDS), Deadline(LAST_WORKER_SECONDS)
+        while present < self.workers and not deadline.passed() and not (present and short.passed()):
+            if long.passed():
+                raise CrewLost(NO_FREE_CPU)
+            if short.passed() and not warned:
+                message = f"no worker has started yet: waiting up to {LAST_WORKER_SECONDS:.0f} s for a free CPU"
+                warnings.warn(message, ModelWarning, stacklevel=2)
+                warned = True
+            present = count()
+        self._staffed = present > 0
+        return present
+
+    def warm_up(self) -> None:
+        """Have the workers load the compiled simplex, while the caller is still reading the model."""
+        for worker in self._workers:
+            worker.warm_up.remote()
+
+    def run(self, task: Task, monitor: Monitor, seconds_gone: float) -> Result:
+        called, course = time.perf_counter() - seconds_gone, Course(task, monitor)
+        for revivals_left in range(self._revivals, -1, -1):
+            try:
+                return course.completed(self._follow(course, monitor, called))
+            except _MasterLost as loss:
+                if not revivals_left:
+                    raise
+                self._patience *= 1.5
+                self._restart()
+                course.resume(str(loss), time.perf_counter() - called)
+            except CrewLost:
+                raise
+            except BaseException:
+                self._master.abandon.remote()
+                raise
+        raise AssertionError("the last try returns or raises")
+
+    def _follow(self, course: Course, monitor: Monitor, called: float) -> Result:
+        master = self._master
+        time_left = (course.task.options.time_limit or math.inf) - (time.perf_counter() - called)
+        if not self._staffed and not self._muster(Deadline(time_left, monitor.stop)):
+            return course.cut_short()
+        self._get(master.begin.remote(course.task, time.perf_counter() - called, monitor.on_solution is not None))
+        while True:
+            for event in self._get(master.events.remote(monitor.stop.is_set(), course.seconds_here, POLL_SECONDS)):
+                if isinstance(event, Result) and event.status != "running":
+                    return event
+                course.take(event)
+
+    def _restart(self) -> None:
+        self.close()
+        self._start_actors()
+
+    def close(self) -> None:
+        """The workers that the master has started die with it."""
+        import ray
+
+        if ray.is_initialized():
+            for actor in (self._master, *self._workers):
+                ray.kill(actor)
+
+    def _get(self, reference: Any) -> Any:
+        import ray
+
+        try:
+            self._await(reference)
+            reply = ray.get(reference)
+        except ray.exceptions.RayTaskError as error:
+            cause: Any = error
+            while isinstance(cause, ray.exceptions.RayTaskError):
+                cause = cause.cause
+            if isinstance(cause, InputError | CrewLost):  # Ray adds a traceback at each hop
+                raise cause from None
+            raise
+        except ray.exceptions.RayError as error:
+            raise _MasterLost("the master died") from error
+        self._started = True
+        return reply
+
+    def _await(self, reference: Any) -> None:
+        """A master that is busy still answers pings. One that has not started yet gets longer."""
+        import ray
+
+        ping, silent_seconds = None, 0
+        while not ray.wait([reference], timeout=1)[0]:
+            if ping is None or ray.wait([ping], timeout=0)[0]:
+                ping, silent_seconds = self._master.ping.remote(), 0
+            silent_seconds += 1
+            if silent_seconds > max(3 * self._patience, 0 if self._started else 120):
+                raise _MasterLost("the master stopped answering")

@@ -1,0 +1,139 @@
+"""From a model to its result: plan the blocks, choose where to run, and label what comes back."""
+
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+from arrowlp_core.model.base import Model
+from arrowlp_core.options import Options
+from arrowlp_core.results.checkpoint import CheckpointFolder
+from arrowlp_core.results.result import Result
+from arrowlp_master.actors.actor_group import Crew
+from arrowlp_master.checking.scattered import scratch_for
+from arrowlp_master.driver.executor import RAY_FILE_BYTES, RAY_NONZEROS, muster, start_crew, wants_ray
+from arrowlp_master.driver.far_bounds import solve_nearer
+from arrowlp_master.driver.labelling import Labeller, writable
+from arrowlp_master.driver.preparation import Prepared, prepare
+from arrowlp_master.driver.resuming import Checkpointer, require_pair, with_start
+from arrowlp_master.monitor import Monitor
+from arrowlp_master.task import Task
+from arrowlp_workers.deadline import Deadline
+
+
+def solve(
+    model: Model | Callable[[], Model],
+    options: Options | None = None,
+    monitor: Monitor | None = None,
+    crew: Crew | None = None,
+    size_hint: int = 0,
+    *,
+    warm_start: Result | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Solve on `crew`, or wherever the options say.
+
+    `model` may be a function that reads the model from a file of `size_hint` bytes. Ray then starts meanwhile.
+    `checkpoint` is a folder. One found there comes before the `warm_start`.
+    """
+    options, monitor, called = options or Options(), monitor or Monitor(), time.perf_counter()
+    read: Callable[[], Model] = (lambda: model) if isinstance(model, Model) else model
+    if warm_start is not None:
+        require_pair(warm_start)
+    folder = None if checkpoint is None else CheckpointFolder(checkpoint)
+    with ExitStack() as stack:
+        prepared, crew = _prepare_and_staff(read, options, crew, size_hint, stack)
+        prepared = with_start(prepared, monitor, folder, warm_start)
+        if folder:
+            checkpointer = Checkpointer(folder, prepared.digest)
+            stack.callback(checkpointer.flush)
+            monitor = replace(monitor, on_checkpoint=checkpointer.offer)
+        stack.enter_context(scratch_for(prepared.task))
+        if monitor.on_prepared:
+            monitor.on_prepared(prepared)
+        stack.enter_context(_interrupt_stops(monitor.stop))
+        crew = crew if prepared.task else None
+        time_left = (options.time_limit or math.inf) - (time.perf_counter() - called)
+        workers = muster(crew, Deadline(time_left, monitor.stop)) if crew else None
+        read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
+        labeller = Labeller(prepared, options, called, read_here, workers)
+        monitor = labeller.watching(monitor)
+
+        def run(task: Task | None) -> Result:
+            return _run(replace(prepared, task=task), options, monitor, crew, time.perf_counter() - called)
+
+        result = run(prepared.task)
+        if result.status == "stalled" and prepared.task:
+            result = solve_nearer(prepared.task, result, run)
+        if result.status == "stalled" and prepared.by_choice:
+            labeller.prepared, labeller.ray_workers = replace(prepared, task=None, reason="its blocks stalled"), None
+            result = run(None)
+        return labeller.final(result)
+
+
+def _prepare_and_staff(
+    read: Callable[[], Model], options: Options, crew: Crew | None, file_bytes: int, stack: ExitStack
+) -> tuple[Prepared, Crew | None]:
+    """Ray starts during the read wherever it is sure to be wanted."""
+    if crew is None and wants_ray(options, file_bytes >= RAY_FILE_BYTES):
+        preparing = _in_background(lambda: prepare(read(), options))
+        crew = start_crew(stack, options, file_bytes >= RAY_FILE_BYTES)
+        return preparing.result(), crew
+    prepared = prepare(read(), options)
+    if crew is None and prepared.task and wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
+        crew = start_crew(stack, options, prepared.task.compiled)
+    return prepared, crew
+
+
+def _run(prepared: Prepared, options: Options, monitor: Monitor, crew: Crew | None, seconds_gone: float) -> Result:
+    if crew is not None and prepared.task:
+        return writable(crew.run(prepared.task, monitor, seconds_gone))
+    from threadpoolctl import threadpool_limits
+
+    from arrowlp_master.methods.whole.method import solve_whole
+    from arrowlp_master.pools.pool import InlinePool
+    from arrowlp_master.rounds.loop import Loop
+
+    if prepared.task is None:
+        deadline = Deadline((options.time_limit or math.inf) - seconds_gone, monitor.stop)
+        return solve_whole(prepared.whole(), options, deadline)
+    with threadpool_limits(1):
+        return Loop(prepared.task, InlinePool(monitor.stop), monitor, seconds_gone).run()
+
+
+def _in_background(work: Callable[[], Prepared]) -> Future[Prepared]:
+    """In a daemon thread, so that Ctrl-C need not wait for a long read."""
+    future: Future[Prepared] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+@contextmanager
+def _interrupt_stops(stop: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C asks for the best pair so far. A second one interrupts as usual."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def handle(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""The method protocol, and a folder for each method."""

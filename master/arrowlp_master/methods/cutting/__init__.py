@@ -1,0 +1,1 @@
+"""Cutting-plane methods on the border: what level, nerml and ellipsoid share."""

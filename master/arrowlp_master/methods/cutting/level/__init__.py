@@ -1,0 +1,1 @@
+"""The level method: two models of cuts, and a projection on their level sets."""

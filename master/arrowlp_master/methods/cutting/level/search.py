@@ -1,0 +1,273 @@
+"""The level method on the saddle-point problem of the border: two models, and a step into each one's level set."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core.arrays import Floats, Mask
+from arrowlp_core.model.arrow import Border
+from arrowlp_core.results.checkpoint import Checkpoint
+from arrowlp_core.results.result import Certificate
+from arrowlp_master.checking.scattered import Vector
+from arrowlp_master.methods.cutting.artificial_bounds import Guards
+from arrowlp_master.methods.cutting.level.cut_model import CutModel
+from arrowlp_master.methods.cutting.level.lower_model import LowerModel
+from arrowlp_master.methods.cutting.level.upper_model import UpperModel
+from arrowlp_master.methods.cutting.oracle import Oracle
+from arrowlp_workers.subproblems.messages import Interrupted, Query
+from arrowlp_workers.subproblems.shard import Weights
+
+# The level lies this share of the resolution from a model's value. From a half on, the two models' levels would cross.
+LEVEL_SHARE = 0.4
+IDLE_ROUNDS = 8
+WIDENING = 10.0
+NEAR_WALL, STRETCH = 0.4, 3.0
+# With more linking rows than this beside linking variables, cuts by group make the lower model large and ill-posed.
+THIN_BORDER = 5
+
+
+class LevelSearch:
+    def __init__(self, border: Border, oracle: Oracle, guards: Guards, replay: Sequence[Floats] = ()) -> None:
+        """The search begins with the points to `replay`, or else with the centre of the guards."""
+        self.border, self.oracle, self.guards = border, oracle, guards
+        detached = _detached_columns(border, oracle.survey.variable_blocks > 0)
+        self._variables, self._rows = int((~detached).sum()), border.linking_rows
+        groups = oracle.groups
+        lower_groups = 1
+        if self._variables and self._rows <= THIN_BORDER:
+            lower_groups = min(groups, 250 // max(self._rows, 1))
+        upper_groups = 1 if self._variables else groups
+        self.lower = LowerModel(border, guards, lower_groups, groups, self._memory(lower_groups))
+        self.upper = UpperModel(
+            border, guards, detached, upper_groups, groups, self._memory(upper_groups) if self._rows else 0
+        )
+        self._points: dict[int, Floats] = {}
+        self._queue = list(replay) or [np.concatenate([guards.value_centre, guards.price_centre])]
+        self._losses = oracle.losses
+        self._lost: set[int] = set()
+        """The points whose cuts still hold, but whose vectors went with a worker."""
+        self.rounds = 0
+        self.lower_value, self.upper_value = -math.inf, math.inf
+        self._share, self._idle = LEVEL_SHARE, 0
+        self.penalty_widenings = self.box_widenings = 0
+
+    def _memory(self, groups: int) -> int:
+        """How many cuts a model keeps. The workers keep the blocks' vectors for those alone."""
+        return 20 * groups + 6 * (self._variables + self._rows) + 30
+
+    @property
+    def resolution(self) -> float:
+        return self.upper_value - self.lower_value
+
+    def advance(self) -> None:
+        """One round: ask the blocks at the next point, and bring both models and their guards up to date."""
+        self._queue = self._queue or [self._step()]
+        value = self._ask(self.rounds, self._queue[0])
+        del self._queue[0]
+        self.rounds += 1
+        if self.rounds == 1:
+            self.lower_value = self.upper_value = value
+        elif self._queue:
+            return
+        before = self.resolution
+        self._minimise()
+        self._adapt_share(before)
+        if not self._queue and (self._widen() or self._make_way()):
+            self._minimise()
+        in_use = {*self.lower.cuts.point.tolist(), *self.upper.cuts.point.tolist()}
+        self._points = {point: vector for point, vector in self._points.items() if point in in_use}
+
+    def _ask(self, number: int, point: Floats) -> float:
+        """Add the blocks' answers at a point to both models, and return their size."""
+        guards, count = self.guards, len(self.border.cost)
+        query = Query(point[:count], point[count:], guards.penalties, guards.penalty_factor, guards.box)
+        useless = {number, *self._lost_points()}
+        answers = self.oracle.evaluate(number, query, (_kept(self.upper, useless), _kept(self.lower, useless)))
+        self._points[number] = point
+        self._lost.discard(number)
+        self.lower.add(number, query, answers)
+        self.upper.add(number, query, answers)
+        return float(np.abs(answers.dual_value).sum())
+
+    def _lost_points(self) -> set[int]:
+        if self._losses != self.oracle.losses:
+            self._losses, self._lost = self.oracle.losses, set(self._points)
+        return self._lost
+
+    def _weighty_points(self) -> set[int]:
+        return self.lower.cuts.weighty_points() | self.upper.cuts.weighty_points()
+
+    def _restore_vectors(self) -> None:
+        """Ask again at the lost points that the certificate rests on. By the end of a solve, few do."""
+        while needed := self._weighty_points() & self._lost_points():
+            try:
+                for number in sorted(needed, reverse=True):
+                    self._ask(number, self._points[number])
+            except Interrupted:
+                if not all(model.drop(self._lost) for model in (self.lower, self.upper)):
+                    raise
+            finally:
+                # A degenerate block may have answered differently.
+                self._minimise()
+
+    def checkpoint(self) -> Checkpoint:
+        if self._queue:  # amid a replay, which began with the best point and has not weighed the others yet
+            asked = [*self._points.values(), *self._queue]
+            best, others = asked[0], asked[1:]
+        else:
+            best = np.concatenate([self.best_values(), self.best_prices()])
+            others = [self._points[number] for number in sorted(self._weighty_points())]
+        points = np.array([*others, best])
+        border, guards = self.border, self.guards
+        return Checkpoint(border.cols, border.rows[: self._rows], points, guards.penalty_factor, guards.box)
+
+    def _minimise(self) -> None:
+        self.upper.minimise(max(1.0, abs(self.upper_value), abs(self.lower_value)))
+        self.upper_value = -self.upper.minimum.value
+        self.lower.minimise(max(1.0, abs(self.upper_value), abs(self.lower_value)))
+        self.lower_value = self.lower.minimum.value
+
+    def _adapt_share(self, before: float) -> None:
+        """A round that does all that the models promised shows them to be accurate, so the next may be bolder."""
+        if self.rounds > 1 and self.resolution <= 1.2 * self._share * before:
+            self._share *= 0.5
+        else:
+            self._share = min(LEVEL_SHARE, self._share * 4)
+        self._share = max(self._share, 0.01)
+        self._idle = self._idle + 1 if self.resolution > 0.99 * before else 0
+
+    def _step(self) -> Floats:
+        room = self._share * self.resolution
+        # In a sliver of a level set the steps may creep. The models' own minima are vertices, which end that.
+        creeping = self._idle >= IDLE_ROUNDS and self._idle % 2 == 0
+        if creeping or room < 1e-11 * max(1.0, abs(self.upper_value)):
+            room = 0.0
+        values, prices = self.best_values(), self.best_prices()
+        if self._variables:
+            values = self.lower.next_values(values, room)
+        if self._rows:
+            prices = self.upper.next_prices(prices, room)
+        return np.concatenate([values, prices])
+
+    def lower_lean(self) -> float:
+        """What the lower value owes to boxes. Only without that is it a bound on the LP."""
+        return float(self.lower.value_leans().sum()) + self.lower.block_lean()
+
+    def upper_lean(self) -> float:
+        """What the upper value owes to penalties."""
+        return float(self.upper.price_leans().sum()) + self.upper.block_lean()
+
+    def _widen(self) -> bool:
+        """Widen the guards that are proven too tight.
+
+        Were a guard twice as wide as the solution needs, no certificate could owe it more than twice its resolution.
+        """
+        guards = self.guards
+        noise = 1e-10 * max(1.0, abs(self.upper_value))
+        allowed = 2 * max(self.resolution, 0.0) + noise
+        leans = self.lower_lean(), 0.0 if guards.exact_penalties else self.upper_lean()
+        # A guard that keeps widening inflates the resolution, and may so hide that the other one is the cause.
+        if max(leans) > allowed and self.box_widenings + self.penalty_widenings >= 3:
+            allowed = 0.01 * allowed + noise
+        boxes, penalties = (lean > allowed for lean in leans)
+        if boxes:
+            self.widen_boxes()
+        if penalties:
+            self.widen_penalties()
+        return boxes or penalties
+
+    def _make_way(self) -> bool:
+        """Stretch a sample's narrow boxes where the best point nears a wall, before rounds are spent on that wall."""
+        guards = self.guards
+        if guards.stretches_left <= 0:
+            return False
+        values = np.abs(self.best_values() - guards.value_centre) > NEAR_WALL * guards.value_radius
+        prices = np.abs(self.best_prices() - guards.price_centre) > NEAR_WALL * guards.price_radius
+        values, prices = values & (self.lower.value_leans() > 0), prices & (self.upper.price_leans() > 0)
+        if not (values.any() or prices.any()):
+            return False
+        guards.value_radius = guards.value_radius * np.where(values, STRETCH, 1.0)
+        guards.price_radius = guards.price_radius * np.where(prices, STRETCH, 1.0)
+        guards.stretches_left -= 1
+        self._apply_guards()
+        return True
+
+    def widen_boxes(self) -> None:
+        leans, block_lean = self.lower.value_leans(), self.lower.block_lean()
+        notable = 0.01 * max(leans.max(initial=0.0), block_lean)
+        # All at once: variables of a kind, such as storage levels, would each take a turn of several rounds.
+        if (leans > notable).any():
+            self.guards.value_radius = self.guards.value_radius * WIDENING
+        if block_lean > notable:
+            self.guards.box *= WIDENING
+        self.box_widenings += 1
+        self._apply_guards()
+
+    def widen_penalties(self) -> None:
+        leans, block_lean = self.upper.price_leans(), self.upper.block_lean()
+        notable = 0.01 * max(leans.max(initial=0.0), block_lean)
+        self.guards.price_radius = self.guards.price_radius * np.where(leans > notable, WIDENING, 1.0)
+        if block_lean > notable:
+            self.guards.penalty_factor *= WIDENING
+        self.penalty_widenings += 1
+        self._apply_guards()
+
+    def cover(self, other: Guards) -> None:
+        self.guards.cover(other)
+        self._apply_guards()
+
+    def _apply_guards(self) -> None:
+        self.lower.apply_guards()
+        self.upper.apply_guards()
+
+    def best_values(self) -> Floats:
+        """The border's part of `x`."""
+        cuts, count = self.upper.cuts, len(self.border.cost)
+        values = np.zeros(count)
+        if self._variables:
+            for point, weight in cuts.weights_by_group()[0].items():
+                values += weight * self._points[point][:count]
+        values[self.upper.detached] = self.upper.minimum.row_duals
+        return np.clip(values, self.border.col_lower, self.border.col_upper)
+
+    def best_prices(self) -> Floats:
+        return -self.lower.minimum.row_duals[: self._rows]
+
+    def recover(self, x: Vector, y: Vector) -> None:
+        """Fill zeroed `x` and `y` with the certificate's averages (Cox 2011, Theorem 5.3.1)."""
+        if self._queue:
+            self._minimise()
+        self._restore_vectors()
+        x[self.border.cols], y[self.border.rows] = self.best_values(), self.lower.border_duals()
+        self.oracle.recover(_weights(self.upper), _weights(self.lower), x, y)
+
+    def certificate(self) -> Certificate:
+        used = np.union1d(*(model.cuts.point[model.cuts.weight != 0] for model in (self.upper, self.lower)))
+        tables = []
+        for cuts in (self.upper.cuts, self.lower.cuts):
+            table, weighty = np.zeros((len(used), cuts.groups)), cuts.weight != 0
+            table[np.searchsorted(used, cuts.point[weighty]), cuts.group[weighty]] = cuts.weight[weighty]
+            tables.append(table)
+        return Certificate(np.array([self._points[point] for point in used.tolist()]), *tables)
+
+
+def _kept(model: CutModel, useless: set[int]) -> list[set[int]]:
+    points = [own - useless for own in model.cuts.points_by_group()]
+    return [points[group] for group in model.group_of]
+
+
+def _weights(model: CutModel) -> Weights:
+    weights = model.cuts.weights_by_group()
+    return {number: weights[group] for number, group in enumerate(model.group_of)}
+
+
+def _detached_columns(border: Border, touched: Mask) -> Mask:
+    """The border's columns that no block depends on, not even through the border's own rows."""
+    pattern = sp.csr_array(abs(border.matrix[border.linking_rows :]))
+    while True:
+        reached = touched | (pattern.T @ (pattern @ touched.astype(float)) > 0)
+        if (reached == touched).all():
+            return ~touched
+        touched = reached

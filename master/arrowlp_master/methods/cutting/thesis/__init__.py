@@ -1,0 +1,1 @@
+"""NERML and the ellipsoid method on the induced problem (Cox 2011, chapter 5)."""

@@ -1,0 +1,1 @@
+"""HiGHS on the whole LP."""

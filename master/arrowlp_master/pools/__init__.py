@@ -1,0 +1,1 @@
+"""The workers as a method sees them: in this process, or as Ray actors."""

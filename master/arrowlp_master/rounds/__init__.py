@@ -1,0 +1,1 @@
+"""The loop that runs any method, with its limits and reports."""
