@@ -23,7 +23,7 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
-from arrowlp_service.refusals import past_limit
+from arrowlp_service.contract.api_errors import past_limit
 
 SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "workers")
 READ_OPTIONS = ("relax", "scenarios", "seed")

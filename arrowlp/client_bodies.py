@@ -23,7 +23,7 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.model.names import NumberedNames
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
-from arrowlp_service.reports import valid_text
+from arrowlp_service.storage.reports import valid_text
 
 CHUNK_BYTES = 1 << 20
 

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     chosen = settings.load(vars(args), os.environ)
-    from arrowlp_service.server import serve
+    from arrowlp_service.http.server import serve
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     logging.getLogger("arrowlp_service").setLevel(logging.INFO)

@@ -6,14 +6,14 @@ import sqlite3
 import time
 
 from arrowlp_core.errors import InputError
-from arrowlp_service.errands import Errands
-from arrowlp_service.exports import Exports
-from arrowlp_service.jobs import Jobs
-from arrowlp_service.lifecycle import MOST_SERVICE_CRASHES, Change
-from arrowlp_service.scheduler import Scheduler
+from arrowlp_service.delivery.exports import Exports
+from arrowlp_service.delivery.streams import Streams
+from arrowlp_service.processes.file_tasks import Errands
+from arrowlp_service.scheduling.scheduler import Scheduler
 from arrowlp_service.settings import Settings
-from arrowlp_service.store import Store
-from arrowlp_service.streams import Streams
+from arrowlp_service.storage.jobs import Jobs
+from arrowlp_service.storage.lifecycle import MOST_SERVICE_CRASHES, Change
+from arrowlp_service.storage.store import Store
 
 log = logging.getLogger(__name__)
 

@@ -4,11 +4,11 @@ import asyncio
 import json
 from concurrent.futures import ThreadPoolExecutor
 
-from arrowlp_service import folders
-from arrowlp_service.jobs import Jobs
-from arrowlp_service.schemas import JobOptions, ModelSize, Structure
-from arrowlp_service.store import Store
-from arrowlp_service.submissions import Intake, Source
+from arrowlp_service.contract.schemas import JobOptions, ModelSize, Structure
+from arrowlp_service.contract.submissions import Intake, Source
+from arrowlp_service.storage import folders
+from arrowlp_service.storage.jobs import Jobs
+from arrowlp_service.storage.store import Store
 
 PICTURE = {"height": 2, "width": 2, "border_rows": 0, "border_cols": 1, "cells": [[0, 0, 1], [0, 1, 1], [1, 1, 1]]}
 

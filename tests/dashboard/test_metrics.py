@@ -12,7 +12,7 @@ import httpx
 import pytest
 import yaml
 
-from arrowlp_service.metrics import Scrape, Totals
+from arrowlp_service.http.metrics import Scrape, Totals
 from tests.browser import program
 from tests.dashboard.histories import add, attempt, falling, with_jobs
 from tests.served import Served, until

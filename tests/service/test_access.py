@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from arrowlp_service.fairness import Turns
+from arrowlp_service.scheduling.fairness import Turns
 from tests.served import Served
 from tests.service.samples import FORM, LP, refusal
 

@@ -10,7 +10,7 @@ import pytest
 
 import arrowlp
 from arrowlp.cli import main
-from arrowlp_service.folders import solution_file
+from arrowlp_service.storage.folders import solution_file
 from tests.served import Served, until
 from tests.service.samples import FORM, MPS, SMPS, assert_verified
 

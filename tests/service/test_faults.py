@@ -20,7 +20,7 @@ HELD = arrowlp.example("capacity")
 VICTIMS = {
     "ray::Master": "master",
     "ray::Worker": "worker",
-    "arrowlp_service.runner": "master",
+    "arrowlp_service.processes.runner": "master",
     "gcs_server": "service",
     "raylet/raylet": "service",
 }

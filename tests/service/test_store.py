@@ -6,8 +6,9 @@ import pytest
 
 from arrowlp.cli import main
 from arrowlp_core.errors import InputError
-from arrowlp_service import folders, settings
-from arrowlp_service.store import DATABASE, MIGRATIONS, Store
+from arrowlp_service import settings
+from arrowlp_service.storage import folders
+from arrowlp_service.storage.store import DATABASE, MIGRATIONS, Store
 from tests.served import Served
 from tests.service.samples import FORM
 

@@ -5,9 +5,9 @@ import hashlib
 
 from fastapi import APIRouter, Request, Response
 
+from arrowlp_service.contract.api_errors import Refusal
 from arrowlp_service.dashboard import ONLY_TEXT, STATIC
 from arrowlp_service.dashboard.bundle import bundle
-from arrowlp_service.refusals import Refusal
 
 ENTRY = STATIC / "app" / "main.js"
 POLICY = (

@@ -12,7 +12,7 @@ from arrowlp_core.results.result import Result
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_service.dashboard import ONLY_TEXT, STATIC
 from arrowlp_service.dashboard.bundle import bundle
-from arrowlp_service.reports import report_of, valid_text
+from arrowlp_service.storage.reports import report_of, valid_text
 
 _PAGE = """<!doctype html>
 <html lang="en">

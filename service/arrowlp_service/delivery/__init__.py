@@ -1,0 +1,1 @@
+"""Events and solutions on their way to a client."""

@@ -1,0 +1,80 @@
+"""A stored solution in the form that a client asks for."""
+
+import asyncio
+import io
+import os
+import weakref
+import zipfile
+from collections.abc import AsyncIterator
+from pathlib import Path
+from typing import BinaryIO, cast
+
+import numpy as np
+
+from arrowlp_core.formats.result_fields import VECTORS, fields_of
+from arrowlp_core.formats.result_files import dump_result, load_result
+from arrowlp_core.formats.result_json import encode_list
+from arrowlp_core.results.result import Status
+from arrowlp_service.processes.file_tasks import Errands
+from arrowlp_service.storage import folders
+
+SMALL_BYTES = 2 << 20
+CHUNK_BYTES = 1 << 20
+MEMBERS = "members"
+"""The format of `"columns": ..., "rows": ...` on one line, for a stream's events."""
+
+
+class Exports:
+    def __init__(self, errands: Errands) -> None:
+        self._errands = errands
+        self._locks: weakref.WeakValueDictionary[Path, asyncio.Lock] = weakref.WeakValueDictionary()
+
+    async def open(self, folder: Path, number: int, status: Status, format: str) -> BinaryIO:
+        """The stored file is opened before anything is awaited, so a newer solution cannot remove it meanwhile."""
+        with folders.solution_file(folder, number).open("rb", buffering=0) as stored:
+            stored_status, size = _peek(stored)
+            if format == "npz" and status == stored_status:
+                return os.fdopen(os.dup(stored.fileno()), "rb")
+            if size <= SMALL_BYTES:
+                await asyncio.to_thread(convert, stored, converted := io.BytesIO(), status, format)
+                converted.seek(0)
+                return converted
+            path = folders.export_file(folder, number, status, format)
+            async with self._locks.setdefault(path, asyncio.Lock()):
+                while True:
+                    try:
+                        return path.open("rb")
+                    except FileNotFoundError:
+                        stored.seek(0)
+                        await self._errands.run(stored, "convert", str(path), status, format)
+
+
+async def chunks(file: BinaryIO) -> AsyncIterator[bytes]:
+    """Closes the file."""
+    with file:
+        while chunk := await asyncio.to_thread(file.read, CHUNK_BYTES):
+            yield chunk
+
+
+def convert(stored: BinaryIO, target: BinaryIO, status: str, format: str) -> None:
+    """A pair is stored as "running", and a job may end with it under another status."""
+    result = load_result(stored, "npz")
+    result.status = cast(Status, status)
+    if format != MEMBERS:
+        dump_result(result, target, format)
+        return
+    fields = fields_of(result)
+    for place, group in enumerate(VECTORS):
+        target.write(b'%s"%s":' % (b"," if place else b"", group.encode()))
+        for inner, (key, items) in enumerate(fields[group].items()):
+            target.write(b'%s"%s":' % (b"," if inner else b"{", key.encode()))
+            target.writelines([b"null"] if items is None else encode_list(items))
+        target.write(b"}")
+
+
+def _peek(stored: BinaryIO) -> tuple[str, int]:
+    """The status in the file, and its size unpacked."""
+    with zipfile.ZipFile(stored) as archive, archive.open("status.npy") as member:
+        found = str(np.lib.format.read_array(member)), sum(entry.file_size for entry in archive.infolist())
+    stored.seek(0)
+    return found

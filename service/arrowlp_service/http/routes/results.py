@@ -1,0 +1,89 @@
+"""What a job yields: its events, its solution, and the views of both that people look at."""
+
+import os
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Response
+from fastapi.responses import StreamingResponse
+
+from arrowlp_service.contract.api_errors import Refusal, no_such_job
+from arrowlp_service.contract.schemas import ENDED, Format, Job, Picture, Report, Solution
+from arrowlp_service.delivery.exports import chunks
+from arrowlp_service.http.routes.common import OwnJob, TheService, refusals
+from arrowlp_service.storage import folders
+
+router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=refusals(404, 422))
+
+MEDIA_TYPES = {"json": "application/json", "npz": "application/octet-stream", "sol": "text/plain"}
+
+
+@router.get(
+    "/events",
+    response_class=Response,
+    responses={
+        200: {"description": "The stream", "content": {"text/event-stream": {}}},
+        204: {"description": "The job has ended, and the reader has had all its events"},
+        **refusals(429),
+    },
+)
+async def follow_job(
+    service: TheService,
+    job: OwnJob,
+    vectors: Annotated[bool, Query(description="Add `columns` and `rows` to each `solution` event")] = False,
+    after: Annotated[int, Header(alias="Last-Event-ID", ge=0, lt=2**53)] = 0,
+) -> Response:
+    """Server-sent events: `state`, `round`, `solution`, `fault`, and last `end`, after which the stream closes."""
+    if job.state in ENDED and after >= job.last_event_id:
+        return Response(status_code=204)
+    return service.streams.respond(job.owner, job.id, min(after, job.last_event_id), vectors)
+
+
+@router.get(
+    "/solution",
+    response_class=Response,
+    responses={
+        200: {"description": "The result file", "content": {media_type: {} for media_type in MEDIA_TYPES.values()}},
+        **refusals(409, 503, 507),
+    },
+)
+async def get_solution(service: TheService, job: OwnJob, format: Format = "json") -> Response:
+    """The best verified pair so far, also while the job runs."""
+    solution, folder = _solution(job), service.jobs.store.job_folder(job.id)
+    try:
+        file = await service.exports.open(folder, solution.number, solution.status, format)
+    except FileNotFoundError:
+        raise no_such_job() from None
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    headers = {"Content-Length": str(size), "Content-Disposition": f'attachment; filename="{job.id}.{format}"'}
+    return StreamingResponse(chunks(file), media_type=MEDIA_TYPES[format], headers=headers)
+
+
+@router.get("/report", responses=refusals(409))
+async def get_report(service: TheService, job: OwnJob) -> Report:
+    """The best pair without its large vectors: linking values and prices by name, rays, and where the time went."""
+    solution = _solution(job)
+    path = folders.report_file(service.jobs.store.job_folder(job.id), solution.number)
+    try:
+        report = Report.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        raise no_such_job() from None
+    report.solution = solution
+    return report
+
+
+@router.get("/picture", response_model=Picture, responses=refusals(409))
+async def get_picture(service: TheService, job: OwnJob) -> Response:
+    try:
+        picture = folders.picture_file(service.jobs.store.job_folder(job.id)).read_bytes()
+    except FileNotFoundError:
+        raise Refusal(409, "the job's model has not been read") from None
+    return Response(picture, media_type="application/json")
+
+
+def _solution(job: Job) -> Solution:
+    if job.solution is not None:
+        return job.solution
+    if job.state not in ENDED:
+        raise Refusal(409, f"the job is {job.state}, and has no solution yet")
+    raise Refusal(409, f"the job has no solution: {job.error or 'it was cancelled before there was one'}")

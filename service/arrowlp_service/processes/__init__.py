@@ -1,0 +1,1 @@
+"""The service's child processes, and what it tells them."""

@@ -1,0 +1,57 @@
+"""Work on a large file, done in a process that lives for it alone. The file is its standard input."""
+
+import asyncio
+import sys
+from pathlib import Path
+from typing import BinaryIO
+
+from arrowlp_service.contract.api_errors import Refusal, disk_full
+from arrowlp_service.processes.children import Child, Message, attach
+from arrowlp_service.storage.store import is_disk_full
+
+AT_ONCE = 2
+
+
+class Errands:
+    def __init__(self) -> None:
+        self._places = asyncio.Semaphore(AT_ONCE)
+
+    async def run(self, file: BinaryIO, *arguments: str) -> Message:
+        async with self._places:
+            child = await Child.start("file_tasks", *arguments, stdin=file.fileno())
+            try:
+                answers = await child.receive()
+            finally:
+                ending = await child.close()
+        if not answers:
+            raise Refusal(503, f"the process that worked on this request {ending}")
+        if "refusal" in answers[0]:
+            raise Refusal(**answers[0]["refusal"])
+        return answers[0]
+
+
+def _do(errand: str, *arguments: str) -> Message:
+    if errand == "check":
+        from arrowlp_service.contract.submissions import check_submission
+
+        return {"intake": check_submission(sys.stdin.buffer.read(), int(arguments[0])).model_dump_json()}
+    from arrowlp_core.files.atomic import atomic_write
+    from arrowlp_service.delivery.exports import convert
+
+    path, status, format = arguments
+    try:
+        with atomic_write(Path(path)) as target:
+            convert(sys.stdin.buffer, target, status, format)
+    except FileNotFoundError:
+        raise Refusal(404, "the job has been deleted") from None
+    except OSError as error:
+        raise disk_full() if is_disk_full(error) else error from None
+    return {}
+
+
+if __name__ == "__main__":
+    send = attach()
+    try:
+        send(_do(*sys.argv[1:]))
+    except Refusal as refusal:
+        send({"refusal": vars(refusal)})

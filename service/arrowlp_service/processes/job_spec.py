@@ -1,0 +1,19 @@
+"""What the service asks of a runner."""
+
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from arrowlp_service.contract.schemas import JobOptions, Solution
+from arrowlp_service.contract.submissions import Source
+
+
+class Order(BaseModel):
+    folder: Path
+    source: Source
+    options: JobOptions
+    workers: int
+    max_unpacked: int
+    max_job_time: float
+    best: Solution | None
+    """Of the job's earlier attempts."""

@@ -1,0 +1,88 @@
+"""From a job's folder to its model. This runs in a runner, never in the API's process."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core import examples
+from arrowlp_core.arrays import Floats
+from arrowlp_core.errors import InputError
+from arrowlp_core.files.limits import Limits
+from arrowlp_core.formats.reading import read
+from arrowlp_core.formats.result_files import read_result
+from arrowlp_core.formats.result_schema import result_from
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Result
+from arrowlp_service.contract.schemas import READING_OPTIONS
+from arrowlp_service.contract.submissions import JSON_FILE, Arrays, Submission, without_mark
+from arrowlp_service.processes.job_spec import Order
+from arrowlp_service.storage import folders
+from arrowlp_service.storage.reports import valid_text
+
+LONGEST_MESSAGE = 2000
+
+
+def load_model(order: Order) -> Model:
+    if order.source.kind == "json":
+        submission = _submission(order)
+        if submission.problem:
+            return _problem(submission.problem, submission.name)
+        assert submission.example is not None
+        return examples.make(**submission.example.model_dump())
+    paths = {part: order.folder / name for part, name in order.source.files.items()}
+    return read(
+        paths["model"],
+        dec=paths.get("dec", False),
+        time=paths.get("time"),
+        stoch=paths.get("stoch"),
+        limits=Limits(size=order.max_unpacked),
+        **order.options.model_dump(include=READING_OPTIONS),
+    )
+
+
+def load_warm_start(order: Order) -> Result | None:
+    if order.options.warm_start is not None:
+        return read_result(folders.warm_start_file(order.folder))
+    if not order.source.has_result:
+        return None
+    if order.source.kind == "files":
+        return read_result(order.folder / order.source.files["warm_start"])
+    try:
+        return result_from(_submission(order).warm_start)
+    except InputError as error:
+        raise InputError(f"warm_start: {error}") from None
+
+
+def in_clients_terms(message: str, order: Order) -> str:
+    """With the files named as the client named them, and nothing of where the service keeps them."""
+    for part, name in order.source.files.items():
+        message = message.replace(str(order.folder / name), order.source.shown[part])
+    return valid_text(message.replace(str(order.folder), "the job's folder")[:LONGEST_MESSAGE])
+
+
+def _submission(order: Order) -> Submission:
+    return Submission.model_validate_json(without_mark((order.folder / JSON_FILE).read_bytes()))
+
+
+def _problem(arrays: Arrays, name: str) -> Problem:
+    given = arrays.matrix
+    places = (given.indices, given.indptr) if given.indptr is not None else ((given.row, given.col),)
+    return Problem(
+        arrays.cost,
+        sp.csr_array((given.data, *places), arrays.shape, dtype=np.float64),
+        _bounds(arrays.row_lower, -np.inf),
+        _bounds(arrays.row_upper, np.inf),
+        0.0 if arrays.col_lower is None else _bounds(arrays.col_lower, -np.inf),
+        _bounds(arrays.col_upper, np.inf),
+        row_blocks=arrays.row_blocks,
+        col_blocks=arrays.col_blocks,
+        maximize=arrays.maximize,
+        offset=arrays.offset,
+        col_names=arrays.col_names,
+        row_names=arrays.row_names,
+        name=name,
+    )
+
+
+def _bounds(values: list[float | None] | None, infinite: float) -> Floats | None:
+    return None if values is None else np.nan_to_num(np.array(values, np.float64), nan=infinite)

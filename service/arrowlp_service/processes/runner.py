@@ -1,0 +1,103 @@
+"""A runner: a process that joins the service's Ray, keeps a master and its workers warm, and runs job after job."""
+
+import contextlib
+import os
+import queue
+import sys
+import threading
+import traceback
+
+import orjson
+import psutil
+
+from arrowlp_core import examples
+from arrowlp_core.errors import InputError
+from arrowlp_master.actors.actor_group import Crew, CrewLost
+from arrowlp_master.cluster import ray_session
+from arrowlp_master.driver.solving import solve
+from arrowlp_service.processes.children import Message, Send, attach
+from arrowlp_service.processes.execution import Execution
+from arrowlp_service.processes.job_spec import Order
+from arrowlp_service.processes.loading import in_clients_terms
+
+# A large job leaves its processes large. Past this growth the runner makes way for a fresh one.
+RETIRING_GROWTH_BYTES = 200 << 20
+
+
+class Runner:
+    def __init__(self, workers: int) -> None:
+        self._crew: Crew | None = _new_crew(workers)
+        solve(examples.make("stochastic", 2), crew=self._crew)  # loads what the first job would wait for
+
+    def run(self, execution: Execution) -> Message:
+        try:
+            return execution.run(self._crew_of(execution.order.workers))
+        except InputError as error:
+            return {"kind": "failed", "reason": in_clients_terms(str(error), execution.order)}
+        except Exception as error:
+            if not isinstance(error, CrewLost):
+                traceback.print_exc()
+            self._dismiss_crew()
+            return {"kind": "lost", "reason": in_clients_terms(_describe(error), execution.order)}
+
+    def _crew_of(self, workers: int) -> Crew:
+        """An actor that died between jobs is no fault of the next one."""
+        if self._crew is not None and self._crew.workers == workers:
+            with contextlib.suppress(CrewLost):
+                self._crew.wait_ready()
+                return self._crew
+        self._dismiss_crew()
+        self._crew = _new_crew(workers)
+        return self._crew
+
+    def _dismiss_crew(self) -> None:
+        if self._crew is not None:
+            self._crew.close()
+        self._crew = None
+
+
+def _new_crew(workers: int) -> Crew:
+    """The service decides how many jobs share the CPUs, and how often a job may lose its master."""
+    return Crew(workers, reserve=False, revivals=0)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, CrewLost):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "the job ran out of memory"
+    # An error from an actor carries its traceback as text, with the cause last.
+    return f"the solver failed ({': '.join([type(error).__name__, *str(error).strip().splitlines()[-1:]])})"
+
+
+def _listen(send: Send, executions: queue.SimpleQueue[Execution]) -> None:
+    latest = None
+    for line in sys.stdin.buffer:
+        message = orjson.loads(line)
+        if "order" in message:
+            executions.put(latest := Execution(Order.model_validate_json(message["order"]), send))
+        elif latest is not None:
+            latest.stop(message["pause"])
+    os._exit(0)
+
+
+def main(address: str, workers: str) -> None:
+    send = attach()
+    executions: queue.SimpleQueue[Execution] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(send, executions), daemon=True).start()
+    with ray_session(address):
+        runner, process = Runner(int(workers)), psutil.Process()
+        most_bytes = process.memory_info().rss + RETIRING_GROWTH_BYTES
+        send({"kind": "ready"})
+        while True:
+            send(runner.run(executions.get()) | {"last": True, "retire": process.memory_info().rss > most_bytes})
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except InputError as error:
+        print(f"a runner cannot start: {error}", file=sys.stderr)
+    except Exception:
+        traceback.print_exc()
+    os._exit(1)

@@ -1,0 +1,1 @@
+"""Which job runs when, on which runner, and the Ray that they share."""

@@ -1,0 +1,1 @@
+"""The job store: records, events and each job's folder."""

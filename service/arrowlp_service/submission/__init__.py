@@ -1,0 +1,1 @@
+"""Receiving a job's files."""
