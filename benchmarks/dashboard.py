@@ -9,8 +9,8 @@ import tempfile
 from pathlib import Path
 
 from tests.browser import Visit, chromium
-from tests.dashboard.histories import ended_after, write_jobs
 from tests.served import Served
+from tests.service.dashboard.histories import ended_after, write_jobs
 
 RUNS = 5
 _WATCH = """

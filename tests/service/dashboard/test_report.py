@@ -13,8 +13,8 @@ from arrowlp_core.formats.mps_writer import write_mps
 from arrowlp_core.formats.result_files import write_result
 from arrowlp_core.results.result import Fault, Result, Round
 from tests.commands import arrowlp
-from tests.dashboard.pages import MARKUP, card, painted, readout, status, tile
 from tests.served import until
+from tests.service.dashboard.pages import MARKUP, card, painted, readout, status, tile
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import arrowlp
 from arrowlp import InputError, ModelWarning
 from arrowlp_core.results.checkpoint import FILE_NAME, CheckpointFolder
 from tests import commands
-from tests.faults.models import assert_proven, changed, many_scenarios
+from tests.master.models import assert_proven, changed, many_scenarios
 from tests.random_lps import highs_verdict, random_arrow
 
 MODEL = arrowlp.example("stochastic", 5)

@@ -5,9 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.histories import attempt, ended_after, falling, write_jobs
-from tests.dashboard.pages import MARKUP, card, overflows, painted, readout, status, tile
 from tests.served import Served, until
+from tests.service.dashboard.histories import attempt, ended_after, falling, write_jobs
+from tests.service.dashboard.pages import MARKUP, card, overflows, painted, readout, status, tile
 
 IDLE = ("--max-running", "0")
 

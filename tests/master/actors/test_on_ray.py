@@ -13,13 +13,13 @@ import pytest
 import arrowlp
 from arrowlp import ModelWarning
 from arrowlp_core.options import Options
-from arrowlp_master import crew as crews
+from arrowlp_master.actors import actor_group as crews
 from arrowlp_master.actors.actor_group import Crew, CrewLost
 from arrowlp_master.driver import executor as staffing
 from arrowlp_master.driver import solving
 from arrowlp_master.monitor import Monitor
 from tests import commands
-from tests.faults.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
+from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
 
 MODEL = arrowlp.example("stochastic", 6)
 MID_RUN = ["evaluate"] * 6

@@ -7,7 +7,7 @@ import arrowlp
 from arrowlp.certificates import Certificate
 from tests.commands import arrowlp as command
 from tests.commands import write_example
-from tests.faults.losing import LosingPool, at, solve_on
+from tests.master.losing import LosingPool, at, solve_on
 from tests.random_lps import highs_verdict, random_arrow
 
 every_method = pytest.mark.parametrize("method", ["nerml", "ellipsoid"])

@@ -8,7 +8,7 @@ from arrowlp import InputError, Problem
 from arrowlp_master.rounds.loop import Loop
 from arrowlp_master.rounds.progress import Stalled
 from tests import commands
-from tests.faults.models import INFEASIBLE, assert_proven, changed
+from tests.master.models import INFEASIBLE, assert_proven, changed
 from tests.random_lps import highs_verdict, random_arrow
 from tests.structured_models import RING, linked_by_rows
 

@@ -317,7 +317,7 @@ def test_mutated_files_give_a_model_or_a_clear_error(read, seed):
 
 
 def test_the_example_in_the_docs(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[3] / "docs" / "stochastic.md").read_text()
+    page = (Path(__file__).parents[4] / "docs" / "stochastic.md").read_text()
     for name, text in re.findall(r"`(news\.\w+)`.*\n\n```text\n([^`]*)```", page):
         (tmp_path / name).write_text(text)
     monkeypatch.chdir(tmp_path)

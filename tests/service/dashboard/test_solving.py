@@ -6,8 +6,8 @@ import re
 from playwright.sync_api import expect
 
 from tests.commands import arrowlp, write_example
-from tests.dashboard.pages import MARKUP, card, overflows, painted, readout, status, tile
 from tests.served import until
+from tests.service.dashboard.pages import MARKUP, card, overflows, painted, readout, status, tile
 
 INFEASIBLE = f"""NAME clash
 ROWS

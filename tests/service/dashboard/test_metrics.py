@@ -14,10 +14,10 @@ import yaml
 
 from arrowlp_service.http.metrics import Scrape, Totals
 from tests.browser import program
-from tests.dashboard.histories import add, attempt, falling, with_jobs
 from tests.served import Served, until
+from tests.service.dashboard.histories import add, attempt, falling, with_jobs
 
-DEPLOY = Path(__file__).parents[2] / "deploy"
+DEPLOY = Path(__file__).parents[3] / "deploy"
 GRAFANA = json.loads((DEPLOY / "grafana/dashboards/arrowlp.json").read_text())
 
 

@@ -8,8 +8,8 @@ import pytest
 import arrowlp
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import CrewLost
-from tests.faults.losing import LosingPool, at, never, solve_on
-from tests.faults.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
+from tests.master.losing import LosingPool, at, never, solve_on
+from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
 from tests.random_lps import highs_verdict, random_arrow
 
 SMALL = arrowlp.example("stochastic", 5)

@@ -1,6 +1,6 @@
 # For `promtool test rules`. Each alert has a case that must fire, and its nearest that must not.
 rule_files:
-  - ../../deploy/prometheus/alerts.yml
+  - ../../../deploy/prometheus/alerts.yml
 evaluation_interval: 1m
 
 tests:
