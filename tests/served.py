@@ -79,7 +79,7 @@ class Served:
         return found
 
     def kill(self):
-        """kill -9 of the service and all below it. Ray's keeper is left to remove its temporary folder."""
+        """kill -9 of the service and all below it. Ray's supervisor is left to remove its temporary folder."""
         if self.process.poll() is None:
             others = set(self.processes()) - set(self.processes("cluster.supervisor"))
             self.process.kill()

@@ -17,7 +17,7 @@ from arrowlp.batching.watching import Cancelled, TaskLost, watched, with_pulse
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import dump_result
-from arrowlp_master.actors.actor_group import Crew
+from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_master.driver.executor import RAY_NONZEROS
 from arrowlp_master.driver.preparation import Prepared
@@ -31,8 +31,8 @@ RETRIES = 2
 """Of a task whose process or node died or hung."""
 
 
-def crew_size(nonzeros: int, unfinished_nonzeros: int, cpus: int, is_split: bool) -> int:
-    """The model's share of the cluster, or 0 for a plain task. Models side by side waste less than a crew does."""
+def worker_share(nonzeros: int, unfinished_nonzeros: int, cpus: int, is_split: bool) -> int:
+    """The model's share of the cluster, or 0 for a plain task. Models side by side waste less than a actors does."""
     if nonzeros < RAY_NONZEROS:
         return 0
     share = round(cpus * nonzeros / unfinished_nonzeros)
@@ -74,7 +74,7 @@ class Batch:
                 cpus = capacity()
                 while waiting and not self._stop.is_set() and (free := cpus - sum(job.cpus for job in running)) > 0:
                     job = waiting.popleft()
-                    workers = crew_size(job.nonzeros, unfinished, cpus, os.path.isdir(job.entry.path))
+                    workers = worker_share(job.nonzeros, unfinished, cpus, os.path.isdir(job.entry.path))
                     job.cpus = min(max(workers, 1), free)
                     running.add(job)
                     threading.Thread(target=self._work, args=(job, min(workers, free)), daemon=True).start()
@@ -124,13 +124,13 @@ class Batch:
     def _solve_on_ray(self, job: _Job, files_hash: str | None, workers: int) -> Outcome:
         if workers > int(not os.path.isdir(job.entry.path)):
             try:
-                return self._solve_with_crew(job, files_hash, workers, _require_blocks)
+                return self._solve_on_actors(job, files_hash, workers, _require_blocks)
             except _NoBlocks:
                 self._hold(job, 1)
         if files_hash is not None and (answer := self._solve_as_task(job, files_hash)):
             self._hold(job, 0)
             return self._kept(job, files_hash, *answer)
-        return self._solve_with_crew(job, files_hash, 1, None)  # the node lacks the files, so they are read here
+        return self._solve_on_actors(job, files_hash, 1, None)  # the node lacks the files, so they are read here
 
     def _solve_as_task(self, job: _Job, files_hash: str) -> tuple[Outcome, bytes] | None:
         path = job.entry.path
@@ -153,13 +153,13 @@ class Batch:
             path, "failed", message=f"{losses[-1]}, in the last of {len(losses)} tries: is memory short?"
         ), b""
 
-    def _solve_with_crew(
+    def _solve_on_actors(
         self, job: _Job, files_hash: str | None, workers: int, on_prepared: Callable[[Prepared], None] | None
     ) -> Outcome:
         request = self._request
         model = read(job.entry.path, **request.reading)
-        with closing(Crew(workers)) as crew:
-            result = solve(model, request.options, Monitor(stop=self._stop, on_prepared=on_prepared), crew)
+        with closing(ActorGroup(workers)) as actors:
+            result = solve(model, request.options, Monitor(stop=self._stop, on_prepared=on_prepared), actors)
         self._hold(job, 0)
         outcome = Outcome.of(job.entry.path, result)
         self._out.keep(job.entry, files_hash, outcome, lambda file: dump_result(result, file, request.format))

@@ -8,7 +8,7 @@ import time
 from arrowlp_core.errors import InputError
 from arrowlp_service.delivery.exports import Exports
 from arrowlp_service.delivery.streams import Streams
-from arrowlp_service.processes.file_tasks import Errands
+from arrowlp_service.processes.file_tasks import FileTasks
 from arrowlp_service.scheduling.scheduler import Scheduler
 from arrowlp_service.settings import Settings
 from arrowlp_service.storage.jobs import Jobs
@@ -22,8 +22,8 @@ SWEEP_SECONDS = 60
 
 class Service:
     def __init__(self, settings: Settings, store: Store) -> None:
-        self.settings, self.jobs, self.errands = settings, Jobs(store), Errands()
-        self.exports = Exports(self.errands)
+        self.settings, self.jobs, self.file_tasks = settings, Jobs(store), FileTasks()
+        self.exports = Exports(self.file_tasks)
         self.streams = Streams(self.jobs, self.exports, settings.max_streams)
         self.scheduler = Scheduler(self.jobs, settings)
 

@@ -227,4 +227,4 @@ def test_models_of_one_name_get_results_of_their_own():
     ],
 )
 def test_a_crew_is_the_models_share_of_the_cluster(nonzeros, unfinished, cpus, is_split, workers):
-    assert packing.crew_size(nonzeros, unfinished, cpus, is_split) == workers
+    assert packing.worker_share(nonzeros, unfinished, cpus, is_split) == workers

@@ -23,7 +23,7 @@ Claim = Literal["pair", "row ray", "column ray"]
 
 
 @dataclass(frozen=True, eq=False)
-class Figures:
+class KktErrors:
     objective: float
     dual_objective: float
     gap: float
@@ -95,10 +95,10 @@ class Tally:
         self.length = float(np.maximum(self.length, other.length))
         self.violation, self.stray = np.maximum([self.violation, self.stray], [other.violation, other.stray]).tolist()
 
-    def figures(self, offset: float, activities: Floats, reduced_costs: Floats) -> Figures:
+    def figures(self, offset: float, activities: Floats, reduced_costs: Floats) -> KktErrors:
         objective, dual_objective = offset + self.cost, offset + (-self.support if self.maximize else self.support)
         gap = abs(objective - dual_objective) / max(1.0, abs(objective))
-        return Figures(objective, dual_objective, gap, self.violation, self.stray, activities, reduced_costs)
+        return KktErrors(objective, dual_objective, gap, self.violation, self.stray, activities, reduced_costs)
 
     def proves_ray(self) -> bool:
         """What the ray gains is positive, and its faults are negligible beside that and beside the ray itself."""
@@ -144,7 +144,7 @@ class Coupling:
         return Part(self.border, self.x, self.y, ax.astype(np.float64), aty.astype(np.float64))
 
 
-def measure(model: Model, x: Floats, y: Floats) -> Figures:
+def measure(model: Model, x: Floats, y: Floats) -> KktErrors:
     """The figures of a primal-dual pair."""
     new = spill.long_vector if spill.is_spilled(x) else np.empty
     tally, activities, reduced_costs = Tally("pair", model.maximize), new(model.num_rows), new(model.num_cols)

@@ -7,24 +7,23 @@ from typing import Any
 
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.results.result import Result
-from arrowlp_master.actors.resume_state import Course
+from arrowlp_master.actors.resume_state import ResumeState
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pools.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, patience_seconds
-from arrowlp_master.pools.pool import CrewLost as CrewLost
+from arrowlp_master.pools.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, ActorsLost, patience_seconds
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 
 POLL_SECONDS = 0.1
 REVIVALS = 5
 # On a cluster that others use too, a solve starts after this long with the workers that it has got.
-MUSTER_SECONDS = 10.0
+WORKERS_WAIT_SECONDS = 10.0
 
 
-class _MasterLost(CrewLost):
+class _MasterLost(ActorsLost):
     pass
 
 
-class Crew:
+class ActorGroup:
     """Starts its actors on the connected Ray without waiting for them, and serves one solve after another.
 
     With `reserve`, each worker holds one of the cluster's CPUs until `close`. The master replaces lost workers. A lost
@@ -50,33 +49,33 @@ class Crew:
         nearby = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
         master = remote(num_cpus=0, max_concurrency=3, scheduling_strategy=nearby)(Master)
         self._master = master.remote(self._workers, self._reserve, self._patience)
-        self._started = self._staffed = False
+        self._started = self._has_workers = False
 
     def wait_ready(self, deadline: Deadline | None = None) -> int:
         """Returns how many workers the cluster has had room for. That is none only once the `deadline` has passed."""
         deadline = deadline or Deadline()
         for _ in range(self._revivals):
             try:
-                return self._muster(deadline)
+                return self._wait_for_workers(deadline)
             except _MasterLost:
                 self._restart()
-        return self._muster(deadline)
+        return self._wait_for_workers(deadline)
 
-    def _muster(self, deadline: Deadline) -> int:
+    def _wait_for_workers(self, deadline: Deadline) -> int:
         def count() -> int:
             return int(self._get(self._master.ready.remote(POLL_SECONDS)))
 
         present, warned = count(), False
-        short, long = Deadline(MUSTER_SECONDS), Deadline(LAST_WORKER_SECONDS)
+        short, long = Deadline(WORKERS_WAIT_SECONDS), Deadline(LAST_WORKER_SECONDS)
         while present < self.workers and not deadline.passed() and not (present and short.passed()):
             if long.passed():
-                raise CrewLost(NO_FREE_CPU)
+                raise ActorsLost(NO_FREE_CPU)
             if short.passed() and not warned:
                 message = f"no worker has started yet: waiting up to {LAST_WORKER_SECONDS:.0f} s for a free CPU"
                 warnings.warn(message, ModelWarning, stacklevel=2)
                 warned = True
             present = count()
-        self._staffed = present > 0
+        self._has_workers = present > 0
         return present
 
     def warm_up(self) -> None:
@@ -85,34 +84,34 @@ class Crew:
             worker.warm_up.remote()
 
     def run(self, task: Task, monitor: Monitor, seconds_gone: float) -> Result:
-        called, course = time.perf_counter() - seconds_gone, Course(task, monitor)
+        called, state = time.perf_counter() - seconds_gone, ResumeState(task, monitor)
         for revivals_left in range(self._revivals, -1, -1):
             try:
-                return course.completed(self._follow(course, monitor, called))
+                return state.completed(self._follow(state, monitor, called))
             except _MasterLost as loss:
                 if not revivals_left:
                     raise
                 self._patience *= 1.5
                 self._restart()
-                course.resume(str(loss), time.perf_counter() - called)
-            except CrewLost:
+                state.resume(str(loss), time.perf_counter() - called)
+            except ActorsLost:
                 raise
             except BaseException:
                 self._master.abandon.remote()
                 raise
         raise AssertionError("the last try returns or raises")
 
-    def _follow(self, course: Course, monitor: Monitor, called: float) -> Result:
+    def _follow(self, state: ResumeState, monitor: Monitor, called: float) -> Result:
         master = self._master
-        time_left = (course.task.options.time_limit or math.inf) - (time.perf_counter() - called)
-        if not self._staffed and not self._muster(Deadline(time_left, monitor.stop)):
-            return course.cut_short()
-        self._get(master.begin.remote(course.task, time.perf_counter() - called, monitor.on_solution is not None))
+        time_left = (state.task.options.time_limit or math.inf) - (time.perf_counter() - called)
+        if not self._has_workers and not self._wait_for_workers(Deadline(time_left, monitor.stop)):
+            return state.cut_short()
+        self._get(master.begin.remote(state.task, time.perf_counter() - called, monitor.on_solution is not None))
         while True:
-            for event in self._get(master.events.remote(monitor.stop.is_set(), course.seconds_here, POLL_SECONDS)):
+            for event in self._get(master.events.remote(monitor.stop.is_set(), state.seconds_here, POLL_SECONDS)):
                 if isinstance(event, Result) and event.status != "running":
                     return event
-                course.take(event)
+                state.take(event)
 
     def _restart(self) -> None:
         self.close()
@@ -136,7 +135,7 @@ class Crew:
             cause: Any = error
             while isinstance(cause, ray.exceptions.RayTaskError):
                 cause = cause.cause
-            if isinstance(cause, InputError | CrewLost):  # Ray adds a traceback at each hop
+            if isinstance(cause, InputError | ActorsLost):  # Ray adds a traceback at each hop
                 raise cause from None
             raise
         except ray.exceptions.RayError as error:

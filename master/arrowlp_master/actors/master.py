@@ -32,7 +32,7 @@ class Master:
     def ready(self, seconds: float) -> int:
         """Waits so long for the workers, and returns how many there are."""
         self.abandon()
-        self._pool.muster(seconds)
+        self._pool.wait_for_workers(seconds)
         return self._pool.size
 
     def ping(self) -> None:

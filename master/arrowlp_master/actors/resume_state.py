@@ -1,4 +1,4 @@
-"""A solve on a crew, as far as it has come."""
+"""A solve on a actors, as far as it has come."""
 
 import time
 from dataclasses import replace
@@ -9,7 +9,7 @@ from arrowlp_master.monitor import Monitor
 from arrowlp_master.task import Task
 
 
-class Course:
+class ResumeState:
     """Passes a solve's events to its monitor, and keeps what a new master would need."""
 
     def __init__(self, task: Task, monitor: Monitor) -> None:

@@ -17,7 +17,7 @@ def known(figure: float) -> float | None:
     return float(figure) if math.isfinite(figure) else None
 
 
-class Judge:
+class SolutionChecker:
     """Takes vectors of the planned LP, with duals in the signs of its minimisation."""
 
     def __init__(self, model: Model, plan: Plan | None, options: Options) -> None:
@@ -64,7 +64,7 @@ class Judge:
             "unbounded", primal_residual=figures.primal_residual, x=x, activities=figures.activities, col_ray=ray
         )
 
-    def _measure(self, x: Floats, y: Floats) -> verifier.Figures:
+    def _measure(self, x: Floats, y: Floats) -> verifier.KktErrors:
         return verifier.measure(self._model, x, y)
 
     def _columns(self, x: Vector) -> Floats:

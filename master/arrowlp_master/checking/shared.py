@@ -7,22 +7,22 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.options import Options
-from arrowlp_core.verify.verifier import Coupling, Figures, Tally
-from arrowlp_master.checking.checker import Judge
+from arrowlp_core.verify.verifier import Coupling, KktErrors, Tally
+from arrowlp_master.checking.checker import SolutionChecker
 from arrowlp_master.pools.pool import Pool
 
 # With fewer, the master has checked them all before the vectors would have gone to the workers and back.
 FEWEST_BLOCKS = 2000
 
 
-class SharedJudge(Judge):
+class SharedChecker(SolutionChecker):
     _model: BlockProblem
 
     def __init__(self, model: BlockProblem, options: Options, pool: Pool) -> None:
         super().__init__(model, None, options)
         self._pool = pool
 
-    def _measure(self, x: Floats, y: Floats) -> Figures:
+    def _measure(self, x: Floats, y: Floats) -> KktErrors:
         model, border, workers = self._model, self._model.border, self._pool.size
         if workers < 2:
             return super()._measure(x, y)

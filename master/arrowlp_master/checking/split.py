@@ -10,23 +10,23 @@ from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Status
 from arrowlp_core.verify.verifier import Claim, Coupling, Tally
-from arrowlp_master.checking import shared as shared_judge
-from arrowlp_master.checking.checker import Judge, known
+from arrowlp_master.checking import shared
+from arrowlp_master.checking.checker import SolutionChecker, known
 from arrowlp_master.checking.scattered import Checked, Lease, Scattered, ScatteredResult, Vector
 from arrowlp_master.pools.pool import Pool
 from arrowlp_master.task import Task
 from arrowlp_workers.subproblems.part_files import Addends
 
 
-def judge_for(task: Task, pool: Pool) -> Judge:
+def checker_for(task: Task, pool: Pool) -> SolutionChecker:
     if isinstance(task.model, SplitProblem) and task.model.scratch is not None:
-        return SplitJudge(task.model, task.options, pool, task.model.scratch)
-    if isinstance(task.model, BlockProblem) and len(task.blocks) >= shared_judge.FEWEST_BLOCKS:
-        return shared_judge.SharedJudge(task.model, task.options, pool)
-    return Judge(task.model, task.plan, task.options)
+        return SplitChecker(task.model, task.options, pool, task.model.scratch)
+    if isinstance(task.model, BlockProblem) and len(task.blocks) >= shared.FEWEST_BLOCKS:
+        return shared.SharedChecker(task.model, task.options, pool)
+    return SolutionChecker(task.model, task.plan, task.options)
 
 
-class SplitJudge(Judge):
+class SplitChecker(SolutionChecker):
     """Plain arrays, such as the ray of one infeasible block, it leaves to the verifier in this process."""
 
     _model: SplitProblem

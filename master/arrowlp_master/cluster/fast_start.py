@@ -1,7 +1,7 @@
 """Starts Ray's control store and raylet without their five Python side processes, and with forked workers.
 
-`ray.init` has no settings for this, so it leans on Ray's internals. It runs only in the keeper, and only on releases
-that it was tried with; on others, or if it fails, the keeper calls `ray.init`.
+`ray.init` has no settings for this, so it terms on Ray's internals. It runs only in the supervisor, and only on releases
+that it was tried with; on others, or if it fails, the supervisor calls `ray.init`.
 """
 
 import socket

@@ -1,6 +1,6 @@
-"""A Ray for this process alone, seen from the outside: its folder, its environment and its keeper.
+"""A Ray for this process alone, seen from the outside: its folder, its environment and its supervisor.
 
-The keeper (keeper.py) runs in a process group of its own, out of reach of the terminal's Ctrl-C. It ends Ray and
+The supervisor (supervisor.py) runs in a process group of its own, out of reach of the terminal's Ctrl-C. It ends Ray and
 removes the folder once its standard input closes, which happens even if this process is killed.
 """
 
@@ -40,14 +40,14 @@ class PrivateRay:
         self.cpus, self._preload = cpus, preload
         self.credentials = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": os.urandom(32).hex()}
         self._folder: Path | None = None
-        self._keeper: subprocess.Popen[bytes] | None = None
+        self._supervisor: subprocess.Popen[bytes] | None = None
 
-    def start(self, manner: str = "lean") -> None:
+    def start(self, manner: str = "fast_start") -> None:
         """Returns at once."""
         self._folder = folder = make_home()
         arguments = [str(folder), str(self.cpus), manner, str(os.getpid()), *self._preload]
-        with (folder / "keeper.log").open("wb") as log:
-            self._keeper = subprocess.Popen(
+        with (folder / "supervisor.log").open("wb") as log:
+            self._supervisor = subprocess.Popen(
                 [sys.executable, "-P", "-m", "arrowlp_master.cluster.supervisor", *arguments],
                 env=contained_environment(folder) | self.credentials,
                 stdin=subprocess.PIPE,
@@ -64,28 +64,28 @@ class PrivateRay:
         if address := self._read_address():
             return address
         assert self._folder is not None
-        last_words = (self._folder / "keeper.log").read_text(errors="replace").strip().rpartition("\n")[2]
+        last_words = (self._folder / "supervisor.log").read_text(errors="replace").strip().rpartition("\n")[2]
         raise RuntimeError(f"Ray did not start: {last_words or f'no answer in {START_SECONDS} seconds'}")
 
     def close(self) -> None:
-        if self._keeper is not None:
+        if self._supervisor is not None:
             try:
                 with suppress(subprocess.TimeoutExpired):
-                    self._keeper.communicate(b"stop", timeout=STOP_SECONDS)
+                    self._supervisor.communicate(b"stop", timeout=STOP_SECONDS)
             finally:
-                if self._keeper.returncode != 0:
+                if self._supervisor.returncode != 0:
                     with suppress(ProcessLookupError, PermissionError):
-                        os.killpg(self._keeper.pid, signal.SIGKILL)
-                    self._keeper.wait()
-                self._keeper = None
+                        os.killpg(self._supervisor.pid, signal.SIGKILL)
+                    self._supervisor.wait()
+                self._supervisor = None
         if self._folder is not None:
             shutil.rmtree(self._folder, ignore_errors=True)
 
     def _read_address(self) -> str:
-        assert self._keeper is not None and self._keeper.stdout is not None
+        assert self._supervisor is not None and self._supervisor.stdout is not None
         poller = select.poll()
-        poller.register(self._keeper.stdout, select.POLLIN)
-        return self._keeper.stdout.readline().decode().strip() if poller.poll(1000 * START_SECONDS) else ""
+        poller.register(self._supervisor.stdout, select.POLLIN)
+        return self._supervisor.stdout.readline().decode().strip() if poller.poll(1000 * START_SECONDS) else ""
 
 
 def make_home() -> Path:

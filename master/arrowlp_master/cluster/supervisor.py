@@ -46,10 +46,10 @@ def _start(folder: str, cpus: int, manner: str, preload: list[str]) -> str:
     import_ray()
     import ray
 
-    from arrowlp_master.cluster import fast_start as lean
+    from arrowlp_master.cluster import fast_start
 
-    if manner == "lean" and lean.is_supported():
-        return lean.start(folder, cpus, preload)
+    if manner == "fast_start" and fast_start.is_supported():
+        return fast_start.start(folder, cpus, preload)
     gc.enable()
     ray.init("local", num_cpus=cpus, num_gpus=0, include_dashboard=False, _temp_dir=folder)
     return str(ray.get_runtime_context().gcs_address)

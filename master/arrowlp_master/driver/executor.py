@@ -1,11 +1,11 @@
-"""Whether a solve runs on Ray, and the crew that it then gets."""
+"""Whether a solve runs on Ray, and the actors that it then gets."""
 
 import warnings
 from contextlib import ExitStack
 
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.options import Options
-from arrowlp_master.actors.actor_group import Crew
+from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import default_workers, ray_session
 from arrowlp_workers.deadline import Deadline
 
@@ -20,7 +20,7 @@ def wants_ray(options: Options, large: bool) -> bool:
     return large and (options.workers or default_workers()) > 1
 
 
-def start_crew(stack: ExitStack, options: Options, compiled: bool) -> Crew:
+def start_actors(stack: ExitStack, options: Options, compiled: bool) -> ActorGroup:
     own_cpus = None if options.address else options.workers or default_workers()
     preload = ["arrowlp_workers.simplex.compiling"] if compiled else []
     session = stack.enter_context(ray_session(options.address, own_cpus, preload))
@@ -28,18 +28,18 @@ def start_crew(stack: ExitStack, options: Options, compiled: bool) -> Crew:
     if options.workers and options.workers > available:
         message = f"the cluster has {available} CPUs, so {available} workers run instead of {options.workers}"
         warnings.warn(message, ModelWarning, stacklevel=2)
-    crew = Crew(min(options.workers or available, available))
-    stack.callback(crew.close)
+    actors = ActorGroup(min(options.workers or available, available))
+    stack.callback(actors.close)
     if compiled:
-        crew.warm_up()
-    return crew
+        actors.warm_up()
+    return actors
 
 
-def muster(crew: Crew, deadline: Deadline) -> int:
-    workers = crew.wait_ready(deadline)
+def wait_for_workers(actors: ActorGroup, deadline: Deadline) -> int:
+    workers = actors.wait_ready(deadline)
     if deadline.passed():
-        return crew.workers
-    if workers < crew.workers:
-        message = f"the cluster has room for {workers} of {crew.workers} workers; the others join when it has more"
+        return actors.workers
+    if workers < actors.workers:
+        message = f"the cluster has room for {workers} of {actors.workers} workers; the others join when it has more"
         warnings.warn(message, ModelWarning, stacklevel=2)
     return workers

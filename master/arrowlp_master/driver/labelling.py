@@ -43,8 +43,8 @@ class Labeller:
     def final(self, result: Result) -> Result:
         ended = self._labelled(result)
         if self._streamed and ended.x is None and ended.status not in PROVEN:  # a limit came too soon after a loss
-            course = ("status", "rounds", "history", "faults", "seconds", "message")
-            return replace(self._streamed, **{name: getattr(ended, name) for name in course})
+            state = ("status", "rounds", "history", "faults", "seconds", "message")
+            return replace(self._streamed, **{name: getattr(ended, name) for name in state})
         return ended
 
     def _labelled(self, result: Result) -> Result:

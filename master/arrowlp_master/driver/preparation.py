@@ -10,7 +10,7 @@ from arrowlp_core.model.slicing import arrow_form
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Structure
 from arrowlp_core.structure.planning import ONE_BLOCK, make_plan, warn_of_own_blocks
-from arrowlp_master.methods.cutting.thesis.border_limits import require_small_border
+from arrowlp_master.methods.cutting.thesis.border import require_small_border
 from arrowlp_master.task import Task
 
 # Below this, HiGHS alone is done before the compiled simplex would have repaid Numba's import.

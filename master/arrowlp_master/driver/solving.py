@@ -14,9 +14,9 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import CheckpointFolder
 from arrowlp_core.results.result import Result
-from arrowlp_master.actors.actor_group import Crew
+from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.checking.scattered import scratch_for
-from arrowlp_master.driver.executor import RAY_FILE_BYTES, RAY_NONZEROS, muster, start_crew, wants_ray
+from arrowlp_master.driver.executor import RAY_FILE_BYTES, RAY_NONZEROS, start_actors, wait_for_workers, wants_ray
 from arrowlp_master.driver.far_bounds import solve_nearer
 from arrowlp_master.driver.labelling import Labeller, writable
 from arrowlp_master.driver.preparation import Prepared, prepare
@@ -30,13 +30,13 @@ def solve(
     model: Model | Callable[[], Model],
     options: Options | None = None,
     monitor: Monitor | None = None,
-    crew: Crew | None = None,
+    actors: ActorGroup | None = None,
     size_hint: int = 0,
     *,
     warm_start: Result | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Solve on `crew`, or wherever the options say.
+    """Solve on `actors`, or wherever the options say.
 
     `model` may be a function that reads the model from a file of `size_hint` bytes. Ray then starts meanwhile.
     `checkpoint` is a folder. One found there comes before the `warm_start`.
@@ -47,7 +47,7 @@ def solve(
         require_pair(warm_start)
     folder = None if checkpoint is None else CheckpointFolder(checkpoint)
     with ExitStack() as stack:
-        prepared, crew = _prepare_and_staff(read, options, crew, size_hint, stack)
+        prepared, actors = _prepare_and_start(read, options, actors, size_hint, stack)
         prepared = with_start(prepared, monitor, folder, warm_start)
         if folder:
             checkpointer = Checkpointer(folder, prepared.digest)
@@ -57,15 +57,15 @@ def solve(
         if monitor.on_prepared:
             monitor.on_prepared(prepared)
         stack.enter_context(_interrupt_stops(monitor.stop))
-        crew = crew if prepared.task else None
+        actors = actors if prepared.task else None
         time_left = (options.time_limit or math.inf) - (time.perf_counter() - called)
-        workers = muster(crew, Deadline(time_left, monitor.stop)) if crew else None
+        workers = wait_for_workers(actors, Deadline(time_left, monitor.stop)) if actors else None
         read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
         labeller = Labeller(prepared, options, called, read_here, workers)
         monitor = labeller.watching(monitor)
 
         def run(task: Task | None) -> Result:
-            return _run(replace(prepared, task=task), options, monitor, crew, time.perf_counter() - called)
+            return _run(replace(prepared, task=task), options, monitor, actors, time.perf_counter() - called)
 
         result = run(prepared.task)
         if result.status == "stalled" and prepared.task:
@@ -76,23 +76,25 @@ def solve(
         return labeller.final(result)
 
 
-def _prepare_and_staff(
-    read: Callable[[], Model], options: Options, crew: Crew | None, file_bytes: int, stack: ExitStack
-) -> tuple[Prepared, Crew | None]:
+def _prepare_and_start(
+    read: Callable[[], Model], options: Options, actors: ActorGroup | None, file_bytes: int, stack: ExitStack
+) -> tuple[Prepared, ActorGroup | None]:
     """Ray starts during the read wherever it is sure to be wanted."""
-    if crew is None and wants_ray(options, file_bytes >= RAY_FILE_BYTES):
+    if actors is None and wants_ray(options, file_bytes >= RAY_FILE_BYTES):
         preparing = _in_background(lambda: prepare(read(), options))
-        crew = start_crew(stack, options, file_bytes >= RAY_FILE_BYTES)
-        return preparing.result(), crew
+        actors = start_actors(stack, options, file_bytes >= RAY_FILE_BYTES)
+        return preparing.result(), actors
     prepared = prepare(read(), options)
-    if crew is None and prepared.task and wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
-        crew = start_crew(stack, options, prepared.task.compiled)
-    return prepared, crew
+    if actors is None and prepared.task and wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
+        actors = start_actors(stack, options, prepared.task.compiled)
+    return prepared, actors
 
 
-def _run(prepared: Prepared, options: Options, monitor: Monitor, crew: Crew | None, seconds_gone: float) -> Result:
-    if crew is not None and prepared.task:
-        return writable(crew.run(prepared.task, monitor, seconds_gone))
+def _run(
+    prepared: Prepared, options: Options, monitor: Monitor, actors: ActorGroup | None, seconds_gone: float
+) -> Result:
+    if actors is not None and prepared.task:
+        return writable(actors.run(prepared.task, monitor, seconds_gone))
     from threadpoolctl import threadpool_limits
 
     from arrowlp_master.methods.whole.method import solve_whole

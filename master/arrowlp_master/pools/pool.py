@@ -18,7 +18,7 @@ class WorkerLost(Exception):
     """A call failed with its worker, and the blocks' vectors there are gone. The pool can be called again."""
 
 
-class CrewLost(RuntimeError):
+class ActorsLost(RuntimeError):
     """The solve has lost more actors than it could replace."""
 
 

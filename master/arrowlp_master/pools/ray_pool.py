@@ -8,7 +8,7 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from arrowlp_core.model.arrow import Blocks
-from arrowlp_master.pools.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, CrewLost, WorkerLost
+from arrowlp_master.pools.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, ActorsLost, WorkerLost
 from arrowlp_workers.actor import Worker
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.subproblems.messages import Interrupted
@@ -32,7 +32,7 @@ class RayPool:
         self.seats, self._reserve = len(workers), reserve
         self.generation = self.losses = 0
         self._workers: dict[int, Any] = {}
-        self._recruits = {seat: (worker, worker.ping.remote()) for seat, worker in enumerate(workers)}
+        self._starting = {seat: (worker, worker.ping.remote()) for seat, worker in enumerate(workers)}
         self._model: tuple[Any, ...] = ((), False, False)
         self._deadline, self._failed_starts = Deadline(), 0
         self._patience, self._longest_call = patience, 0.0
@@ -45,25 +45,25 @@ class RayPool:
     def size(self) -> int:
         return len(self._workers)
 
-    def muster(self, seconds: float) -> None:
+    def wait_for_workers(self, seconds: float) -> None:
         """Wait so long for the workers that are starting."""
         end = Deadline(seconds)
-        while self._recruits and not end.passed():
-            ray.wait([ping for _, ping in self._recruits.values()], timeout=0.1)
+        while self._starting and not end.passed():
+            ray.wait([ping for _, ping in self._starting.values()], timeout=0.1)
             self.admit()
 
     def admit(self) -> None:
-        for seat, (worker, ping) in list(self._recruits.items()):
+        for seat, (worker, ping) in list(self._starting.items()):
             if not ray.wait([ping], timeout=0)[0]:
                 continue
-            del self._recruits[seat]
+            del self._starting[seat]
             self._workers[seat] = worker
             self.generation += 1
             if self._replies({seat: worker.call.remote("load", *self._model)})[1]:
                 self._replace(seat)
                 self._failed_starts += 1
                 if self._failed_starts >= MOST_FAILED_STARTS and not self._workers:
-                    raise CrewLost("workers keep dying as they start: is arrowlp on every node, and is memory short?")
+                    raise ActorsLost("workers keep dying as they start: is arrowlp on every node, and is memory short?")
                 continue
             self._failed_starts = 0
             if self._deadline.stop.is_set():
@@ -131,13 +131,13 @@ class RayPool:
 
     def _await_replacements(self) -> None:
         short, long = Deadline(REPLACEMENT_SECONDS), Deadline(LAST_WORKER_SECONDS)
-        while self._recruits and not self._deadline.passed() and not (self._workers and short.passed()):
+        while self._starting and not self._deadline.passed() and not (self._workers and short.passed()):
             if long.passed():
-                raise CrewLost(NO_FREE_CPU)
-            self.muster(0.1)
+                raise ActorsLost(NO_FREE_CPU)
+            self.wait_for_workers(0.1)
 
     def _replace(self, seat: int) -> None:
         ray.kill(self._workers.pop(seat))
-        recruit = new_worker(self._reserve)
-        self._recruits[seat] = (recruit, recruit.ping.remote())
+        worker = new_worker(self._reserve)
+        self._starting[seat] = (worker, worker.ping.remote())
         self.generation += 1

@@ -13,8 +13,8 @@ from arrowlp_core.highs import Lp, farkas_ray
 from arrowlp_core.results.result import Phase, Result, Status
 from arrowlp_master.checking.checker import known
 from arrowlp_master.checking.scattered import Vector
-from arrowlp_master.checking.split import judge_for
-from arrowlp_master.methods.cutting.artificial_bounds import first_guards
+from arrowlp_master.checking.split import checker_for
+from arrowlp_master.methods.cutting.artificial_bounds import first_bounds
 from arrowlp_master.methods.cutting.domain import domain_of, fitted_points, nearest_point
 from arrowlp_master.methods.cutting.level.minimiser import MasterFailure
 from arrowlp_master.methods.cutting.level.sampling import centre_on_sample, sample_of
@@ -29,7 +29,7 @@ from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.subproblems.messages import BlockTrouble, Interrupted, NoAnswer
 from arrowlp_workers.subproblems.phases import in_phase
 
-# Guards that keep widening suggest an infeasible or an unbounded LP. After so many times, find out.
+# ArtificialBounds that keep widening suggest an infeasible or an unbounded LP. After so many times, find out.
 SUSPICIOUS_WIDENINGS = 4
 # The share of a time limit that a sampled start may take.
 SAMPLE_SHARE = 0.2
@@ -50,7 +50,7 @@ class Loop:
         self._deadline = Deadline((task.options.time_limit or math.inf) - seconds_gone, monitor.stop)
         self._meter = Meter(pool.seats)
         self._progress = Progress(task, monitor, self._meter, self._deadline, seconds_gone)
-        self._judge = judge_for(task, pool)
+        self._checker = checker_for(task, pool)
         self._main: Search | None = None
         self._feasible_point: Vector | None = None
         self._known_bounded = False
@@ -113,7 +113,7 @@ class Loop:
             if search.box_widenings >= SUSPICIOUS_WIDENINGS:
                 self._require_bounded()
             resolution = self._progress.relative_resolution(search)
-            leaning = search.lower_lean() + search.upper_lean() > 0
+            leaning = search.box_term() + search.penalty_term() > 0
             # A guard is the likely cause of a refusal, so the first pair that is free of them gets its chance.
             if resolution <= (first_target if refused_while_leaning and not leaning else target):
                 result = self._best_pair("running")
@@ -129,12 +129,12 @@ class Loop:
             search = self._new_search("feasibility")
             while self._feasible_point is None:
                 self._progress.round(search, "feasibility")
-                if search.lower_value > 0 and search.lower_lean() <= 1e-6 * search.lower_value:
-                    self._conclude(self._judge.infeasible(self._recover(search)[1]))
-                if search.upper_value <= 1e-5 and self._judge.feasible(x := self._recover(search)[0]):
+                if search.lower_value > 0 and search.box_term() <= 1e-6 * search.lower_value:
+                    self._conclude(self._checker.infeasible(self._recover(search)[1]))
+                if search.upper_value <= 1e-5 and self._checker.feasible(x := self._recover(search)[0]):
                     self._feasible_point = x
             if self._main:
-                self._main.cover(search.guards)
+                self._main.cover(search.bounds)
             search.oracle.close()
         return self._feasible_point
 
@@ -146,9 +146,9 @@ class Loop:
         search = self._new_search("ray")
         while not self._known_bounded:
             self._progress.round(search, "ray")
-            if search.upper_value < 0 and search.upper_lean() <= -1e-3 * search.upper_value:
-                self._conclude(self._judge.unbounded(point, self._recover(search)[0]))
-            self._known_bounded = search.lower_value - search.lower_lean() >= -1e-9
+            if search.upper_value < 0 and search.penalty_term() <= -1e-3 * search.upper_value:
+                self._conclude(self._checker.unbounded(point, self._recover(search)[0]))
+            self._known_bounded = search.lower_value - search.box_term() >= -1e-9
         search.oracle.close()
 
     def _new_search(self, phase: Phase) -> Search:
@@ -156,28 +156,28 @@ class Loop:
         border = in_phase(task.border, phase, -1.0 if task.model.maximize else 1.0)
         start = self._point_of(domain_of(border))
         oracle = Oracle(self._pool, self._meter, self._deadline, phase, range(len(task.blocks)))
-        guards = first_guards(border, oracle.survey, start, phase)
+        bounds = first_bounds(border, oracle.scales, start, phase)
         if task.options.method != "level":
             from arrowlp_master.methods.cutting.thesis.search import (
                 ThesisSearch,  # SciPy's optimisers are slow to import
             )
 
-            return ThesisSearch(task.options.method, border, oracle, guards)
+            return ThesisSearch(task.options.method, border, oracle, bounds)
         if phase != "optimality":
-            return LevelSearch(border, oracle, guards)
+            return LevelSearch(border, oracle, bounds)
         if task.start and (points := fitted_points(task.start, border)):
             best = points[-1]
-            guards = guards.around(best[: len(start)], best[len(start) :], WARM_REACH)
-            guards.penalty_factor = max(guards.penalty_factor, task.start.penalty_factor)
-            guards.box = max(guards.box, task.start.box)
+            bounds = bounds.around(best[: len(start)], best[len(start) :], WARM_REACH)
+            bounds.penalty_factor = max(bounds.penalty_factor, task.start.penalty_factor)
+            bounds.box = max(bounds.box, task.start.box)
             # The centre goes first: a lone point outside the boxes would leave the models without a minimum.
-            return LevelSearch(border, oracle, guards, [best, *points[:-1]])
-        if sample := sample_of(len(task.blocks), oracle.survey):
+            return LevelSearch(border, oracle, bounds, [best, *points[:-1]])
+        if sample := sample_of(len(task.blocks), oracle.scales):
             weight, allowance = len(task.blocks) / len(sample), Deadline(SAMPLE_SHARE * self._deadline.seconds_left())
             sampled = Oracle(self._pool, self._meter, self._deadline, phase, sample, weight)
-            guards = centre_on_sample(border, guards, sampled, allowance.passed)
+            bounds = centre_on_sample(border, bounds, sampled, allowance.passed)
             sampled.close()
-        return LevelSearch(border, oracle, guards)
+        return LevelSearch(border, oracle, bounds)
 
     def _point_of(self, domain: Lp) -> Floats:
         """The point nearest to zero that satisfies the border's own rows."""
@@ -186,14 +186,14 @@ class Loop:
         if (ray := farkas_ray(domain)) is not None:
             y = np.zeros(self._task.planned.num_rows)
             y[self._task.border.rows[self._task.border.linking_rows :]] = ray
-            self._conclude(self._judge.infeasible(y))
+            self._conclude(self._checker.infeasible(y))
         raise Stalled("the rows on linking variables alone have neither a solution nor a proof that none exists")
 
     def _without_block(self, trouble: BlockTrouble) -> Result:
         if trouble.ray is not None:
             y = np.zeros(self._task.planned.num_rows)
             y[trouble.rows] = trouble.ray
-            if result := self._judge.infeasible(y):
+            if result := self._checker.infeasible(y):
                 return result
         return self._best_pair("stalled", f"HiGHS failed on block {trouble.block + 1} with each of its solvers")
 
@@ -202,7 +202,7 @@ class Loop:
         if search is None or not search.rounds:
             return Result(otherwise, message=message)
         try:
-            result = self._judge.pair(*self._recover(search), otherwise)
+            result = self._checker.pair(*self._recover(search), otherwise)
         except (Interrupted, MasterFailure, NoAnswer):
             return Result(otherwise, message=message or "the solve ended before it had made up for a lost worker")
         with self._despite_losses() if isinstance(search, LevelSearch) else nullcontext():  # the pair is safe by now
@@ -212,7 +212,7 @@ class Loop:
         return result
 
     def _recover(self, search: Search) -> tuple[Vector, Vector]:
-        x, y = self._judge.zero_vectors()
+        x, y = self._checker.zero_vectors()
         search.recover(x, y)
         return x, y
 

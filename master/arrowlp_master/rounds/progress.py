@@ -11,7 +11,7 @@ from arrowlp_master.checking.checker import known
 from arrowlp_master.methods.cutting.oracle import Meter
 from arrowlp_master.methods.cutting.search import Search
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pools.pool import CrewLost
+from arrowlp_master.pools.pool import ActorsLost
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.subproblems.messages import Interrupted
@@ -88,7 +88,7 @@ class Progress:
         rounds = len(self._history)
         self._losses[rounds] += 1
         if self._losses[rounds] > MOST_LOSSES_IN_A_ROUND:
-            raise CrewLost(f"workers were lost {self._losses[rounds]} times in round {rounds + 1}: is memory short?")
+            raise ActorsLost(f"workers were lost {self._losses[rounds]} times in round {rounds + 1}: is memory short?")
         if self._monitor.on_fault:
             self._monitor.on_fault(Fault(rounds, time.perf_counter() - self._called, "worker", message))
 
@@ -103,11 +103,11 @@ class Progress:
         )
 
     def _bounds(self, search: Search) -> tuple[float | None, float | None, float | None]:
-        """The best bounds so far on the user's objective, and their gap. A value that leans on a guard is no bound."""
+        """The best bounds so far on the user's objective, and their gap. A value that terms on a guard is no bound."""
         rounding = 1e-11 * max(1.0, abs(search.upper_value))
-        if search.lower_lean() <= rounding:
+        if search.box_term() <= rounding:
             self._lower = max(self._lower, search.lower_value)
-        if search.upper_lean() <= rounding:
+        if search.penalty_term() <= rounding:
             self._upper = min(self._upper, search.upper_value)
         dual, primal = (self._sense * value + self._task.model.offset for value in (self._lower, self._upper))
         lower, upper = (dual, primal) if self._sense > 0 else (primal, dual)

@@ -6,7 +6,7 @@ from typing import Any
 from arrowlp_service.settings import variable
 
 
-class Refusal(Exception):
+class ApiError(Exception):
     def __init__(
         self, status: int, detail: str, *, limit: str | None = None, headers: Mapping[str, str] | None = None
     ) -> None:
@@ -14,24 +14,24 @@ class Refusal(Exception):
         self.status, self.detail, self.limit, self.headers = status, detail, limit, dict(headers or {})
 
 
-def past_limit(status: int, what: str, limit: str, value: float, unit: str) -> Refusal:
+def past_limit(status: int, what: str, limit: str, value: float, unit: str) -> ApiError:
     detail = f"{what}: the limit {limit} is {value:,.15g} {unit}. The operator sets it by {variable(limit)}"
-    return Refusal(status, detail, limit=limit, headers={"Retry-After": "5"} if status == 429 else None)
+    return ApiError(status, detail, limit=limit, headers={"Retry-After": "5"} if status == 429 else None)
 
 
-def past_job_time(seconds: float) -> Refusal:
+def past_job_time(seconds: float) -> ApiError:
     return past_limit(413, "a job may not run that long", "max_job_time", seconds, "seconds")
 
 
-def disk_full() -> Refusal:
-    return Refusal(507, "the service's disk is full. Delete some jobs, or ask its operator, and then try again")
+def disk_full() -> ApiError:
+    return ApiError(507, "the service's disk is full. Delete some jobs, or ask its operator, and then try again")
 
 
-def no_such_job() -> Refusal:
-    return Refusal(404, "there is no such job")
+def no_such_job() -> ApiError:
+    return ApiError(404, "there is no such job")
 
 
-def invalid(errors: Iterable[Mapping[str, Any]], within: tuple[str, ...] = ()) -> Refusal:
+def invalid(errors: Iterable[Mapping[str, Any]], within: tuple[str, ...] = ()) -> ApiError:
     """From pydantic's errors. It quotes no value, since one may be huge."""
     lines: list[str] = []
     for error in errors:
@@ -42,4 +42,4 @@ def invalid(errors: Iterable[Mapping[str, Any]], within: tuple[str, ...] = ()) -
         unknown = error["type"] == "extra_forbidden"
         message = "the service takes no such field" if unknown else error["msg"].removeprefix("Value error, ")
         lines.append(f"{place}: {message[:300]}")
-    return Refusal(422, "; ".join(lines))
+    return ApiError(422, "; ".join(lines))

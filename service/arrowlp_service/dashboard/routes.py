@@ -5,7 +5,7 @@ import hashlib
 
 from fastapi import APIRouter, Request, Response
 
-from arrowlp_service.contract.api_errors import Refusal
+from arrowlp_service.contract.api_errors import ApiError
 from arrowlp_service.dashboard import ONLY_TEXT, STATIC
 from arrowlp_service.dashboard.bundle import bundle
 
@@ -43,7 +43,7 @@ async def page(request: Request) -> Response:
 @router.api_route("/static/{name:path}", methods=["GET", "HEAD"])
 async def static_file(request: Request, name: str) -> Response:
     if name not in _files() or name == "index.html":
-        raise Refusal(404, "the dashboard has no such file")
+        raise ApiError(404, "the dashboard has no such file")
     content, media_type, tag = _files()[name]
     headers = HEADERS | {"ETag": tag}
     if request.headers.get("if-none-match") == tag:

@@ -15,7 +15,7 @@ from arrowlp_core.formats.result_fields import VECTORS, fields_of
 from arrowlp_core.formats.result_files import dump_result, load_result
 from arrowlp_core.formats.result_json import encode_list
 from arrowlp_core.results.result import Status
-from arrowlp_service.processes.file_tasks import Errands
+from arrowlp_service.processes.file_tasks import FileTasks
 from arrowlp_service.storage import folders
 
 SMALL_BYTES = 2 << 20
@@ -25,8 +25,8 @@ MEMBERS = "members"
 
 
 class Exports:
-    def __init__(self, errands: Errands) -> None:
-        self._errands = errands
+    def __init__(self, file_tasks: FileTasks) -> None:
+        self._file_tasks = file_tasks
         self._locks: weakref.WeakValueDictionary[Path, asyncio.Lock] = weakref.WeakValueDictionary()
 
     async def open(self, folder: Path, number: int, status: Status, format: str) -> BinaryIO:
@@ -46,7 +46,7 @@ class Exports:
                         return path.open("rb")
                     except FileNotFoundError:
                         stored.seek(0)
-                        await self._errands.run(stored, "convert", str(path), status, format)
+                        await self._file_tasks.run(stored, "convert", str(path), status, format)
 
 
 async def chunks(file: BinaryIO) -> AsyncIterator[bytes]:

@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator
 from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from arrowlp_service.contract.api_errors import Refusal, past_limit
+from arrowlp_service.contract.api_errors import ApiError, past_limit
 from arrowlp_service.contract.schemas import Solution
 from arrowlp_service.delivery.exports import MEMBERS, Exports, chunks
 from arrowlp_service.storage.jobs import Jobs
@@ -61,7 +61,7 @@ class Streams:
         folder = self._jobs.store.job_folder(job_id)
         try:
             file = await self._exports.open(folder, solution.number, solution.status, MEMBERS)
-        except (FileNotFoundError, Refusal):
+        except (FileNotFoundError, ApiError):
             yield b'"columns":null,"rows":null'
             return
         async for chunk in chunks(file):

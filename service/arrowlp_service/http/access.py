@@ -10,7 +10,7 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.datastructures import Headers
 
-from arrowlp_service.contract.api_errors import Refusal
+from arrowlp_service.contract.api_errors import ApiError
 from arrowlp_service.settings import TOKENS_VARIABLE, is_loopback
 
 LOCAL_OWNER = "local"
@@ -23,9 +23,9 @@ def require_local(headers: Headers) -> None:
     host = headers.get("host", "")
     match = _HOST.fullmatch(host)
     if not match or not is_loopback(match["six"] or match["name"]):
-        raise Refusal(403, "without tokens the service answers only to a loopback name in the Host header")
+        raise ApiError(403, "without tokens the service answers only to a loopback name in the Host header")
     if any(origin.lower() != f"http://{host.lower()}" for origin in headers.getlist("origin")):
-        raise Refusal(403, "without tokens the service refuses requests whose Origin header names another site")
+        raise ApiError(403, "without tokens the service refuses requests whose Origin header names another site")
 
 
 def owner_of(token: str, owners: Mapping[str, str]) -> str | None:
@@ -50,7 +50,7 @@ async def _authenticate(
     owner = owner_of(credentials.credentials, owners) if credentials else None
     if owner is None:
         detail = "the token is not known" if credentials else "send a token, as the header Authorization: Bearer TOKEN"
-        raise Refusal(401, detail, headers={"WWW-Authenticate": "Bearer"})
+        raise ApiError(401, detail, headers={"WWW-Authenticate": "Bearer"})
     return owner
 
 

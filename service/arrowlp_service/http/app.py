@@ -9,7 +9,7 @@ from pydantic.json_schema import models_json_schema
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from arrowlp_service.contract.api_errors import Refusal
+from arrowlp_service.contract.api_errors import ApiError
 from arrowlp_service.contract.schemas import ProblemDetails
 from arrowlp_service.contract.submissions import Submission
 from arrowlp_service.dashboard.routes import router as dashboard
@@ -78,6 +78,6 @@ class _Guard:
         try:
             if self._local_only and scope["type"] == "http":
                 require_local(Headers(scope=scope))
-        except Refusal as refusal:
+        except ApiError as refusal:
             app = errors.problem(refusal)
         await app(scope, receive, send_marked)

@@ -17,14 +17,14 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_core.results.result import PROVEN, Result
 from arrowlp_core.structure.picture import arrow_picture
-from arrowlp_master.actors.actor_group import Crew
+from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
 from arrowlp_service.contract.api_errors import past_job_time
 from arrowlp_service.contract.schemas import Solution
 from arrowlp_service.processes.children import Message, Send
-from arrowlp_service.processes.job_spec import Order
+from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.processes.loading import in_clients_terms, load_model, load_warm_start
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.reports import report_of
@@ -36,8 +36,8 @@ _OF_THE_RUN = ("status", "message", "rounds", "seconds", "history", "faults", "w
 
 
 class Execution:
-    def __init__(self, order: Order, send: Send) -> None:
-        self.order, self._send, self._best = order, send, order.best
+    def __init__(self, spec: JobSpec, send: Send) -> None:
+        self.spec, self._send, self._best = spec, send, spec.best
         self._stop, self._pausing, self._disk_was_full = threading.Event(), False, False
         self._warnings: list[warnings.WarningMessage] = []
 
@@ -46,14 +46,14 @@ class Execution:
         self._pausing = pause
         self._stop.set()
 
-    def run(self, crew: Crew) -> Message:
+    def run(self, actors: ActorGroup) -> Message:
         """Returns the attempt's last message."""
-        order = self.order
-        folders.remove_drafts(order.folder)
+        spec = self.spec
+        folders.remove_drafts(spec.folder)
         options = dataclasses.replace(
-            order.options.for_solver(),
-            time_limit=min(order.options.time_limit or math.inf, order.max_job_time),
-            workers=crew.workers,
+            spec.options.for_solver(),
+            time_limit=min(spec.options.time_limit or math.inf, spec.max_job_time),
+            workers=actors.workers,
         )
         monitor = Monitor(
             on_round=lambda entry: self._send({"kind": "round", "round": plain(entry)}),
@@ -62,17 +62,17 @@ class Execution:
             on_fault=lambda fault: self._send({"kind": "fault", "lost": fault.kind, "message": fault.message}),
             stop=self._stop,
         )
-        earlier = load_warm_start(order)
+        earlier = load_warm_start(spec)
         with warnings.catch_warnings(record=True) as self._warnings:
             warnings.simplefilter("always", ModelWarning)
             result = solve(
-                lambda: load_model(order), options, monitor, crew, warm_start=earlier, checkpoint=self._checkpoint()
+                lambda: load_model(spec), options, monitor, actors, warm_start=earlier, checkpoint=self._checkpoint()
             )
         if result.status == "cancelled" and self._pausing:
             self._offer(dataclasses.replace(result, status="running"))
             return {"kind": "paused"}
-        if result.status == "time_limit" and options.time_limit != order.options.time_limit:
-            result.message = past_job_time(order.max_job_time).detail
+        if result.status == "time_limit" and options.time_limit != spec.options.time_limit:
+            result.message = past_job_time(spec.max_job_time).detail
         result = self._with_best_pair(result)
         while not self._publish(result):
             if self._stop.wait(DISK_RETRY_SECONDS):
@@ -82,15 +82,15 @@ class Execution:
     def _checkpoint(self) -> Path | None:
         """A full disk costs the checkpoint, not the job."""
         try:
-            require_writable(self.order.folder / FILE_NAME)
+            require_writable(self.spec.folder / FILE_NAME)
         except InputError:
             return None
-        return self.order.folder
+        return self.spec.folder
 
     def _describe(self, prepared: Prepared) -> None:
         model, task = prepared.model, prepared.task
         shown: Model = task.planned if task else model
-        with contextlib.suppress(OSError), atomic_write(folders.picture_file(self.order.folder)) as file:
+        with contextlib.suppress(OSError), atomic_write(folders.picture_file(self.spec.folder)) as file:
             file.write(orjson.dumps(arrow_picture(shown).as_dict()))
         noticed = [str(entry.message) for entry in self._warnings if issubclass(entry.category, ModelWarning)]
         size = {"rows": model.num_rows, "columns": model.num_cols, "nonzeros": model.nonzeros}
@@ -98,8 +98,8 @@ class Execution:
             {
                 "kind": "model",
                 "model": size | {"maximize": model.maximize},
-                "structure": plain(prepared.label(Result("running"), self.order.options.for_solver()).structure),
-                "warnings": [in_clients_terms(text, self.order) for text in noticed[:KEPT_WARNINGS]],
+                "structure": plain(prepared.label(Result("running"), self.spec.options.for_solver()).structure),
+                "warnings": [in_clients_terms(text, self.spec) for text in noticed[:KEPT_WARNINGS]],
             }
         )
 
@@ -111,12 +111,12 @@ class Execution:
         """A run that ends without a proof must not take back a better pair that the client has seen."""
         if result.status in PROVEN or self._best is None or _error(result) <= _error(self._best):
             return result
-        best = read_result(folders.solution_file(self.order.folder, self._best.number))
+        best = read_result(folders.solution_file(self.spec.folder, self._best.number))
         return dataclasses.replace(best, **{name: getattr(result, name) for name in _OF_THE_RUN})
 
     def _publish(self, result: Result) -> bool:
         """False if the pair could not be kept."""
-        folder, number = self.order.folder, self._best.number + 1 if self._best else 1
+        folder, number = self.spec.folder, self._best.number + 1 if self._best else 1
         report = report_of(result, number)
         try:
             with atomic_write(folders.solution_file(folder, number)) as file:

@@ -5,14 +5,14 @@ import sys
 from pathlib import Path
 from typing import BinaryIO
 
-from arrowlp_service.contract.api_errors import Refusal, disk_full
+from arrowlp_service.contract.api_errors import ApiError, disk_full
 from arrowlp_service.processes.children import Child, Message, attach
 from arrowlp_service.storage.store import is_disk_full
 
 AT_ONCE = 2
 
 
-class Errands:
+class FileTasks:
     def __init__(self) -> None:
         self._places = asyncio.Semaphore(AT_ONCE)
 
@@ -24,14 +24,14 @@ class Errands:
             finally:
                 ending = await child.close()
         if not answers:
-            raise Refusal(503, f"the process that worked on this request {ending}")
+            raise ApiError(503, f"the process that worked on this request {ending}")
         if "refusal" in answers[0]:
-            raise Refusal(**answers[0]["refusal"])
+            raise ApiError(**answers[0]["refusal"])
         return answers[0]
 
 
-def _do(errand: str, *arguments: str) -> Message:
-    if errand == "check":
+def _do(task: str, *arguments: str) -> Message:
+    if task == "check":
         from arrowlp_service.contract.submissions import check_submission
 
         return {"intake": check_submission(sys.stdin.buffer.read(), int(arguments[0])).model_dump_json()}
@@ -43,7 +43,7 @@ def _do(errand: str, *arguments: str) -> Message:
         with atomic_write(Path(path)) as target:
             convert(sys.stdin.buffer, target, status, format)
     except FileNotFoundError:
-        raise Refusal(404, "the job has been deleted") from None
+        raise ApiError(404, "the job has been deleted") from None
     except OSError as error:
         raise disk_full() if is_disk_full(error) else error from None
     return {}
@@ -53,5 +53,5 @@ if __name__ == "__main__":
     send = attach()
     try:
         send(_do(*sys.argv[1:]))
-    except Refusal as refusal:
+    except ApiError as refusal:
         send({"refusal": vars(refusal)})

@@ -8,7 +8,7 @@ from arrowlp_service.contract.schemas import JobOptions, Solution
 from arrowlp_service.contract.submissions import Source
 
 
-class Order(BaseModel):
+class JobSpec(BaseModel):
     folder: Path
     source: Source
     options: JobOptions

@@ -15,53 +15,53 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
 from arrowlp_service.contract.schemas import READING_OPTIONS
 from arrowlp_service.contract.submissions import JSON_FILE, Arrays, Submission, without_mark
-from arrowlp_service.processes.job_spec import Order
+from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.reports import valid_text
 
 LONGEST_MESSAGE = 2000
 
 
-def load_model(order: Order) -> Model:
-    if order.source.kind == "json":
-        submission = _submission(order)
+def load_model(spec: JobSpec) -> Model:
+    if spec.source.kind == "json":
+        submission = _submission(spec)
         if submission.problem:
             return _problem(submission.problem, submission.name)
         assert submission.example is not None
         return examples.make(**submission.example.model_dump())
-    paths = {part: order.folder / name for part, name in order.source.files.items()}
+    paths = {part: spec.folder / name for part, name in spec.source.files.items()}
     return read(
         paths["model"],
         dec=paths.get("dec", False),
         time=paths.get("time"),
         stoch=paths.get("stoch"),
-        limits=Limits(size=order.max_unpacked),
-        **order.options.model_dump(include=READING_OPTIONS),
+        limits=Limits(size=spec.max_unpacked),
+        **spec.options.model_dump(include=READING_OPTIONS),
     )
 
 
-def load_warm_start(order: Order) -> Result | None:
-    if order.options.warm_start is not None:
-        return read_result(folders.warm_start_file(order.folder))
-    if not order.source.has_result:
+def load_warm_start(spec: JobSpec) -> Result | None:
+    if spec.options.warm_start is not None:
+        return read_result(folders.warm_start_file(spec.folder))
+    if not spec.source.has_result:
         return None
-    if order.source.kind == "files":
-        return read_result(order.folder / order.source.files["warm_start"])
+    if spec.source.kind == "files":
+        return read_result(spec.folder / spec.source.files["warm_start"])
     try:
-        return result_from(_submission(order).warm_start)
+        return result_from(_submission(spec).warm_start)
     except InputError as error:
         raise InputError(f"warm_start: {error}") from None
 
 
-def in_clients_terms(message: str, order: Order) -> str:
+def in_clients_terms(message: str, spec: JobSpec) -> str:
     """With the files named as the client named them, and nothing of where the service keeps them."""
-    for part, name in order.source.files.items():
-        message = message.replace(str(order.folder / name), order.source.shown[part])
-    return valid_text(message.replace(str(order.folder), "the job's folder")[:LONGEST_MESSAGE])
+    for part, name in spec.source.files.items():
+        message = message.replace(str(spec.folder / name), spec.source.shown[part])
+    return valid_text(message.replace(str(spec.folder), "the job's folder")[:LONGEST_MESSAGE])
 
 
-def _submission(order: Order) -> Submission:
-    return Submission.model_validate_json(without_mark((order.folder / JSON_FILE).read_bytes()))
+def _submission(spec: JobSpec) -> Submission:
+    return Submission.model_validate_json(without_mark((spec.folder / JSON_FILE).read_bytes()))
 
 
 def _problem(arrays: Arrays, name: str) -> Problem:

@@ -12,12 +12,12 @@ import psutil
 
 from arrowlp_core import examples
 from arrowlp_core.errors import InputError
-from arrowlp_master.actors.actor_group import Crew, CrewLost
+from arrowlp_master.actors.actor_group import ActorGroup, ActorsLost
 from arrowlp_master.cluster import ray_session
 from arrowlp_master.driver.solving import solve
 from arrowlp_service.processes.children import Message, Send, attach
 from arrowlp_service.processes.execution import Execution
-from arrowlp_service.processes.job_spec import Order
+from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.processes.loading import in_clients_terms
 
 # A large job leaves its processes large. Past this growth the runner makes way for a fresh one.
@@ -26,43 +26,43 @@ RETIRING_GROWTH_BYTES = 200 << 20
 
 class Runner:
     def __init__(self, workers: int) -> None:
-        self._crew: Crew | None = _new_crew(workers)
-        solve(examples.make("stochastic", 2), crew=self._crew)  # loads what the first job would wait for
+        self._actors: ActorGroup | None = _new_actors(workers)
+        solve(examples.make("stochastic", 2), actors=self._actors)  # loads what the first job would wait for
 
     def run(self, execution: Execution) -> Message:
         try:
-            return execution.run(self._crew_of(execution.order.workers))
+            return execution.run(self._actors_of(execution.spec.workers))
         except InputError as error:
-            return {"kind": "failed", "reason": in_clients_terms(str(error), execution.order)}
+            return {"kind": "failed", "reason": in_clients_terms(str(error), execution.spec)}
         except Exception as error:
-            if not isinstance(error, CrewLost):
+            if not isinstance(error, ActorsLost):
                 traceback.print_exc()
-            self._dismiss_crew()
-            return {"kind": "lost", "reason": in_clients_terms(_describe(error), execution.order)}
+            self._dismiss_actors()
+            return {"kind": "lost", "reason": in_clients_terms(_describe(error), execution.spec)}
 
-    def _crew_of(self, workers: int) -> Crew:
+    def _actors_of(self, workers: int) -> ActorGroup:
         """An actor that died between jobs is no fault of the next one."""
-        if self._crew is not None and self._crew.workers == workers:
-            with contextlib.suppress(CrewLost):
-                self._crew.wait_ready()
-                return self._crew
-        self._dismiss_crew()
-        self._crew = _new_crew(workers)
-        return self._crew
+        if self._actors is not None and self._actors.workers == workers:
+            with contextlib.suppress(ActorsLost):
+                self._actors.wait_ready()
+                return self._actors
+        self._dismiss_actors()
+        self._actors = _new_actors(workers)
+        return self._actors
 
-    def _dismiss_crew(self) -> None:
-        if self._crew is not None:
-            self._crew.close()
-        self._crew = None
+    def _dismiss_actors(self) -> None:
+        if self._actors is not None:
+            self._actors.close()
+        self._actors = None
 
 
-def _new_crew(workers: int) -> Crew:
+def _new_actors(workers: int) -> ActorGroup:
     """The service decides how many jobs share the CPUs, and how often a job may lose its master."""
-    return Crew(workers, reserve=False, revivals=0)
+    return ActorGroup(workers, reserve=False, revivals=0)
 
 
 def _describe(error: Exception) -> str:
-    if isinstance(error, CrewLost):
+    if isinstance(error, ActorsLost):
         return str(error)
     if isinstance(error, MemoryError):
         return "the job ran out of memory"
@@ -74,8 +74,8 @@ def _listen(send: Send, executions: queue.SimpleQueue[Execution]) -> None:
     latest = None
     for line in sys.stdin.buffer:
         message = orjson.loads(line)
-        if "order" in message:
-            executions.put(latest := Execution(Order.model_validate_json(message["order"]), send))
+        if "spec" in message:
+            executions.put(latest := Execution(JobSpec.model_validate_json(message["spec"]), send))
         elif latest is not None:
             latest.stop(message["pause"])
     os._exit(0)

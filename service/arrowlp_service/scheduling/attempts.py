@@ -11,7 +11,7 @@ from arrowlp_service.contract.api_errors import past_job_time
 from arrowlp_service.contract.schemas import Job, ModelSize, Solution, Structure
 from arrowlp_service.contract.submissions import Source
 from arrowlp_service.processes.children import Child, Message
-from arrowlp_service.processes.job_spec import Order
+from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.settings import Settings
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.jobs import Jobs
@@ -70,7 +70,7 @@ class Attempt:
         if self._halted:
             await self._record(Change.requeue)
             return
-        self.runner.send({"order": self._order(job, source, cpus).model_dump_json()})
+        self.runner.send({"spec": self._order(job, source, cpus).model_dump_json()})
         self._later(self._settings.max_job_time, lambda: self.halt("time"))
         if (reason := await self._follow()) is not None:
             await self._hear_from_ray()
@@ -78,8 +78,8 @@ class Attempt:
         if self._jobs.source(self.job_id) is None:
             await self._jobs.remove_files(self.job_id)  # what the runner wrote while the job was being deleted
 
-    def _order(self, job: Job, source: Source, cpus: int) -> Order:
-        return Order(
+    def _order(self, job: Job, source: Source, cpus: int) -> JobSpec:
+        return JobSpec(
             folder=self._folder,
             source=source,
             options=job.options,

@@ -23,18 +23,18 @@ async def keep_ray(settings: Settings, on_change: Callable[[Session | None], Non
     """Runs until cancelled. Only a Ray that cannot be had the first time is an error."""
     had_ray, complaint = False, ""
     while True:
-        anchor = await Child.start("ray_holder", settings.address or "", str(settings.workers or 0))
+        holder = await Child.start("ray_holder", settings.address or "", str(settings.workers or 0))
         try:
-            beat = await _next_beat(anchor, START_SECONDS)
+            beat = await _next_beat(holder, START_SECONDS)
             if "error" not in beat:
                 log.info("Ray is ready, with %d CPUs", beat["cpus"])
                 had_ray, complaint = True, ""
             while "error" not in beat:
                 on_change(Session(**beat))
-                beat = await _next_beat(anchor, SILENCE_SECONDS)
+                beat = await _next_beat(holder, SILENCE_SECONDS)
             on_change(None)
         finally:
-            await _close(anchor)
+            await _close(holder)
         if not had_ray:
             raise (InputError if beat.get("bad_input") else RuntimeError)(beat["error"])
         if beat["error"] != complaint:
@@ -43,22 +43,24 @@ async def keep_ray(settings: Settings, on_change: Callable[[Session | None], Non
         await asyncio.sleep(RETRY_SECONDS)
 
 
-async def _next_beat(anchor: Child, patience: float) -> Message:
+async def _next_beat(holder: Child, patience: float) -> Message:
     try:
         async with asyncio.timeout(patience):
-            messages = await anchor.receive()
+            messages = await holder.receive()
     except TimeoutError:
         return {"error": f"Ray did not answer for {patience} seconds"}
     return messages[-1] if messages else {"error": "the process that held Ray has ended"}
 
 
-async def _close(anchor: Child) -> None:
-    """Also waits for a private Ray's keeper, which clears up once its owner is gone."""
-    keepers: list[psutil.Process] = []
+async def _close(holder: Child) -> None:
+    """Also waits for a private Ray's supervisor, which clears up once its owner is gone."""
+    supervisors: list[psutil.Process] = []
     with contextlib.suppress(psutil.Error):
-        keepers = psutil.Process(anchor.process.pid).children() if anchor.alive else []
-    await anchor.close()
+        supervisors = psutil.Process(holder.process.pid).children() if holder.alive else []
+    await holder.close()
     with contextlib.suppress(psutil.Error, TimeoutError):
         async with asyncio.timeout(10):
-            while any(keeper.is_running() and keeper.status() != psutil.STATUS_ZOMBIE for keeper in keepers):
+            while any(
+                supervisor.is_running() and supervisor.status() != psutil.STATUS_ZOMBIE for supervisor in supervisors
+            ):
                 await asyncio.sleep(0.02)

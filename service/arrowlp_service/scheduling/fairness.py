@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 
-class Turns:
+class FairShare:
     def __init__(self, places: int, owners: int) -> None:
         # Jobs are not preempted, so one owner's long jobs would otherwise shut the others out.
         self._most_of_one_owner = places - 1 if owners > 1 and places > 1 else places

@@ -9,7 +9,7 @@ from arrowlp_service.processes.children import Child
 from arrowlp_service.processes.compiler import compile_ahead
 from arrowlp_service.scheduling.attempts import PAUSING_GRACE_SECONDS, Attempt
 from arrowlp_service.scheduling.cluster import keep_ray
-from arrowlp_service.scheduling.fairness import Turns
+from arrowlp_service.scheduling.fairness import FairShare
 from arrowlp_service.settings import Settings
 from arrowlp_service.storage.jobs import Jobs
 
@@ -22,7 +22,7 @@ RETRY_SECONDS = 2
 class Scheduler:
     def __init__(self, jobs: Jobs, settings: Settings) -> None:
         self._jobs, self._settings = jobs, settings
-        self._turns = Turns(settings.max_running, len(set(settings.tokens.values())))
+        self._fair_share = FairShare(settings.max_running, len(set(settings.tokens.values())))
         self._session: Session | None = None
         self._idle: list[Child] = []
         self._starting: asyncio.Task[None] | None = None
@@ -92,7 +92,7 @@ class Scheduler:
         self._idle = [runner for runner in self._idle if runner.alive]
         while self._idle:
             heads = dict(self._jobs.heads_of_queues(list(self._attempts)))
-            owner = self._turns.take(list(heads), [attempt.owner for attempt in self._attempts.values()])
+            owner = self._fair_share.take(list(heads), [attempt.owner for attempt in self._attempts.values()])
             if owner is None:
                 break
             attempt = Attempt(self._jobs, self._settings, owner, heads[owner], self._idle.pop())

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import get_args
 
-from arrowlp_service.contract.api_errors import Refusal, no_such_job, past_limit
+from arrowlp_service.contract.api_errors import ApiError, no_such_job, past_limit
 from arrowlp_service.contract.schemas import Job, State
 from arrowlp_service.contract.submissions import Intake, Source
 from arrowlp_service.storage.lifecycle import Change
@@ -92,7 +92,7 @@ class Jobs:
             query = "SELECT fingerprint, job FROM jobs WHERE owner = ? AND idempotency_key = ?"
             for fingerprint, text in database.execute(query, (owner, key)).fetchall():
                 if fingerprint != intake.fingerprint:
-                    raise Refusal(409, "this Idempotency-Key was used for another model or other options")
+                    raise ApiError(409, "this Idempotency-Key was used for another model or other options")
                 return Change(Job.model_validate_json(text))
             query = "SELECT count(*) FROM jobs WHERE state = 'queued' AND owner = ?"
             require_room(database.execute(query, (owner,)).fetchone()[0], max_queued)

@@ -12,7 +12,7 @@ from fastapi import Request
 from python_multipart.multipart import parse_options_header
 
 from arrowlp_core.files.atomic import atomic_write
-from arrowlp_service.contract.api_errors import Refusal, past_job_time, past_limit
+from arrowlp_service.contract.api_errors import ApiError, past_job_time, past_limit
 from arrowlp_service.contract.schemas import Job
 from arrowlp_service.contract.submissions import JSON_FILE, Intake, check_submission
 from arrowlp_service.service import Service
@@ -29,13 +29,13 @@ SILENCE_SECONDS = 120
 async def accept(service: Service, request: Request, owner: str, key: str | None) -> Job:
     jobs, settings = service.jobs, service.settings
     if service.scheduler.draining:
-        raise Refusal(503, "the service is shutting down", headers={"Retry-After": "5"})
+        raise ApiError(503, "the service is shutting down", headers={"Retry-After": "5"})
     kind, parameters = parse_options_header(request.headers.get("content-type"))
     is_json = kind.lower() == b"application/json"
     if not is_json and (kind.lower() != b"multipart/form-data" or not parameters.get(b"boundary")):
-        raise Refusal(415, "send multipart/form-data with a boundary, or application/json")
+        raise ApiError(415, "send multipart/form-data with a boundary, or application/json")
     if request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise Refusal(415, "the body may have no Content-Encoding. Send a gzipped file as a part of a form instead")
+        raise ApiError(415, "the body may have no Content-Encoding. Send a gzipped file as a part of a form instead")
     if not jobs.knows_key(owner, key):
         require_room(jobs.count("queued", owner), settings.max_queued)
     limit = "max_json" if is_json and settings.max_json <= settings.max_upload else "max_upload"
@@ -50,7 +50,7 @@ async def accept(service: Service, request: Request, owner: str, key: str | None
         if (intake.options.time_limit or 0) > settings.max_job_time:
             raise past_job_time(settings.max_job_time)
         if intake.options.warm_start is not None and intake.source.has_result:
-            raise Refusal(422, "give either a result as warm_start or a job's id as options.warm_start")
+            raise ApiError(422, "give either a result as warm_start or a job's id as options.warm_start")
         if intake.options.warm_start is not None and not jobs.knows_key(owner, key):
             await _copy_warm_start(jobs, owner, intake.options.warm_start, folder)
         await asyncio.to_thread(sync, folder, folder.parent)
@@ -68,10 +68,10 @@ async def _copy_warm_start(jobs: Jobs, owner: str, earlier_id: str, folder: Path
     """A copy, so that the earlier job may be deleted before this one runs."""
     try:
         solution = jobs.get(owner, earlier_id).solution
-    except Refusal:
-        raise Refusal(422, "options.warm_start: you have no job with this id") from None
+    except ApiError:
+        raise ApiError(422, "options.warm_start: you have no job with this id") from None
     if solution is None or solution.gap is None:
-        raise Refusal(409, "options.warm_start: that job has no primal-dual pair to start from")
+        raise ApiError(409, "options.warm_start: that job has no primal-dual pair to start from")
     path = folders.warm_start_file(folder)
     with folders.solution_file(jobs.store.job_folder(earlier_id), solution.number).open("rb") as pair:
         await asyncio.to_thread(_write_copy, pair, path)
@@ -92,7 +92,7 @@ async def _batches(request: Request, limit: str, most: int) -> AsyncIterator[byt
             async with asyncio.timeout(SILENCE_SECONDS):
                 chunk = await anext(stream, b"")
         except TimeoutError:
-            raise Refusal(408, f"nothing of the body came for {SILENCE_SECONDS} seconds") from None
+            raise ApiError(408, f"nothing of the body came for {SILENCE_SECONDS} seconds") from None
         received += len(chunk)
         if received > most:
             raise too_large
@@ -122,7 +122,7 @@ async def _receive_json(service: Service, body: AsyncIterator[bytes], folder: Pa
         intake = check_submission(text, depth)
     else:
         with path.open("rb") as written:
-            intake = Intake.model_validate_json((await service.errands.run(written, "check", str(depth)))["intake"])
+            intake = Intake.model_validate_json((await service.file_tasks.run(written, "check", str(depth)))["intake"])
     await asyncio.to_thread(sync, path)
     intake.fingerprint = sha.hexdigest()
     return intake

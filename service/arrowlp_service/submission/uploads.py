@@ -10,7 +10,7 @@ from typing import BinaryIO
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
-from arrowlp_service.contract.api_errors import Refusal, past_limit
+from arrowlp_service.contract.api_errors import ApiError, past_limit
 from arrowlp_service.contract.schemas import JobOptions
 from arrowlp_service.contract.submissions import NAME_LENGTH, Intake, Source, parse
 from arrowlp_service.settings import Settings
@@ -66,16 +66,16 @@ class Upload:
 
     def finish(self) -> Intake:
         if not self._complete:
-            raise Refusal(400, "the multipart body ends before its last boundary")
+            raise ApiError(400, "the multipart body ends before its last boundary")
         # A form sends an empty part with no file name for a field that was left blank.
         parts = {field: part for field, part in self._parts.items() if part.size or part.filename}
         for field in FILE_PARTS:
             if parts[field].is_a_files_name() if field in parts else field == "model":
-                raise Refusal(
+                raise ApiError(
                     422, f"{field}: the form needs a file's content in this part. With curl: -F {field}=@FILE"
                 )
         if ("time" in parts) != ("stoch" in parts):
-            raise Refusal(422, "an SMPS model needs both of the parts time and stoch")
+            raise ApiError(422, "an SMPS model needs both of the parts time and stoch")
         texts = {field: bytes(parts[field].text) if field in parts else b"" for field in TEXT_PARTS}
         options = parse(JobOptions, texts["options"].strip() or b"{}", self._settings.max_json_depth, ("options",))
         files = {field: self._keep(parts[field], "time" in parts) for field in FILE_PARTS if field in parts}
@@ -92,7 +92,7 @@ class Upload:
         suffix = re.search(r"\.(lp|cor|core)(\.gz)?$", part.filename.lower())
         kind = "cor" if stochastic else "lp" if suffix and suffix[1] == "lp" else "mps"
         if part.field == "model" and suffix and suffix[1] != "lp" and not stochastic:
-            raise Refusal(422, "the model is an SMPS core file, so it needs the parts time and stoch too")
+            raise ApiError(422, "the model is an SMPS core file, so it needs the parts time and stoch too")
         name = _COMPANIONS.get(part.field, f"model.{kind}")
         sync((self._folder / part.field).rename(self._folder / name))
         return name
@@ -112,9 +112,9 @@ class Upload:
         stated, self._disposition = parse_options_header(self._disposition)[1], b""
         field, filename = (stated.get(key, b"").decode(errors="replace") for key in (b"name", b"filename"))
         if field not in FILE_PARTS + TEXT_PARTS:
-            raise Refusal(422, f"the form takes the parts {', '.join(FILE_PARTS + TEXT_PARTS)}, not {field[:60]!r}")
+            raise ApiError(422, f"the form takes the parts {', '.join(FILE_PARTS + TEXT_PARTS)}, not {field[:60]!r}")
         if field in self._parts:
-            raise Refusal(422, f"{field}: the form has this part twice")
+            raise ApiError(422, f"{field}: the form has this part twice")
         file = (self._folder / field).open("xb") if field in FILE_PARTS else None
         self._part = self._parts[field] = _Part(field, re.split(r"[/\\]", filename)[-1][-NAME_LENGTH:], file)
 
@@ -124,7 +124,7 @@ class Upload:
         part.size += len(piece)
         if part.file is None:
             if part.size > TEXT_BYTES:
-                raise Refusal(413, f"{part.field}: this part may have {TEXT_BYTES:,} bytes at most")
+                raise ApiError(413, f"{part.field}: this part may have {TEXT_BYTES:,} bytes at most")
             part.text += piece
             return
         if not part.filename and part.size <= TEXT_BYTES:
@@ -146,4 +146,4 @@ def _well_formed() -> Iterator[None]:
     try:
         yield
     except FormParserError as error:
-        raise Refusal(400, f"the body is not a well-formed multipart form: {str(error)[:200]}") from None
+        raise ApiError(400, f"the body is not a well-formed multipart form: {str(error)[:200]}") from None

@@ -13,10 +13,9 @@ import pytest
 import arrowlp
 from arrowlp import ModelWarning
 from arrowlp_core.options import Options
-from arrowlp_master.actors import actor_group as crews
-from arrowlp_master.actors.actor_group import Crew, CrewLost
-from arrowlp_master.driver import executor as staffing
-from arrowlp_master.driver import solving
+from arrowlp_master.actors import actor_group
+from arrowlp_master.actors.actor_group import ActorGroup, ActorsLost
+from arrowlp_master.driver import executor, solving
 from arrowlp_master.monitor import Monitor
 from tests import commands
 from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
@@ -31,7 +30,7 @@ def process_of(actor):
     return psutil.Process(ray.get(actor.__ray_call__.remote(lambda _: os.getpid())))
 
 
-def strike(crew, victims, moment, how=signal.SIGKILL):
+def strike(actors, victims, moment, how=signal.SIGKILL):
     """Signal the workers in these seats, or the "master", as the master comes to the last call of `moment`."""
     import ray
 
@@ -55,11 +54,11 @@ def strike(crew, victims, moment, how=signal.SIGKILL):
 
         pool.call = watched
 
-    crew.wait_ready()
-    actors = [crew._master] if victims == "master" else [crew._workers[seat] for seat in victims]
+    actors.wait_ready()
+    actors = [actors._master] if victims == "master" else [actors._workers[seat] for seat in victims]
     processes = [process_of(actor) for actor in actors]
     pids = [process.pid for process in processes]
-    ray.get(crew._master.__ray_call__.remote(install))
+    ray.get(actors._master.__ray_call__.remote(install))
     return processes
 
 
@@ -79,7 +78,7 @@ def is_gone(process):
 @pytest.fixture
 def new_crew(ray_cluster):
     with ExitStack() as stack:
-        yield lambda workers=2, **options: stack.enter_context(closing(Crew(workers, **options)))
+        yield lambda workers=2, **options: stack.enter_context(closing(ActorGroup(workers, **options)))
 
 
 @pytest.mark.parametrize(
@@ -98,9 +97,9 @@ def new_crew(ray_cluster):
     ],
 )
 def test_a_kill_costs_no_answer(new_crew, problem, status, victims, moment):
-    strike(crew := new_crew(), victims, moment)
+    strike(actors := new_crew(), victims, moment)
     told = []
-    result = solving.solve(problem, monitor=Monitor(on_fault=told.append), crew=crew)
+    result = solving.solve(problem, monitor=Monitor(on_fault=told.append), actors=actors)
     assert_proven(problem, result, status)
     assert told == result.faults
     assert {fault.kind for fault in told} == {"master" if victims == "master" else "worker"}
@@ -108,22 +107,22 @@ def test_a_kill_costs_no_answer(new_crew, problem, status, victims, moment):
 
 
 def test_a_new_master_keeps_the_bounds_and_the_crew_serves_again(new_crew):
-    strike(crew := new_crew(), "master", MID_RUN)
-    result = solving.solve(MODEL, crew=crew)
+    strike(actors := new_crew(), "master", MID_RUN)
+    result = solving.solve(MODEL, actors=actors)
     assert_proven(MODEL, result)
     (fault,) = result.faults
     assert (fault.round, fault.message) == (5, "the master died; a new one goes on from the last round's points")
     assert result.history[5].gap <= result.history[4].gap * (1 + 1e-9)
     assert result.seconds["solve"] >= result.history[-1].seconds - result.history[0].seconds
-    assert solving.solve(MODEL, crew=crew).faults == []
+    assert solving.solve(MODEL, actors=actors).faults == []
 
 
 @pytest.mark.parametrize("victims", [[0], "master"])
 def test_a_hung_process_is_replaced_and_ended(new_crew, victims, monkeypatch):
     monkeypatch.setenv("ARROWLP_PATIENCE", "1")
-    (process,) = strike(crew := new_crew(), victims, MID_RUN, signal.SIGSTOP)
+    (process,) = strike(actors := new_crew(), victims, MID_RUN, signal.SIGSTOP)
     try:
-        result = solving.solve(MODEL, crew=crew)
+        result = solving.solve(MODEL, actors=actors)
         until(lambda: is_gone(process))
     finally:
         with suppress(psutil.NoSuchProcess):
@@ -136,8 +135,8 @@ def test_a_hung_process_is_replaced_and_ended(new_crew, victims, monkeypatch):
 def test_with_a_split_folder(new_crew, victims, moment, tmp_path):
     arrowlp.write_split(MODEL, tmp_path)
     before = sorted(tmp_path.iterdir())
-    strike(crew := new_crew(), victims, moment)
-    result = solving.solve(arrowlp.read(tmp_path), crew=crew)
+    strike(actors := new_crew(), victims, moment)
+    result = solving.solve(arrowlp.read(tmp_path), actors=actors)
     assert result.faults
     assert_proven(MODEL, result)
     assert sorted(tmp_path.iterdir()) == before
@@ -145,16 +144,16 @@ def test_with_a_split_folder(new_crew, victims, moment, tmp_path):
 
 @pytest.mark.parametrize("victim", ["worker", "master"])
 def test_a_kill_before_the_solve_begins(new_crew, victim):
-    crew = new_crew()
-    process_of(crew._master if victim == "master" else crew._workers[0]).kill()
-    result = solving.solve(MODEL, crew=crew)
+    actors = new_crew()
+    process_of(actors._master if victim == "master" else actors._workers[0]).kill()
+    result = solving.solve(MODEL, actors=actors)
     assert_proven(MODEL, result)
 
 
 def test_a_master_is_revived_only_so_often(new_crew):
-    strike(crew := new_crew(1, revivals=0), "master", MID_RUN)
-    with pytest.raises(CrewLost, match="the master died"):
-        solving.solve(MODEL, crew=crew)
+    strike(actors := new_crew(1, revivals=0), "master", MID_RUN)
+    with pytest.raises(ActorsLost, match="the master died"):
+        solving.solve(MODEL, actors=actors)
 
 
 def test_replacements_that_die_as_they_start_end_the_solve(new_crew):
@@ -165,11 +164,11 @@ def test_replacements_that_die_as_they_start_end_the_solve(new_crew):
 
         ray_pool.new_worker, ray_pool.MOST_FAILED_STARTS = lambda _: dead, 3
 
-    strike(crew := new_crew(1), [0], MID_RUN)
-    dead = crew._workers[0]
-    ray.get(crew._master.__ray_call__.remote(spoil_replacements))
-    with pytest.raises(CrewLost, match="keep dying as they start"):
-        solving.solve(MODEL, crew=crew)
+    strike(actors := new_crew(1), [0], MID_RUN)
+    dead = actors._workers[0]
+    ray.get(actors._master.__ray_call__.remote(spoil_replacements))
+    with pytest.raises(ActorsLost, match="keep dying as they start"):
+        solving.solve(MODEL, actors=actors)
 
 
 def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_streamed_pair(new_crew):
@@ -183,11 +182,11 @@ def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_str
         ray_pool.new_worker = lambda _: ray.remote(num_cpus=1000)(Worker).remote()
         progress.RECOVERY_SHARE = 1000
 
-    (process,) = strike(crew := new_crew(1), [0], MID_RUN)
-    ray.get(crew._master.__ray_call__.remote(stream_often_and_replace_nobody))
+    (process,) = strike(actors := new_crew(1), [0], MID_RUN)
+    ray.get(actors._master.__ray_call__.remote(stream_often_and_replace_nobody))
     stop, pairs = threading.Event(), []
     threading.Thread(target=lambda: (until(lambda: is_gone(process)), stop.set()), daemon=True).start()
-    result = solving.solve(MODEL, monitor=Monitor(on_solution=pairs.append, stop=stop), crew=crew)
+    result = solving.solve(MODEL, monitor=Monitor(on_solution=pairs.append, stop=stop), actors=actors)
     assert (result.status, result.objective, result.rounds) == ("cancelled", pairs[-1].objective, 5)
     assert "0 of 1 workers" in result.faults[0].message
     assert arrowlp.verify(MODEL, result)
@@ -195,9 +194,9 @@ def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_str
 
 def test_a_time_limit_that_passes_while_a_worker_hangs(new_crew, monkeypatch):
     monkeypatch.setenv("ARROWLP_PATIENCE", "1")
-    (process,) = strike(crew := new_crew(), [0], ["load"], signal.SIGSTOP)
+    (process,) = strike(actors := new_crew(), [0], ["load"], signal.SIGSTOP)
     try:
-        result = solving.solve(MODEL, Options(time_limit=0.5), crew=crew)
+        result = solving.solve(MODEL, Options(time_limit=0.5), actors=actors)
     finally:
         with suppress(psutil.NoSuchProcess):
             process.kill()
@@ -205,7 +204,7 @@ def test_a_time_limit_that_passes_while_a_worker_hangs(new_crew, monkeypatch):
 
 
 def test_more_workers_than_the_cluster_has(ray_cluster, monkeypatch):
-    monkeypatch.setattr(staffing, "Crew", lambda workers: Crew(asked.append(workers) or 1))
+    monkeypatch.setattr(executor, "ActorGroup", lambda workers: ActorGroup(asked.append(workers) or 1))
     asked = []
     with pytest.warns(ModelWarning, match="has 8 CPUs, so 8 workers run instead of 50"):
         assert_proven(MODEL, arrowlp.solve(MODEL, workers=50, executor="ray"))
@@ -224,7 +223,7 @@ def test_more_workers_than_the_cluster_has_free(ray_cluster, monkeypatch):
         stack.callback(ray.kill, tenant)
         ray.get(tenant.__ray_ready__.remote())
 
-    monkeypatch.setattr(crews, "MUSTER_SECONDS", 0.2)
+    monkeypatch.setattr(actor_group, "WORKERS_WAIT_SECONDS", 0.2)
     with ExitStack() as stack:
         occupy(ray_cluster.cpus - 1)
         with pytest.warns(ModelWarning) as caught:
@@ -235,7 +234,7 @@ def test_more_workers_than_the_cluster_has_free(ray_cluster, monkeypatch):
 
         occupy(1)
         stop = threading.Event()
-        monkeypatch.setattr(crews.warnings, "warn", lambda text, *_, **__: "free CPU" in str(text) and stop.set())
+        monkeypatch.setattr(actor_group.warnings, "warn", lambda text, *_, **__: "free CPU" in str(text) and stop.set())
         result = arrowlp.solve(MODEL, executor="ray", workers=1, stop=stop)
         assert (result.status, result.message) == ("cancelled", "no worker had started")
         assert arrowlp.solve(MODEL, executor="ray", workers=1, time_limit=0.1).status == "time_limit"
@@ -243,10 +242,10 @@ def test_more_workers_than_the_cluster_has_free(ray_cluster, monkeypatch):
 
 def test_the_command_tells_of_a_fault(ray_cluster, tmp_path, monkeypatch):
     def doomed_crew(workers):
-        strike(crew := Crew(workers), [0], MID_RUN)
-        return crew
+        strike(actors := ActorGroup(workers), [0], MID_RUN)
+        return actors
 
-    monkeypatch.setattr(staffing, "Crew", doomed_crew)
+    monkeypatch.setattr(executor, "ActorGroup", doomed_crew)
     model, output = commands.write_example(tmp_path, "stochastic", 6), tmp_path / "result.npz"
     done = commands.arrowlp("solve", model, "--executor", "ray", "--workers", 2, "--output", output)
     assert done.code == 0
@@ -271,4 +270,4 @@ def test_an_address_without_a_ray_is_bad_input(listening, tmp_path):
 def test_a_bad_patience_is_refused(text, monkeypatch):
     monkeypatch.setenv("ARROWLP_PATIENCE", text)
     with pytest.raises(arrowlp.InputError, match="ARROWLP_PATIENCE must be a positive number"):
-        Crew(1)
+        ActorGroup(1)

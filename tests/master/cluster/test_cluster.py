@@ -77,7 +77,7 @@ def is_alive(process):
 
 
 @pytest.mark.skipif(not shutil.which("strace"), reason="needs strace")
-@pytest.mark.parametrize("manner", ["lean", "plain"])
+@pytest.mark.parametrize("manner", ["fast_start", "plain"])
 def test_a_traced_run_touches_loopback_only(tmp_path, manner):
     trace = tmp_path / "trace"
     script = f"""
@@ -107,7 +107,7 @@ def test_sessions_leave_the_process_as_it_was(tmp_path):
     (tmp_path / ("long" * 30)).mkdir()
     script = """
         import ray
-        from arrowlp_master.cluster import fast_start as lean
+        from arrowlp_master.cluster import fast_start
         sys.path.append(os.getcwd())
         seen = []
         signal.signal(signal.SIGTERM, lambda *_: seen.append("term"))
@@ -123,7 +123,7 @@ def test_sessions_leave_the_process_as_it_was(tmp_path):
             inside = on_actor(lambda: dict(os.environ))
             assert inside["OPENBLAS_NUM_THREADS"] == "1"
             assert inside["XDG_CACHE_HOME"] == os.path.expanduser("~/.cache")
-            assert on_actor(lambda: "wave" in sys.modules) == lean.is_supported()
+            assert on_actor(lambda: "wave" in sys.modules) == fast_start.is_supported()
             try:
                 on_actor(lambda: os._exit(1))  # and nothing is printed
             except ray.exceptions.RayActorError:

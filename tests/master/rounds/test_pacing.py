@@ -20,7 +20,7 @@ def paced(monkeypatch, entries, rounds, round_seconds, recovery_seconds):
     class Search:
         border = Stub(cost=[0.0], linking_rows=0)
         resolution, lower_value, upper_value, box_widenings, penalty_widenings = 1.0, 0.0, 0.0, 0, 0
-        lower_lean = upper_lean = float
+        box_term = penalty_term = float
 
         def advance(self):
             clock.now += round_seconds

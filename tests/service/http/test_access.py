@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from arrowlp_service.scheduling.fairness import Turns
+from arrowlp_service.scheduling.fairness import FairShare
 from tests.served import Served
 from tests.service.samples import FORM, LP, refusal
 
@@ -67,12 +67,12 @@ def test_one_owners_queue_does_not_shut_out_another(guarded):
 
 
 def test_owners_take_turns():
-    turns = Turns(places=1, owners=3)
+    turns = FairShare(places=1, owners=3)
     assert [turns.take(["ann", "bob", "eve"], []) for _ in range(6)] == ["ann", "bob", "eve"] * 2
-    turns = Turns(places=4, owners=2)
+    turns = FairShare(places=4, owners=2)
     assert turns.take(["ann", "bob"], ["ann", "ann", "bob"]) == "bob"
     assert turns.take(["ann"], ["ann"] * 3) is None
-    assert Turns(places=4, owners=1).take(["ann"], ["ann"] * 3) == "ann"
+    assert FairShare(places=4, owners=1).take(["ann"], ["ann"] * 3) == "ann"
 
 
 @pytest.mark.parametrize(

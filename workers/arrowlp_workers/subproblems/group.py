@@ -12,7 +12,7 @@ from arrowlp_core.model.arrow import Block
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.subproblems.highs_block import HighsBlock
 from arrowlp_workers.subproblems.messages import Answer, Interrupted, Query, Share
-from arrowlp_workers.subproblems.scale_estimates import Survey
+from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
 
 if TYPE_CHECKING:
     from arrowlp_workers.simplex.batch import Batches
@@ -36,10 +36,10 @@ class Group:
         self._values: dict[int, Floats] = {}
         self._duals: dict[int, Floats] = {}
 
-    def survey(self, survey: Survey) -> None:
+    def scales(self, scales: ScaleEstimates) -> None:
         for matrices, alike in itertools.groupby(block.matrices for block in self.blocks):
-            survey.count(matrices, len(list(alike)))
-        survey.measure(self.blocks[0])
+            scales.count(matrices, len(list(alike)))
+        scales.measure(self.blocks[0])
 
     def evaluate(self, point: int, query: Query, deadline: Deadline) -> Answer:
         total, x, y = Answer.zero(query), np.empty(self._first_col[-1]), np.empty(self._first_row[-1])

@@ -62,9 +62,9 @@ class HighsBlock:
         total.slope -= self._linked_by_column @ y
         if box:
             reduced = np.array(solution.col_dual)[:columns] / self._cost_scale
-            lean = float(np.abs(reduced[np.isinf(np.where(reduced > 0, block.col_lower, block.col_upper))]).sum())
-            total.lean += lean
-            total.dual_value += lean * box
+            box_slope = float(np.abs(reduced[np.isinf(np.where(reduced > 0, block.col_lower, block.col_upper))]).sum())
+            total.box_slope += box_slope
+            total.dual_value += box_slope * box
             highs.changeColsBounds(
                 len(self._open), self._open, block.col_lower[self._open], block.col_upper[self._open]
             )

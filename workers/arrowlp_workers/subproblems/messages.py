@@ -9,7 +9,7 @@ from arrowlp_core.arrays import Floats, Ints
 
 
 class Query(NamedTuple):
-    """A point of the border, with the guards under which every block has an answer."""
+    """A point of the border, with the bounds under which every block has an answer."""
 
     linking_values: Floats
     prices: Floats
@@ -22,7 +22,7 @@ class Query(NamedTuple):
 
 @dataclass
 class Answer:
-    """The sum of some blocks' answers. Guards are kept apart, so that the master can widen them afterwards."""
+    """The sum of some blocks' answers. ArtificialBounds are kept apart, so that the master can widen them afterwards."""
 
     cost: float
     """Of the blocks' x, at their own costs."""
@@ -32,7 +32,7 @@ class Answer:
     dual_value: float
     """The blocks' dual objective at the query, with a box of size zero."""
     slope: Floats
-    lean: float
+    box_slope: float
     """What the dual objective loses for each unit of box."""
 
     @staticmethod
@@ -48,7 +48,7 @@ class Answers(NamedTuple):
     slack: Floats
     dual_value: Floats
     slope: Floats
-    lean: Floats
+    box_slope: Floats
     seconds: Floats
 
 

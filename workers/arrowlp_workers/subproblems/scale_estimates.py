@@ -45,7 +45,7 @@ def entry_rows(matrix: Sparse) -> Ints:
 
 
 @dataclass
-class Survey:
+class ScaleEstimates:
     variable_blocks: Floats
     """How many blocks touch each linking variable; `row_blocks` likewise for each linking row."""
     row_blocks: Floats
@@ -60,11 +60,11 @@ class Survey:
     """Of a block's column: one mean for all."""
 
     @staticmethod
-    def empty(variables: int, rows: int) -> "Survey":
+    def empty(variables: int, rows: int) -> "ScaleEstimates":
         means = (Typical(size) for size in (variables, variables, rows, rows, 1))
-        return Survey(np.zeros(variables), np.zeros(rows), *means)
+        return ScaleEstimates(np.zeros(variables), np.zeros(rows), *means)
 
-    def merge(self, other: "Survey") -> None:
+    def merge(self, other: "ScaleEstimates") -> None:
         """Not in place: arrays from Ray's object store are read-only."""
         self.variable_blocks = self.variable_blocks + other.variable_blocks
         self.row_blocks = self.row_blocks + other.row_blocks

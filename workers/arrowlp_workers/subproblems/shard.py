@@ -21,7 +21,7 @@ from arrowlp_workers.subproblems.group import Group, joined
 from arrowlp_workers.subproblems.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query, Share
 from arrowlp_workers.subproblems.part_files import Findings, ShareFile, check_blocks, write_shares
 from arrowlp_workers.subproblems.phases import in_phase
-from arrowlp_workers.subproblems.scale_estimates import Survey
+from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
 
 if TYPE_CHECKING:
     from arrowlp_workers.simplex.batch import Batches
@@ -65,18 +65,20 @@ class Shard:
             if entries := entries_by(Deadline(seconds, self._stop)):
                 self._fast = Batches(entries)
 
-    def open(self, view: int, phase: Phase, members: Sequence[Sequence[int]], groups: Sequence[int]) -> Survey | None:
-        """Begin or join a search whose groups have these `members`, and survey the `groups` that start here."""
+    def open(
+        self, view: int, phase: Phase, members: Sequence[Sequence[int]], groups: Sequence[int]
+    ) -> ScaleEstimates | None:
+        """Begin or join a search whose groups have these `members`, and scales the `groups` that start here."""
         self._views.setdefault(view, _View(phase, members))
-        survey = None
+        scales = None
         for number in groups:
             if self._stop.is_set():
                 break
             group = self._group(view, number)
             matrices = group.blocks[0].matrices
-            survey = survey or Survey.empty(matrices.linked.shape[1], matrices.usage.shape[0])
-            group.survey(survey)
-        return survey
+            scales = scales or ScaleEstimates.empty(matrices.linked.shape[1], matrices.usage.shape[0])
+            group.scales(scales)
+        return scales
 
     def close(self, view: int) -> None:
         self._views.pop(view, None)

@@ -7,11 +7,11 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.model.arrow import Border
 from arrowlp_core.results.result import Phase
-from arrowlp_workers.subproblems.scale_estimates import Survey, Typical, bound_sizes, entry_rows, typical
+from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates, Typical, bound_sizes, entry_rows, typical
 
 
 @dataclass
-class Guards:
+class ArtificialBounds:
     value_units: Floats
     """The size to expect of each linking variable; `row_units` of a linking row, and `price_units` of its price."""
     row_units: Floats
@@ -29,11 +29,11 @@ class Guards:
     stretches_left: int = 0
     """How often boxes that were made narrow on purpose may grow without proof that they are too tight."""
 
-    def copy(self) -> "Guards":
+    def copy(self) -> "ArtificialBounds":
         """Widening replaces the arrays, so they can be shared."""
         return replace(self)
 
-    def around(self, values: Floats, prices: Floats, reach: float) -> "Guards":
+    def around(self, values: Floats, prices: Floats, reach: float) -> "ArtificialBounds":
         """With boxes that reach this share of a good point's size from it."""
         return replace(
             self,
@@ -43,7 +43,7 @@ class Guards:
             price_radius=reach * _sizes(prices, self.price_units),
         )
 
-    def cover(self, other: "Guards") -> None:
+    def cover(self, other: "ArtificialBounds") -> None:
         """Widen the boxes to hold another search's. Without a feasible point in them, no penalty is large enough."""
         reach = np.abs(other.value_centre - self.value_centre) + other.value_radius
         self.value_radius, self.box = np.maximum(self.value_radius, reach), max(self.box, other.box)
@@ -78,24 +78,24 @@ def price_range(border: Border) -> tuple[Floats, Floats]:
     )
 
 
-def first_guards(border: Border, survey: Survey, start: Floats, phase: Phase) -> Guards:
+def first_bounds(border: Border, scales: ScaleEstimates, start: Floats, phase: Phase) -> ArtificialBounds:
     linking, matrix = border.linking_rows, border.matrix
     rows, row_sizes = entry_rows(matrix), bound_sizes(border.row_lower, border.row_upper)
-    column = float(survey.columns.means()[0])
+    column = float(scales.columns.means()[0])
     by_rows = Typical(len(start)).add(matrix.indices, row_sizes[rows] / matrix.data / np.diff(matrix.indptr)[rows])
-    values = np.maximum(survey.values.means(by_rows.means(column)), np.abs(start))
+    values = np.maximum(scales.values.means(by_rows.means(column)), np.abs(start))
     values = np.minimum(values, np.where(border.col_lower < border.col_upper, border.col_upper - border.col_lower, 1))
-    row_units = np.maximum(row_sizes[:linking], survey.usage.means())
+    row_units = np.maximum(row_sizes[:linking], scales.usage.means())
     if phase == "feasibility":
         prices, slopes = 1 / row_units, 1 / values
     else:
         worth = typical(border.cost * values)
-        prices = survey.prices.means(None if survey.prices.counts.any() else worth / row_units)
-        slopes = np.maximum(survey.slopes.means(0.0), np.abs(border.cost))
+        prices = scales.prices.means(None if scales.prices.counts.any() else worth / row_units)
+        slopes = np.maximum(scales.slopes.means(0.0), np.abs(border.cost))
         slopes = np.maximum(slopes, abs(matrix[:linking]).T @ prices)
         slopes = np.where(slopes > 0, slopes, typical(slopes * values, typical(prices * row_units)) / values)
     # A guard that is far too wide costs a round or two, and one that is too tight many.
-    return Guards(
+    return ArtificialBounds(
         value_units=values,
         row_units=row_units,
         price_units=prices,
@@ -106,5 +106,5 @@ def first_guards(border: Border, survey: Survey, start: Floats, phase: Phase) ->
         penalties=slopes,
         penalty_factor=30.0,
         exact_penalties=phase == "feasibility",
-        box=100 * max(column, typical(row_units / survey.usage.means()) * column),
+        box=100 * max(column, typical(row_units / scales.usage.means()) * column),
     )

@@ -15,7 +15,7 @@ from arrowlp_master.methods.cutting.balance import rebalanced
 from arrowlp_master.pools.pool import Pool
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.subproblems.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query
-from arrowlp_workers.subproblems.scale_estimates import Survey
+from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
 from arrowlp_workers.subproblems.shard import Weights
 
 GROUPS = 100
@@ -52,24 +52,24 @@ class Oracle:
         self._members = [blocks[first:end] for first, end in itertools.pairwise(edges)]
         self._owners = np.array(pool.members)[np.arange(self.groups) % pool.size]
         self._seconds, self._rounds, self._all_warm = np.zeros(self.groups), 0, False
-        surveys = self._open(self._assignment())
+        estimates = self._open(self._assignment())
         if deadline.passed():
             raise Interrupted
-        self.survey: Survey = surveys[0]
-        for survey in filter(None, surveys[1:]):
-            self.survey.merge(survey)
+        self.scales: ScaleEstimates = estimates[0]
+        for scales in filter(None, estimates[1:]):
+            self.scales.merge(scales)
 
     @property
     def losses(self) -> int:
         """Rises when the vectors of the points asked so far can no longer be recovered."""
         return self._pool.losses
 
-    def _open(self, surveyed: list[list[int]]) -> list[Survey]:
+    def _open(self, measured: list[list[int]]) -> list[ScaleEstimates]:
         began, generation = time.perf_counter(), self._pool.generation
-        surveys = self._pool.call("open", [(self._view, self._phase, self._members, own) for own in surveyed])
+        estimates = self._pool.call("open", [(self._view, self._phase, self._members, own) for own in measured])
         self._meter.waited += time.perf_counter() - began
         self._generation = generation
-        return surveys
+        return estimates
 
     def _follow_pool(self) -> None:
         """Bring in the workers that have joined, and share out the groups of those that have left."""

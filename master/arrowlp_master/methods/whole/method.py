@@ -13,7 +13,7 @@ from arrowlp_core.highs import Highs, Lp, Outcome, elastic, new_highs, run, run_
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Status
-from arrowlp_master.checking.checker import Judge
+from arrowlp_master.checking.checker import SolutionChecker
 from arrowlp_master.methods.perturbation import leaned_duals
 from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
 from arrowlp_master.methods.whole.racing import Run, race
@@ -48,7 +48,7 @@ class _Search:
 
     def __init__(self, problem: Problem, options: Options, deadline: Deadline) -> None:
         self._problem, self._options, self._deadline = problem, options, deadline
-        self._judge = Judge(problem, None, options)
+        self._checker = SolutionChecker(problem, None, options)
         cost = -problem.cost if problem.maximize else problem.cost
         self._lp = Lp(cost, problem.col_lower, problem.col_upper, problem.matrix, problem.row_lower, problem.row_upper)
         self._best: Result | None = None
@@ -101,24 +101,24 @@ class _Search:
         optimum, ray = _vectors(highs, relaxed)
         if proof := self._infeasible(ray):
             return proof
-        if not self._judge.feasible(nearest := optimum[: len(lp.cost)]):
+        if not self._checker.feasible(nearest := optimum[: len(lp.cost)]):
             rays = self._leaned(highs, relaxed, optimum, float(relaxed.cost @ optimum))
             return next(filter(None, map(self._infeasible, rays)), None)
         col_lower, col_upper, row_lower, row_upper = recession_bounds(self._problem)
         directions = Lp(lp.cost, col_lower, col_upper, lp.matrix, row_lower, row_upper)
         direction = exact_column_ray(lp, _vectors(self._solved(directions, settings), directions)[0])
-        return None if direction is None else self._judge.unbounded(nearest, direction)
+        return None if direction is None else self._checker.unbounded(nearest, direction)
 
     def _infeasible(self, candidate: Floats) -> Result | None:
         ray = exact_row_ray(self._lp, candidate)
-        return None if ray is None else self._judge.infeasible(ray)
+        return None if ray is None else self._checker.infeasible(ray)
 
     def _leaned(self, highs: Highs, lp: Lp, x: Floats, allowance: float) -> Iterator[Floats]:
         set_options(highs, {**_TIGHT, "solver": "simplex"})
         return leaned_duals(highs, lp, x, allowance, lambda: self._finished(highs, lp))
 
     def _offer(self, x: Floats, y: Floats) -> Result:
-        pair = self._judge.pair(x, y, "stalled")
+        pair = self._checker.pair(x, y, "stalled")
         if self._best is None or self._excess(pair) <= self._excess(self._best):
             self._best = pair
         return pair

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.responses import StreamingResponse
 
-from arrowlp_service.contract.api_errors import Refusal, no_such_job
+from arrowlp_service.contract.api_errors import ApiError, no_such_job
 from arrowlp_service.contract.schemas import ENDED, Format, Job, Picture, Report, Solution
 from arrowlp_service.delivery.exports import chunks
 from arrowlp_service.http.routes.common import OwnJob, TheService, refusals
@@ -77,7 +77,7 @@ async def get_picture(service: TheService, job: OwnJob) -> Response:
     try:
         picture = folders.picture_file(service.jobs.store.job_folder(job.id)).read_bytes()
     except FileNotFoundError:
-        raise Refusal(409, "the job's model has not been read") from None
+        raise ApiError(409, "the job's model has not been read") from None
     return Response(picture, media_type="application/json")
 
 
@@ -85,5 +85,5 @@ def _solution(job: Job) -> Solution:
     if job.solution is not None:
         return job.solution
     if job.state not in ENDED:
-        raise Refusal(409, f"the job is {job.state}, and has no solution yet")
-    raise Refusal(409, f"the job has no solution: {job.error or 'it was cancelled before there was one'}")
+        raise ApiError(409, f"the job is {job.state}, and has no solution yet")
+    raise ApiError(409, f"the job has no solution: {job.error or 'it was cancelled before there was one'}")

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request
 
 from arrowlp_core.examples import EXAMPLES
-from arrowlp_service.contract.api_errors import Refusal
+from arrowlp_service.contract.api_errors import ApiError
 from arrowlp_service.contract.schemas import ExampleInfo, Health, Limits, ServiceInfo
 from arrowlp_service.http.access import Owner
 from arrowlp_service.http.routes.common import TheService, refusals
@@ -35,5 +35,5 @@ async def is_alive() -> Health:
 async def is_ready(service: TheService) -> Health:
     """Whether a job could be solved now. Jobs are accepted before that too."""
     if not service.scheduler.ready:
-        raise Refusal(503, "the service is shutting down" if service.scheduler.draining else "Ray is not ready")
+        raise ApiError(503, "the service is shutting down" if service.scheduler.draining else "Ray is not ready")
     return Health()

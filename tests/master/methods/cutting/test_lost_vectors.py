@@ -7,7 +7,7 @@ import pytest
 
 import arrowlp
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pools.pool import CrewLost
+from arrowlp_master.pools.pool import ActorsLost
 from tests.master.losing import LosingPool, at, never, solve_on
 from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
 from tests.random_lps import highs_verdict, random_arrow
@@ -90,5 +90,5 @@ def test_a_stop_after_a_loss_gives_what_has_been_asked_since(rounds_later):
 
 
 def test_workers_that_die_in_every_round_end_the_solve():
-    with pytest.raises(CrewLost, match="in round 1: is memory short"):
+    with pytest.raises(ActorsLost, match="in round 1: is memory short"):
         solve_on(LosingPool(lambda _, method: method == "evaluate"), SMALL)

@@ -6,7 +6,7 @@ import pytest
 import arrowlp
 from arrowlp_core import highs
 from arrowlp_core.verify.verifier import measure
-from arrowlp_master.checking import shared as shared_judge
+from arrowlp_master.checking import shared
 from arrowlp_master.methods.cutting.balance import rebalanced
 from arrowlp_master.methods.cutting.level import sampling
 from arrowlp_master.methods.cutting.level.search import LevelSearch
@@ -115,7 +115,7 @@ def test_groups_move_from_the_busy_worker_and_only_if_it_pays():
 
 @pytest.mark.parametrize("maximize", [False, True])
 def test_workers_that_share_the_verifier_find_what_it_finds_alone(maximize, data, ray_cluster):
-    model = arrowlp.read(data / "smps/lands3/lands3.cor", scenarios=shared_judge.FEWEST_BLOCKS)
+    model = arrowlp.read(data / "smps/lands3/lands3.cor", scenarios=shared.FEWEST_BLOCKS)
     model.maximize = maximize
     result = arrowlp.solve(model, executor="ray", workers=2, max_rounds=2)
     figures = measure(model, result.x, result.y)

@@ -34,8 +34,8 @@ class CutModel(ABC):
         """Where the next minimum is expected."""
 
     @abstractmethod
-    def apply_guards(self) -> None:
-        """Rebuild the frame from the guards as they now are."""
+    def apply_bounds(self) -> None:
+        """Rebuild the frame from the bounds as they now are."""
 
     def summed(self, by_oracle_group: Floats) -> Floats:
         return np.add.reduceat(by_oracle_group, self._firsts, axis=0)
@@ -86,7 +86,7 @@ class CutModel(ABC):
             np.concatenate([frame.col_lower, -free]),
             np.concatenate([frame.col_upper, free]),
             sp.block_array(rows, format="csc"),
-            np.concatenate([frame.row_lower, cuts.guarded_floor(), [-np.inf]]),
+            np.concatenate([frame.row_lower, cuts.effective_floor(), [-np.inf]]),
             np.concatenate([frame.row_upper, np.full(len(cuts), np.inf), [level]]),
         )
         highs = new_highs(lp, solver="ipx", run_crossover="off", presolve="off", ipm_iteration_limit=80)

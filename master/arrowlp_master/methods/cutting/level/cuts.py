@@ -1,4 +1,4 @@
-"""The cuts of a model: `value[group] + slopes @ w >= floor - guard * lean`."""
+"""The cuts of a model: `value[group] + slopes @ w >= floor - bound * sensitivity`."""
 
 import numpy as np
 
@@ -6,13 +6,13 @@ from arrowlp_core.arrays import Floats, Ints, Mask
 
 
 class Cuts:
-    """Held in the order of their points. `guard` is the box or penalty that a cut may lean on."""
+    """Held in the order of their points. `bound` is the box or penalty that a cut may sensitivity on."""
 
     def __init__(self, width: int, groups: int) -> None:
-        self.groups, self.guard, self._points_added = groups, 0.0, 0
+        self.groups, self.bound, self._points_added = groups, 0.0, 0
         self.slopes: Floats = np.zeros((0, width))
         self.floor: Floats = np.zeros(0)
-        self.lean: Floats = np.zeros(0)
+        self.sensitivity: Floats = np.zeros(0)
         self.group: Ints = np.zeros(0, int)
         self.point: Ints = np.zeros(0, int)
         self.weight: Floats = np.zeros(0)
@@ -25,22 +25,32 @@ class Cuts:
     def __len__(self) -> int:
         return len(self.floor)
 
-    def add(self, point: int, slopes: Floats, floor: Floats, lean: Floats) -> None:
+    def add(self, point: int, slopes: Floats, floor: Floats, sensitivity: Floats) -> None:
         """One cut for each group. At a point that was asked before, they replace those that are left of it."""
         if point < self._points_added:
             old = np.flatnonzero(self.point == point)
             groups = self.group[old]
-            self.slopes[old], self.floor[old], self.lean[old] = slopes[groups], floor[groups], lean[groups]
+            self.slopes[old], self.floor[old], self.sensitivity[old] = (
+                slopes[groups],
+                floor[groups],
+                sensitivity[groups],
+            )
             return
         self._points_added = point + 1
         stamps = np.full(self.groups, point)
-        new = {"slopes": slopes, "floor": floor, "lean": lean, "group": np.arange(self.groups), "point": stamps}
+        new = {
+            "slopes": slopes,
+            "floor": floor,
+            "sensitivity": sensitivity,
+            "group": np.arange(self.groups),
+            "point": stamps,
+        }
         new |= {"weight": np.zeros(self.groups), "last_use": stamps, "tight": np.zeros(self.groups, bool)}
         for name, values in new.items():
             setattr(self, name, np.concatenate([getattr(self, name), values]))
 
     def keep(self, kept: Mask) -> None:
-        for name in ("slopes", "floor", "lean", "group", "point", "weight", "last_use", "tight"):
+        for name in ("slopes", "floor", "sensitivity", "group", "point", "weight", "last_use", "tight"):
             setattr(self, name, getattr(self, name)[kept])
 
     def forget(self, limit: int) -> None:
@@ -50,12 +60,12 @@ class Cuts:
             kept[np.argsort(self.last_use, kind="stable")[len(self) - limit :]] = True
             self.keep(kept)
 
-    def guarded_floor(self) -> Floats:
-        return self.floor - self.guard * self.lean
+    def effective_floor(self) -> Floats:
+        return self.floor - self.bound * self.sensitivity
 
     def heights(self, w: Floats) -> Floats:
         """What each cut asks of its group's value at `w`."""
-        return self.guarded_floor() - self.slopes @ w
+        return self.effective_floor() - self.slopes @ w
 
     def group_maxima(self, values: Floats) -> Floats:
         maxima = np.full(self.groups, -np.inf)

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.arrow import Border
-from arrowlp_master.methods.cutting.artificial_bounds import Guards, price_range
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, price_range
 from arrowlp_master.methods.cutting.level.cut_model import CutModel
 from arrowlp_workers.subproblems.messages import Answers, Query
 
@@ -18,8 +18,8 @@ from arrowlp_workers.subproblems.messages import Answers, Query
 class LowerModel(CutModel):
     """Columns: the border's, each group's usage of the linking rows, then those rows' excess and shortfall."""
 
-    def __init__(self, border: Border, guards: Guards, groups: int, oracle_groups: int, memory: int) -> None:
-        self._border, self._guards = border, guards
+    def __init__(self, border: Border, bounds: ArtificialBounds, groups: int, oracle_groups: int, memory: int) -> None:
+        self._border, self._bounds = border, bounds
         self.variables, rows = len(border.cost), border.linking_rows
         super().__init__(self.variables + (groups + 2) * rows, groups, oracle_groups, memory)
         # A model may have empty rows in every block. They all end up in the border, and bind nothing.
@@ -28,15 +28,15 @@ class LowerModel(CutModel):
         columns = [border.matrix[self._rows], *[into_rows] * groups, -into_rows, into_rows]
         self._matrix = sp.hstack(columns, format="csr")
         self.units = np.concatenate(
-            [guards.value_units, np.tile(guards.row_units / groups, groups), guards.row_units, guards.row_units]
+            [bounds.value_units, np.tile(bounds.row_units / groups, groups), bounds.row_units, bounds.row_units]
         )
         self.pull = np.where(np.arange(len(self.units)) < self.variables, 1.0, 1e-6)
-        self.near[: self.variables] = guards.value_centre
-        self.apply_guards()
+        self.near[: self.variables] = bounds.value_centre
+        self.apply_bounds()
 
-    def apply_guards(self) -> None:
+    def apply_bounds(self) -> None:
         border, rows = self._border, self._border.linking_rows
-        (low, high), (cheapest, dearest) = self._guards.value_box(border), self._guards.price_box(border)
+        (low, high), (cheapest, dearest) = self._bounds.value_box(border), self._bounds.price_box(border)
         least, most = price_range(border)
         free = np.full(self.cuts.groups * rows, np.inf)
         # Where a price's box ends at its true limit, the row's own slack does the work.
@@ -49,30 +49,30 @@ class LowerModel(CutModel):
             border.row_lower[self._rows],
             border.row_upper[self._rows],
         )
-        self.cuts.guard = self._guards.box
+        self.cuts.bound = self._bounds.box
 
     def add(self, point: int, query: Query, answers: Answers) -> None:
         groups, slope = self.cuts.groups, self.summed(answers.slope)
         priced = np.kron(np.eye(groups), query.prices)
         slopes = np.hstack([-slope, priced, np.zeros((groups, 2 * len(query.prices)))])
         floor = self.summed(answers.dual_value) - slope @ query.linking_values
-        self.cuts.add(point, slopes, floor, self.summed(answers.lean))
+        self.cuts.add(point, slopes, floor, self.summed(answers.box_slope))
 
     def border_duals(self) -> Floats:
         duals = np.zeros(len(self._border.row_lower))
         duals[self._rows] = self.minimum.row_duals
         return duals
 
-    def value_leans(self) -> Floats:
+    def box_terms(self) -> Floats:
         """What the value owes to the box on each linking variable."""
         border, reduced = self._border, self.minimum.reduced_costs[: self.variables]
         low, high = self.frame.col_lower[: self.variables], self.frame.col_upper[: self.variables]
         artificial = np.where(reduced > 0, low > border.col_lower, high < border.col_upper)
-        return np.asarray(np.abs(reduced) * artificial * self._guards.value_radius)
+        return np.asarray(np.abs(reduced) * artificial * self._bounds.value_radius)
 
-    def block_lean(self) -> float:
+    def block_term(self) -> float:
         """What the value owes to the box on the blocks' columns."""
-        return float(np.abs(self.cuts.weight) @ self.cuts.lean) * self.cuts.guard
+        return float(np.abs(self.cuts.weight) @ self.cuts.sensitivity) * self.cuts.bound
 
     def next_values(self, best: Floats, room: float) -> Floats:
         centre = self.minimum.w.copy()

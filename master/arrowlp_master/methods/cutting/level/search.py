@@ -11,7 +11,7 @@ from arrowlp_core.model.arrow import Border
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Certificate
 from arrowlp_master.checking.scattered import Vector
-from arrowlp_master.methods.cutting.artificial_bounds import Guards
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
 from arrowlp_master.methods.cutting.level.cut_model import CutModel
 from arrowlp_master.methods.cutting.level.lower_model import LowerModel
 from arrowlp_master.methods.cutting.level.upper_model import UpperModel
@@ -29,22 +29,22 @@ THIN_BORDER = 5
 
 
 class LevelSearch:
-    def __init__(self, border: Border, oracle: Oracle, guards: Guards, replay: Sequence[Floats] = ()) -> None:
-        """The search begins with the points to `replay`, or else with the centre of the guards."""
-        self.border, self.oracle, self.guards = border, oracle, guards
-        detached = _detached_columns(border, oracle.survey.variable_blocks > 0)
+    def __init__(self, border: Border, oracle: Oracle, bounds: ArtificialBounds, replay: Sequence[Floats] = ()) -> None:
+        """The search begins with the points to `replay`, or else with the centre of the bounds."""
+        self.border, self.oracle, self.bounds = border, oracle, bounds
+        detached = _detached_columns(border, oracle.scales.variable_blocks > 0)
         self._variables, self._rows = int((~detached).sum()), border.linking_rows
         groups = oracle.groups
         lower_groups = 1
         if self._variables and self._rows <= THIN_BORDER:
             lower_groups = min(groups, 250 // max(self._rows, 1))
         upper_groups = 1 if self._variables else groups
-        self.lower = LowerModel(border, guards, lower_groups, groups, self._memory(lower_groups))
+        self.lower = LowerModel(border, bounds, lower_groups, groups, self._memory(lower_groups))
         self.upper = UpperModel(
-            border, guards, detached, upper_groups, groups, self._memory(upper_groups) if self._rows else 0
+            border, bounds, detached, upper_groups, groups, self._memory(upper_groups) if self._rows else 0
         )
         self._points: dict[int, Floats] = {}
-        self._queue = list(replay) or [np.concatenate([guards.value_centre, guards.price_centre])]
+        self._queue = list(replay) or [np.concatenate([bounds.value_centre, bounds.price_centre])]
         self._losses = oracle.losses
         self._lost: set[int] = set()
         """The points whose cuts still hold, but whose vectors went with a worker."""
@@ -62,7 +62,7 @@ class LevelSearch:
         return self.upper_value - self.lower_value
 
     def advance(self) -> None:
-        """One round: ask the blocks at the next point, and bring both models and their guards up to date."""
+        """One round: ask the blocks at the next point, and bring both models and their bounds up to date."""
         self._queue = self._queue or [self._step()]
         value = self._ask(self.rounds, self._queue[0])
         del self._queue[0]
@@ -81,8 +81,8 @@ class LevelSearch:
 
     def _ask(self, number: int, point: Floats) -> float:
         """Add the blocks' answers at a point to both models, and return their size."""
-        guards, count = self.guards, len(self.border.cost)
-        query = Query(point[:count], point[count:], guards.penalties, guards.penalty_factor, guards.box)
+        bounds, count = self.bounds, len(self.border.cost)
+        query = Query(point[:count], point[count:], bounds.penalties, bounds.penalty_factor, bounds.box)
         useless = {number, *self._lost_points()}
         answers = self.oracle.evaluate(number, query, (_kept(self.upper, useless), _kept(self.lower, useless)))
         self._points[number] = point
@@ -120,8 +120,8 @@ class LevelSearch:
             best = np.concatenate([self.best_values(), self.best_prices()])
             others = [self._points[number] for number in sorted(self._weighty_points())]
         points = np.array([*others, best])
-        border, guards = self.border, self.guards
-        return Checkpoint(border.cols, border.rows[: self._rows], points, guards.penalty_factor, guards.box)
+        border, bounds = self.border, self.bounds
+        return Checkpoint(border.cols, border.rows[: self._rows], points, bounds.penalty_factor, bounds.box)
 
     def _minimise(self) -> None:
         self.upper.minimise(max(1.0, abs(self.upper_value), abs(self.lower_value)))
@@ -151,27 +151,27 @@ class LevelSearch:
             prices = self.upper.next_prices(prices, room)
         return np.concatenate([values, prices])
 
-    def lower_lean(self) -> float:
+    def box_term(self) -> float:
         """What the lower value owes to boxes. Only without that is it a bound on the LP."""
-        return float(self.lower.value_leans().sum()) + self.lower.block_lean()
+        return float(self.lower.box_terms().sum()) + self.lower.block_term()
 
-    def upper_lean(self) -> float:
+    def penalty_term(self) -> float:
         """What the upper value owes to penalties."""
-        return float(self.upper.price_leans().sum()) + self.upper.block_lean()
+        return float(self.upper.penalty_terms().sum()) + self.upper.block_term()
 
     def _widen(self) -> bool:
-        """Widen the guards that are proven too tight.
+        """Widen the bounds that are proven too tight.
 
         Were a guard twice as wide as the solution needs, no certificate could owe it more than twice its resolution.
         """
-        guards = self.guards
+        bounds = self.bounds
         noise = 1e-10 * max(1.0, abs(self.upper_value))
         allowed = 2 * max(self.resolution, 0.0) + noise
-        leans = self.lower_lean(), 0.0 if guards.exact_penalties else self.upper_lean()
+        terms = self.box_term(), 0.0 if bounds.exact_penalties else self.penalty_term()
         # A guard that keeps widening inflates the resolution, and may so hide that the other one is the cause.
-        if max(leans) > allowed and self.box_widenings + self.penalty_widenings >= 3:
+        if max(terms) > allowed and self.box_widenings + self.penalty_widenings >= 3:
             allowed = 0.01 * allowed + noise
-        boxes, penalties = (lean > allowed for lean in leans)
+        boxes, penalties = (lean > allowed for lean in terms)
         if boxes:
             self.widen_boxes()
         if penalties:
@@ -180,47 +180,47 @@ class LevelSearch:
 
     def _make_way(self) -> bool:
         """Stretch a sample's narrow boxes where the best point nears a wall, before rounds are spent on that wall."""
-        guards = self.guards
-        if guards.stretches_left <= 0:
+        bounds = self.bounds
+        if bounds.stretches_left <= 0:
             return False
-        values = np.abs(self.best_values() - guards.value_centre) > NEAR_WALL * guards.value_radius
-        prices = np.abs(self.best_prices() - guards.price_centre) > NEAR_WALL * guards.price_radius
-        values, prices = values & (self.lower.value_leans() > 0), prices & (self.upper.price_leans() > 0)
+        values = np.abs(self.best_values() - bounds.value_centre) > NEAR_WALL * bounds.value_radius
+        prices = np.abs(self.best_prices() - bounds.price_centre) > NEAR_WALL * bounds.price_radius
+        values, prices = values & (self.lower.box_terms() > 0), prices & (self.upper.penalty_terms() > 0)
         if not (values.any() or prices.any()):
             return False
-        guards.value_radius = guards.value_radius * np.where(values, STRETCH, 1.0)
-        guards.price_radius = guards.price_radius * np.where(prices, STRETCH, 1.0)
-        guards.stretches_left -= 1
-        self._apply_guards()
+        bounds.value_radius = bounds.value_radius * np.where(values, STRETCH, 1.0)
+        bounds.price_radius = bounds.price_radius * np.where(prices, STRETCH, 1.0)
+        bounds.stretches_left -= 1
+        self._apply_bounds()
         return True
 
     def widen_boxes(self) -> None:
-        leans, block_lean = self.lower.value_leans(), self.lower.block_lean()
-        notable = 0.01 * max(leans.max(initial=0.0), block_lean)
+        terms, block_term = self.lower.box_terms(), self.lower.block_term()
+        notable = 0.01 * max(terms.max(initial=0.0), block_term)
         # All at once: variables of a kind, such as storage levels, would each take a turn of several rounds.
-        if (leans > notable).any():
-            self.guards.value_radius = self.guards.value_radius * WIDENING
-        if block_lean > notable:
-            self.guards.box *= WIDENING
+        if (terms > notable).any():
+            self.bounds.value_radius = self.bounds.value_radius * WIDENING
+        if block_term > notable:
+            self.bounds.box *= WIDENING
         self.box_widenings += 1
-        self._apply_guards()
+        self._apply_bounds()
 
     def widen_penalties(self) -> None:
-        leans, block_lean = self.upper.price_leans(), self.upper.block_lean()
-        notable = 0.01 * max(leans.max(initial=0.0), block_lean)
-        self.guards.price_radius = self.guards.price_radius * np.where(leans > notable, WIDENING, 1.0)
-        if block_lean > notable:
-            self.guards.penalty_factor *= WIDENING
+        terms, block_term = self.upper.penalty_terms(), self.upper.block_term()
+        notable = 0.01 * max(terms.max(initial=0.0), block_term)
+        self.bounds.price_radius = self.bounds.price_radius * np.where(terms > notable, WIDENING, 1.0)
+        if block_term > notable:
+            self.bounds.penalty_factor *= WIDENING
         self.penalty_widenings += 1
-        self._apply_guards()
+        self._apply_bounds()
 
-    def cover(self, other: Guards) -> None:
-        self.guards.cover(other)
-        self._apply_guards()
+    def cover(self, other: ArtificialBounds) -> None:
+        self.bounds.cover(other)
+        self._apply_bounds()
 
-    def _apply_guards(self) -> None:
-        self.lower.apply_guards()
-        self.upper.apply_guards()
+    def _apply_bounds(self) -> None:
+        self.lower.apply_bounds()
+        self.upper.apply_bounds()
 
     def best_values(self) -> Floats:
         """The border's part of `x`."""

@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.arrow import Border
-from arrowlp_master.methods.cutting.artificial_bounds import Guards, price_range
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, price_range
 from arrowlp_master.methods.cutting.level.cut_model import CutModel
 from arrowlp_workers.subproblems.messages import Answers, Query
 
@@ -26,13 +26,13 @@ class UpperModel(CutModel):
     """
 
     def __init__(
-        self, border: Border, guards: Guards, detached: Mask, groups: int, oracle_groups: int, memory: int
+        self, border: Border, bounds: ArtificialBounds, detached: Mask, groups: int, oracle_groups: int, memory: int
     ) -> None:
-        self._border, self._guards, self.detached = border, guards, detached
+        self._border, self._bounds, self.detached = border, bounds, detached
         linking, on_detached = border.linking_rows, border.matrix[:, detached]
         self._rows = border.rows_bearing_on(on_detached)
         self._linking_matrix = border.matrix[:linking]
-        lower, upper = self._bounds()
+        lower, upper = self._sides()
         equal = lower == upper
         parts = [np.flatnonzero(side) for side in (equal, np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal)]
         self._owner = np.concatenate(parts)
@@ -42,28 +42,28 @@ class UpperModel(CutModel):
         super().__init__(len(self._owner), groups, oracle_groups, memory)
         equations = sp.hstack([on_detached[self._rows].T, sp.eye_array(int(detached.sum()))], format="csc")
         self._matrix = equations[:, self._owner].tocsr()
-        column_units = guards.penalties[detached]
+        column_units = bounds.penalties[detached]
         row_units = np.ones(len(self._rows))
-        row_units[:linking] = guards.price_units
+        row_units[:linking] = bounds.price_units
         others = abs(on_detached[self._rows[linking:]])
         row_units[linking:] = others @ column_units / (others.power(2) @ np.ones(len(column_units)))
         self.units = np.concatenate([row_units, column_units])[self._owner]
         self.pull = np.where(self._is_price, 1.0, 1e-6)
-        self.apply_guards()
-        self.near = self._with_prices(self.near, guards.price_centre)
+        self.apply_bounds()
+        self.near = self._with_prices(self.near, bounds.price_centre)
 
-    def _bounds(self) -> tuple[Floats, Floats]:
-        low, high = self._guards.value_box(self._border)
+    def _sides(self) -> tuple[Floats, Floats]:
+        low, high = self._bounds.value_box(self._border)
         return (
             np.concatenate([self._border.row_lower[self._rows], low[self.detached]]),
             np.concatenate([self._border.row_upper[self._rows], high[self.detached]]),
         )
 
-    def apply_guards(self) -> None:
-        lower, upper = self._bounds()
+    def apply_bounds(self) -> None:
+        lower, upper = self._sides()
         least, most = np.full(len(lower), -np.inf), np.full(len(lower), np.inf)
         linking = slice(self._border.linking_rows)
-        least[linking], most[linking] = self._guards.price_box(self._border)
+        least[linking], most[linking] = self._bounds.price_box(self._border)
         floor, ceiling = np.where(self._side > 0, 0.0, -np.inf), np.where(self._side < 0, 0.0, np.inf)
         targets = -self._border.cost[self.detached]
         self.frame = Lp(
@@ -74,7 +74,7 @@ class UpperModel(CutModel):
             targets,
             targets,
         )
-        self.cuts.guard = self._guards.penalty_factor
+        self.cuts.bound = self._bounds.penalty_factor
 
     def add(self, point: int, query: Query, answers: Answers) -> None:
         """Where blocks depend on linking variables the model has one group, which takes the border's share too."""
@@ -86,13 +86,13 @@ class UpperModel(CutModel):
         slopes[:, self._is_price] = usage[:, self._priced_row]
         self.cuts.add(point, slopes, -cost, self.summed(answers.slack))
 
-    def price_leans(self) -> Floats:
+    def penalty_terms(self) -> Floats:
         """What the value owes to the box on each price: the row's violation at its penalty."""
         reduced = self._by_row(self.minimum.reduced_costs * self._at_price_box())
-        return np.asarray(np.abs(reduced) * self._guards.price_radius)
+        return np.asarray(np.abs(reduced) * self._bounds.price_radius)
 
     def _at_price_box(self) -> Mask:
-        (least, most), (cheapest, dearest) = price_range(self._border), self._guards.price_box(self._border)
+        (least, most), (cheapest, dearest) = price_range(self._border), self._bounds.price_box(self._border)
         rows, reduced = self._priced_row, self.minimum.reduced_costs[self._is_price]
         low, high = self.frame.col_lower[self._is_price], self.frame.col_upper[self._is_price]
         at_box = np.zeros(len(self._owner), bool)
@@ -101,9 +101,9 @@ class UpperModel(CutModel):
         )
         return at_box
 
-    def block_lean(self) -> float:
+    def block_term(self) -> float:
         """What the value owes to blocks that stray from the linking values."""
-        return float(np.abs(self.cuts.weight) @ self.cuts.lean) * self.cuts.guard
+        return float(np.abs(self.cuts.weight) @ self.cuts.sensitivity) * self.cuts.bound
 
     def next_prices(self, best: Floats, room: float) -> Floats:
         return self._by_row(self.step(self._with_prices(self.minimum.w, best), room))

@@ -11,7 +11,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.certificates.euclidean import Box
 from arrowlp_core.model.arrow import Border
-from arrowlp_master.methods.cutting.artificial_bounds import Guards
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
 from arrowlp_workers.subproblems.messages import Answers, Query
 from arrowlp_workers.subproblems.scale_estimates import bound_sizes, typical
 
@@ -29,11 +29,11 @@ class Steps(NamedTuple):
     """The bound of each row at which its price points."""
     dual_value: Floats
     """The blocks' part of the dual objective, without their box."""
-    lean: Floats
+    box_slope: Floats
     reduced_costs: Floats
 
 
-class Leans(NamedTuple):
+class ArtificialTerms(NamedTuple):
     """What a value owes to the limit on each entry of the point, and to the guard within the blocks."""
 
     entries: Floats
@@ -44,22 +44,22 @@ class Leans(NamedTuple):
 
 
 class InducedProblem:
-    def __init__(self, border: Border, guards: Guards) -> None:
-        self._border, self._guards, self._variables = border, guards, len(border.cost)
+    def __init__(self, border: Border, bounds: ArtificialBounds) -> None:
+        self._border, self._bounds, self._variables = border, bounds, len(border.cost)
         own_rows = abs(border.matrix[border.linking_rows :])
         squares = own_rows.power(2) @ np.ones(self._variables)
         sizes = bound_sizes(border.row_lower, border.row_upper)[border.linking_rows :]
-        unused = typical(guards.penalties * guards.value_units) / np.where(sizes > 0, sizes, 1.0)
-        own_prices = np.divide(own_rows @ guards.penalties, squares, out=unused, where=squares > 0)
-        self._centre = np.concatenate([guards.value_centre, np.zeros(len(border.row_lower))])
-        self._price_radius = np.concatenate([guards.price_radius, WIDENING * own_prices])
+        unused = typical(bounds.penalties * bounds.value_units) / np.where(sizes > 0, sizes, 1.0)
+        own_prices = np.divide(own_rows @ bounds.penalties, squares, out=unused, where=squares > 0)
+        self._centre = np.concatenate([bounds.value_centre, np.zeros(len(border.row_lower))])
+        self._price_radius = np.concatenate([bounds.price_radius, WIDENING * own_prices])
         self._least = np.concatenate([border.col_lower, np.where(np.isfinite(border.row_lower), -np.inf, 0.0)])
         self._most = np.concatenate([border.col_upper, np.where(np.isfinite(border.row_upper), np.inf, 0.0)])
         self.size = len(self._centre)
 
     @property
     def _radius(self) -> Floats:
-        return np.concatenate([self._guards.value_radius, self._price_radius])
+        return np.concatenate([self._bounds.value_radius, self._price_radius])
 
     def limits(self) -> tuple[Floats, Floats]:
         return np.maximum(self._least, self._centre - self._radius), np.minimum(self._most, self._centre + self._radius)
@@ -68,8 +68,8 @@ class InducedProblem:
         return Box(*self.limits())
 
     def query(self, point: Floats) -> Query:
-        guards, (values, prices) = self._guards, self.split(point)
-        return Query(values, prices[: self._border.linking_rows], guards.penalties, guards.penalty_factor, guards.box)
+        bounds, (values, prices) = self._bounds, self.split(point)
+        return Query(values, prices[: self._border.linking_rows], bounds.penalties, bounds.penalty_factor, bounds.box)
 
     def split(self, point: Floats) -> tuple[Floats, Floats]:
         return point[: self._variables], point[self._variables :]
@@ -85,43 +85,47 @@ class InducedProblem:
             activities,
             self._sides(prices, activities),
             answers.dual_value.sum() - slope @ values,
-            answers.lean.sum(),
+            answers.box_slope.sum(),
             border.cost + prices @ border.matrix + slope,
         )
         return Steps(*(np.asarray(field)[None] for field in fields))
 
     def cuts(self, steps: Steps) -> tuple[Floats, Floats]:
-        """Each step's height and vector. height - vector'z bounds L(its x, z) - L(z, its y), at today's guards."""
-        primal = steps.cost + self._guards.penalty_factor * steps.slack
+        """Each step's height and vector. height - vector'z bounds L(its x, z) - L(z, its y), at today's bounds."""
+        primal = steps.cost + self._bounds.penalty_factor * steps.slack
         priced = np.einsum("ij,ij->i", steps.point[:, self._variables :], steps.sides)
-        dual = steps.dual_value - self._guards.box * steps.lean - priced
+        dual = steps.dual_value - self._bounds.box * steps.box_slope - priced
         return primal - dual, np.hstack([steps.reduced_costs, steps.sides - steps.activities])
 
-    def upper(self, average: Steps) -> tuple[float, Leans]:
+    def upper(self, average: Steps) -> tuple[float, ArtificialTerms]:
         """The cost of the average x, with its violations at their penalties."""
         border, (low, high) = self._border, self.limits()
         excess = average.activities - np.clip(average.activities, border.row_lower, border.row_upper)
         excess = np.concatenate([np.zeros(self._variables), excess])
-        leans = Leans(excess * np.where(excess > 0, high, low), self._guards.penalty_factor * float(average.slack))
-        return float(average.cost) + leans.total(), leans
+        terms = ArtificialTerms(
+            excess * np.where(excess > 0, high, low), self._bounds.penalty_factor * float(average.slack)
+        )
+        return float(average.cost) + terms.total(), terms
 
-    def lower(self, average: Steps) -> tuple[float, Leans]:
+    def lower(self, average: Steps) -> tuple[float, ArtificialTerms]:
         """The dual objective of the average y, within the boxes."""
         (low, high), prices = self.limits(), self.split(average.point)[1]
         reduced = np.concatenate([average.reduced_costs, np.zeros(len(prices))])
         artificial = np.where(reduced > 0, low > self._least, high < self._most)
-        leans = Leans(np.abs(reduced) * artificial * self._radius, self._guards.box * float(average.lean))
+        terms = ArtificialTerms(
+            np.abs(reduced) * artificial * self._radius, self._bounds.box * float(average.box_slope)
+        )
         bounds = reduced @ np.where(reduced > 0, low, high) - prices @ self._sides(prices, average.activities)
-        return float(average.dual_value + bounds) - leans.blocks, leans
+        return float(average.dual_value + bounds) - terms.blocks, terms
 
-    def widen(self, leans: Leans, penalties: bool) -> None:
-        notable = 0.01 * max(leans.entries.max(initial=0.0), leans.blocks)
-        radius = self._radius * np.where(leans.entries > notable, WIDENING, 1.0)
-        self._guards.value_radius, self._price_radius = self.split(radius)
-        if leans.blocks > notable and penalties:
-            self._guards.penalty_factor *= WIDENING
-        elif leans.blocks > notable:
-            self._guards.box *= WIDENING
+    def widen(self, terms: ArtificialTerms, penalties: bool) -> None:
+        notable = 0.01 * max(terms.entries.max(initial=0.0), terms.blocks)
+        radius = self._radius * np.where(terms.entries > notable, WIDENING, 1.0)
+        self._bounds.value_radius, self._price_radius = self.split(radius)
+        if terms.blocks > notable and penalties:
+            self._bounds.penalty_factor *= WIDENING
+        elif terms.blocks > notable:
+            self._bounds.box *= WIDENING
 
     def _sides(self, prices: Floats, activities: Floats) -> Floats:
         lower, upper = self._border.row_lower, self._border.row_upper

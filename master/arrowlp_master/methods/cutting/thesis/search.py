@@ -14,10 +14,10 @@ from arrowlp_core.model.arrow import Border
 from arrowlp_core.options import Method
 from arrowlp_core.results.result import Certificate
 from arrowlp_master.checking.scattered import Vector
-from arrowlp_master.methods.cutting.artificial_bounds import Guards
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
 from arrowlp_master.methods.cutting.oracle import Oracle
-from arrowlp_master.methods.cutting.thesis.border_limits import priced_border
-from arrowlp_master.methods.cutting.thesis.induced import InducedProblem, Leans, Steps
+from arrowlp_master.methods.cutting.thesis.border import priced_border
+from arrowlp_master.methods.cutting.thesis.induced import ArtificialTerms, InducedProblem, Steps
 
 # Between two rounds, so that a time limit or a request to stop is soon noticed.
 MOST_FREE_STEPS = 2000
@@ -59,14 +59,14 @@ class ThesisSearch:
     Few of those weights are positive, so the workers need not hold the blocks' vectors of every round.
     """
 
-    def __init__(self, method: Method, border: Border, oracle: Oracle, guards: Guards) -> None:
-        self.border, self.oracle, self._method, self.guards = border, oracle, method, guards
+    def __init__(self, method: Method, border: Border, oracle: Oracle, bounds: ArtificialBounds) -> None:
+        self.border, self.oracle, self._method, self.bounds = border, oracle, method, bounds
         self._priced = priced_border(border)
-        self._problem = InducedProblem(self._priced, guards)
+        self._problem = InducedProblem(self._priced, bounds)
         self._stepping = Stepping(method, *self._problem.limits())
         self._steps: Steps
         self._numbers, self._last_use, self._weights = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
-        self._lower_leans = self._upper_leans = Leans(np.zeros(0), math.inf)
+        self._box_terms = self._penalty_terms = ArtificialTerms(np.zeros(0), math.inf)
         self.lower_value, self.upper_value = -math.inf, math.inf
         self._to_beat, self._idle = math.inf, 0
         self.rounds = self.penalty_widenings = self.box_widenings = 0
@@ -76,11 +76,11 @@ class ThesisSearch:
         """The saddle-point gap of the averages, which is at most the certificate's resolution (Theorem 5.3.1)."""
         return self.upper_value - self.lower_value
 
-    def lower_lean(self) -> float:
-        return self._lower_leans.total()
+    def box_term(self) -> float:
+        return self._box_terms.total()
 
-    def upper_lean(self) -> float:
-        return self._upper_leans.total()
+    def penalty_term(self) -> float:
+        return self._penalty_terms.total()
 
     def advance(self) -> None:
         problem = self._problem
@@ -99,8 +99,8 @@ class ThesisSearch:
             self._leave_plateau()
         self.rounds += 1
 
-    def cover(self, other: Guards) -> None:
-        self.guards.cover(other)
+    def cover(self, other: ArtificialBounds) -> None:
+        self.bounds.cover(other)
         self._start_again()
 
     def recover(self, x: Vector, y: Vector) -> None:
@@ -160,16 +160,16 @@ class ThesisSearch:
         else:
             self._weights = np.eye(1, len(heights), int(np.argmin(heights)))[0]
         average = Steps(*(self._weights @ field for field in self._steps))
-        self.lower_value, self._lower_leans = self._problem.lower(average)
-        self.upper_value, self._upper_leans = self._problem.upper(average)
+        self.lower_value, self._box_terms = self._problem.lower(average)
+        self.upper_value, self._penalty_terms = self._problem.upper(average)
 
     def _widen(self) -> bool:
         """Were a guard twice as wide as the solution needs, no certificate could owe it twice its resolution."""
         allowed = 2 * max(self.resolution, 0.0) + 1e-10 * max(1.0, abs(self.upper_value))
-        if boxes := self.lower_lean() > allowed:
-            self._problem.widen(self._lower_leans, penalties=False)
+        if boxes := self.box_term() > allowed:
+            self._problem.widen(self._box_terms, penalties=False)
             self.box_widenings += 1
-        if penalties := not self.guards.exact_penalties and self.upper_lean() > allowed:
-            self._problem.widen(self._upper_leans, penalties=True)
+        if penalties := not self.bounds.exact_penalties and self.penalty_term() > allowed:
+            self._problem.widen(self._penalty_terms, penalties=True)
             self.penalty_widenings += 1
         return boxes or penalties
