@@ -12,7 +12,7 @@ from arrowlp.sources import FilePath, read_for_result, solve_file, solve_model
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.limits import Limits
 from arrowlp_core.model.base import Model
-from arrowlp_core.options import Executor, Method, Options
+from arrowlp_core.options import BlockSolver, Executor, Method, Options
 
 if TYPE_CHECKING:
     from arrowlp_core.model.problem import Problem
@@ -59,6 +59,7 @@ def solve(
     max_rounds: int | None = None,
     blocks: int | None = None,
     method: Method = Options.method,
+    block_solver: BlockSolver = Options.block_solver,
     executor: Executor = Options.executor,
     workers: int | None = None,
     address: str | None = None,
@@ -81,7 +82,8 @@ def solve(
         time_limit: In seconds from this call.
         max_rounds: The limit on rounds, in each of which the blocks are solved once.
         blocks: How many blocks to look for, or to merge down to; 1 solves the model whole.
-        method: How the master picks its next point.
+        method: How the master picks its next point; "highs" solves the model whole.
+        block_solver: "highs" solves the blocks with HiGHS alone, and compiles nothing.
         executor: "ray" solves the blocks on Ray's actors, "inline" in this process; "auto" picks by size.
         workers: How many actors solve blocks.
         address: A running Ray cluster. Without it, Ray is started on loopback and stopped again.
@@ -108,6 +110,7 @@ def solve(
         max_rounds=max_rounds,
         blocks=blocks,
         method=method,
+        block_solver=block_solver,
         executor=executor,
         workers=workers,
         address=address,

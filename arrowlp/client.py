@@ -25,7 +25,7 @@ from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
 from arrowlp_service.contract.api_errors import past_limit
 
-SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "workers")
+SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "block_solver", "workers")
 READ_OPTIONS = ("relax", "scenarios", "seed")
 OPTIONS = (*SOLVE_OPTIONS, *READ_OPTIONS, "warm_start")
 

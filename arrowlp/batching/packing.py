@@ -23,7 +23,7 @@ from arrowlp_master.driver.executor import RAY_NONZEROS
 from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pools.pool import patience_seconds
+from arrowlp_master.pools.liveness import patience_seconds
 
 # So small a batch is done before Ray has started.
 INLINE_NONZEROS, INLINE_MODELS = 100_000, 8
@@ -32,7 +32,7 @@ RETRIES = 2
 
 
 def worker_share(nonzeros: int, unfinished_nonzeros: int, cpus: int, is_split: bool) -> int:
-    """The model's share of the cluster, or 0 for a plain task. Models side by side waste less than a actors does."""
+    """The model's share of the cluster, or 0 for a plain task. Models side by side waste less than shared ones do."""
     if nonzeros < RAY_NONZEROS:
         return 0
     share = round(cpus * nonzeros / unfinished_nonzeros)
@@ -178,5 +178,5 @@ class Batch:
 
 
 def _require_blocks(prepared: Prepared) -> None:
-    if prepared.task is None:
+    if prepared.task.arrow is None:
         raise _NoBlocks

@@ -1,6 +1,5 @@
 """One model of a batch on one core, as a Ray task or in the batch's own process."""
 
-import importlib
 import io
 import threading
 import warnings
@@ -14,6 +13,7 @@ from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import dump_result
 from arrowlp_core.options import Options
 from arrowlp_master.driver.solving import solve
+from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.monitor import Monitor
 
 
@@ -27,12 +27,8 @@ class Request:
 
 
 def preload() -> None:
-    for module in (
-        "arrowlp_master.methods.whole.method",
-        "arrowlp_master.rounds.loop",
-        "arrowlp_workers.subproblems.shard",
-    ):
-        importlib.import_module(module)
+    for method in ("highs", "level"):
+        METHODS[method].load()
 
 
 def solve_if_seen(paths: list[str], files_hash: str, request: Request) -> tuple[Outcome, bytes] | None:

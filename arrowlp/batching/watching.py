@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from arrowlp_master.pools.liveness import Silence
+
 POLL_SECONDS = 0.2
 PULSE_SECONDS = 0.5
 
@@ -43,13 +45,17 @@ def watched(task: Any, arguments: tuple[Any, ...], patience: float, stop: thread
     from ray.experimental.internal_kv import _internal_kv_del, _internal_kv_get
 
     key = b"arrowlp-pulse-" + os.urandom(8).hex().encode()
-    reference, last, silent_polls = task.remote(key, *arguments), None, 0
+    reference, last_pulse = task.remote(key, *arguments), None
+
+    def shows_life() -> bool:
+        nonlocal last_pulse
+        earlier, last_pulse = last_pulse, _internal_kv_get(key)
+        return last_pulse is None or last_pulse != earlier
+
+    silence = Silence(shows_life, POLL_SECONDS)
     try:
         while not ray.wait([reference], timeout=POLL_SECONDS)[0]:
-            # Polls are counted, not seconds: a batch that was itself paused must not blame its tasks.
-            pulse = _internal_kv_get(key)
-            last, silent_polls = pulse, silent_polls + 1 if pulse is not None and pulse == last else 0
-            if stop.is_set() or silent_polls * POLL_SECONDS > patience + PULSE_SECONDS:
+            if stop.is_set() or silence.exceeds(patience + PULSE_SECONDS):
                 ray.cancel(reference, force=True)
                 raise Cancelled if stop.is_set() else TaskLost("its process stopped answering")
         return ray.get(reference)

@@ -7,7 +7,7 @@ import re
 from typing import Any, get_args
 
 from arrowlp_core.errors import InputError
-from arrowlp_core.options import Executor, Method, Options
+from arrowlp_core.options import BlockSolver, Executor, Method, Options
 
 MODEL_HELP = "an .mps or .lp file (also .gz), an SMPS core file, or a split folder"
 
@@ -35,6 +35,7 @@ def add_solve_arguments(parser: argparse.ArgumentParser, cluster: bool = True) -
     group.add_argument("--max-rounds", type=int, metavar="N", help="keep the best pair after N rounds")
     group = parser.add_argument_group("how to run")
     group.add_argument("--method", choices=get_args(Method), help=f"the master's method (default: {Options.method})")
+    group.add_argument("--block-solver", choices=get_args(BlockSolver), help="highs compiles nothing (default: auto)")
     group.add_argument("--workers", type=int, metavar="N", help="how many Ray actors solve blocks")
     if cluster:
         group.add_argument("--executor", choices=get_args(Executor), help="where blocks are solved (default: auto)")

@@ -11,7 +11,7 @@ from arrowlp.cli import arguments, exit_codes
 from arrowlp.cli.interrupts import Interrupts
 from arrowlp.cli.progress import show_progress
 from arrowlp.cli.reporting import report
-from arrowlp.cli.summary import count, model_size
+from arrowlp.cli.summary import model_size
 from arrowlp.cli.terminal import note, stdout_to_stderr
 from arrowlp.sources import solve_file
 
@@ -56,7 +56,7 @@ def _with_notes(monitor: Monitor, folder: str) -> Monitor:
     return replace(
         monitor,
         on_fault=lambda fault: note(f"fault after round {fault.round}: {fault.message}"),
-        on_resume=lambda start: note(f"resuming from the checkpoint in {folder} ({count(len(start.points), 'point')})"),
+        on_resume=lambda _: note(f"resuming from the checkpoint in {folder}"),
     )
 
 

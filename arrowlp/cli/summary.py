@@ -49,12 +49,15 @@ def summary(result: Result) -> list[str]:
     if meaning is None and result.status != "optimal":
         meaning = "no pair was found yet" if result.x is None else "the best pair so far, not proven optimal"
     rows = {"status": f"{result.status} ({meaning})" if meaning else result.status, **figure_rows(result)}
-    if result.rounds:
+    if result.rounds and result.method != "highs":
         shape = result.structure
         borders = f"{count(shape.linking_variables, 'linking variable')}, {count(shape.linking_rows, 'linking row')}"
         where = f"on Ray with {count(result.workers, 'worker')}" if result.executor == "ray" else result.executor
         rows["structure"] = f"{count(shape.blocks, 'block')}, {borders}"
         rows["rounds"] = f"{result.rounds:,} ({result.method}, {where})"
+        solvers = {"compiled": "the compiled simplex", "highs": "HiGHS"}
+        counts = result.workload.block_solvers
+        rows["blocks solved"] = ", ".join(f"{counts[key]:,} by {solvers[key]}" for key in solvers if counts.get(key))
     if result.faults:
         rows["faults"] = f"{len(result.faults):,}, the last after round {result.faults[-1].round:,}: "
         rows["faults"] += result.faults[-1].message.partition(";")[0]

@@ -8,7 +8,8 @@ from typing import Literal, get_args
 from arrowlp_core.errors import InputError
 
 Executor = Literal["auto", "ray", "inline"]
-Method = Literal["level", "nerml", "ellipsoid"]
+Method = Literal["level", "nerml", "ellipsoid", "highs"]
+BlockSolver = Literal["auto", "highs"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,8 @@ class Options:
     blocks: int | None = None
     """How many blocks to look for, in a model that has none."""
     method: Method = "level"
+    block_solver: BlockSolver = "auto"
+    """With "highs" nothing is compiled. Otherwise the compiled simplex goes first, where it is faster."""
     executor: Executor = "auto"
     workers: int | None = None
     address: str | None = None
@@ -37,8 +40,11 @@ class Options:
             value = getattr(self, name)
             if value is not None and (isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 1):
                 raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
-        for name, choices in (("method", get_args(Method)), ("executor", get_args(Executor))):
-            if getattr(self, name) not in choices:
+        for name, kind in (("method", Method), ("block_solver", BlockSolver), ("executor", Executor)):
+            if getattr(self, name) not in (choices := get_args(kind)):
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
         if self.address is not None and self.executor == "inline":
             raise InputError('an address names a Ray cluster, so it cannot go with the executor "inline"')
+
+    def seconds_left(self, seconds_gone: float) -> float:
+        return (self.time_limit or math.inf) - seconds_gone

@@ -17,16 +17,34 @@ class Task:
     model: Model
     """The user's LP, on which answers are verified."""
     plan: Plan | None
-    """How the LP that `border` and `blocks` make up maps back to it, if they differ."""
-    border: Border
-    blocks: Blocks
+    """The LP that the method works on, if that is another, and how it maps back."""
     options: Options
-    compiled: bool
+    method: str
+    arrow: tuple[Border, Blocks] | None = None
+    """The planned LP in blocks. None where it is solved whole."""
+    compiled: bool = False
     """Whether workers try the compiled simplex before HiGHS."""
     start: Checkpoint | None = None
     history: tuple[Round, ...] = ()
-    """The rounds of this solve under its earlier masters."""
+    """The rounds of this solve under its earlier masters and methods."""
 
     @property
     def planned(self) -> Model:
         return self.plan.problem if self.plan else self.model
+
+    @property
+    def border(self) -> Border:
+        assert self.arrow is not None
+        return self.arrow[0]
+
+    @property
+    def blocks(self) -> Blocks:
+        assert self.arrow is not None
+        return self.arrow[1]
+
+    def objective(self, value: float) -> float:
+        """The user's objective at this value of the minimisation that methods work on."""
+        return (-value if self.model.maximize else value) + self.model.offset
+
+    def value(self, objective: float) -> float:
+        return (objective - self.model.offset) * (-1.0 if self.model.maximize else 1.0)

@@ -62,7 +62,7 @@ def test_on_ray_each_model_gets_a_result_and_a_bad_one_fails_alone(ray_cluster, 
     assert "[5/5" in printed.err and "5 models: 2 optimal, 2 bad_input, 1 infeasible" in printed.out
 
 
-def test_a_large_model_gets_a_crew_unless_it_has_no_blocks(ray_cluster, monkeypatch):
+def test_a_large_model_gets_actors_unless_it_has_no_blocks(ray_cluster, monkeypatch):
     monkeypatch.setattr(packing, "RAY_NONZEROS", 1)
     write_example("a")
     write_lp("b.mps")

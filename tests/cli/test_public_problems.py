@@ -12,6 +12,7 @@ MODELS += ["pypsa/ac-dc-meshed.mps.gz", "pypsa/model-energy.mps.gz"]
 
 def assert_as_expected(path, expected, output, *flags):
     solved = arrowlp("solve", path, *expected.get("options", []), *flags, "--json", "--output", output)
+    assert solved.code != 1, solved.err
     if "refused" in expected:
         assert solved.code == 2
         assert expected["refused"] in solved.err
@@ -38,3 +39,12 @@ def test_the_traps(data, tmp_path):
     assert cases
     for name, expected in cases.items():
         assert_as_expected(folder / name, expected, tmp_path / "plan.json")
+
+
+def test_each_stochastic_program_on_ray(data, ray_cluster, tmp_path):
+    """Those with too many scenarios to list are sampled, and so have no known optimum."""
+    known, cores = json.loads((data / "expected.json").read_text()), sorted(data.glob("smps/*/*.cor"))
+    assert len(cores) > 10
+    for core in cores:
+        expected = known.get(str(core.relative_to(data)), {"status": "optimal", "options": ["--scenarios", 20]})
+        assert_as_expected(core, expected, tmp_path / "plan.npz", "--executor", "ray", "--workers", 2)

@@ -7,9 +7,10 @@ from arrowlp_core.options import Options
 from arrowlp_master.checking.scattered import gathered, scratch_for
 from arrowlp_master.driver.preparation import prepare
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pools.pool import WorkerLost
+from arrowlp_master.pools.inline import as_if_sent
+from arrowlp_master.pools.pool import Meter, WorkerLost
 from arrowlp_master.rounds.loop import Loop
-from arrowlp_workers.subproblems.shard import Shard
+from arrowlp_workers.host import Host
 
 
 class LosingPool:
@@ -17,58 +18,57 @@ class LosingPool:
 
     def __init__(self, doomed, seats=2, delay=0, stop=None):
         self.seats, self.generation, self.losses = seats, 0, 0
-        self.calls, self.lost_in = [], []
+        self.calls, self.lost_in, self.meter = [], [], Meter(seats)
         self._doomed, self._delay, self._stop = doomed, delay, stop or threading.Event()
-        self.shards, self._waits = {seat: Shard(self._stop) for seat in range(seats)}, {}
+        self.hosts, self._waits = {seat: Host(self._stop) for seat in range(seats)}, {}
 
     @property
     def members(self):
-        return sorted(self.shards)
-
-    @property
-    def size(self):
-        return len(self.shards)
+        return sorted(self.hosts)
 
     def admit(self):
         self._waits = {seat: rounds - 1 for seat, rounds in self._waits.items()}
         for seat in [seat for seat, rounds in self._waits.items() if rounds < 0]:
             self._join(seat)
 
-    def load(self, *model):
-        self._model = model
-        self.call("load", [model] * self.size)
+    def load(self, state, _):
+        self._state = (state.function, *as_if_sent(state.arguments)) if state else (None,)
+        self._survive("load", [host.load(*self._state) for host in self.hosts.values()])
 
     def shared(self, value):
         return value
 
-    def call(self, method, arguments):
-        shards = [self.shards[seat] for seat in self.members]
-        replies = [shard.call(method, *own) for shard, own in zip(shards, arguments, strict=True)]
+    def call(self, requests):
+        calls = zip(self.members, requests, strict=True)
+        replies = [self.hosts[seat].call(own.function, *as_if_sent(own.arguments))[0] for seat, own in calls]
+        return self._survive(requests[0].function.__name__, as_if_sent(replies))
+
+    def _survive(self, method, replies):
         self.calls.append(method)
         if not self._doomed(len(self.calls) - 1, method):
             return replies
-        seat = self.members[len(self.calls) % self.size]
-        del self.shards[seat]
+        seat = self.members[len(self.calls) % len(self.hosts)]
+        del self.hosts[seat]
         self.lost_in.append(method)
         self.losses, self.generation, self._waits[seat] = self.losses + 1, self.generation + 1, self._delay
-        if not (self._delay and self.shards):
+        if not (self._delay and self.hosts):
             self._join(seat)
         raise WorkerLost(f"worker {seat + 1} died")
 
     def _join(self, seat):
         del self._waits[seat]
-        self.shards[seat] = Shard(self._stop)
-        self.shards[seat].load(*self._model)
+        self.hosts[seat] = Host(self._stop)
+        self.hosts[seat].load(*self._state)
         self.generation += 1
 
 
 def solve_on(pool, model, monitor=None, **options):
     options, faults = Options(**options), []
     prepared = prepare(model, options)
-    assert prepared.task, "the model has no blocks"
+    assert prepared.task.arrow, "the model has no blocks"
     with scratch_for(prepared.task):
         result = Loop(prepared.task, pool, replace(monitor or Monitor(), on_fault=faults.append), 0.0).run()
-        result = prepared.label(gathered(result, model), options)
+        result = prepared.label(gathered(result, model))
     result.faults = faults
     return result
 

@@ -1,1 +1,1 @@
-"""Solving blocks: one at a time, a shard of them, and as a Ray actor."""
+"""The work on blocks, and the Ray actor that does it."""

@@ -1,11 +1,12 @@
-"""A shard as a Ray actor."""
+"""A worker as a Ray actor."""
 
 import threading
+from collections.abc import Callable
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from arrowlp_workers.subproblems.shard import Shard
+from arrowlp_workers.host import Host
 
 
 class Worker:
@@ -14,13 +15,16 @@ class Worker:
     def __init__(self) -> None:
         threadpool_limits(1)
         self._stop, self._busy = threading.Event(), threading.Lock()
-        self._shard = Shard(self._stop)
+        self._host = Host(self._stop)
 
-    def call(self, method: str, *arguments: Any) -> Any:
+    def load(self, make: Callable[..., object] | None, *arguments: Any) -> None:
         with self._busy:
-            if method == "load":
-                self._stop.clear()
-            return self._shard.call(method, *arguments)
+            self._stop.clear()
+            self._host.load(make, *arguments)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+        with self._busy:
+            return self._host.call(function, *arguments)
 
     def warm_up(self) -> None:
         from arrowlp_workers.simplex.compiling import preload

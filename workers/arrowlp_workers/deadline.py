@@ -5,6 +5,10 @@ import threading
 import time
 
 
+class Interrupted(Exception):
+    """The work was given up, for a time limit or on request."""
+
+
 class Deadline:
     """Passes after `seconds`, or once `stop` is set."""
 
@@ -17,3 +21,7 @@ class Deadline:
 
     def passed(self) -> bool:
         return self.stop.is_set() or time.monotonic() >= self._end
+
+    def enforce(self) -> None:
+        if self.passed():
+            raise Interrupted

@@ -1,4 +1,4 @@
-"""Building the whole LP of a `BlockProblem`, for export and for other solvers. Solving and verifying never do."""
+"""Building the whole LP of a `BlockProblem`, for export and for the methods that need its matrix."""
 
 from collections.abc import Iterator
 

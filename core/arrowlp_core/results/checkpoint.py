@@ -1,31 +1,38 @@
-"""All that a solve needs to go on: the points that carry weight. Asking the blocks at them rebuilds both models."""
+"""The state from which a method can go on, and the folder that keeps it."""
 
 import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.atomic import atomic_write, require_writable
 
-FORMAT = 1
+# Format 1 names no method: it is version 1 of the level method's state.
+FORMAT = 2
 FILE_NAME = "checkpoint.npz"
 
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """It names no block, group or worker, so it serves any number of them."""
+    method: str
+    version: int
+    """Of the method's state."""
+    state: Mapping[str, Any]
+    """Arrays and numbers."""
+    source: str = "the checkpoint"
 
-    cols: Ints
-    """Where the linking variables stand among the LP's columns; `rows` likewise for the linking rows."""
-    rows: Ints
-    points: Floats
-    """In each row the linking variables' values, then the linking rows' prices. The last is the best."""
-    penalty_factor: float = 0.0
-    """How far the guards had widened; `box` likewise."""
-    box: float = 0.0
+    @contextmanager
+    def opened(self, newest_version: int) -> Iterator[Mapping[str, Any]]:
+        """Gives the state. What goes wrong in reading it is reported as damage."""
+        if self.version > newest_version:
+            raise InputError(f"{self.source} has version {self.version} of the {self.method} method: upgrade arrowlp")
+        with _damage_reported(self.source):
+            yield self.state
 
 
 class CheckpointFolder:
@@ -45,7 +52,8 @@ class CheckpointFolder:
 
     def write(self, checkpoint: Checkpoint, digest: str) -> None:
         with atomic_write(self._path) as file:
-            np.savez(file, format=FORMAT, digest=digest, **vars(checkpoint))
+            header = {"format": FORMAT, "digest": digest, "method": checkpoint.method, "version": checkpoint.version}
+            np.savez(file, **header, **checkpoint.state)  # type: ignore[arg-type]
 
     def found_for(self, digest: str) -> Checkpoint | None:
         """What the folder held when it was opened, which must be of the model with this digest."""
@@ -66,20 +74,20 @@ class CheckpointFolder:
             return None
         except OSError as error:
             raise InputError(f"cannot read {self._path}: {error.strerror}") from None
-        try:
-            with file, np.lib.npyio.NpzFile(file, allow_pickle=False) as fields:
-                if (version := int(fields["format"])) <= FORMAT:
-                    return str(fields["digest"]), _checked(fields)
-        except Exception as error:  # zipfile and NumPy have a dozen ways to fail on stray bytes
-            raise InputError(f"{self._path} is damaged ({error}): remove it to start afresh") from None
-        raise InputError(f"{self._path} has format {version}, and this arrowlp reads {FORMAT}: upgrade arrowlp")
+        with _damage_reported(self._path), file, np.lib.npyio.NpzFile(file, allow_pickle=False) as fields:
+            if (format := int(fields["format"])) <= FORMAT:
+                state = {name: fields[name] for name in fields if name != "format"}
+                method, version = (str(state.pop("method")), int(state.pop("version"))) if format > 1 else ("level", 1)
+                digest = str(state.pop("digest"))
+                if not all(np.isfinite(array).all() for array in state.values()):
+                    raise ValueError("it holds a number that is not finite")
+                return digest, Checkpoint(method, version, state, str(self._path))
+        raise InputError(f"{self._path} has format {format}, and this arrowlp reads {FORMAT}: upgrade arrowlp")
 
 
-def _checked(fields: np.lib.npyio.NpzFile) -> Checkpoint:
-    cols, rows = (fields[name].astype(np.int64, casting="same_kind") for name in ("cols", "rows"))
-    points, guards = fields["points"].astype(float), [float(fields[name]) for name in ("penalty_factor", "box")]
-    if cols.ndim != 1 or rows.ndim != 1 or points.shape[1:] != (len(cols) + len(rows),) or not len(points):
-        raise ValueError("its points do not fit its border")
-    if not (np.isfinite(points).all() and np.isfinite(guards).all()):
-        raise ValueError("it holds a number that is not finite")
-    return Checkpoint(cols, rows, points, *guards)
+@contextmanager
+def _damage_reported(source: object) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # zipfile and NumPy have a dozen ways to fail on stray bytes
+        raise InputError(f"{source} is damaged ({error}): remove it to start afresh") from None

@@ -35,7 +35,7 @@ def _facts(result: Result) -> dict[str, str]:
     def figure(value: float | None, style: str) -> str:
         return "" if value is None else format(value + 0.0, style)
 
-    shape = result.structure
+    shape, decomposed = result.structure, result.rounds and result.method != "highs"
     return {
         "Objective": figure(result.objective, ",.12g"),
         "Dual objective": figure(result.dual_objective, ",.12g"),
@@ -44,9 +44,9 @@ def _facts(result: Result) -> dict[str, str]:
         "Dual residual": figure(result.dual_residual, ".2e"),
         "Rows in conflict": _largest(result.row_names, result.row_ray),
         "Unbounded columns": _largest(result.col_names, result.col_ray),
-        "Blocks": f"{shape.blocks:,}" if result.rounds else "",
-        "Linking variables": f"{shape.linking_variables:,}" if result.rounds else "",
-        "Linking rows": f"{shape.linking_rows:,}" if result.rounds else "",
+        "Blocks": f"{shape.blocks:,}" if decomposed else "",
+        "Linking variables": f"{shape.linking_variables:,}" if decomposed else "",
+        "Linking rows": f"{shape.linking_rows:,}" if decomposed else "",
         "Rounds": f"{result.rounds:,}" if result.rounds else "",
         "Seconds": figure(result.seconds.get("total"), ",.2f"),
         "Note": result.message,

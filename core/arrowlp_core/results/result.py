@@ -1,5 +1,6 @@
 """What a solve reports, round by round and at its end. A figure that is infinite or not known is None."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -18,7 +19,7 @@ Phase = Literal["optimality", "feasibility", "ray"]
 class Round:
     round: int
     lower_bound: float | None
-    """On the user's objective. None while the bound leans on a box or a penalty; `upper_bound` likewise."""
+    """On the user's objective. None while it rests on an artificial bound; `upper_bound` likewise."""
     upper_bound: float | None
     gap: float | None
     resolution: float | None
@@ -78,6 +79,8 @@ class Workload:
     """Up to 20 pairs of a block's number and its seconds, slowest first."""
     bytes_per_round: int = 0
     """What the master receives in one round."""
+    block_solvers: dict[str, int] = field(default_factory=dict)
+    """How many blocks the "compiled" simplex solved in the last round, and how many "highs" did."""
 
 
 @dataclass(eq=False, repr=False)
@@ -128,3 +131,13 @@ class Result:
         from arrowlp_core.results.notebook import summary_html
 
         return summary_html(self)
+
+
+def known(figure: float) -> float | None:
+    return float(figure) if math.isfinite(figure) else None
+
+
+def worst_error(pair: Any) -> float:
+    """What pairs are ranked by. It takes anything that has a result's figures, or None."""
+    figures = (pair.gap, pair.primal_residual, pair.dual_residual) if pair else (None,)
+    return max(math.inf if figure is None else float(figure) for figure in figures)

@@ -30,7 +30,6 @@ ONE_BLOCK = "one block was asked for"
 
 def make_plan(problem: Problem, blocks: int | None = None) -> Plan:
     """Blocks that the user gave or asked for are always used; others only where decomposition should pay."""
-    problem.check()
     if blocks is None and problem.row_blocks is None and _is_small(problem):
         return plan_for(problem, problem)
     return plan_for(problem, with_blocks(problem, blocks), blocks)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.files import spill
@@ -20,6 +21,7 @@ RAY_TOLERANCE = 1e-6
 ROUNDING = 1e-13
 
 Claim = Literal["pair", "row ray", "column ray"]
+BorderSums = tuple[NDArray[np.longdouble], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +138,12 @@ class Coupling:
         self.ax[:linking] += matrices.usage @ x
         self.aty += self._linked_transposed @ y
         return Part(block, x, y, matrices.own @ x + self._linked_ax, self._own_transposed @ y + self._priced)
+
+    def sums(self) -> BorderSums:
+        return self.ax, self.aty
+
+    def merge(self, other: BorderSums) -> None:
+        self.ax, self.aty = self.ax + other[0], self.aty + other[1]
 
     def border_part(self) -> Part:
         """Once all blocks are in."""

@@ -1,6 +1,5 @@
 """A `Master` actor with its `Worker` actors, as the caller of `solve` sees them."""
 
-import math
 import time
 import warnings
 from typing import Any
@@ -9,12 +8,15 @@ from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.results.result import Result
 from arrowlp_master.actors.resume_state import ResumeState
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pools.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, ActorsLost, patience_seconds
+from arrowlp_master.pools import liveness
+from arrowlp_master.pools.pool import ActorsLost
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 
 POLL_SECONDS = 0.1
 REVIVALS = 5
+# A master gets more patience than a worker, since its loss costs more, and longer still to start.
+MASTER_PATIENCE, MASTER_START_SECONDS = 3.0, 120.0
 # On a cluster that others use too, a solve starts after this long with the workers that it has got.
 WORKERS_WAIT_SECONDS = 10.0
 
@@ -32,7 +34,7 @@ class ActorGroup:
 
     def __init__(self, workers: int, reserve: bool = True, revivals: int = REVIVALS) -> None:
         self.workers, self._reserve, self._revivals = workers, reserve, revivals
-        self._patience = patience_seconds()
+        self._patience = liveness.patience_seconds()
         self._start_actors()
 
     def _start_actors(self) -> None:
@@ -66,12 +68,14 @@ class ActorGroup:
             return int(self._get(self._master.ready.remote(POLL_SECONDS)))
 
         present, warned = count(), False
-        short, long = Deadline(WORKERS_WAIT_SECONDS), Deadline(LAST_WORKER_SECONDS)
+        short, long = Deadline(WORKERS_WAIT_SECONDS), Deadline(liveness.LAST_WORKER_SECONDS)
         while present < self.workers and not deadline.passed() and not (present and short.passed()):
             if long.passed():
-                raise ActorsLost(NO_FREE_CPU)
+                raise ActorsLost(liveness.NO_FREE_CPU)
             if short.passed() and not warned:
-                message = f"no worker has started yet: waiting up to {LAST_WORKER_SECONDS:.0f} s for a free CPU"
+                message = (
+                    f"no worker has started yet: waiting up to {liveness.LAST_WORKER_SECONDS:.0f} s for a free CPU"
+                )
                 warnings.warn(message, ModelWarning, stacklevel=2)
                 warned = True
             present = count()
@@ -91,7 +95,7 @@ class ActorGroup:
             except _MasterLost as loss:
                 if not revivals_left:
                     raise
-                self._patience *= 1.5
+                self._patience *= liveness.PATIENCE_GROWTH
                 self._restart()
                 state.resume(str(loss), time.perf_counter() - called)
             except ActorsLost:
@@ -103,7 +107,7 @@ class ActorGroup:
 
     def _follow(self, state: ResumeState, monitor: Monitor, called: float) -> Result:
         master = self._master
-        time_left = (state.task.options.time_limit or math.inf) - (time.perf_counter() - called)
+        time_left = state.task.options.seconds_left(time.perf_counter() - called)
         if not self._has_workers and not self._wait_for_workers(Deadline(time_left, monitor.stop)):
             return state.cut_short()
         self._get(master.begin.remote(state.task, time.perf_counter() - called, monitor.on_solution is not None))
@@ -144,13 +148,9 @@ class ActorGroup:
         return reply
 
     def _await(self, reference: Any) -> None:
-        """A master that is busy still answers pings. One that has not started yet gets longer."""
         import ray
 
-        ping, silent_seconds = None, 0
-        while not ray.wait([reference], timeout=1)[0]:
-            if ping is None or ray.wait([ping], timeout=0)[0]:
-                ping, silent_seconds = self._master.ping.remote(), 0
-            silent_seconds += 1
-            if silent_seconds > max(3 * self._patience, 0 if self._started else 120):
+        silence = liveness.silence_of_actor(self._master, 1.0)
+        while not ray.wait([reference], timeout=1.0)[0]:
+            if silence.exceeds(max(MASTER_PATIENCE * self._patience, 0 if self._started else MASTER_START_SECONDS)):
                 raise _MasterLost("the master stopped answering")

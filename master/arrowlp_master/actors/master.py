@@ -33,7 +33,7 @@ class Master:
         """Waits so long for the workers, and returns how many there are."""
         self.abandon()
         self._pool.wait_for_workers(seconds)
-        return self._pool.size
+        return len(self._pool.members)
 
     def ping(self) -> None:
         pass

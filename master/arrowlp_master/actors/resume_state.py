@@ -1,4 +1,4 @@
-"""A solve on a actors, as far as it has come."""
+"""A solve on Ray, as far as it has come."""
 
 import time
 from dataclasses import replace
@@ -39,7 +39,7 @@ class ResumeState:
             self.seconds_here += time.perf_counter() - began
 
     def resume(self, loss: str, seconds: float) -> None:
-        sequel = "goes on from the last round's points" if self._checkpoint else "starts again"
+        sequel = "goes on from the last checkpoint" if self._checkpoint else "starts again"
         self.take(Fault(len(self._history), seconds, "master", f"{loss}; a new one {sequel}"))
         self.task = replace(self.task, start=self._checkpoint or self.task.start, history=tuple(self._history))
         self.seconds_here = 0.0

@@ -1,67 +1,90 @@
-"""Between the method and the verifier: maps vectors back to the user's LP, and reports what the verifier finds."""
+"""Between a method and the verifier: maps vectors back to the user's LP, and reports what the verifier finds."""
 
 import math
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.model.base import Model
-from arrowlp_core.options import Options
-from arrowlp_core.results.result import Result, Status
-from arrowlp_core.structure.plan import Plan
+from arrowlp_core.results.result import Certificate, Result, known
 from arrowlp_core.verify import verifier
 from arrowlp_master.checking.scattered import Vector
+from arrowlp_master.task import Task
 
 
-def known(figure: float) -> float | None:
-    return float(figure) if math.isfinite(figure) else None
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Like all candidates it is of the planned LP, with duals in the signs of its minimisation."""
+
+    x: Vector
+    y: Vector
+    resolution: float = math.inf
+    certificate: Certificate | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RowRay:
+    y: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnRay:
+    feasible_point: Vector
+    direction: Vector
+
+
+Candidate: TypeAlias = Pair | RowRay | ColumnRay
 
 
 class SolutionChecker:
-    """Takes vectors of the planned LP, with duals in the signs of its minimisation."""
-
-    def __init__(self, model: Model, plan: Plan | None, options: Options) -> None:
-        self._model, self._plan, self._options = model, plan, options
+    def __init__(self, task: Task) -> None:
+        self._task, self._model, self._plan, self._options = task, task.model, task.plan, task.options
 
     def zero_vectors(self) -> tuple[Vector, Vector]:
-        """An x and a y for a search to fill."""
-        planned = self._plan.problem if self._plan else self._model
-        return np.zeros(planned.num_cols), np.zeros(planned.num_rows)
+        """An x and a y for a method to fill."""
+        return np.zeros(self._task.planned.num_cols), np.zeros(self._task.planned.num_rows)
 
-    def pair(self, x: Vector, y: Vector, otherwise: Status) -> Result:
-        """The pair with its figures: "optimal" if they prove that."""
-        x, y = self._columns(x), self._rows(y)
-        y = 0.0 - y if self._model.maximize else y
-        figures = self._measure(x, y)
-        proven = figures.prove_optimal(self._options.gap, self._options.feasibility)
-        return Result(
-            "optimal" if proven else otherwise,
-            known(figures.objective),
-            known(figures.dual_objective),
-            known(figures.gap),
-            known(figures.primal_residual),
-            known(figures.dual_residual),
-            x=x,
-            y=y,
-            reduced_costs=figures.reduced_costs,
-            activities=figures.activities,
-        )
+    def check(self, candidate: Candidate) -> Result:
+        """Its status is "running" unless the candidate proves another. A pair comes with its figures."""
+        if isinstance(candidate, RowRay):
+            return self._infeasible(candidate.y) or Result("running")
+        if isinstance(candidate, ColumnRay):
+            return self._unbounded(candidate.feasible_point, candidate.direction) or Result("running")
+        result = self._pair(candidate.x, candidate.y)
+        result.resolution, result.certificate = known(max(candidate.resolution, 0.0)), candidate.certificate
+        return result
 
     def feasible(self, x: Vector) -> bool:
-        figures = verifier.measure(self._model, self._columns(x), np.zeros(self._model.num_rows))
-        return figures.primal_residual <= self._options.feasibility
+        errors = verifier.measure(self._model, self._columns(x), np.zeros(self._model.num_rows))
+        return errors.primal_residual <= self._options.feasibility
 
-    def infeasible(self, ray: Vector) -> Result | None:
+    def _pair(self, x: Vector, y: Vector) -> Result:
+        x, y = self._columns(x), self._rows(y)
+        y = 0.0 - y if self._model.maximize else y
+        errors = self._measure(x, y)
+        result = self._judged(Result("running", x=x, y=y), errors)
+        result.reduced_costs, result.activities = errors.reduced_costs, errors.activities
+        return result
+
+    def _judged(self, result: Result, errors: verifier.KktErrors) -> Result:
+        if errors.prove_optimal(self._options.gap, self._options.feasibility):
+            result.status = "optimal"
+        for name in ("objective", "dual_objective", "gap", "primal_residual", "dual_residual"):
+            setattr(result, name, known(getattr(errors, name)))
+        return result
+
+    def _infeasible(self, ray: Vector) -> Result | None:
         ray = _normalised(self._rows(ray))
         return Result("infeasible", row_ray=ray) if verifier.proves_infeasible(self._model, ray) else None
 
-    def unbounded(self, x: Vector, ray: Vector) -> Result | None:
+    def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
         x, ray = self._columns(x), _normalised(self._columns(ray))
         if not verifier.proves_unbounded(self._model, x, ray, self._options.feasibility):
             return None
-        figures = verifier.measure(self._model, x, np.zeros(self._model.num_rows))
+        errors = verifier.measure(self._model, x, np.zeros(self._model.num_rows))
         return Result(
-            "unbounded", primal_residual=figures.primal_residual, x=x, activities=figures.activities, col_ray=ray
+            "unbounded", primal_residual=errors.primal_residual, x=x, activities=errors.activities, col_ray=ray
         )
 
     def _measure(self, x: Floats, y: Floats) -> verifier.KktErrors:

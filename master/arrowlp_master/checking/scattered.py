@@ -75,10 +75,10 @@ class ScatteredResult(Result):
 
 
 @contextlib.contextmanager
-def scratch_for(task: Task | None) -> Iterator[None]:
+def scratch_for(task: Task) -> Iterator[None]:
     """Give a split folder's task a scratch folder, by default inside it: that is one place which all nodes see."""
-    model = task.model if task else None
-    if not isinstance(model, SplitProblem):
+    model = task.model
+    if task.plan or not isinstance(model, SplitProblem):
         yield
         return
     folder = model.blocks.folder

@@ -1,43 +1,112 @@
-"""The judge of a model with very many blocks: each worker runs the verifier on some, and the master adds the border."""
+"""Checking a model with very many blocks: each worker runs the verifier on some, and the master adds the border."""
 
 import itertools
+from collections.abc import Iterable
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
+from arrowlp_core.formats.split.problem import SplitProblem
 from arrowlp_core.model.arrow import BlockProblem
-from arrowlp_core.options import Options
-from arrowlp_core.verify.verifier import Coupling, KktErrors, Tally
+from arrowlp_core.results.result import Result
+from arrowlp_core.verify.verifier import Claim, Coupling, KktErrors, Part, Tally
 from arrowlp_master.checking.checker import SolutionChecker
+from arrowlp_master.checking.scattered import Checked, Lease, Scattered, ScatteredResult, Vector
 from arrowlp_master.pools.pool import Pool
+from arrowlp_master.task import Task
+from arrowlp_workers.host import request
+from arrowlp_workers.subproblems.part_files import Addends, Findings
+from arrowlp_workers.subproblems.shard import Shard
 
 # With fewer, the master has checked them all before the vectors would have gone to the workers and back.
 FEWEST_BLOCKS = 2000
 
 
-class SharedChecker(SolutionChecker):
-    _model: BlockProblem
+def checker_for(task: Task, pool: Pool) -> SolutionChecker:
+    """Workers can check only the blocks that they hold, and so only where those are the user's own."""
+    if task.plan is None and isinstance(task.model, SplitProblem) and task.model.scratch is not None:
+        return SplitChecker(task, pool)
+    if task.plan is None and isinstance(task.model, BlockProblem) and len(task.blocks) >= FEWEST_BLOCKS:
+        return SharedChecker(task, pool)
+    return SolutionChecker(task)
 
-    def __init__(self, model: BlockProblem, options: Options, pool: Pool) -> None:
-        super().__init__(model, None, options)
-        self._pool = pool
+
+class SharedChecker(SolutionChecker):
+    def __init__(self, task: Task, pool: Pool) -> None:
+        super().__init__(task)
+        self._pool, self._border = pool, task.border
 
     def _measure(self, x: Floats, y: Floats) -> KktErrors:
-        model, border, workers = self._model, self._model.border, self._pool.size
-        if workers < 2:
+        model, border = self._model, self._border
+        if len(self._pool.members) < 2:
             return super()._measure(x, y)
-        tally, coupling = Tally("pair", model.maximize), Coupling(border, x[border.cols], y[border.rows])
-        edges = [len(model.blocks) * worker // workers for worker in range(workers + 1)]
-        runs = [range(*ends) for ends in itertools.pairwise(edges)]
-        shared = border, Tally("pair", model.maximize), *map(self._pool.shared, (x, y))
+        tally, vectors = Tally("pair", model.maximize), (self._pool.shared(x), self._pool.shared(y))
+        replies = self._pool.call([request(Shard.measure, run, border, tally, *vectors) for run in self._runs()])
         activities, reduced_costs = np.empty(model.num_rows), np.empty(model.num_cols)
-        with np.errstate(all="ignore"):
-            for findings, ax, reduced in self._pool.call("measure", [(run, *shared) for run in runs]):
-                tally.merge(findings.tally)
-                coupling.ax += findings.border_ax
-                coupling.aty += findings.border_aty
-                activities[ax.where], reduced_costs[reduced.where] = ax.values, reduced.values
-            part = coupling.border_part()
-            tally.add(part)
+        for _, ax, reduced in replies:
+            activities[ax.where], reduced_costs[reduced.where] = ax.values, reduced.values
+        part = self._add_up(tally, (reply[0] for reply in replies), x[border.cols], y[border.rows])
         activities[border.rows], reduced_costs[border.cols] = part.ax, border.cost - part.aty
         return tally.figures(model.offset, activities, reduced_costs)
+
+    def _runs(self) -> list[range]:
+        workers = len(self._pool.members)
+        edges = [len(self._task.blocks) * worker // max(workers, 1) for worker in range(workers + 1)]
+        return list(itertools.starmap(range, itertools.pairwise(edges)))
+
+    def _add_up(self, tally: Tally, replies: Iterable[Findings], x: Floats, y: Floats) -> Part:
+        """Add the workers' findings to the tally, and then the border's part, which is returned."""
+        coupling = Coupling(self._border, x, y)
+        with np.errstate(all="ignore"):
+            for findings in replies:
+                tally.merge(findings.tally)
+                coupling.merge(findings.border_sums)
+            tally.add(part := coupling.border_part())
+        return part
+
+
+class SplitChecker(SharedChecker):
+    """For vectors that lie in files. Plain arrays, such as the ray of one infeasible block, are checked as ever."""
+
+    _model: SplitProblem
+
+    def zero_vectors(self) -> tuple[Scattered, Scattered]:
+        assert self._model.scratch is not None
+        return Scattered(self._model.scratch, self._border.cols), Scattered(self._model.scratch, self._border.rows)
+
+    def feasible(self, x: Vector) -> bool:
+        if not isinstance(x, Scattered):
+            return super().feasible(x)
+        return self._check("pair", x.addends(), None)[0].violation <= self._options.feasibility
+
+    def _pair(self, x: Vector, y: Vector) -> Result:
+        assert isinstance(x, Scattered) and isinstance(y, Scattered)
+        tally, checked = self._check("pair", x.addends(), y.addends(-1.0 if self._model.maximize else 1.0))
+        result = ScatteredResult("running", parts=[(checked, ("x", "reduced_costs", "y", "activities"))])
+        return self._judged(result, tally.figures(self._model.offset, np.empty(0), np.empty(0)))
+
+    def _infeasible(self, ray: Vector) -> Result | None:
+        if not isinstance(ray, Scattered):
+            return super()._infeasible(ray)
+        tally, checked = self._check("row ray", None, ray.addends())
+        return ScatteredResult("infeasible", parts=[(checked, ("", "", "row_ray", ""))]) if tally.proves_ray() else None
+
+    def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
+        assert isinstance(x, Scattered) and isinstance(ray, Scattered)
+        of_ray, checked_ray = self._check("column ray", ray.addends(), None)
+        if not of_ray.proves_ray():
+            return None
+        of_point, checked_point = self._check("pair", x.addends(), None)
+        if not of_point.violation <= self._options.feasibility:
+            return None
+        parts = [(checked_point, ("x", "", "", "activities")), (checked_ray, ("col_ray", "", "", ""))]
+        return ScatteredResult("unbounded", primal_residual=of_point.violation, parts=parts)
+
+    def _check(self, claim: Claim, x: Addends | None, y: Addends | None) -> tuple[Tally, Checked]:
+        assert self._model.scratch is not None
+        border, tally, lease = self._border, Tally(claim, self._model.maximize), Lease(self._model.scratch)
+        x, y = x or Addends(np.zeros(len(border.cols))), y or Addends(np.zeros(len(border.rows)))
+        runs = {lease.path / str(at): run for at, run in enumerate(self._runs())}
+        requests = [request(Shard.check_blocks, run, border, tally, x, y, path) for path, run in runs.items()]
+        part = self._add_up(tally, self._pool.call(requests), x.border, y.border)
+        return tally, Checked(lease, runs, (part.x, part.lp.cost - part.aty, part.y, part.ax))

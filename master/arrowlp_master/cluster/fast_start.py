@@ -1,6 +1,6 @@
 """Starts Ray's control store and raylet without their five Python side processes, and with forked workers.
 
-`ray.init` has no settings for this, so it terms on Ray's internals. It runs only in the supervisor, and only on releases
+`ray.init` has no settings for this, so it uses Ray's internals. It runs only in the supervisor, and only on releases
 that it was tried with; on others, or if it fails, the supervisor calls `ray.init`.
 """
 

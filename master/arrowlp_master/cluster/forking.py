@@ -18,7 +18,12 @@ from pathlib import Path
 
 import ray
 
-PRELOADED = ("ray._private.workers.default_worker", "arrowlp_master.actors.master", "arrowlp_workers.actor")
+PRELOADED = (
+    "ray._private.workers.default_worker",
+    "arrowlp_master.actors.master",
+    "arrowlp_master.methods.cutting.level.method",
+    "arrowlp_workers.actor",
+)
 
 
 def start_server(folder: str, modules: Sequence[str]) -> list[str]:

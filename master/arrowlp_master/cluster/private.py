@@ -1,6 +1,6 @@
 """A Ray for this process alone, seen from the outside: its folder, its environment and its supervisor.
 
-The supervisor (supervisor.py) runs in a process group of its own, out of reach of the terminal's Ctrl-C. It ends Ray and
+The supervisor runs in a process group of its own, out of reach of the terminal's Ctrl-C. It ends Ray and
 removes the folder once its standard input closes, which happens even if this process is killed.
 """
 

@@ -4,7 +4,6 @@ import copy
 import time
 from dataclasses import dataclass, field, replace
 
-from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, Fault, Result
 from arrowlp_master.checking.scattered import gathered
 from arrowlp_master.driver.preparation import Prepared
@@ -14,7 +13,6 @@ from arrowlp_master.monitor import Monitor
 @dataclass
 class Labeller:
     prepared: Prepared
-    options: Options
     called: float
     """When the solve was called, by `time.perf_counter`."""
     read_here: float
@@ -35,7 +33,7 @@ class Labeller:
 
         def on_solution(result: Result) -> None:
             assert monitor.on_solution is not None
-            self._streamed = self._labelled(result if self.ray_workers is None else writable(result))
+            self._streamed = self._labelled(writable(result))
             monitor.on_solution(self._streamed)
 
         return replace(monitor, on_fault=on_fault, on_solution=on_solution if monitor.on_solution else None)
@@ -56,13 +54,13 @@ class Labeller:
         result.seconds["total"] = model.read_seconds + start + solve
         result.executor, result.workers = ("inline", 1) if self.ray_workers is None else ("ray", self.ray_workers)
         result.faults = list(self._faults)
-        return self.prepared.label(result, self.options)
+        return self.prepared.label(result)
 
 
 def writable(result: Result) -> Result:
     """Arrays from Ray's object store are read-only, and must not outlive it."""
     for name in ("x", "y", "reduced_costs", "activities", "col_ray", "row_ray"):
-        if (vector := getattr(result, name)) is not None:
+        if (vector := getattr(result, name)) is not None and not vector.flags.writeable:
             setattr(result, name, vector.copy())
     result.certificate = copy.deepcopy(result.certificate)
     return result

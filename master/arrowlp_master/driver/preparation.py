@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.model.arrow import BlockProblem, Blocks, Border
+from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.slicing import arrow_form
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Structure
+from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.planning import ONE_BLOCK, make_plan, warn_of_own_blocks
-from arrowlp_master.methods.cutting.thesis.border import require_small_border
 from arrowlp_master.task import Task
 
 # Below this, HiGHS alone is done before the compiled simplex would have repaid Numba's import.
@@ -23,62 +24,57 @@ NONZEROS_PER_BLOCK = 200
 class Prepared:
     model: Model
     digest: str
-    task: Task | None
-    """None if the LP is to be solved whole, for this `reason`."""
+    task: Task
     reason: str = ""
+    """Why the LP is solved whole."""
 
     @property
     def by_choice(self) -> bool:
         """Whether the blocks are arrowlp's own idea, so that it may yet solve the LP whole."""
-        unasked = self.task is not None and self.task.options.blocks is None and self.task.options.method == "level"
+        unasked = self.task.options.blocks is None and self.task.method == "level"
         return unasked and isinstance(self.model, Problem) and self.model.row_blocks is None
 
-    def whole(self) -> Problem:
-        from arrowlp_core.model.assembly import whole_problem
-
-        if isinstance(self.model, BlockProblem):
-            return whole_problem(self.model)
-        assert isinstance(self.model, Problem)
-        return self.model
-
-    def label(self, result: Result, options: Options) -> Result:
+    def label(self, result: Result) -> Result:
         """Add what the loop does not know, or was not sent."""
-        model = self.model
-        result.col_names, result.row_names = model.col_names, model.row_names
+        model, task = self.model, self.task
+        result.col_names, result.row_names, result.method = model.col_names, model.row_names, task.method
         result.digest, result.read_options = self.digest, dict(model.read_options)
-        result.gap_limit, result.feasibility_limit = float(options.gap), float(options.feasibility)
-        if self.task is None:
-            result.method, result.message = "highs", result.message or f"solved whole by HiGHS: {self.reason}"
+        result.gap_limit, result.feasibility_limit = float(task.options.gap), float(task.options.feasibility)
+        if task.arrow is None:
+            result.message = result.message or f"solved whole by HiGHS: {self.reason}"
             return result
-        border = self.task.border
-        rows = border.rows[: border.linking_rows]
-        result.method = options.method
-        result.structure = Structure(len(self.task.blocks), len(border.cols), len(rows))
-        result.linking_cols = border.cols[border.cols < model.num_cols].tolist()
+        cols, rows = task.border.cols, task.border.rows[: task.border.linking_rows]
+        result.structure = Structure(len(task.blocks), len(cols), len(rows))
+        result.linking_cols = cols[cols < model.num_cols].tolist()
         result.linking_rows = rows[rows < model.num_rows].tolist()
         return result
 
 
 def prepare(model: Model, options: Options) -> Prepared:
-    border: Border
-    blocks: Blocks
-    plan = None
+    if not isinstance(model, Problem | BlockProblem):
+        raise InputError(f"the model must be a Problem, or what arrowlp.read returns, not {type(model).__name__}")
+    if isinstance(model, Problem):
+        model.check()
+    if options.method == "highs" or options.blocks == 1:
+        return as_a_whole(model, options, ONE_BLOCK if options.blocks == 1 else "that method was asked for")
+    arrow: tuple[Border, Blocks]
     if isinstance(model, BlockProblem):
-        if options.blocks == 1:
-            return Prepared(model, model.digest(), None, ONE_BLOCK)
         warn_of_own_blocks(len(model.blocks), options.blocks)
-        border, blocks = model.border, model.blocks
-    elif isinstance(model, Problem):
+        plan, arrow = None, (model.border, model.blocks)
+    else:
         plan = make_plan(model, options.blocks)
         if plan.problem.row_blocks is None:
-            return Prepared(model, model.digest(), None, plan.reason)
-        border, blocks = arrow_form(plan.problem)
-        plan = replace(plan, problem=plan.problem.unnamed())
-    else:
-        raise InputError(f"the model must be a Problem, or what arrowlp.read returns, not {type(model).__name__}")
-    if not len(blocks):
-        return Prepared(model, model.digest(), None, "no block has a column of its own")
-    require_small_border(border, options.method)
-    compiled = model.nonzeros + NONZEROS_PER_BLOCK * len(blocks) >= COMPILED_NONZEROS
-    task = Task(model.unnamed(), plan, border, blocks, options, compiled)
-    return Prepared(model, model.digest(), task)
+            return as_a_whole(model, options, plan.reason)
+        plan, arrow = replace(plan, problem=plan.problem.unnamed()), arrow_form(plan.problem)
+    if not len(arrow[1]):
+        return as_a_whole(model, options, "no block has a column of its own")
+    compiled = (
+        options.block_solver == "auto" and model.nonzeros + NONZEROS_PER_BLOCK * len(arrow[1]) >= COMPILED_NONZEROS
+    )
+    return Prepared(model, model.digest(), Task(model.unnamed(), plan, options, options.method, arrow, compiled))
+
+
+def as_a_whole(model: Model, options: Options, reason: str) -> Prepared:
+    unnamed = model.unnamed()
+    plan = Plan(whole_problem(unnamed), model.num_rows, model.num_cols) if isinstance(unnamed, BlockProblem) else None
+    return Prepared(model, model.digest(), Task(unnamed, plan, options, "highs"), reason)

@@ -6,80 +6,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import Checkpoint, CheckpointFolder
 from arrowlp_core.results.result import Result
 from arrowlp_master.driver.preparation import Prepared
+from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.task import Task
 
 WRITING_SHARE = 0.02
 
 
-def require_pair(warm_start: Result) -> tuple[Floats, Floats]:
-    if warm_start.x is None or warm_start.y is None:
+def require_pair(warm_start: Result, model: Model | None = None) -> None:
+    x, y = warm_start.x, warm_start.y
+    if x is None or y is None:
         raise InputError(f'the warm start has the status "{warm_start.status}" and holds no primal-dual pair')
-    return warm_start.x, warm_start.y
-
-
-def why_no_start(prepared: Prepared) -> str:
-    """Why the solve has no use for a checkpoint or a warm start. Empty if it has."""
-    if prepared.task is None:
-        return "the model is solved whole"
-    method = prepared.task.options.method
-    return "" if method == "level" else f"the method is {method}, not level"
-
-
-def with_start(
-    prepared: Prepared, monitor: Monitor, folder: CheckpointFolder | None, warm_start: Result | None
-) -> Prepared:
-    """A checkpoint comes before the warm start: its run has already made use of that."""
-    start = folder.found_for(prepared.digest) if folder else None
-    if warm_start is not None:
-        _require_same_shape(warm_start, prepared.model)
-    if reason := why_no_start(prepared):
-        if warm_start is not None:
-            warnings.warn(f"the warm start is not used, because {reason}", ModelWarning, stacklevel=2)
-        return prepared
-    assert prepared.task is not None
-    if start and monitor.on_resume:
-        monitor.on_resume(start)
-    if start is None and warm_start is not None:
-        start = _from_result(warm_start, prepared.task)
-    return replace(prepared, task=replace(prepared.task, start=start))
-
-
-def _require_same_shape(warm_start: Result, model: Model) -> None:
-    x, y = require_pair(warm_start)
-    if (len(y), len(x)) != (model.num_rows, model.num_cols):
+    if model and (len(y), len(x)) != (model.num_rows, model.num_cols):
         raise InputError(
             f"the warm start has {len(y):,} rows and {len(x):,} columns, but the model has "
             f"{model.num_rows:,} and {model.num_cols:,}: only costs, bounds and coefficients may have changed"
         )
 
 
-def _from_result(result: Result, task: Task) -> Checkpoint:
-    """The certificate's points if they are of this border, and last the solution's own linking values and prices."""
-    model, border, (x, y) = task.model, task.border, require_pair(result)
-    cols, rows = border.cols, border.rows[: border.linking_rows]
-    # The plan may have added columns and rows, which the result does not hold.
-    own_cols, own_rows = cols < model.num_cols, rows < model.num_rows
-    certificate = result.certificate
-    same_border = (cols[own_cols].tolist(), rows[own_rows].tolist()) == (result.linking_cols, result.linking_rows)
-    points = np.zeros((0, len(cols) + len(rows)))
-    best = np.zeros(points.shape[1])
-    if certificate is not None and same_border and certificate.points.shape[1] == points.shape[1]:
-        points = certificate.points
-        if len(certificate.primal_weights) == len(points):
-            best = certificate.primal_weights.mean(axis=1) @ points
-    best[: len(cols)][own_cols] = x[cols[own_cols]]
-    best[len(cols) :][own_rows] = y[rows[own_rows]] * (1.0 if model.maximize else -1.0)
-    points = np.vstack([points, best])
-    if not np.isfinite(points).all():
-        raise InputError("the warm start holds a value that is not a finite number")
-    return Checkpoint(cols, rows, points)
+def why_no_start(prepared: Prepared) -> str:
+    """Why the solve has no use for a checkpoint or a warm start. Empty if it has."""
+    if METHODS[prepared.task.method].resumes:
+        return ""
+    return f"the method is {prepared.task.method}" if prepared.task.arrow else "the model is solved whole"
+
+
+def with_start(
+    prepared: Prepared, monitor: Monitor, folder: CheckpointFolder | None, warm_start: Result | None
+) -> Prepared:
+    """A checkpoint comes before the warm start: its run has already made use of that."""
+    task, start = prepared.task, folder.found_for(prepared.digest) if folder else None
+    method, start = METHODS[task.method].load(), start if start and start.method == task.method else None
+    if warm_start is not None:
+        require_pair(warm_start, prepared.model)
+        if reason := why_no_start(prepared):
+            warnings.warn(f"the warm start is not used, because {reason}", ModelWarning, stacklevel=2)
+    resumed = start
+    if start is None and warm_start is not None:
+        start = method.start_from(task, warm_start)
+        if start and not all(np.isfinite(array).all() for array in start.state.values()):
+            raise InputError("the warm start holds a value that is not a finite number")
+    method.require_suitable(task := replace(task, start=start))
+    if resumed and monitor.on_resume:
+        monitor.on_resume(resumed)
+    return replace(prepared, task=task)
 
 
 class Checkpointer:

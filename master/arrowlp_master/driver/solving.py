@@ -1,6 +1,5 @@
 """From a model to its result: plan the blocks, choose where to run, and label what comes back."""
 
-import math
 import os
 import signal
 import threading
@@ -9,6 +8,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+
+from threadpoolctl import threadpool_limits
 
 from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
@@ -19,9 +20,11 @@ from arrowlp_master.checking.scattered import scratch_for
 from arrowlp_master.driver.executor import RAY_FILE_BYTES, RAY_NONZEROS, start_actors, wait_for_workers, wants_ray
 from arrowlp_master.driver.far_bounds import solve_nearer
 from arrowlp_master.driver.labelling import Labeller, writable
-from arrowlp_master.driver.preparation import Prepared, prepare
+from arrowlp_master.driver.preparation import Prepared, as_a_whole, prepare
 from arrowlp_master.driver.resuming import Checkpointer, require_pair, with_start
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.pools.inline import InlinePool, as_if_sent
+from arrowlp_master.rounds.loop import Loop
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 
@@ -57,22 +60,21 @@ def solve(
         if monitor.on_prepared:
             monitor.on_prepared(prepared)
         stack.enter_context(_interrupt_stops(monitor.stop))
-        actors = actors if prepared.task else None
-        time_left = (options.time_limit or math.inf) - (time.perf_counter() - called)
-        workers = wait_for_workers(actors, Deadline(time_left, monitor.stop)) if actors else None
-        read_here = 0.0 if isinstance(model, Model) else prepared.model.read_seconds
-        labeller = Labeller(prepared, options, called, read_here, workers)
+        actors = actors if prepared.task.arrow else None
+        deadline = Deadline(options.seconds_left(time.perf_counter() - called), monitor.stop)
+        workers = wait_for_workers(actors, deadline) if actors else None
+        labeller = Labeller(prepared, called, 0.0 if isinstance(model, Model) else prepared.model.read_seconds, workers)
         monitor = labeller.watching(monitor)
 
-        def run(task: Task | None) -> Result:
-            return _run(replace(prepared, task=task), options, monitor, actors, time.perf_counter() - called)
+        def run(task: Task) -> Result:
+            return _run(task, monitor, actors, time.perf_counter() - called)
 
         result = run(prepared.task)
-        if result.status == "stalled" and prepared.task:
+        if result.status == "stalled" and prepared.task.arrow:
             result = solve_nearer(prepared.task, result, run)
         if result.status == "stalled" and prepared.by_choice:
-            labeller.prepared, labeller.ray_workers = replace(prepared, task=None, reason="its blocks stalled"), None
-            result = run(None)
+            labeller.prepared, labeller.ray_workers = as_a_whole(prepared.model, options, "its blocks stalled"), None
+            result = run(replace(labeller.prepared.task, history=tuple(result.history)))
         return labeller.final(result)
 
 
@@ -85,27 +87,16 @@ def _prepare_and_start(
         actors = start_actors(stack, options, file_bytes >= RAY_FILE_BYTES)
         return preparing.result(), actors
     prepared = prepare(read(), options)
-    if actors is None and prepared.task and wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
+    if actors is None and prepared.task.arrow and wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
         actors = start_actors(stack, options, prepared.task.compiled)
     return prepared, actors
 
 
-def _run(
-    prepared: Prepared, options: Options, monitor: Monitor, actors: ActorGroup | None, seconds_gone: float
-) -> Result:
-    if actors is not None and prepared.task:
-        return writable(actors.run(prepared.task, monitor, seconds_gone))
-    from threadpoolctl import threadpool_limits
-
-    from arrowlp_master.methods.whole.method import solve_whole
-    from arrowlp_master.pools.pool import InlinePool
-    from arrowlp_master.rounds.loop import Loop
-
-    if prepared.task is None:
-        deadline = Deadline((options.time_limit or math.inf) - seconds_gone, monitor.stop)
-        return solve_whole(prepared.whole(), options, deadline)
+def _run(task: Task, monitor: Monitor, actors: ActorGroup | None, seconds_gone: float) -> Result:
+    if actors is not None and task.arrow:
+        return writable(actors.run(task, monitor, seconds_gone))
     with threadpool_limits(1):
-        return Loop(prepared.task, InlinePool(monitor.stop), monitor, seconds_gone).run()
+        return writable(Loop(as_if_sent(task), InlinePool(monitor.stop), monitor, seconds_gone).run())
 
 
 def _in_background(work: Callable[[], Prepared]) -> Future[Prepared]:

@@ -1,36 +1,29 @@
-"""What the loop needs of its workers, and the pool that runs in the caller's own process."""
+"""What a method needs of its workers."""
 
-import math
-import os
-import threading
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Protocol, TypeVar
 
-from arrowlp_core.errors import InputError
-from arrowlp_core.model.arrow import Blocks
+import numpy as np
 
-PATIENCE_SECONDS = 10.0
-LAST_WORKER_SECONDS = 300.0
-NO_FREE_CPU = f"the cluster has had no free CPU for a worker in {LAST_WORKER_SECONDS:.0f} s"
+from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.host import Reply, Request
+
+Value = TypeVar("Value")
 
 
 class WorkerLost(Exception):
-    """A call failed with its worker, and the blocks' vectors there are gone. The pool can be called again."""
+    """A call failed with its worker, and what that worker held is gone. The pool can be called again."""
 
 
 class ActorsLost(RuntimeError):
     """The solve has lost more actors than it could replace."""
 
 
-def patience_seconds() -> float:
-    """How long a worker may leave a ping unanswered before it counts as hung."""
-    text = os.environ.get("ARROWLP_PATIENCE") or PATIENCE_SECONDS
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise InputError(f"ARROWLP_PATIENCE must be a positive number of seconds, not {text!r}")
+class Meter:
+    """The time that a solve has waited for its workers, and the time that each has worked."""
+
+    def __init__(self, seats: int) -> None:
+        self.waited, self.worker_seconds = 0.0, np.zeros(seats)
 
 
 class Pool(Protocol):
@@ -39,50 +32,21 @@ class Pool(Protocol):
     generation: int
     """Rises whenever a worker leaves or joins."""
     losses: int
-    """Rises whenever vectors are lost."""
+    """Rises whenever a worker is lost with its state."""
+    meter: Meter
 
     @property
     def members(self) -> list[int]:
         """The seats that have a worker."""
-        ...
-
-    @property
-    def size(self) -> int: ...
 
     def admit(self) -> None:
         """Take in the replacements that have started."""
-        ...
 
-    def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float) -> None:
-        """`Shard.load` on every worker, those that join later too."""
-        ...
+    def load(self, state: Request[object] | None, deadline: Deadline) -> None:
+        """Give every worker a new state, those that join later too. Lost workers are awaited up to the deadline."""
 
-    def shared(self, value: object) -> object:
-        """What to pass in a call's arguments for a large value that all workers get."""
-        ...
+    def shared(self, value: Value) -> Value:
+        """What to pass in a request for a large value that all workers get."""
 
-    def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """Call a method of `Shard` on all members at once, each with its own arguments."""
-        ...
-
-
-class InlinePool:
-    seats = size = 1
-    generation = losses = 0
-
-    def __init__(self, stop: threading.Event) -> None:
-        from arrowlp_workers.subproblems.shard import Shard
-
-        self._shard, self.members = Shard(stop), [0]
-
-    def admit(self) -> None:
-        pass
-
-    def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float) -> None:
-        self._shard.load(blocks, maximize, compiled, seconds)
-
-    def shared(self, value: object) -> object:
-        return value
-
-    def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-        return [self._shard.call(method, *arguments[0])]
+    def call(self, requests: Sequence[Request[Reply]]) -> list[Reply]:
+        """One request to each member, all at once. Arrays are read-only on arrival, in both directions."""

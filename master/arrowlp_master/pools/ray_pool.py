@@ -1,23 +1,24 @@
 """A pool of `Worker` actors that notices when one dies or hangs, and replaces it."""
 
+import math
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from arrowlp_core.model.arrow import Blocks
-from arrowlp_master.pools.pool import LAST_WORKER_SECONDS, NO_FREE_CPU, ActorsLost, WorkerLost
+from arrowlp_master.pools.liveness import LAST_WORKER_SECONDS, NO_FREE_CPU, PATIENCE_GROWTH, silence_of_actor
+from arrowlp_master.pools.pool import ActorsLost, Meter, Value, WorkerLost
 from arrowlp_workers.actor import Worker
-from arrowlp_workers.deadline import Deadline
-from arrowlp_workers.subproblems.messages import Interrupted
+from arrowlp_workers.deadline import Deadline, Interrupted
+from arrowlp_workers.host import Reply, Request
 
 POLL_SECONDS = 0.5
 # A solve waits this long for a lost worker's replacement. One that comes later joins then.
 REPLACEMENT_SECONDS = 2.0
 MOST_FAILED_STARTS = 8
-# A worker that answers pings is stuck all the same once a call takes this long, and this many times the longest yet.
+# A worker that answers pings is stuck all the same once a call takes this long, and this many times the longest such.
 STUCK_SECONDS, STUCK_FACTOR = 600.0, 50.0
 
 
@@ -33,17 +34,14 @@ class RayPool:
         self.generation = self.losses = 0
         self._workers: dict[int, Any] = {}
         self._starting = {seat: (worker, worker.ping.remote()) for seat, worker in enumerate(workers)}
-        self._model: tuple[Any, ...] = ((), False, False)
+        self._state: tuple[Any, ...] = (None,)
         self._deadline, self._failed_starts = Deadline(), 0
-        self._patience, self._longest_call = patience, 0.0
+        self._patience, self.meter = patience, Meter(self.seats)
+        self._longest_calls: dict[object, float] = {}
 
     @property
     def members(self) -> list[int]:
         return sorted(self._workers)
-
-    @property
-    def size(self) -> int:
-        return len(self._workers)
 
     def wait_for_workers(self, seconds: float) -> None:
         """Wait so long for the workers that are starting."""
@@ -59,7 +57,7 @@ class RayPool:
             del self._starting[seat]
             self._workers[seat] = worker
             self.generation += 1
-            if self._replies({seat: worker.call.remote("load", *self._model)})[1]:
+            if self._replies({seat: worker.load.remote(*self._state)})[1]:
                 self._replace(seat)
                 self._failed_starts += 1
                 if self._failed_starts >= MOST_FAILED_STARTS and not self._workers:
@@ -69,49 +67,56 @@ class RayPool:
             if self._deadline.stop.is_set():
                 worker.interrupt.remote()
 
-    def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float) -> None:
-        # Workers on one node share this one copy, and cut their own blocks from it.
-        self._model = (ray.put(blocks) if len(blocks) else (), maximize, compiled, seconds)
-        self._deadline, self._longest_call = Deadline(seconds), 0.0
-        if self._workers:
-            self.call("load", [self._model] * self.size)
+    def load(self, state: Request[object] | None, deadline: Deadline) -> None:
+        self._state = (state.function, *state.arguments) if state else (None,)
+        self._deadline, self._longest_calls = Deadline(deadline.seconds_left()), {}
+        self._all_replies({seat: worker.load.remote(*self._state) for seat, worker in self._workers.items()})
+        if state and deadline.stop.is_set():  # loading has cleared the workers' own events
+            self.interrupt()
 
-    def shared(self, value: object) -> object:
-        return ray.put(value)
+    def shared(self, value: Value) -> Value:
+        """Workers on one node share one copy. Ray puts the value in the reference's place on arrival."""
+        return cast(Value, ray.put(value))
 
-    def call(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
+    def call(self, requests: Sequence[Request[Reply]]) -> list[Reply]:
         if not self._workers:
             raise Interrupted  # only that ends the wait for the last worker's replacement
-        began, calls = time.monotonic(), zip(self.members, arguments, strict=True)
-        replies, lost = self._replies({seat: self._workers[seat].call.remote(method, *own) for seat, own in calls})
-        if lost:
-            for seat in lost:
-                self._replace(seat)
-            self.losses += 1
-            self._await_replacements()
-            fates = ", ".join(f"worker {seat + 1} {fate}" for seat, fate in sorted(lost.items()))
-            raise WorkerLost(f"{fates}; the solve goes on with {self.size} of {self.seats} workers")
-        if method == "evaluate":
-            self._longest_call = max(self._longest_call, time.monotonic() - began)
-        return [replies[seat] for seat in self.members]
+        began, kind, calls = time.monotonic(), requests[0].function, zip(self.members, requests, strict=True)
+        longest = self._longest_calls.get(kind, 0.0)
+        pending = {seat: self._workers[seat].call.remote(own.function, *own.arguments) for seat, own in calls}
+        try:
+            replies = self._all_replies(pending, max(STUCK_SECONDS, STUCK_FACTOR * longest) if longest else math.inf)
+        finally:
+            self.meter.waited += (seconds := time.monotonic() - began)
+            self._longest_calls[kind] = max(longest, seconds)
+        self.meter.worker_seconds[self.members] += [replies[seat][1] for seat in self.members]
+        return [replies[seat][0] for seat in self.members]
 
     def interrupt(self) -> None:
         self._deadline.stop.set()
         for worker in list(self._workers.values()):
             worker.interrupt.remote()
 
-    def _replies(self, pending: dict[int, Any]) -> tuple[dict[int, Any], dict[int, str]]:
-        """By seat: the replies, and what became of those who gave none. A busy worker still answers pings."""
-        replies, lost, began = {}, {}, time.monotonic()
-        pings: dict[int, tuple[Any, int]] = {}
+    def _all_replies(self, pending: dict[int, Any], most_seconds: float = math.inf) -> dict[int, Any]:
+        replies, lost = self._replies(pending, most_seconds)
+        if not lost:
+            return replies
+        for seat in lost:
+            self._replace(seat)
+        self.losses += 1
+        self._await_replacements()
+        fates = ", ".join(f"worker {seat + 1} {fate}" for seat, fate in sorted(lost.items()))
+        raise WorkerLost(f"{fates}; the solve goes on with {len(self._workers)} of {self.seats} workers")
+
+    def _replies(
+        self, pending: dict[int, Any], most_seconds: float = math.inf
+    ) -> tuple[dict[int, Any], dict[int, str]]:
+        """By seat: the replies, and what became of those who gave none."""
+        replies, lost, stuck = {}, {}, Deadline(most_seconds)
+        silences = {seat: silence_of_actor(self._workers[seat], POLL_SECONDS) for seat in pending}
         while pending:
             done = set(ray.wait(list(pending.values()), num_returns=len(pending), timeout=POLL_SECONDS)[0])
-            stuck = self._longest_call and time.monotonic() - began > max(
-                STUCK_SECONDS, STUCK_FACTOR * self._longest_call
-            )
             for seat, reference in list(pending.items()):
-                # Polls are counted, not seconds: a master that was itself paused must not blame its workers.
-                ping, polls = pings.get(seat, (None, 0))
                 if reference in done:
                     try:
                         replies[seat] = ray.get(reference)
@@ -119,12 +124,10 @@ class RayPool:
                         raise
                     except RayError:
                         lost[seat] = "died"
-                elif stuck or polls * POLL_SECONDS > self._patience:
+                elif stuck.passed() or silences[seat].exceeds(self._patience):
                     lost[seat] = "stopped answering"
-                    self._patience, self._longest_call = 1.5 * self._patience, 2 * self._longest_call
+                    self._patience *= PATIENCE_GROWTH
                 else:
-                    answered = ping is None or ray.wait([ping], timeout=0)[0]
-                    pings[seat] = (self._workers[seat].ping.remote(), 0) if answered else (ping, polls + 1)
                     continue
                 del pending[seat]
         return replies, lost

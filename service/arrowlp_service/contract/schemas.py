@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from arrowlp_core.options import Method, Options
+from arrowlp_core.options import BlockSolver, Method, Options
 from arrowlp_core.results.result import Phase, Status
 
 State = Literal["queued", "running", "finished", "failed", "cancelled"]
@@ -34,6 +34,7 @@ class JobOptions(Strict):
     max_rounds: Count | None = None
     blocks: Count | None = Field(default=None, description="How many blocks to look for, in a model that has none")
     method: Method = Options.method
+    block_solver: BlockSolver = Options.block_solver
     workers: Count | None = Field(default=None, description="At most this many; the service has its own ceiling")
     relax: bool = Field(default=False, description="Drop integrality")
     scenarios: Count | None = Field(default=None, description="Sample this many scenarios of an SMPS model")

@@ -7,21 +7,17 @@ import weakref
 import zipfile
 from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import BinaryIO
 
 import numpy as np
 
-from arrowlp_core.formats.result_fields import VECTORS, fields_of
-from arrowlp_core.formats.result_files import dump_result, load_result
-from arrowlp_core.formats.result_json import encode_list
 from arrowlp_core.results.result import Status
 from arrowlp_service.processes.file_tasks import FileTasks
 from arrowlp_service.storage import folders
+from arrowlp_service.storage.conversion import convert
 
 SMALL_BYTES = 2 << 20
 CHUNK_BYTES = 1 << 20
-MEMBERS = "members"
-"""The format of `"columns": ..., "rows": ...` on one line, for a stream's events."""
 
 
 class Exports:
@@ -54,22 +50,6 @@ async def chunks(file: BinaryIO) -> AsyncIterator[bytes]:
     with file:
         while chunk := await asyncio.to_thread(file.read, CHUNK_BYTES):
             yield chunk
-
-
-def convert(stored: BinaryIO, target: BinaryIO, status: str, format: str) -> None:
-    """A pair is stored as "running", and a job may end with it under another status."""
-    result = load_result(stored, "npz")
-    result.status = cast(Status, status)
-    if format != MEMBERS:
-        dump_result(result, target, format)
-        return
-    fields = fields_of(result)
-    for place, group in enumerate(VECTORS):
-        target.write(b'%s"%s":' % (b"," if place else b"", group.encode()))
-        for inner, (key, items) in enumerate(fields[group].items()):
-            target.write(b'%s"%s":' % (b"," if inner else b"{", key.encode()))
-            target.writelines([b"null"] if items is None else encode_list(items))
-        target.write(b"}")
 
 
 def _peek(stored: BinaryIO) -> tuple[str, int]:

@@ -9,7 +9,8 @@ from starlette.types import Receive, Scope, Send
 
 from arrowlp_service.contract.api_errors import ApiError, past_limit
 from arrowlp_service.contract.schemas import Solution
-from arrowlp_service.delivery.exports import MEMBERS, Exports, chunks
+from arrowlp_service.delivery.exports import Exports, chunks
+from arrowlp_service.storage.conversion import MEMBERS
 from arrowlp_service.storage.jobs import Jobs
 
 BATCH = 500

@@ -15,14 +15,13 @@ from arrowlp_core.formats.result_fields import plain
 from arrowlp_core.formats.result_files import dump_result, read_result
 from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import FILE_NAME
-from arrowlp_core.results.result import PROVEN, Result
+from arrowlp_core.results.result import PROVEN, Result, worst_error
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
 from arrowlp_service.contract.api_errors import past_job_time
-from arrowlp_service.contract.schemas import Solution
 from arrowlp_service.processes.children import Message, Send
 from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.processes.loading import in_clients_terms, load_model, load_warm_start
@@ -89,7 +88,7 @@ class Execution:
 
     def _describe(self, prepared: Prepared) -> None:
         model, task = prepared.model, prepared.task
-        shown: Model = task.planned if task else model
+        shown: Model = task.planned if task.arrow else model
         with contextlib.suppress(OSError), atomic_write(folders.picture_file(self.spec.folder)) as file:
             file.write(orjson.dumps(arrow_picture(shown).as_dict()))
         noticed = [str(entry.message) for entry in self._warnings if issubclass(entry.category, ModelWarning)]
@@ -98,18 +97,18 @@ class Execution:
             {
                 "kind": "model",
                 "model": size | {"maximize": model.maximize},
-                "structure": plain(prepared.label(Result("running"), self.spec.options.for_solver()).structure),
+                "structure": plain(prepared.label(Result("running")).structure),
                 "warnings": [in_clients_terms(text, self.spec) for text in noticed[:KEPT_WARNINGS]],
             }
         )
 
     def _offer(self, result: Result) -> None:
-        if _error(result) < _error(self._best):
+        if worst_error(result) < worst_error(self._best):
             self._publish(result)
 
     def _with_best_pair(self, result: Result) -> Result:
         """A run that ends without a proof must not take back a better pair that the client has seen."""
-        if result.status in PROVEN or self._best is None or _error(result) <= _error(self._best):
+        if result.status in PROVEN or self._best is None or worst_error(result) <= worst_error(self._best):
             return result
         best = read_result(folders.solution_file(self.spec.folder, self._best.number))
         return dataclasses.replace(best, **{name: getattr(result, name) for name in _OF_THE_RUN})
@@ -136,8 +135,3 @@ class Execution:
         self._best, self._disk_was_full = report.solution, False
         self._send({"kind": "solution", "solution": report.solution.model_dump()})
         return True
-
-
-def _error(pair: Result | Solution | None) -> float:
-    figures = (pair.gap, pair.primal_residual, pair.dual_residual) if pair else (None,)
-    return max(math.inf if figure is None else figure for figure in figures)

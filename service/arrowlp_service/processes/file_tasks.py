@@ -36,7 +36,7 @@ def _do(task: str, *arguments: str) -> Message:
 
         return {"intake": check_submission(sys.stdin.buffer.read(), int(arguments[0])).model_dump_json()}
     from arrowlp_core.files.atomic import atomic_write
-    from arrowlp_service.delivery.exports import convert
+    from arrowlp_service.storage.conversion import convert
 
     path, status, format = arguments
     try:

@@ -12,9 +12,10 @@ import psutil
 
 from arrowlp_core import examples
 from arrowlp_core.errors import InputError
-from arrowlp_master.actors.actor_group import ActorGroup, ActorsLost
+from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import ray_session
 from arrowlp_master.driver.solving import solve
+from arrowlp_master.pools.pool import ActorsLost
 from arrowlp_service.processes.children import Message, Send, attach
 from arrowlp_service.processes.execution import Execution
 from arrowlp_service.processes.job_spec import JobSpec

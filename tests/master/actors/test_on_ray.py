@@ -14,9 +14,10 @@ import arrowlp
 from arrowlp import ModelWarning
 from arrowlp_core.options import Options
 from arrowlp_master.actors import actor_group
-from arrowlp_master.actors.actor_group import ActorGroup, ActorsLost
+from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.driver import executor, solving
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.pools.pool import ActorsLost
 from tests import commands
 from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
 
@@ -35,14 +36,18 @@ def strike(actors, victims, moment, how=signal.SIGKILL):
     import ray
 
     def install(master):
-        pool, call, awaited = master._pool, master._pool.call, list(moment)
+        pool, call, load, awaited = master._pool, master._pool.call, master._pool.load, list(moment)
 
-        def watched(method, arguments):
-            if awaited and awaited[0] == (f"open {arguments[0][1]}" if method == "open" else method):
+        def watched(requests):
+            function, arguments = requests[0] if requests else (call, ())
+            reach(f"open {arguments[1]}" if function.__name__ == "open" else function.__name__)
+            return call(requests)
+
+        def reach(name):
+            if awaited and awaited[0] == name:
                 del awaited[0]
                 if not awaited:
                     send()
-            return call(method, arguments)
 
         def send():
             for _ in range(2):  # until the caller has taken all that happened so far
@@ -52,11 +57,11 @@ def strike(actors, victims, moment, how=signal.SIGKILL):
             for pid in pids:
                 os.kill(pid, how)
 
-        pool.call = watched
+        pool.call, pool.load = watched, lambda *state: reach("load") or load(*state)
 
     actors.wait_ready()
-    actors = [actors._master] if victims == "master" else [actors._workers[seat] for seat in victims]
-    processes = [process_of(actor) for actor in actors]
+    chosen = [actors._master] if victims == "master" else [actors._workers[seat] for seat in victims]
+    processes = [process_of(actor) for actor in chosen]
     pids = [process.pid for process in processes]
     ray.get(actors._master.__ray_call__.remote(install))
     return processes
@@ -76,7 +81,7 @@ def is_gone(process):
 
 
 @pytest.fixture
-def new_crew(ray_cluster):
+def new_actors(ray_cluster):
     with ExitStack() as stack:
         yield lambda workers=2, **options: stack.enter_context(closing(ActorGroup(workers, **options)))
 
@@ -96,8 +101,8 @@ def new_crew(ray_cluster):
         pytest.param(UNBOUNDED, "unbounded", "master", ["open ray", "evaluate"], id="the master in the ray phase"),
     ],
 )
-def test_a_kill_costs_no_answer(new_crew, problem, status, victims, moment):
-    strike(actors := new_crew(), victims, moment)
+def test_a_kill_costs_no_answer(new_actors, problem, status, victims, moment):
+    strike(actors := new_actors(), victims, moment)
     told = []
     result = solving.solve(problem, monitor=Monitor(on_fault=told.append), actors=actors)
     assert_proven(problem, result, status)
@@ -106,8 +111,8 @@ def test_a_kill_costs_no_answer(new_crew, problem, status, victims, moment):
     assert [entry.round for entry in result.history] == list(range(1, result.rounds + 1))
 
 
-def test_a_new_master_keeps_the_bounds_and_the_crew_serves_again(new_crew):
-    strike(actors := new_crew(), "master", MID_RUN)
+def test_a_new_master_keeps_the_bounds_and_the_actors_serve_again(new_actors):
+    strike(actors := new_actors(), "master", MID_RUN)
     result = solving.solve(MODEL, actors=actors)
     assert_proven(MODEL, result)
     (fault,) = result.faults
@@ -118,9 +123,9 @@ def test_a_new_master_keeps_the_bounds_and_the_crew_serves_again(new_crew):
 
 
 @pytest.mark.parametrize("victims", [[0], "master"])
-def test_a_hung_process_is_replaced_and_ended(new_crew, victims, monkeypatch):
+def test_a_hung_process_is_replaced_and_ended(new_actors, victims, monkeypatch):
     monkeypatch.setenv("ARROWLP_PATIENCE", "1")
-    (process,) = strike(actors := new_crew(), victims, MID_RUN, signal.SIGSTOP)
+    (process,) = strike(actors := new_actors(), victims, MID_RUN, signal.SIGSTOP)
     try:
         result = solving.solve(MODEL, actors=actors)
         until(lambda: is_gone(process))
@@ -132,10 +137,10 @@ def test_a_hung_process_is_replaced_and_ended(new_crew, victims, monkeypatch):
 
 
 @pytest.mark.parametrize(("victims", "moment"), [([0], ["check_blocks"]), ("master", ["check_blocks"])])
-def test_with_a_split_folder(new_crew, victims, moment, tmp_path):
+def test_with_a_split_folder(new_actors, victims, moment, tmp_path):
     arrowlp.write_split(MODEL, tmp_path)
     before = sorted(tmp_path.iterdir())
-    strike(actors := new_crew(), victims, moment)
+    strike(actors := new_actors(), victims, moment)
     result = solving.solve(arrowlp.read(tmp_path), actors=actors)
     assert result.faults
     assert_proven(MODEL, result)
@@ -143,20 +148,20 @@ def test_with_a_split_folder(new_crew, victims, moment, tmp_path):
 
 
 @pytest.mark.parametrize("victim", ["worker", "master"])
-def test_a_kill_before_the_solve_begins(new_crew, victim):
-    actors = new_crew()
+def test_a_kill_before_the_solve_begins(new_actors, victim):
+    actors = new_actors()
     process_of(actors._master if victim == "master" else actors._workers[0]).kill()
     result = solving.solve(MODEL, actors=actors)
     assert_proven(MODEL, result)
 
 
-def test_a_master_is_revived_only_so_often(new_crew):
-    strike(actors := new_crew(1, revivals=0), "master", MID_RUN)
+def test_a_master_is_revived_only_so_often(new_actors):
+    strike(actors := new_actors(1, revivals=0), "master", MID_RUN)
     with pytest.raises(ActorsLost, match="the master died"):
         solving.solve(MODEL, actors=actors)
 
 
-def test_replacements_that_die_as_they_start_end_the_solve(new_crew):
+def test_replacements_that_die_as_they_start_end_the_solve(new_actors):
     import ray
 
     def spoil_replacements(_):
@@ -164,14 +169,14 @@ def test_replacements_that_die_as_they_start_end_the_solve(new_crew):
 
         ray_pool.new_worker, ray_pool.MOST_FAILED_STARTS = lambda _: dead, 3
 
-    strike(actors := new_crew(1), [0], MID_RUN)
+    strike(actors := new_actors(1), [0], MID_RUN)
     dead = actors._workers[0]
     ray.get(actors._master.__ray_call__.remote(spoil_replacements))
     with pytest.raises(ActorsLost, match="keep dying as they start"):
         solving.solve(MODEL, actors=actors)
 
 
-def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_streamed_pair(new_crew):
+def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_streamed_pair(new_actors):
     import ray
 
     def stream_often_and_replace_nobody(_):
@@ -182,7 +187,7 @@ def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_str
         ray_pool.new_worker = lambda _: ray.remote(num_cpus=1000)(Worker).remote()
         progress.RECOVERY_SHARE = 1000
 
-    (process,) = strike(actors := new_crew(1), [0], MID_RUN)
+    (process,) = strike(actors := new_actors(1), [0], MID_RUN)
     ray.get(actors._master.__ray_call__.remote(stream_often_and_replace_nobody))
     stop, pairs = threading.Event(), []
     threading.Thread(target=lambda: (until(lambda: is_gone(process)), stop.set()), daemon=True).start()
@@ -192,9 +197,9 @@ def test_a_stop_ends_the_wait_for_the_last_workers_replacement_and_keeps_the_str
     assert arrowlp.verify(MODEL, result)
 
 
-def test_a_time_limit_that_passes_while_a_worker_hangs(new_crew, monkeypatch):
+def test_a_time_limit_that_passes_while_a_worker_hangs(new_actors, monkeypatch):
     monkeypatch.setenv("ARROWLP_PATIENCE", "1")
-    (process,) = strike(actors := new_crew(), [0], ["load"], signal.SIGSTOP)
+    (process,) = strike(actors := new_actors(), [0], ["load"], signal.SIGSTOP)
     try:
         result = solving.solve(MODEL, Options(time_limit=0.5), actors=actors)
     finally:
@@ -241,11 +246,11 @@ def test_more_workers_than_the_cluster_has_free(ray_cluster, monkeypatch):
 
 
 def test_the_command_tells_of_a_fault(ray_cluster, tmp_path, monkeypatch):
-    def doomed_crew(workers):
+    def doomed_actors(workers):
         strike(actors := ActorGroup(workers), [0], MID_RUN)
         return actors
 
-    monkeypatch.setattr(executor, "ActorGroup", doomed_crew)
+    monkeypatch.setattr(executor, "ActorGroup", doomed_actors)
     model, output = commands.write_example(tmp_path, "stochastic", 6), tmp_path / "result.npz"
     done = commands.arrowlp("solve", model, "--executor", "ray", "--workers", 2, "--output", output)
     assert done.code == 0

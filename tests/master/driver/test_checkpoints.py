@@ -86,7 +86,8 @@ def test_another_models_checkpoint_is_refused_and_kept(folder):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"format": 2, "points": "of another kind"}, "has format 2, and this arrowlp reads 1: upgrade"),
+        ({"format": 3, "points": "of another kind"}, "has format 3, and this arrowlp reads 2: upgrade"),
+        ({"version": 2}, "version 2 of the level method: upgrade"),
         ({"points": np.zeros((2, 1))}, "damaged .its points do not fit"),
         ({"box": np.nan}, "damaged .* not finite"),
         ({"cols": np.array([0.5])}, "damaged"),
@@ -106,7 +107,9 @@ def test_a_cut_or_flipped_file_is_refused_or_reads_the_same(folder):
         for content in (whole[:place], whole[:place] + bytes([whole[place] ^ 0x49]) + whole[place + 1 :]):
             path.write_bytes(content)
             try:
-                np.testing.assert_array_equal(CheckpointFolder(folder).found_for(MODEL.digest()).points, points)
+                np.testing.assert_array_equal(
+                    CheckpointFolder(folder).found_for(MODEL.digest()).state["points"], points
+                )
             except InputError as error:
                 refused += "remove it to start afresh" in str(error)
     assert refused > len(whole) / 13

@@ -5,8 +5,8 @@ import pytest
 
 import arrowlp
 from arrowlp import InputError, Problem
-from arrowlp_master.rounds.loop import Loop
-from arrowlp_master.rounds.progress import Stalled
+from arrowlp_master.methods.cutting.method import CuttingMethod
+from arrowlp_master.methods.protocol import Stalled
 from tests import commands
 from tests.master.models import INFEASIBLE, assert_proven, changed
 from tests.random_lps import highs_verdict, random_arrow
@@ -96,12 +96,12 @@ def test_an_absurd_start_costs_no_answer():
 
 def test_a_start_that_stalls_is_followed_by_a_solve_without_it(monkeypatch):
     def stalls_if_started(loop):
-        if loop._task.start:
+        if loop.task.start:
             raise Stalled("by the start")
         return optimise(loop)
 
-    cold, optimise = arrowlp.solve(problem := budgeted()), Loop._optimise
-    monkeypatch.setattr(Loop, "_optimise", stalls_if_started)
+    cold, optimise = arrowlp.solve(problem := budgeted()), CuttingMethod.step
+    monkeypatch.setattr(CuttingMethod, "step", stalls_if_started)
     result = arrowlp.solve(problem, warm_start=cold)
     assert (result.status, result.method, result.rounds) == ("optimal", "level", cold.rounds)
 

@@ -11,10 +11,10 @@ from scipy.optimize import linprog
 
 import arrowlp
 from arrowlp_core.model.arrow import Block, BlockMatrices
-from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.deadline import Deadline, Interrupted
+from arrowlp_workers.messages import Answer, Query
 from arrowlp_workers.simplex.batch import Batches
 from arrowlp_workers.simplex.compiling import entries_by
-from arrowlp_workers.subproblems.messages import Answer, Interrupted, Query
 
 
 @pytest.fixture(scope="module")

@@ -10,6 +10,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.model.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.messages import Answer, Query
 from arrowlp_workers.simplex.entries import MOST_FAILURES, Entries
 from arrowlp_workers.simplex.layout import (
     LARGEST_NUCLEUS,
@@ -23,7 +24,6 @@ from arrowlp_workers.simplex.layout import (
     Work,
 )
 from arrowlp_workers.simplex.pivoting import INDEX_MASK
-from arrowlp_workers.subproblems.messages import Answer, Interrupted, Query
 
 # A pivot here takes time in proportion to the rows. Beyond so many, HiGHS's hypersparse solves are the faster.
 MOST_ROWS = 10_000
@@ -112,8 +112,7 @@ class Batch:
         call.set(linking_values=query.linking_values, prices=query.prices, penalties=query.penalties)
         call.set(penalty_factor=query.penalty_factor, x=x, y=y, usage=total.usage, slope=total.slope)
         while call.get("next_block") < len(self._data):
-            if deadline.passed():
-                raise Interrupted
+            deadline.enforce()
             self._owner.entries.solve_blocks(call.address)
         total.cost += call.get("cost")
         total.slack += call.get("slack")

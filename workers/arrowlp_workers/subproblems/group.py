@@ -10,8 +10,8 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.model.arrow import Block
 from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.messages import Answer, Query, Share
 from arrowlp_workers.subproblems.highs_block import HighsBlock
-from arrowlp_workers.subproblems.messages import Answer, Interrupted, Query, Share
 from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Group:
         self._values: dict[int, Floats] = {}
         self._duals: dict[int, Floats] = {}
 
-    def scales(self, scales: ScaleEstimates) -> None:
+    def add_to(self, scales: ScaleEstimates) -> None:
         for matrices, alike in itertools.groupby(block.matrices for block in self.blocks):
             scales.count(matrices, len(list(alike)))
         scales.measure(self.blocks[0])
@@ -47,8 +47,7 @@ class Group:
         if self._batch:
             left = self._batch.solve(query, deadline, total, x, y, self.seconds)
         for position in left:
-            if deadline.passed():
-                raise Interrupted
+            deadline.enforce()
             began = time.perf_counter()
             solver = self._warm.get(position) or HighsBlock(self.indices[position], self.blocks[position])
             if not (self._batch and self._batch.takes(position)) or len(self._warm) < WARM_FALLBACKS:
@@ -56,7 +55,7 @@ class Group:
             cols, rows = (slice(*first[position : position + 2]) for first in (self._first_col, self._first_row))
             solver.solve(query, deadline, total, x[cols], y[rows])
             self.seconds[position] += time.perf_counter() - began
-        self._values[point], self._duals[point] = x, y
+        self._values[point], self._duals[point], total.by_highs = x, y, len(left)
         return total
 
     def keep_only(self, primal_points: set[int], dual_points: set[int]) -> None:

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp, Outcome, farkas_ray, new_highs, run
 from arrowlp_core.model.arrow import Block
-from arrowlp_workers.deadline import Deadline
-from arrowlp_workers.subproblems.messages import Answer, BlockTrouble, Interrupted, NoAnswer, Query
+from arrowlp_workers.deadline import Deadline, Interrupted
+from arrowlp_workers.messages import Answer, BlockTrouble, NoAnswer, Query
 from arrowlp_workers.subproblems.scale_estimates import typical
 
 LARGEST_BOX = 1e18

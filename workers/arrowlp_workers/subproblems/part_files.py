@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.model.arrow import Border
-from arrowlp_core.verify.verifier import Coupling, Tally
-from arrowlp_workers.subproblems.messages import Share
+from arrowlp_core.verify.verifier import BorderSums, Coupling, Tally
+from arrowlp_workers.messages import Share
 
 SCRATCH_VARIABLE = "ARROWLP_SCRATCH"
 
@@ -38,8 +37,7 @@ class Addends(NamedTuple):
 
 class Findings(NamedTuple):
     tally: Tally
-    border_ax: NDArray[np.longdouble]
-    border_aty: NDArray[np.longdouble]
+    border_sums: BorderSums
 
 
 def write_shares(folder: Path, shares: Sequence[Share]) -> list[ShareFile]:
@@ -68,7 +66,7 @@ def check_blocks(
             part = coupling.block_part(block, values.at(block.cols), duals.at(block.rows))
             tally.add(part)
             file.write(np.concatenate([part.x, block.cost - part.aty, part.y, part.ax]).data)
-    return Findings(tally, coupling.ax, coupling.aty)
+    return Findings(tally, coupling.sums())
 
 
 @contextlib.contextmanager

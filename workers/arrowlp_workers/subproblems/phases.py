@@ -6,8 +6,8 @@ from typing import TypeVar
 import numpy as np
 
 from arrowlp_core.arrays import Floats
+from arrowlp_core.highs import Lp
 from arrowlp_core.model.arrow import Block, Border
-from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Phase
 
 Part = TypeVar("Part", Block, Border)
@@ -25,7 +25,7 @@ def in_phase(part: Part, phase: Phase, cost_factor: float) -> Part:
     return replace(part, col_lower=col_lower, col_upper=col_upper, row_lower=row_lower, row_upper=row_upper)
 
 
-def recession_bounds(part: Block | Border | Problem) -> tuple[Floats, Floats, Floats, Floats]:
+def recession_bounds(part: Block | Border | Lp) -> tuple[Floats, Floats, Floats, Floats]:
     """Column and row bounds of the directions that cross no bound, within a unit box."""
     return (
         np.where(np.isfinite(part.col_lower), 0.0, -1.0),

@@ -1,13 +1,11 @@
 """One worker's share of the blocks."""
 
 import heapq
-import math
 import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,15 +14,12 @@ from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.model.arrow import Blocks, Border
 from arrowlp_core.results.result import Phase
 from arrowlp_core.verify.verifier import Coupling, Tally
-from arrowlp_workers.deadline import Deadline
+from arrowlp_workers.deadline import Deadline, Interrupted
+from arrowlp_workers.messages import Answers, BlockTrouble, NoAnswer, Query, Share
 from arrowlp_workers.subproblems.group import Group, joined
-from arrowlp_workers.subproblems.messages import Answers, BlockTrouble, Interrupted, NoAnswer, Query, Share
-from arrowlp_workers.subproblems.part_files import Findings, ShareFile, check_blocks, write_shares
+from arrowlp_workers.subproblems.part_files import Addends, Findings, ShareFile, check_blocks, write_shares
 from arrowlp_workers.subproblems.phases import in_phase
 from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
-
-if TYPE_CHECKING:
-    from arrowlp_workers.simplex.batch import Batches
 
 Weights = Mapping[int, Mapping[int, float]]
 """By group, then by point."""
@@ -40,24 +35,11 @@ class _View:
 
 
 class Shard:
-    def __init__(self, stop: threading.Event | None = None) -> None:
-        self._stop = stop or threading.Event()
-        self._blocks: Blocks = ()
+    def __init__(self, stop: threading.Event, blocks: Blocks, maximize: bool, compiled: bool, seconds: float) -> None:
+        """`compiled` tries the compiled simplex before HiGHS, if that can be had within so many `seconds`."""
+        self._stop, self._blocks, self._cost_factor = stop, blocks, -1.0 if maximize else 1.0
         self._views: dict[int, _View] = {}
-        self._cost_factor = 1.0
-        self._fast: Batches | None = None
-        self._busy_seconds = 0.0
-
-    def call(self, method: str, *arguments: Any) -> Any:
-        """Any of the methods below, timed."""
-        began = time.perf_counter()
-        reply = getattr(self, method)(*arguments)
-        self._busy_seconds = 0.0 if method == "load" else self._busy_seconds + time.perf_counter() - began
-        return reply
-
-    def load(self, blocks: Blocks, maximize: bool, compiled: bool, seconds: float = math.inf) -> None:
-        """Begin a new model, with so many `seconds` for it. `compiled` tries the compiled simplex before HiGHS."""
-        self._blocks, self._views, self._cost_factor, self._fast = blocks, {}, -1.0 if maximize else 1.0, None
+        self._fast = None
         if compiled:
             from arrowlp_workers.simplex.batch import Batches
             from arrowlp_workers.simplex.compiling import entries_by
@@ -68,7 +50,7 @@ class Shard:
     def open(
         self, view: int, phase: Phase, members: Sequence[Sequence[int]], groups: Sequence[int]
     ) -> ScaleEstimates | None:
-        """Begin or join a search whose groups have these `members`, and scales the `groups` that start here."""
+        """Begin or join a search whose groups have these `members`, and measure the `groups` that start here."""
         self._views.setdefault(view, _View(phase, members))
         scales = None
         for number in groups:
@@ -77,11 +59,8 @@ class Shard:
             group = self._group(view, number)
             matrices = group.blocks[0].matrices
             scales = scales or ScaleEstimates.empty(matrices.linked.shape[1], matrices.usage.shape[0])
-            group.scales(scales)
+            group.add_to(scales)
         return scales
-
-    def close(self, view: int) -> None:
-        self._views.pop(view, None)
 
     def close_all_but(self, view: int) -> None:
         self._views = {view: self._views[view]}
@@ -100,7 +79,7 @@ class Shard:
             group.keep_only(kept[0][number], kept[1][number])
         count, deadline = len(groups), Deadline(seconds, self._stop)
         by_group, by_row, by_variable = [count], [count, len(query.prices)], [count, len(query.linking_values)]
-        shapes = (by_group, by_row, by_group, by_group, by_variable, by_group, by_group)
+        shapes = (by_group, by_row, by_group, by_group, by_variable, by_group, by_group, by_group)
         answers = Answers(*(np.zeros(shape) for shape in shapes))
         for row, number in enumerate(groups):
             group, began = self._group(view, number), time.perf_counter()
@@ -123,12 +102,14 @@ class Shard:
             duals += group.average_duals(dual.get(number, {}))
         return values, duals
 
-    def recover_to_files(self, x_folder: Path, y_folder: Path, *request: Any) -> tuple[list[ShareFile], ...]:
-        return tuple(map(write_shares, (x_folder, y_folder), self.recover(*request)))
+    def recover_to_files(
+        self, x_folder: Path, y_folder: Path, view: int, primal: Weights, dual: Weights
+    ) -> tuple[list[ShareFile], ...]:
+        return tuple(map(write_shares, (x_folder, y_folder), self.recover(view, primal, dual)))
 
-    def check_blocks(self, *request: Any) -> Findings:
+    def check_blocks(self, run: range, border: Border, tally: Tally, x: Addends, y: Addends, output: Path) -> Findings:
         assert isinstance(self._blocks, FolderBlocks)
-        return check_blocks(self._blocks, *request)
+        return check_blocks(self._blocks, run, border, tally, x, y, output)
 
     def measure(self, run: range, border: Border, tally: Tally, x: Floats, y: Floats) -> tuple[Findings, Share, Share]:
         """Verify a run of blocks as the user gave them. Also returns their activities and their reduced costs."""
@@ -140,17 +121,15 @@ class Shard:
                 activities.append(part.ax)
                 reduced_costs.append(block.cost - part.aty)
         return (
-            Findings(tally, coupling.ax, coupling.aty),
+            Findings(tally, coupling.sums()),
             Share(joined([block.rows for block in blocks]), np.concatenate(activities)),
             Share(joined([block.cols for block in blocks]), np.concatenate(reduced_costs)),
         )
 
-    def workload(self, view: int, count: int) -> tuple[float, list[tuple[int, float]]]:
-        """The seconds at work since the last such call, and the slowest blocks."""
-        seconds, self._busy_seconds = self._busy_seconds, 0.0
+    def slowest_blocks(self, view: int, count: int) -> list[tuple[int, float]]:
         groups = self._views[view].groups.values()
         times = (pair for group in groups for pair in zip(group.indices, group.seconds.tolist(), strict=True))
-        return seconds, heapq.nlargest(count, times, key=lambda pair: pair[1])
+        return heapq.nlargest(count, times, key=lambda pair: pair[1])
 
     def _group(self, view: int, number: int) -> Group:
         state = self._views[view]

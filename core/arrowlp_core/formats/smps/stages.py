@@ -29,7 +29,7 @@ class Pattern:
             vector = self.base.copy()
             vector[self.places] = values[0][self.sources] + self.shifts
             return vector
-        vectors = np.tile(self.base, (len(values), 1))
+        vectors = np.repeat(self.base[None], len(values), axis=0)
         vectors[:, self.places] = values[:, self.sources] + self.shifts
         return vectors.ravel()
 

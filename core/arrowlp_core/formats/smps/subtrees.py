@@ -178,6 +178,7 @@ class Subtrees:
         indptr = np.cumsum(np.concatenate(lengths), dtype=np.int32)
         arrays = np.concatenate(values), np.concatenate(columns).astype(np.int32), indptr
         matrix = sp.csr_array(arrays, (len(indptr) - 1, width))
+        matrix.sort_indices()  # now, or SciPy would do so in place on a worker's read-only copy
         if not matrix.data.all():
             matrix.eliminate_zeros()
         return matrix

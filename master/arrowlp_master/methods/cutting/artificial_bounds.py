@@ -1,13 +1,32 @@
 """The boxes and penalties that keep both models bounded. They start from the data's magnitudes and only ever widen."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.model.arrow import Border
 from arrowlp_core.results.result import Phase
+from arrowlp_master.methods.cutting import parameters
 from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates, Typical, bound_sizes, entry_rows, typical
+
+
+class ArtificialTerms(NamedTuple):
+    """What a model's value owes to the artificial bound on each entry of the point, and to that within the blocks."""
+
+    entries: Floats
+    blocks: float
+
+    @property
+    def total(self) -> float:
+        return float(self.entries.sum()) + self.blocks
+
+    def growth(self) -> tuple[Floats, float]:
+        """The factors by which those bounds should widen."""
+        notable = parameters.NOTABLE_TERM * max(self.entries.max(initial=0.0), self.blocks)
+        factors = np.where(np.append(self.entries, self.blocks) > notable, parameters.WIDENING, 1.0)
+        return factors[:-1], float(factors[-1])
 
 
 @dataclass
@@ -65,8 +84,7 @@ class ArtificialBounds:
 def _sizes(point: Floats, units: Floats) -> Floats:
     """Each coordinate's magnitude, or the point's mean magnitude in those units if that is more."""
     mean = float(np.abs(point / units).mean()) if point.any() else 0.0
-    # A point that is zero but for rounding, like the prices of slack rows, says nothing of sizes.
-    return np.maximum(np.abs(point), units * (mean if mean > 1e-4 else 1.0))
+    return np.maximum(np.abs(point), units * (mean if mean > parameters.NEGLIGIBLE_POINT else 1.0))
 
 
 def price_range(border: Border) -> tuple[Floats, Floats]:
@@ -94,17 +112,16 @@ def first_bounds(border: Border, scales: ScaleEstimates, start: Floats, phase: P
         slopes = np.maximum(scales.slopes.means(0.0), np.abs(border.cost))
         slopes = np.maximum(slopes, abs(matrix[:linking]).T @ prices)
         slopes = np.where(slopes > 0, slopes, typical(slopes * values, typical(prices * row_units)) / values)
-    # A guard that is far too wide costs a round or two, and one that is too tight many.
     return ArtificialBounds(
         value_units=values,
         row_units=row_units,
         price_units=prices,
         value_centre=start,
-        value_radius=1000 * values,
+        value_radius=parameters.VALUE_REACH * values,
         price_centre=np.zeros(linking),
-        price_radius=100 * prices,
+        price_radius=parameters.PRICE_REACH * prices,
         penalties=slopes,
-        penalty_factor=30.0,
+        penalty_factor=parameters.PENALTY_FACTOR,
         exact_penalties=phase == "feasibility",
-        box=100 * max(column, typical(row_units / scales.usage.means()) * column),
+        box=parameters.BLOCK_REACH * max(column, typical(row_units / scales.usage.means()) * column),
     )

@@ -1,184 +1,140 @@
-"""Solving an LP in one piece with HiGHS, where decomposition would not pay. The verifier still grants the status."""
+"""`--method highs`: the LP in one piece. One way after another is tried, until the verifier accepts an answer."""
 
 import math
-import threading
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Generator
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.highs import Highs, Lp, Outcome, elastic, new_highs, run, run_once, set_options
+from arrowlp_core.highs import Highs, Lp, elastic, set_options
 from arrowlp_core.model.problem import Problem
-from arrowlp_core.options import Options
-from arrowlp_core.results.result import Result, Status
-from arrowlp_master.checking.checker import SolutionChecker
-from arrowlp_master.methods.perturbation import leaned_duals
+from arrowlp_core.results.result import Result, worst_error
+from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
+from arrowlp_master.methods.perturbation import MOST_SOLVES, Perturbation
+from arrowlp_master.methods.protocol import Method, Stalled, Step
+from arrowlp_master.methods.whole import parameters
 from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
-from arrowlp_master.methods.whole.racing import Run, race
-from arrowlp_workers.deadline import Deadline
-from arrowlp_workers.subproblems.messages import Interrupted
+from arrowlp_master.methods.whole.runner import Runner, vectors
 from arrowlp_workers.subproblems.phases import recession_bounds
 
-_TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-# HiGHS judges its own scaled and presolved LP, so the verifier may disagree. Then the next settings are tried.
-_SETTINGS: tuple[dict[str, Any], ...] = (
-    {},
-    {**_TIGHT, "presolve": "off"},
-    {**_TIGHT, "solver": "ipx"},
-    {**_TIGHT, "presolve": "off", "simplex_scale_strategy": 0},
-    {**_TIGHT, "presolve": "off", "simplex_strategy": 4},
-    # An interior pair keeps clear of the bounds, where a vertex may cross them by rounding.
-    {"solver": "ipx", "presolve": "off", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10},
-)
-_DEFINITE: tuple[Outcome, ...] = ("optimal", "infeasible", "unbounded", "infeasible or unbounded")
+Rounds: TypeAlias = Generator[Candidate | None, None, None]
+"""Yields at the end of each round. It goes on after a candidate only if that was refused."""
+
 _STALLED = (
     "HiGHS found no answer that passes the verifier. Numbers of very different sizes are the usual cause, "
     "such as huge bounds that stand for infinity: arrowlp inspect shows their ranges"
 )
 
 
-def solve_whole(problem: Problem, options: Options, deadline: Deadline) -> Result:
-    return _Search(problem, options, deadline).result()
-
-
-class _Search:
-    """Tries one way after another until the verifier accepts an answer, and keeps the pair that came nearest."""
-
-    def __init__(self, problem: Problem, options: Options, deadline: Deadline) -> None:
-        self._problem, self._options, self._deadline = problem, options, deadline
-        self._checker = SolutionChecker(problem, None, options)
+class WholeMethod(Method):
+    def reset(self) -> None:
+        problem = self.task.planned
+        assert isinstance(problem, Problem)
         cost = -problem.cost if problem.maximize else problem.cost
         self._lp = Lp(cost, problem.col_lower, problem.col_upper, problem.matrix, problem.row_lower, problem.row_upper)
-        self._best: Result | None = None
+        self._runner = Runner(self.deadline, self.pool.meter)
+        self._rounds = (end for settings in parameters.SETTINGS for end in self._attempt(settings))
+        self._best: Pair | None = None
+        self._errors = Result("running")
 
-    def result(self) -> Result:
-        status: Status = "stalled"
+    def step(self) -> Step:
         try:
-            for settings in _SETTINGS:
-                if proof := self._attempt(settings):
-                    return proof
-        except Interrupted:
-            status = "cancelled" if self._deadline.stop.is_set() else "time_limit"
-        assert self._best is not None
-        if self._best.status == "optimal":
-            return self._best
-        return replace(self._best, status=status, message=_STALLED if status == "stalled" else "")
+            self._candidate = next(self._rounds)
+        except StopIteration:
+            raise Stalled(_STALLED) from None
+        errors = self._errors
+        if errors.objective is None or errors.dual_objective is None or not self._both_feasible():
+            return Step(resolution=self._runner.resolution)
+        lower, upper = map(self.task.value, (errors.dual_objective, errors.objective))
+        return Step(lower, upper, abs(upper - lower))
 
-    def _attempt(self, settings: dict[str, Any]) -> Result | None:
-        highs, outcome = self._first_run(self._lp, settings)
-        pair = self._offer(*_vectors(highs, self._lp))
-        if outcome == "interrupted":
-            raise Interrupted
+    def candidate(self) -> Candidate | None:
+        return self._candidate
+
+    def rejected(self, errors: Result) -> None:
+        pass
+
+    def best(self) -> Pair | None:
+        return self._best
+
+    def close(self) -> None:
+        self._runner.close()
+
+    def _attempt(self, settings: dict[str, Any]) -> Rounds:
+        highs, outcome = yield from self._runner.solve(self._lp, settings)
+        pair = self._noted(*vectors(highs, self._lp))
         # An LP that is only just infeasible also has pairs within the limits. The ray is the truer answer.
         if outcome == "optimal":
-            if proof := pair if pair.status == "optimal" else self._polished(highs):
-                return proof
+            yield pair
+            yield from self._polished(highs)
             if self._both_feasible():
-                return None  # so there is no ray to find
-        return self._ray_proof(highs, settings)
+                return  # so there is no ray to find
+        yield from self._rays(highs, settings)
 
-    def _polished(self, highs: Highs) -> Result | None:
+    def _polished(self, highs: Highs) -> Rounds:
         """From the basis at hand, which costs few pivots."""
         if not highs.getBasis().valid:
-            return None
-        set_options(highs, {**_TIGHT, "solver": "simplex"})
+            return
+        set_options(highs, {**parameters.TIGHT, "solver": "simplex"})
         highs.setBasis(highs.getBasis())  # makes it factorise afresh
-        x, y = self._finished(highs, self._lp)
-        if (pair := self._offer(x, y)).status == "optimal":
-            return pair
-        allowance = self._options.gap * max(1.0, abs(pair.objective or 0.0))
-        pairs = (self._offer(x, duals) for duals in self._leaned(highs, self._lp, x, allowance))
-        return next((pair for pair in pairs if pair.status == "optimal"), None)
+        x, y = yield from self._runner.solve_again(highs, self._lp)
+        yield self._noted(x, y)
+        allowance = self.task.options.gap * max(1.0, abs(self.task.objective(float(self._lp.cost @ x))))
+        for duals in self._perturbed_duals(highs, self._lp, x, allowance):
+            yield None if duals is None else self._noted(x, duals)
 
-    def _ray_proof(self, highs: Highs, settings: dict[str, Any]) -> Result | None:
+    def _rays(self, highs: Highs, settings: dict[str, Any]) -> Rounds:
         lp = self._lp
-        if highs.getDualRayExist()[1] and (proof := self._infeasible(np.array(highs.getDualRay()[2]))):
-            return proof
+        if highs.getDualRayExist()[1]:
+            yield from self._row_ray(np.array(highs.getDualRay()[2]))
         relaxed = elastic(lp)
-        highs = self._solved(relaxed, settings)
-        optimum, ray = _vectors(highs, relaxed)
-        if proof := self._infeasible(ray):
-            return proof
-        if not self._checker.feasible(nearest := optimum[: len(lp.cost)]):
-            rays = self._leaned(highs, relaxed, optimum, float(relaxed.cost @ optimum))
-            return next(filter(None, map(self._infeasible, rays)), None)
-        col_lower, col_upper, row_lower, row_upper = recession_bounds(self._problem)
+        highs, _ = yield from self._runner.solve(relaxed, settings)
+        optimum, ray = vectors(highs, relaxed)
+        yield from self._row_ray(ray)
+        if not self.checker.feasible(nearest := optimum[: len(lp.cost)]):
+            for duals in self._perturbed_duals(highs, relaxed, optimum, float(relaxed.cost @ optimum)):
+                yield from [None] if duals is None else self._row_ray(duals)
+            return
+        col_lower, col_upper, row_lower, row_upper = recession_bounds(lp)
         directions = Lp(lp.cost, col_lower, col_upper, lp.matrix, row_lower, row_upper)
-        direction = exact_column_ray(lp, _vectors(self._solved(directions, settings), directions)[0])
-        return None if direction is None else self._checker.unbounded(nearest, direction)
+        highs, _ = yield from self._runner.solve(directions, settings)
+        if (direction := exact_column_ray(lp, vectors(highs, directions)[0])) is not None:
+            yield ColumnRay(nearest, direction)
 
-    def _infeasible(self, candidate: Floats) -> Result | None:
-        ray = exact_row_ray(self._lp, candidate)
-        return None if ray is None else self._checker.infeasible(ray)
+    def _row_ray(self, multipliers: Floats) -> list[RowRay]:
+        """Only if it holds. Most are no rays at all, and should not cost a round."""
+        ray = exact_row_ray(self._lp, multipliers)
+        return [RowRay(ray)] if ray is not None and self.checker.check(RowRay(ray)).status == "infeasible" else []
 
-    def _leaned(self, highs: Highs, lp: Lp, x: Floats, allowance: float) -> Iterator[Floats]:
-        set_options(highs, {**_TIGHT, "solver": "simplex"})
-        return leaned_duals(highs, lp, x, allowance, lambda: self._finished(highs, lp))
+    def _perturbed_duals(
+        self, highs: Highs, lp: Lp, x: Floats, allowance: float
+    ) -> Generator[Floats | None, None, None]:
+        """`highs` holds `lp` with its optimum `x`, and is changed. The dual objective loses a part of `allowance`."""
+        below, above, own_size, far = x - lp.col_lower, lp.col_upper - x, 1 + np.abs(x), parameters.FAR
+        signs = (above > far * np.maximum(own_size, below)).astype(float) - (below > far * np.maximum(own_size, above))
+        if not signs.any() or not 0 < allowance < math.inf:
+            return
+        margin = parameters.SHARE_OF_GAP * allowance / (1 + np.minimum(below, above)[signs != 0].sum())
+        scale = 2.0 ** np.clip(np.ceil(np.log2(parameters.VISIBLE_MARGIN / margin)), 0, parameters.MOST_DOUBLINGS)
+        perturbation, reach = Perturbation(signs, margin), far**2 * own_size.max()
+        columns = len(x), np.arange(len(x), dtype=np.int32)
+        set_options(highs, {**parameters.TIGHT, "solver": "simplex"})
+        highs.changeColsBounds(*columns, np.maximum(lp.col_lower, x - reach), np.minimum(lp.col_upper, x + reach))
+        for _ in range(MOST_SOLVES):
+            highs.changeColsCost(*columns, scale * perturbation.costs(lp.cost))
+            moved, duals = yield from self._runner.solve_again(highs, lp)
+            yield duals / scale
+            if not perturbation.release(np.abs(moved - x) > parameters.ON_RAY * own_size.max()):
+                return
 
-    def _offer(self, x: Floats, y: Floats) -> Result:
-        pair = self._checker.pair(x, y, "stalled")
-        if self._best is None or self._excess(pair) <= self._excess(self._best):
-            self._best = pair
+    def _noted(self, x: Floats, y: Floats) -> Pair:
+        """Keeps the pair that has come nearest."""
+        errors = self.checker.check(pair := Pair(x, y))
+        if self._best is None or worst_error(errors) <= worst_error(self._errors):
+            self._best, self._errors = pair, errors
         return pair
 
-    def _excess(self, pair: Result) -> float:
-        """How many times over its limit the worst figure is."""
-        limits = self._options.gap, self._options.feasibility, self._options.feasibility
-        figures = zip((pair.gap, pair.primal_residual, pair.dual_residual), limits, strict=True)
-        return max(math.inf if figure is None else figure / limit for figure, limit in figures)
-
     def _both_feasible(self) -> bool:
-        assert self._best is not None
-        residuals = self._best.primal_residual, self._best.dual_residual
-        return all(residual is not None and residual <= self._options.feasibility for residual in residuals)
-
-    def _first_run(self, lp: Lp, settings: dict[str, Any]) -> Run:
-        def as_set(over: threading.Event) -> Run:
-            highs = self._new_highs(lp, settings, over)
-            return highs, self._run(highs)
-
-        def interior(over: threading.Event) -> Run:
-            highs = self._new_highs(lp, {"solver": "ipx"}, over)
-            highs.setOptionValue("time_limit", self._deadline.seconds_left())
-            return highs, run_once(highs)
-
-        if settings:
-            return as_set(threading.Event())
-        return race(as_set, interior)
-
-    def _solved(self, lp: Lp, settings: dict[str, Any]) -> Highs:
-        highs, outcome = self._first_run(lp, settings)
-        if outcome == "interrupted":
-            raise Interrupted
-        return highs
-
-    def _new_highs(self, lp: Lp, settings: dict[str, Any], over: threading.Event) -> Highs:
-        # Far more iterations than a sound run takes: on numbers that defeat it, HiGHS can go round for ever.
-        pivots = 5000 + 50 * sum(lp.matrix.shape)
-        limits = {"simplex_iteration_limit": min(2**31 - 1, pivots), "ipm_iteration_limit": 300}
-        highs, stop = new_highs(lp, **limits, **settings), self._deadline.stop
-
-        def poll(event: Any) -> None:
-            event.interrupt(stop.is_set() or over.is_set())
-
-        highs.cbSimplexInterrupt.subscribe(poll)
-        highs.cbIpmInterrupt.subscribe(poll)
-        return highs
-
-    def _run(self, highs: Highs) -> Outcome:
-        # HiGHS counts all runs of an instance against its limit.
-        highs.setOptionValue("time_limit", highs.getRunTime() + self._deadline.seconds_left())
-        return run(highs, _DEFINITE)
-
-    def _finished(self, highs: Highs, lp: Lp) -> tuple[Floats, Floats]:
-        if self._run(highs) == "interrupted":
-            raise Interrupted
-        return _vectors(highs, lp)
-
-
-def _vectors(highs: Highs, lp: Lp) -> tuple[Floats, Floats]:
-    solution = highs.getSolution()
-    x = np.array(solution.col_value) if solution.value_valid else np.clip(0.0, lp.col_lower, lp.col_upper)
-    return x, np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(lp.row_lower))
+        residuals = self._errors.primal_residual, self._errors.dual_residual
+        return all(residual is not None and residual <= self.task.options.feasibility for residual in residuals)

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from arrowlp_core.highs import Highs, Outcome
-
-HEAD_START = 2.0
-"""Seconds that simplex has to itself. A small LP thus takes one core, and always ends at the same vertex."""
+from arrowlp_master.methods.whole import parameters
 
 Run = tuple[Highs, Outcome]
 Entrant = Callable[[threading.Event], Run]
@@ -19,7 +17,7 @@ def race(simplex: Entrant, interior: Entrant) -> Run:
     over = threading.Event()
 
     def challenge() -> Run | None:
-        if over.wait(HEAD_START):
+        if over.wait(parameters.HEAD_START):
             return None
         try:
             run = interior(over)

@@ -3,6 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from arrowlp_core.highs import Lp
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cuts import Cuts
 from arrowlp_master.methods.cutting.level.projection import Aim, level_point
 from arrowlp_master.methods.cutting.level.slopes import RowProducts, Slopes
@@ -37,13 +38,18 @@ def test_short_and_long_rows_add_their_weighted_products(densities):
     assert total == pytest.approx(np.eye(40) + rows.T * weights @ rows)
 
 
-def test_without_depth_the_step_is_the_projection_on_the_level_set():
+def test_without_depth_the_step_is_the_projection_on_the_level_set(monkeypatch):
     """The model |a| + |b| at the level 1, seen from (3, 2.5)."""
     cuts = Cuts(2, 2)
     for point, sign in enumerate((1.0, -1.0)):
         cuts.add(point, sign * np.eye(2), np.zeros(2), np.zeros(2))
     frame = Lp(np.zeros(2), np.full(2, -9.0), np.full(2, 9.0), sp.csr_array((0, 2)), np.zeros(0), np.zeros(0))
     centre, ones = np.array([3.0, 2.5]), np.ones(2)
-    shallow, deep = (level_point(frame, cuts, Aim(centre, ones, ones, 1.0, 1.0, d), centre / 6) for d in (1e-7, 50))
+
+    def step(depth):
+        monkeypatch.setattr(parameters, "DEPTH", depth)
+        return level_point(frame, cuts, Aim(centre, ones, ones, 1.0, 1.0), centre / 6)
+
+    shallow, deep = step(1e-7), step(50)
     assert shallow == pytest.approx([0.75, 0.25], abs=1e-3)
     assert np.abs(deep).sum() < 0.5

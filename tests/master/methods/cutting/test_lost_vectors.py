@@ -24,7 +24,7 @@ def test_three_losses_at_random_calls_change_no_verdict(seed):
     assert_proven(problem, result, *highs_verdict(problem))
 
 
-@pytest.mark.parametrize("method", ["load", "open", "evaluate", "recover", "workload"])
+@pytest.mark.parametrize("method", ["load", "open", "evaluate", "recover", "slowest_blocks"])
 def test_a_loss_in_each_kind_of_call(method):
     pool = LosingPool(lambda _, called: called == method and not pool.lost_in)
     result = solve_on(pool, SMALL)
@@ -51,7 +51,7 @@ def test_losses_while_the_vectors_of_an_earlier_loss_are_restored():
 
 def test_a_search_that_a_loss_cut_off_is_freed_in_the_surviving_workers():
     pool, views = LosingPool(at(4)), []  # in the sampled start
-    monitor = Monitor(on_round=lambda _: views.extend(len(shard._views) for shard in pool.shards.values()))
+    monitor = Monitor(on_round=lambda _: views.extend(len(host._state._views) for host in pool.hosts.values()))
     solve_on(pool, many_scenarios(), monitor, max_rounds=1)
     assert pool.calls[:5] == ["load", "open", "open", "evaluate", "evaluate"]
     assert views == [1, 1]

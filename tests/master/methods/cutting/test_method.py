@@ -8,10 +8,10 @@ from arrowlp_core import highs
 from arrowlp_core.verify.verifier import measure
 from arrowlp_master.checking import shared
 from arrowlp_master.methods.cutting.balance import rebalanced
-from arrowlp_master.methods.cutting.level import sampling
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.search import LevelSearch
-from arrowlp_master.rounds import loop
-from arrowlp_master.rounds.progress import Stalled
+from arrowlp_master.methods.cutting.method import CuttingMethod
+from arrowlp_master.methods.protocol import Stalled
 from arrowlp_workers.subproblems import highs_block
 from arrowlp_workers.subproblems.group import Group
 
@@ -59,7 +59,7 @@ def test_only_blocks_that_nobody_asked_for_give_way_to_a_whole_solve(monkeypatch
     def stall(_):
         raise Stalled("made to stall")
 
-    monkeypatch.setattr(loop.Loop, "_optimise", stall)
+    monkeypatch.setattr(CuttingMethod, "step", stall)
     problem = arrowlp.example("stochastic", 400)
     assert arrowlp.solve(problem).status == "stalled"
     problem.set_blocks(None)
@@ -69,10 +69,10 @@ def test_only_blocks_that_nobody_asked_for_give_way_to_a_whole_solve(monkeypatch
 
 
 def test_a_sample_starts_the_search_nearer_the_optimum(monkeypatch):
-    problem = arrowlp.example("stochastic", sampling.FEWEST_BLOCKS)
+    problem = arrowlp.example("stochastic", parameters.FEWEST_BLOCKS_TO_SAMPLE)
     optimum = arrowlp.solve(problem).objective
     sampled = arrowlp.solve(problem, max_rounds=1)
-    monkeypatch.setattr(sampling, "FEWEST_BLOCKS", 10**9)
+    monkeypatch.setattr(parameters, "FEWEST_BLOCKS_TO_SAMPLE", 10**9)
     cold = arrowlp.solve(problem, max_rounds=1)
     assert abs(sampled.objective - optimum) < 0.2 * abs(cold.objective - optimum)
 
@@ -122,3 +122,11 @@ def test_workers_that_share_the_verifier_find_what_it_finds_alone(maximize, data
     for name in ("objective", "dual_objective", "primal_residual", "dual_residual", "activities", "reduced_costs"):
         assert getattr(result, name) == pytest.approx(getattr(figures, name), rel=1e-10, abs=1e-12), name
     assert arrowlp.verify(model, result)
+
+
+def test_both_block_solvers_give_the_same_optimum_and_say_how_many_blocks_they_solved():
+    problem = arrowlp.example("capacity", 60)
+    compiled, by_highs = (arrowlp.solve(problem, method="level", block_solver=name) for name in ("auto", "highs"))
+    assert compiled.objective == pytest.approx(by_highs.objective, rel=2e-6)
+    assert compiled.workload.block_solvers == {"compiled": 60, "highs": 0}
+    assert by_highs.workload.block_solvers == {"compiled": 0, "highs": 60}

@@ -7,7 +7,7 @@ import pytest
 
 import arrowlp
 from arrowlp_master.driver import preparation
-from arrowlp_master.methods.cutting.level import cut_model, sampling
+from arrowlp_master.methods.cutting.level import parameters
 from tests.random_lps import highs_verdict, in_other_units, random_arrow
 
 SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0"))
@@ -49,15 +49,15 @@ def test_with_the_compiled_simplex(seed, compiled):
 
 @pytest.mark.parametrize("seed", sorted({*seeds(20_000, 40), WALLED_IN}))
 def test_from_a_sample_however_misleading(seed, compiled, monkeypatch):
-    monkeypatch.setattr(sampling, "FEWEST_BLOCKS", 0)
-    monkeypatch.setattr(sampling, "COMMON", 0)
+    monkeypatch.setattr(parameters, "FEWEST_BLOCKS_TO_SAMPLE", 0)
+    monkeypatch.setattr(parameters, "COMMON", 0)
     problem = random_arrow(seed)
     solve_and_compare(problem, *highs_verdict(problem))
 
 
 @pytest.mark.parametrize("seed", seeds(30_000, 20))
 def test_with_the_step_for_large_borders(seed, monkeypatch):
-    monkeypatch.setattr(cut_model, "DENSE_STEP_LIMIT", 0)
+    monkeypatch.setattr(parameters, "DENSE_STEP_LIMIT", 0)
     problem = random_arrow(seed)
     solve_and_compare(problem, *highs_verdict(problem))
 

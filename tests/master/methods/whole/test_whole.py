@@ -7,11 +7,8 @@ import scipy.sparse as sp
 import arrowlp
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.problem import Problem
-from arrowlp_core.options import Options
-from arrowlp_master.methods.whole import method as whole
-from arrowlp_master.methods.whole import racing
+from arrowlp_master.methods.whole import parameters, racing, runner
 from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
-from arrowlp_workers.deadline import Deadline
 from tests.highs_reference import optimum
 from tests.random_lps import highs_verdict, random_arrow
 from tests.structured_models import storage
@@ -103,10 +100,10 @@ def test_a_ray_is_judged_apart_from_the_size_of_the_entries():
 
 def test_a_refused_answer_is_tried_again(monkeypatch):
     sloppy = {"solver": "ipx", "run_crossover": "off", "presolve": "off", "ipm_optimality_tolerance": 0.1}
-    settings, problem = whole._SETTINGS, storage(4, 12)
-    monkeypatch.setattr(whole, "_SETTINGS", (sloppy,))
+    settings, problem = parameters.SETTINGS, storage(4, 12)
+    monkeypatch.setattr(parameters, "SETTINGS", (sloppy,))
     assert solved(problem, gap=1e-12).status == "stalled"
-    monkeypatch.setattr(whole, "_SETTINGS", (sloppy, *settings))
+    monkeypatch.setattr(parameters, "SETTINGS", (sloppy, *settings))
     assert solved(problem, gap=1e-12).status == "optimal"
 
 
@@ -117,13 +114,28 @@ def test_a_limit_beyond_floating_point_stalls_with_the_nearest_pair():
     assert max(result.gap, result.primal_residual) < 1e-6
 
 
-def test_a_deadline_and_a_stop_give_a_pair_with_its_figures():
+def test_a_stopped_solve_states_no_figure_that_it_does_not_know():
     problem, stop = storage(20, 50), threading.Event()
     stop.set()
-    for deadline, status in ((Deadline(0), "time_limit"), (Deadline(stop=stop), "cancelled")):
-        result = whole.solve_whole(problem, Options(), deadline)
-        assert result.status == status
-        assert result.objective == pytest.approx(problem.cost @ result.x)
+    for options, status in (({"time_limit": 1e-3}, "time_limit"), ({"stop": stop}, "cancelled")):
+        result = solved(problem, **options)
+        assert (result.status, result.objective, result.gap, result.x) == (status, None, None, None)
+
+
+def test_it_reports_rounds_and_can_be_stopped_from_one(monkeypatch):
+    monkeypatch.setattr(parameters, "ROUND_SECONDS", 1e-3)
+    problem, stop = arrowlp.example("capacity", 60), threading.Event()
+    cancelled = arrowlp.solve(problem, method="highs", stop=stop, on_round=lambda entry: entry.round > 2 and stop.set())
+    assert (cancelled.status, cancelled.method, cancelled.rounds) == ("cancelled", "highs", 3)
+    assert arrowlp.solve(problem, method="highs", max_rounds=2).status == "round_limit"
+
+
+def test_the_interior_point_gives_the_rounds_a_resolution(monkeypatch):
+    monkeypatch.setattr(parameters, "ROUND_SECONDS", 1e-3)
+    monkeypatch.setattr(runner, "race", lambda _, interior: interior(threading.Event()))
+    result = solved(arrowlp.example("capacity", 10))
+    resolutions = [entry.resolution for entry in result.history if entry.resolution is not None]
+    assert resolutions[0] > 1e3 * resolutions[-1] and result.history[-1].gap <= 1e-6
 
 
 def held_back(over):
@@ -133,16 +145,16 @@ def held_back(over):
 
 @pytest.mark.parametrize("loser", ["simplex", "interior"])
 def test_either_winner_of_the_race_gives_the_true_status(monkeypatch, loser):
-    monkeypatch.setattr(racing, "HEAD_START", 0)
+    monkeypatch.setattr(parameters, "HEAD_START", 0)
     entrants = {"simplex": lambda _, other: (held_back, other), "interior": lambda other, _: (other, held_back)}
-    monkeypatch.setattr(whole, "race", lambda *both: racing.race(*entrants[loser](*both)))
+    monkeypatch.setattr(runner, "race", lambda *both: racing.race(*entrants[loser](*both)))
     for seed in range(30):
         problem = random_arrow(seed)
         assert solved(problem).status == highs_verdict(problem)[0], seed
 
 
 def test_a_failing_interior_point_leaves_simplex_running(monkeypatch):
-    monkeypatch.setattr(racing, "HEAD_START", 0)
+    monkeypatch.setattr(parameters, "HEAD_START", 0)
     failed = threading.Event()
 
     def interior(_):

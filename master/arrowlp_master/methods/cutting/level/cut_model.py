@@ -8,12 +8,10 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.highs import Lp, new_highs
 from arrowlp_master.methods.cutting.domain import admits
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cuts import Cuts
 from arrowlp_master.methods.cutting.level.minimiser import Minimiser, Minimum
 from arrowlp_master.methods.cutting.level.projection import Aim, level_point
-
-# Beyond this many operations for its normal equations, the dense level step gives way to HiGHS's sparse one.
-DENSE_STEP_LIMIT = 1e10
 
 
 class CutModel(ABC):
@@ -35,7 +33,11 @@ class CutModel(ABC):
 
     @abstractmethod
     def apply_bounds(self) -> None:
-        """Rebuild the frame from the bounds as they now are."""
+        """Rebuild the frame from the artificial bounds as they now are."""
+
+    def block_term(self) -> float:
+        """What the value owes to the box on the blocks' columns, or to blocks that stray from the linking values."""
+        return float(np.abs(self.cuts.weight) @ self.cuts.sensitivity) * self.cuts.bound
 
     def summed(self, by_oracle_group: Floats) -> Floats:
         return np.add.reduceat(by_oracle_group, self._firsts, axis=0)
@@ -65,12 +67,16 @@ class CutModel(ABC):
             level = self.minimum.value + room
             centre = np.clip(centre, frame.col_lower, frame.col_upper)
             point = inside = lowest + (centre - lowest) * room / max(self.value_at(centre) - self.minimum.value, room)
-            if (len(self.cuts) + len(frame.row_lower) + len(centre)) * len(centre) ** 2 > DENSE_STEP_LIMIT:
+            if (len(self.cuts) + len(frame.row_lower) + len(centre)) * len(centre) ** 2 > parameters.DENSE_STEP_LIMIT:
                 found = self._sparse_step(level)
             else:
                 aim = Aim(centre, np.maximum(self.units, np.abs(centre)), self.pull, level, room)
                 found = level_point(frame, self.cuts, aim, inside)
-            if found is not None and admits(frame, found) and self.value_at(found) <= level + 0.2 * room:
+            if (
+                found is not None
+                and admits(frame, found)
+                and self.value_at(found) <= level + parameters.LEVEL_OVERSHOOT * room
+            ):
                 point = found
             elif not admits(frame, inside):
                 point = lowest
@@ -89,7 +95,9 @@ class CutModel(ABC):
             np.concatenate([frame.row_lower, cuts.effective_floor(), [-np.inf]]),
             np.concatenate([frame.row_upper, np.full(len(cuts), np.inf), [level]]),
         )
-        highs = new_highs(lp, solver="ipx", run_crossover="off", presolve="off", ipm_iteration_limit=80)
+        highs = new_highs(
+            lp, solver="ipx", run_crossover="off", presolve="off", ipm_iteration_limit=parameters.SPARSE_ITERATIONS
+        )
         highs.run()
         solution = highs.getSolution()
         return np.array(solution.col_value)[: len(frame.cost)] if solution.value_valid else None

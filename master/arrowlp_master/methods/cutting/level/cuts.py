@@ -6,7 +6,7 @@ from arrowlp_core.arrays import Floats, Ints, Mask
 
 
 class Cuts:
-    """Held in the order of their points. `bound` is the box or penalty that a cut may sensitivity on."""
+    """Held in the order of their points. `bound` is the box or penalty that a cut may rest on."""
 
     def __init__(self, width: int, groups: int) -> None:
         self.groups, self.bound, self._points_added = groups, 0.0, 0
@@ -30,11 +30,8 @@ class Cuts:
         if point < self._points_added:
             old = np.flatnonzero(self.point == point)
             groups = self.group[old]
-            self.slopes[old], self.floor[old], self.sensitivity[old] = (
-                slopes[groups],
-                floor[groups],
-                sensitivity[groups],
-            )
+            self.slopes[old], self.floor[old] = slopes[groups], floor[groups]
+            self.sensitivity[old] = sensitivity[groups]
             return
         self._points_added = point + 1
         stamps = np.full(self.groups, point)

@@ -11,8 +11,9 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.arrow import Border
 from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, price_range
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cut_model import CutModel
-from arrowlp_workers.subproblems.messages import Answers, Query
+from arrowlp_workers.messages import Answers, Query
 
 
 class LowerModel(CutModel):
@@ -30,7 +31,7 @@ class LowerModel(CutModel):
         self.units = np.concatenate(
             [bounds.value_units, np.tile(bounds.row_units / groups, groups), bounds.row_units, bounds.row_units]
         )
-        self.pull = np.where(np.arange(len(self.units)) < self.variables, 1.0, 1e-6)
+        self.pull = np.where(np.arange(len(self.units)) < self.variables, 1.0, parameters.IDLE_PULL)
         self.near[: self.variables] = bounds.value_centre
         self.apply_bounds()
 
@@ -69,10 +70,6 @@ class LowerModel(CutModel):
         low, high = self.frame.col_lower[: self.variables], self.frame.col_upper[: self.variables]
         artificial = np.where(reduced > 0, low > border.col_lower, high < border.col_upper)
         return np.asarray(np.abs(reduced) * artificial * self._bounds.value_radius)
-
-    def block_term(self) -> float:
-        """What the value owes to the box on the blocks' columns."""
-        return float(np.abs(self.cuts.weight) @ self.cuts.sensitivity) * self.cuts.bound
 
     def next_values(self, best: Floats, room: float) -> Floats:
         centre = self.minimum.w.copy()

@@ -8,7 +8,9 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.highs import Highs, Lp, load, new_highs, run
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cuts import Cuts
+from arrowlp_master.methods.protocol import Stalled
 
 OPTIONS = {
     "primal_feasibility_tolerance": 1e-8,
@@ -19,10 +21,6 @@ OPTIONS = {
     "ipm_iteration_limit": 200,
 }
 _BASIC, _AT_LOWER = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
-
-
-class MasterFailure(Exception):
-    """HiGHS could not solve one of the master's own LPs."""
 
 
 class Minimum(NamedTuple):
@@ -48,21 +46,21 @@ class Minimiser:
         heights = cuts.heights(near)
         chosen = cuts.tight | (cuts.weight != 0) | (cuts.last_use >= cuts.point[-1] - 1)
         chosen |= heights >= cuts.group_maxima(heights)[cuts.group]
-        if len(cuts) < 200:
+        if len(cuts) < parameters.FEW_CUTS:
             chosen[:] = True
-        for attempt in range(4):
+        for attempt in range(len(parameters.VALUE_UNITS)):
             minimum = self._solve(frame, cuts, np.flatnonzero(chosen), units, near, magnitude, attempt)
             if minimum is not None:
                 cuts.last_use[cuts.weight != 0] = cuts.point[-1]
                 return minimum
             self._basis, chosen[:] = None, True
-        raise MasterFailure
+        raise Stalled("HiGHS could not solve the master's model")
 
     def _solve(
         self, frame: Lp, cuts: Cuts, chosen: Ints, units: Floats, near: Floats, magnitude: float, attempt: int
     ) -> Minimum | None:
         width, rows = len(near), len(frame.row_lower)
-        value_unit = magnitude / cuts.groups * (1e-2, 1e-2, 1.0, 1e2)[attempt]
+        value_unit = magnitude / cuts.groups * parameters.VALUE_UNITS[attempt]
         heights = cuts.heights(near)
         base = cuts.group_maxima(heights)
         floors = (heights - base[cuts.group]) / value_unit
@@ -88,7 +86,8 @@ class Minimiser:
             step = scaled[:width] * units
             violation = floors - cuts.slopes @ step / value_unit - scaled[width:][cuts.group]
             violation[chosen] = 0
-            missing = np.flatnonzero((violation > 1e-8) & (violation >= 0.3 * cuts.group_maxima(violation)[cuts.group]))
+            worst = violation >= parameters.AMONG_WORST * cuts.group_maxima(violation)[cuts.group]
+            missing = np.flatnonzero(worst & (violation > parameters.VIOLATED))
             if not len(missing):
                 break
             more, scale = _cut_rows(cuts, missing, units / value_unit)
@@ -138,7 +137,8 @@ def _column_units(frame: Lp, cuts: Cuts, units: Floats, value_unit: float) -> Fl
     natural = value_unit / np.maximum(sizes, 1e-100)
     # The tolerance on a reduced cost must stay harmless over the whole of a box that has widened.
     width = np.nan_to_num(frame.col_upper - frame.col_lower, posinf=0.0)
-    return np.asarray(2 ** np.round(np.log2(np.clip(natural, 1e-6 * units, np.maximum(units, 1e-3 * width)))))
+    limits = parameters.SMALLEST_UNIT * units, np.maximum(units, parameters.UNIT_OF_BOX * width)
+    return np.asarray(2 ** np.round(np.log2(np.clip(natural, *limits))))
 
 
 def _scaled_rows(matrix: Sparse, units: Floats, groups: int) -> tuple[Sparse, Floats]:
@@ -153,7 +153,7 @@ def _cut_rows(cuts: Cuts, chosen: Ints, units: Floats) -> tuple[Sparse, Floats]:
     width = len(units)
     dense = np.ones((len(chosen), width + 1))
     dense[:, :width] = cuts.slopes[chosen] * units
-    scale = 1 / np.clip(np.abs(dense).max(axis=1), 1.0, 1e8)
+    scale = 1 / np.clip(np.abs(dense).max(axis=1), 1.0, parameters.LARGEST_SLOPE)
     dense *= scale[:, None]
     present = dense != 0
     starts = np.concatenate([[0], np.cumsum(present.sum(axis=1))]).astype(np.int32)

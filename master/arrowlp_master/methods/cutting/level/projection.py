@@ -12,10 +12,9 @@ from scipy.linalg import blas, lapack
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import Lp
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cuts import Cuts
 from arrowlp_master.methods.cutting.level.slopes import RowProducts, Slopes
-
-ITERATIONS = 50
 
 _Solver = Callable[[Floats, Floats, Floats, float], tuple[Floats, Floats]]
 
@@ -28,8 +27,6 @@ class Aim(NamedTuple):
     level: float
     room: float
     """From the model's minimum to the level."""
-    depth: float = 1.5
-    """The barrier's weight against the distance: near 0 projects on the level set, and large finds its centre."""
 
 
 class _LevelSet:
@@ -128,7 +125,7 @@ def level_point(frame: Lp, cuts: Cuts, aim: Aim, inside: Floats) -> Floats | Non
     if not len(w):
         return None
     with np.errstate(all="ignore"):
-        step = _follow_path(region, w, aim.depth)
+        step = _follow_path(region, w)
     if step is None:
         return None
     point = aim.centre.copy()
@@ -145,21 +142,21 @@ class _Iterate(NamedTuple):
     dual: Floats
 
 
-def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
+def _follow_path(region: _LevelSet, w: Floats) -> Floats | None:
     distance = max(float(region.pull @ w**2), 1e-20)
-    at = _first_iterate(region, w, distance, depth)
+    at = _first_iterate(region, w, distance)
     count, infeasibility, settled = len(at.slack), 1.0, False
-    for _ in range(ITERATIONS):
+    for _ in range(parameters.PROJECTION_ITERATIONS):
         solve = region.newton(at.dual / at.slack)
         if solve is None:
             return None
         mean = float(at.slack @ at.dual) / count
-        wanted = depth * max(float(region.pull @ at.w**2), 1e-6 * distance) / count
-        target = max(wanted, 0.1 * mean) if wanted < mean else min(wanted, 5 * mean)
+        wanted = parameters.DEPTH * max(float(region.pull @ at.w**2), parameters.IDLE_PULL * distance) / count
+        target = min(max(wanted, parameters.BARRIER_FALL * mean), parameters.BARRIER_RISE * mean)
         residual = region.floor + at.slack - region.times(at.w, at.t)
         way = _direction(region, solve, at, residual, np.full(count, target))
         primal, dual = _longest(at.slack, way.slack), _longest(at.dual, way.dual)
-        if min(primal, dual) < 0.9:
+        if min(primal, dual) < parameters.CORRECTED_BELOW:
             corrected = _direction(region, solve, at, residual, target - primal * dual * way.slack * way.dual)
             steps = _longest(at.slack, corrected.slack), _longest(at.dual, corrected.dual)
             if min(steps) > min(primal, dual):
@@ -170,19 +167,19 @@ def _follow_path(region: _LevelSet, w: Floats, depth: float) -> Floats | None:
         if not np.isfinite(at.w).all():
             return None
         infeasibility *= 1 - primal
-        settled |= min(primal, dual) > 0.7 and target == wanted
-        if infeasibility < 1e-9 and settled:
+        settled |= min(primal, dual) > parameters.SETTLED_ABOVE and target == wanted
+        if infeasibility < parameters.FEASIBLE and settled:
             break
-    return at.w if infeasibility < 1e-6 else None
+    return at.w if infeasibility < parameters.FEASIBLE_ENOUGH else None
 
 
-def _first_iterate(region: _LevelSet, w: Floats, distance: float, depth: float) -> _Iterate:
+def _first_iterate(region: _LevelSet, w: Floats, distance: float) -> _Iterate:
     t = np.maximum.reduceat(region.floor[: region.cuts] - region.slopes.times(w), region.starts[:-1])
     t += (region.level - region.cost @ w - t.sum()) / region.groups
     slack = region.times(w, t) - region.floor
     slack[: region.cuts] = np.maximum(slack[: region.cuts], 1 / region.groups)
-    slack[region.cuts :] = np.maximum(slack[region.cuts :], 0.3 * np.sqrt(distance / len(w)))
-    return _Iterate(w, t, slack, 5 * max(depth, 1.0) * distance / len(slack) / slack)
+    slack[region.cuts :] = np.maximum(slack[region.cuts :], parameters.FIRST_SLACK * np.sqrt(distance / len(w)))
+    return _Iterate(w, t, slack, parameters.BARRIER_RISE * max(parameters.DEPTH, 1.0) * distance / len(slack) / slack)
 
 
 def _direction(region: _LevelSet, solve: _Solver, at: _Iterate, residual: Floats, products: Floats) -> _Iterate:
@@ -196,4 +193,4 @@ def _direction(region: _LevelSet, solve: _Solver, at: _Iterate, residual: Floats
 
 def _longest(values: Floats, change: Floats) -> float:
     """The step along `change`, at most 1, that keeps `values` well positive."""
-    return 1 / max(1.0, float((-change / values).max()) / 0.99)
+    return 1 / max(1.0, float((-change / values).max()) / parameters.TO_BOUNDARY)

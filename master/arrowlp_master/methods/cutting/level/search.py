@@ -1,6 +1,5 @@
 """The level method on the saddle-point problem of the border: two models, and a step into each one's level set."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,36 +7,32 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.model.arrow import Border
-from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Certificate
 from arrowlp_master.checking.scattered import Vector
-from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
+from arrowlp_master.methods.cutting import parameters as shared
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, ArtificialTerms
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cut_model import CutModel
 from arrowlp_master.methods.cutting.level.lower_model import LowerModel
+from arrowlp_master.methods.cutting.level.start import Start
 from arrowlp_master.methods.cutting.level.upper_model import UpperModel
 from arrowlp_master.methods.cutting.oracle import Oracle
-from arrowlp_workers.subproblems.messages import Interrupted, Query
+from arrowlp_master.methods.cutting.search import Search
+from arrowlp_workers.deadline import Interrupted
+from arrowlp_workers.messages import Query
 from arrowlp_workers.subproblems.shard import Weights
 
-# The level lies this share of the resolution from a model's value. From a half on, the two models' levels would cross.
-LEVEL_SHARE = 0.4
-IDLE_ROUNDS = 8
-WIDENING = 10.0
-NEAR_WALL, STRETCH = 0.4, 3.0
-# With more linking rows than this beside linking variables, cuts by group make the lower model large and ill-posed.
-THIN_BORDER = 5
 
-
-class LevelSearch:
+class LevelSearch(Search):
     def __init__(self, border: Border, oracle: Oracle, bounds: ArtificialBounds, replay: Sequence[Floats] = ()) -> None:
         """The search begins with the points to `replay`, or else with the centre of the bounds."""
-        self.border, self.oracle, self.bounds = border, oracle, bounds
+        super().__init__(border, oracle, bounds)
         detached = _detached_columns(border, oracle.scales.variable_blocks > 0)
         self._variables, self._rows = int((~detached).sum()), border.linking_rows
         groups = oracle.groups
         lower_groups = 1
-        if self._variables and self._rows <= THIN_BORDER:
-            lower_groups = min(groups, 250 // max(self._rows, 1))
+        if self._variables and self._rows <= parameters.THIN_BORDER:
+            lower_groups = min(groups, parameters.MOST_USAGE_COLUMNS // max(self._rows, 1))
         upper_groups = 1 if self._variables else groups
         self.lower = LowerModel(border, bounds, lower_groups, groups, self._memory(lower_groups))
         self.upper = UpperModel(
@@ -45,24 +40,15 @@ class LevelSearch:
         )
         self._points: dict[int, Floats] = {}
         self._queue = list(replay) or [np.concatenate([bounds.value_centre, bounds.price_centre])]
-        self._losses = oracle.losses
+        self._losses = oracle.pool.losses
         self._lost: set[int] = set()
         """The points whose cuts still hold, but whose vectors went with a worker."""
-        self.rounds = 0
-        self.lower_value, self.upper_value = -math.inf, math.inf
-        self._share, self._idle = LEVEL_SHARE, 0
-        self.penalty_widenings = self.box_widenings = 0
+        self._share, self._idle = parameters.LEVEL_SHARE, 0
 
     def _memory(self, groups: int) -> int:
-        """How many cuts a model keeps. The workers keep the blocks' vectors for those alone."""
-        return 20 * groups + 6 * (self._variables + self._rows) + 30
-
-    @property
-    def resolution(self) -> float:
-        return self.upper_value - self.lower_value
+        return shared.CUTS_PER_GROUP * groups + shared.CUTS_PER_MEMBER * (self._variables + self._rows) + shared.CUTS
 
     def advance(self) -> None:
-        """One round: ask the blocks at the next point, and bring both models and their bounds up to date."""
         self._queue = self._queue or [self._step()]
         value = self._ask(self.rounds, self._queue[0])
         del self._queue[0]
@@ -75,6 +61,7 @@ class LevelSearch:
         self._minimise()
         self._adapt_share(before)
         if not self._queue and (self._widen() or self._make_way()):
+            self.bounds_changed()
             self._minimise()
         in_use = {*self.lower.cuts.point.tolist(), *self.upper.cuts.point.tolist()}
         self._points = {point: vector for point, vector in self._points.items() if point in in_use}
@@ -92,8 +79,8 @@ class LevelSearch:
         return float(np.abs(answers.dual_value).sum())
 
     def _lost_points(self) -> set[int]:
-        if self._losses != self.oracle.losses:
-            self._losses, self._lost = self.oracle.losses, set(self._points)
+        if self._losses != self.oracle.pool.losses:
+            self._losses, self._lost = self.oracle.pool.losses, set(self._points)
         return self._lost
 
     def _weighty_points(self) -> set[int]:
@@ -112,7 +99,7 @@ class LevelSearch:
                 # A degenerate block may have answered differently.
                 self._minimise()
 
-    def checkpoint(self) -> Checkpoint:
+    def start(self) -> Start:
         if self._queue:  # amid a replay, which began with the best point and has not weighed the others yet
             asked = [*self._points.values(), *self._queue]
             best, others = asked[0], asked[1:]
@@ -121,28 +108,25 @@ class LevelSearch:
             others = [self._points[number] for number in sorted(self._weighty_points())]
         points = np.array([*others, best])
         border, bounds = self.border, self.bounds
-        return Checkpoint(border.cols, border.rows[: self._rows], points, bounds.penalty_factor, bounds.box)
+        return Start(border.cols, border.rows[: self._rows], points, bounds.penalty_factor, bounds.box)
 
     def _minimise(self) -> None:
-        self.upper.minimise(max(1.0, abs(self.upper_value), abs(self.lower_value)))
+        self.upper.minimise(max(self.magnitude, abs(self.lower_value)))
         self.upper_value = -self.upper.minimum.value
-        self.lower.minimise(max(1.0, abs(self.upper_value), abs(self.lower_value)))
+        self.lower.minimise(max(self.magnitude, abs(self.lower_value)))
         self.lower_value = self.lower.minimum.value
 
     def _adapt_share(self, before: float) -> None:
-        """A round that does all that the models promised shows them to be accurate, so the next may be bolder."""
-        if self.rounds > 1 and self.resolution <= 1.2 * self._share * before:
-            self._share *= 0.5
-        else:
-            self._share = min(LEVEL_SHARE, self._share * 4)
-        self._share = max(self._share, 0.01)
-        self._idle = self._idle + 1 if self.resolution > 0.99 * before else 0
+        as_promised = self.rounds > 1 and self.resolution <= parameters.AS_PROMISED * self._share * before
+        self._share *= parameters.BOLDER if as_promised else parameters.MORE_CAUTIOUS
+        self._share = min(max(self._share, parameters.LEAST_SHARE), parameters.LEVEL_SHARE)
+        self._idle = self._idle + 1 if self.resolution > shared.PROGRESS * before else 0
 
     def _step(self) -> Floats:
         room = self._share * self.resolution
         # In a sliver of a level set the steps may creep. The models' own minima are vertices, which end that.
-        creeping = self._idle >= IDLE_ROUNDS and self._idle % 2 == 0
-        if creeping or room < 1e-11 * max(1.0, abs(self.upper_value)):
+        creeping = self._idle >= parameters.IDLE_ROUNDS and self._idle % 2 == 0
+        if creeping or room < shared.BOUND_NOISE * self.magnitude:
             room = 0.0
         values, prices = self.best_values(), self.best_prices()
         if self._variables:
@@ -151,74 +135,34 @@ class LevelSearch:
             prices = self.upper.next_prices(prices, room)
         return np.concatenate([values, prices])
 
-    def box_term(self) -> float:
-        """What the lower value owes to boxes. Only without that is it a bound on the LP."""
-        return float(self.lower.box_terms().sum()) + self.lower.block_term()
+    def box_terms(self) -> ArtificialTerms:
+        return ArtificialTerms(self.lower.box_terms(), self.lower.block_term())
 
-    def penalty_term(self) -> float:
-        """What the upper value owes to penalties."""
-        return float(self.upper.penalty_terms().sum()) + self.upper.block_term()
+    def penalty_terms(self) -> ArtificialTerms:
+        return ArtificialTerms(self.upper.penalty_terms(), self.upper.block_term())
 
-    def _widen(self) -> bool:
-        """Widen the bounds that are proven too tight.
-
-        Were a guard twice as wide as the solution needs, no certificate could owe it more than twice its resolution.
-        """
-        bounds = self.bounds
-        noise = 1e-10 * max(1.0, abs(self.upper_value))
-        allowed = 2 * max(self.resolution, 0.0) + noise
-        terms = self.box_term(), 0.0 if bounds.exact_penalties else self.penalty_term()
-        # A guard that keeps widening inflates the resolution, and may so hide that the other one is the cause.
-        if max(terms) > allowed and self.box_widenings + self.penalty_widenings >= 3:
-            allowed = 0.01 * allowed + noise
-        boxes, penalties = (lean > allowed for lean in terms)
-        if boxes:
-            self.widen_boxes()
+    def _widen_border(self, terms: ArtificialTerms, penalties: bool) -> None:
         if penalties:
-            self.widen_penalties()
-        return boxes or penalties
+            self.bounds.price_radius = self.bounds.price_radius * terms.growth()[0]
+        else:  # all at once: variables of a kind, such as storage levels, would each take a turn of several rounds
+            self.bounds.value_radius = self.bounds.value_radius * terms.growth()[0].max(initial=1.0)
 
     def _make_way(self) -> bool:
         """Stretch a sample's narrow boxes where the best point nears a wall, before rounds are spent on that wall."""
         bounds = self.bounds
         if bounds.stretches_left <= 0:
             return False
-        values = np.abs(self.best_values() - bounds.value_centre) > NEAR_WALL * bounds.value_radius
-        prices = np.abs(self.best_prices() - bounds.price_centre) > NEAR_WALL * bounds.price_radius
+        values = np.abs(self.best_values() - bounds.value_centre) > parameters.NEAR_WALL * bounds.value_radius
+        prices = np.abs(self.best_prices() - bounds.price_centre) > parameters.NEAR_WALL * bounds.price_radius
         values, prices = values & (self.lower.box_terms() > 0), prices & (self.upper.penalty_terms() > 0)
         if not (values.any() or prices.any()):
             return False
-        bounds.value_radius = bounds.value_radius * np.where(values, STRETCH, 1.0)
-        bounds.price_radius = bounds.price_radius * np.where(prices, STRETCH, 1.0)
+        bounds.value_radius = bounds.value_radius * np.where(values, parameters.STRETCH, 1.0)
+        bounds.price_radius = bounds.price_radius * np.where(prices, parameters.STRETCH, 1.0)
         bounds.stretches_left -= 1
-        self._apply_bounds()
         return True
 
-    def widen_boxes(self) -> None:
-        terms, block_term = self.lower.box_terms(), self.lower.block_term()
-        notable = 0.01 * max(terms.max(initial=0.0), block_term)
-        # All at once: variables of a kind, such as storage levels, would each take a turn of several rounds.
-        if (terms > notable).any():
-            self.bounds.value_radius = self.bounds.value_radius * WIDENING
-        if block_term > notable:
-            self.bounds.box *= WIDENING
-        self.box_widenings += 1
-        self._apply_bounds()
-
-    def widen_penalties(self) -> None:
-        terms, block_term = self.upper.penalty_terms(), self.upper.block_term()
-        notable = 0.01 * max(terms.max(initial=0.0), block_term)
-        self.bounds.price_radius = self.bounds.price_radius * np.where(terms > notable, WIDENING, 1.0)
-        if block_term > notable:
-            self.bounds.penalty_factor *= WIDENING
-        self.penalty_widenings += 1
-        self._apply_bounds()
-
-    def cover(self, other: ArtificialBounds) -> None:
-        self.bounds.cover(other)
-        self._apply_bounds()
-
-    def _apply_bounds(self) -> None:
+    def bounds_changed(self) -> None:
         self.lower.apply_bounds()
         self.upper.apply_bounds()
 
@@ -236,7 +180,6 @@ class LevelSearch:
         return -self.lower.minimum.row_duals[: self._rows]
 
     def recover(self, x: Vector, y: Vector) -> None:
-        """Fill zeroed `x` and `y` with the certificate's averages (Cox 2011, Theorem 5.3.1)."""
         if self._queue:
             self._minimise()
         self._restore_vectors()

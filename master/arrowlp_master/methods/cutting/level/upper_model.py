@@ -15,8 +15,9 @@ from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.arrow import Border
 from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, price_range
+from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cut_model import CutModel
-from arrowlp_workers.subproblems.messages import Answers, Query
+from arrowlp_workers.messages import Answers, Query
 
 
 class UpperModel(CutModel):
@@ -48,7 +49,7 @@ class UpperModel(CutModel):
         others = abs(on_detached[self._rows[linking:]])
         row_units[linking:] = others @ column_units / (others.power(2) @ np.ones(len(column_units)))
         self.units = np.concatenate([row_units, column_units])[self._owner]
-        self.pull = np.where(self._is_price, 1.0, 1e-6)
+        self.pull = np.where(self._is_price, 1.0, parameters.IDLE_PULL)
         self.apply_bounds()
         self.near = self._with_prices(self.near, bounds.price_centre)
 
@@ -100,10 +101,6 @@ class UpperModel(CutModel):
             reduced > 0, (low == cheapest[rows]) & (low > least[rows]), (high == dearest[rows]) & (high < most[rows])
         )
         return at_box
-
-    def block_term(self) -> float:
-        """What the value owes to blocks that stray from the linking values."""
-        return float(np.abs(self.cuts.weight) @ self.cuts.sensitivity) * self.cuts.bound
 
     def next_prices(self, best: Floats, room: float) -> Floats:
         return self._by_row(self.step(self._with_prices(self.minimum.w, best), room))

@@ -6,10 +6,7 @@ import numpy as np
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.model.arrow import Border
-from arrowlp_core.options import Method
-
-# The ellipsoid method's steps grow with the square of the border, and the LP for either method's weights with its cube.
-LARGEST_BORDER = {"ellipsoid": 100, "nerml": 400}
+from arrowlp_master.methods.cutting.thesis.parameters import LARGEST_BORDER
 
 
 def priced_border(border: Border) -> Border:
@@ -28,9 +25,7 @@ def priced_border(border: Border) -> Border:
     )
 
 
-def require_small_border(border: Border, method: Method) -> None:
-    if method not in LARGEST_BORDER:
-        return
+def require_small_border(border: Border, method: str) -> None:
     variables, rows = len(border.cost), len(priced_border(border).rows)
     if variables + rows > (limit := LARGEST_BORDER[method]):
         others = [name for name, largest in LARGEST_BORDER.items() if variables + rows <= largest]

@@ -11,11 +11,10 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.certificates.euclidean import Box
 from arrowlp_core.model.arrow import Border
-from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
-from arrowlp_workers.subproblems.messages import Answers, Query
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, ArtificialTerms
+from arrowlp_master.methods.cutting.parameters import WIDENING
+from arrowlp_workers.messages import Answers, Query
 from arrowlp_workers.subproblems.scale_estimates import bound_sizes, typical
-
-WIDENING = 10.0
 
 
 class Steps(NamedTuple):
@@ -31,16 +30,6 @@ class Steps(NamedTuple):
     """The blocks' part of the dual objective, without their box."""
     box_slope: Floats
     reduced_costs: Floats
-
-
-class ArtificialTerms(NamedTuple):
-    """What a value owes to the limit on each entry of the point, and to the guard within the blocks."""
-
-    entries: Floats
-    blocks: float
-
-    def total(self) -> float:
-        return float(self.entries.sum()) + self.blocks
 
 
 class InducedProblem:
@@ -105,7 +94,7 @@ class InducedProblem:
         terms = ArtificialTerms(
             excess * np.where(excess > 0, high, low), self._bounds.penalty_factor * float(average.slack)
         )
-        return float(average.cost) + terms.total(), terms
+        return float(average.cost) + terms.total, terms
 
     def lower(self, average: Steps) -> tuple[float, ArtificialTerms]:
         """The dual objective of the average y, within the boxes."""
@@ -118,14 +107,8 @@ class InducedProblem:
         bounds = reduced @ np.where(reduced > 0, low, high) - prices @ self._sides(prices, average.activities)
         return float(average.dual_value + bounds) - terms.blocks, terms
 
-    def widen(self, terms: ArtificialTerms, penalties: bool) -> None:
-        notable = 0.01 * max(terms.entries.max(initial=0.0), terms.blocks)
-        radius = self._radius * np.where(terms.entries > notable, WIDENING, 1.0)
-        self._bounds.value_radius, self._price_radius = self.split(radius)
-        if terms.blocks > notable and penalties:
-            self._bounds.penalty_factor *= WIDENING
-        elif terms.blocks > notable:
-            self._bounds.box *= WIDENING
+    def widen(self, growth: Floats) -> None:
+        self._bounds.value_radius, self._price_radius = self.split(self._radius * growth)
 
     def _sides(self, prices: Floats, activities: Floats) -> Floats:
         lower, upper = self._border.row_lower, self._border.row_upper

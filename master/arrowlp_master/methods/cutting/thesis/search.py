@@ -11,35 +11,32 @@ from arrowlp_core.certificates.euclidean import Box
 from arrowlp_core.certificates.nerml import Nerml
 from arrowlp_core.certificates.run import highest
 from arrowlp_core.model.arrow import Border
-from arrowlp_core.options import Method
 from arrowlp_core.results.result import Certificate
 from arrowlp_master.checking.scattered import Vector
-from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
+from arrowlp_master.methods.cutting import parameters as shared
+from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, ArtificialTerms
 from arrowlp_master.methods.cutting.oracle import Oracle
+from arrowlp_master.methods.cutting.search import Search
+from arrowlp_master.methods.cutting.thesis import parameters
 from arrowlp_master.methods.cutting.thesis.border import priced_border
-from arrowlp_master.methods.cutting.thesis.induced import ArtificialTerms, InducedProblem, Steps
-
-# Between two rounds, so that a time limit or a request to stop is soon noticed.
-MOST_FREE_STEPS = 2000
-# With the border's size added, still less than half of what counts as a stall.
-PLATEAU_ROUNDS = 10
-ZOOM = 0.1
+from arrowlp_master.methods.cutting.thesis.induced import InducedProblem, Steps
 
 
 class Stepping:
     """The method on the problem's box, scaled to a cube."""
 
-    def __init__(self, method: Method, low: Floats, high: Floats) -> None:
+    def __init__(self, method: str, low: Floats, high: Floats) -> None:
         self._low, self._high, self._widths = low, high, high - low
         # One fixed entry more, as a border may have none.
         cube = Box(np.zeros(len(low) + 1), np.append(self._widths > 0, 0.0))
-        self._stepper = Ellipsoid(cube) if method == "ellipsoid" else Nerml(cube, memory=3 * len(low) + 20)
+        memory = parameters.BUNDLE + parameters.BUNDLE_PER_MEMBER * len(low)
+        self._stepper = Ellipsoid(cube) if method == "ellipsoid" else Nerml(cube, memory=memory)
 
     def next_point(self, heights: Floats, vectors: Floats) -> Floats:
         """A point that an earlier step cuts off from all solutions needs no round: that step is its separator."""
         lengths = np.linalg.norm(vectors * self._widths, axis=1)
         inverse_lengths = np.divide(1, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
-        for _ in range(MOST_FREE_STEPS):
+        for _ in range(parameters.MOST_FREE_STEPS):
             depths = (vectors @ self._point() - heights) * inverse_lengths
             if self._stepper.finished or depths.max(initial=0.0) <= 0:
                 break
@@ -53,34 +50,27 @@ class Stepping:
         return np.minimum(self._low + self._stepper.ask()[:-1] * self._widths, self._high)
 
 
-class ThesisSearch:
+class ThesisSearch(Search):
     """Its certificate has the best weights for the steps that it keeps: the latest, and those that had weight lately.
 
     Few of those weights are positive, so the workers need not hold the blocks' vectors of every round.
     """
 
-    def __init__(self, method: Method, border: Border, oracle: Oracle, bounds: ArtificialBounds) -> None:
-        self.border, self.oracle, self._method, self.bounds = border, oracle, method, bounds
-        self._priced = priced_border(border)
+    def __init__(self, method: str, border: Border, oracle: Oracle, bounds: ArtificialBounds) -> None:
+        super().__init__(border, oracle, bounds)
+        self._method, self._priced = method, priced_border(border)
         self._problem = InducedProblem(self._priced, bounds)
         self._stepping = Stepping(method, *self._problem.limits())
         self._steps: Steps
         self._numbers, self._last_use, self._weights = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
         self._box_terms = self._penalty_terms = ArtificialTerms(np.zeros(0), math.inf)
-        self.lower_value, self.upper_value = -math.inf, math.inf
         self._to_beat, self._idle = math.inf, 0
-        self.rounds = self.penalty_widenings = self.box_widenings = 0
 
-    @property
-    def resolution(self) -> float:
-        """The saddle-point gap of the averages, which is at most the certificate's resolution (Theorem 5.3.1)."""
-        return self.upper_value - self.lower_value
+    def box_terms(self) -> ArtificialTerms:
+        return self._box_terms
 
-    def box_term(self) -> float:
-        return self._box_terms.total()
-
-    def penalty_term(self) -> float:
-        return self._penalty_terms.total()
+    def penalty_terms(self) -> ArtificialTerms:
+        return self._penalty_terms
 
     def advance(self) -> None:
         problem = self._problem
@@ -90,21 +80,15 @@ class ThesisSearch:
         step = problem.step(point, self.oracle.evaluate(self.rounds, problem.query(point), (kept, kept)))
         self._stepping.tell(problem.cuts(step)[1][0])
         self._keep(step)
-        # The LP for the weights grows dearer than a round, and its answer changes little from one to the next.
-        if self.rounds % (1 + problem.size // 10) == 0:
+        if self.rounds % (1 + problem.size // parameters.MEMBERS_PER_UNWEIGHED_ROUND) == 0:
             self._weigh()
             if self._widen():
-                self._start_again()
+                self.bounds_changed()
         if self._method == "nerml":
             self._leave_plateau()
         self.rounds += 1
 
-    def cover(self, other: ArtificialBounds) -> None:
-        self.bounds.cover(other)
-        self._start_again()
-
     def recover(self, x: Vector, y: Vector) -> None:
-        """Fill zeroed `x` and `y` with the certificate's averages."""
         values, prices = self._problem.split(self._weights @ self._steps.point)
         x[self.border.cols] = np.clip(values, self.border.col_lower, self.border.col_upper)
         y[self._priced.rows] = -prices
@@ -116,7 +100,7 @@ class ThesisSearch:
     def certificate(self) -> Certificate:
         return Certificate.of(self._steps.point[:, : len(self.border.cost) + self.border.linking_rows], self._weights)
 
-    def _start_again(self) -> None:
+    def bounds_changed(self) -> None:
         self._stepping = Stepping(self._method, *self._problem.limits())
         self._weigh()
         self._to_beat, self._idle = math.inf, 0
@@ -127,13 +111,13 @@ class ThesisSearch:
         If that brings no progress either, the next looks closer around the solution. The weights stay the whole box's.
         """
         if self.resolution < self._to_beat:
-            self._to_beat, self._idle = 0.99 * self.resolution, 0
+            self._to_beat, self._idle = shared.PROGRESS * self.resolution, 0
             return
         self._idle += 1
-        restarts, rest = divmod(self._idle, PLATEAU_ROUNDS + self._problem.size)
+        restarts, rest = divmod(self._idle, parameters.PLATEAU_ROUNDS + self._problem.size)
         if not rest:
             (low, high), near = self._problem.limits(), self._weights @ self._steps.point
-            near, reach = np.clip(near, low, high), (high - low) * ZOOM ** (restarts - 1)
+            near, reach = np.clip(near, low, high), (high - low) * parameters.ZOOM ** (restarts - 1)
             self._stepping = Stepping(self._method, np.maximum(low, near - reach), np.minimum(high, near + reach))
 
     def _keep(self, step: Steps) -> None:
@@ -141,7 +125,9 @@ class ThesisSearch:
             step = Steps(*map(np.concatenate, zip(self._steps, step, strict=True)))
         numbers, weights = np.append(self._numbers, self.rounds), np.append(self._weights, float(not self.rounds))
         last_use = np.where(weights > 0, self.rounds, np.append(self._last_use, self.rounds))
-        kept = np.sort(np.argsort(last_use, kind="stable")[-(6 * self._problem.size + 30) :])
+        kept = np.sort(
+            np.argsort(last_use, kind="stable")[-(shared.CUTS_PER_MEMBER * self._problem.size + shared.CUTS) :]
+        )
         self._steps = Steps(*(field[kept] for field in step))
         self._numbers, self._last_use, self._weights = numbers[kept], last_use[kept], weights[kept]
 
@@ -163,13 +149,5 @@ class ThesisSearch:
         self.lower_value, self._box_terms = self._problem.lower(average)
         self.upper_value, self._penalty_terms = self._problem.upper(average)
 
-    def _widen(self) -> bool:
-        """Were a guard twice as wide as the solution needs, no certificate could owe it twice its resolution."""
-        allowed = 2 * max(self.resolution, 0.0) + 1e-10 * max(1.0, abs(self.upper_value))
-        if boxes := self.box_term() > allowed:
-            self._problem.widen(self._box_terms, penalties=False)
-            self.box_widenings += 1
-        if penalties := not self.bounds.exact_penalties and self.penalty_term() > allowed:
-            self._problem.widen(self._penalty_terms, penalties=True)
-            self.penalty_widenings += 1
-        return boxes or penalties
+    def _widen_border(self, terms: ArtificialTerms, penalties: bool) -> None:
+        self._problem.widen(terms.growth()[0])

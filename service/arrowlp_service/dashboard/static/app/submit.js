@@ -10,7 +10,7 @@ const PARTS = [
   ["stoch", "random data", /\.(sto|stoch|sce)(\.gz)?$/i],
   ["model", "model", /./],
 ];
-const METHODS = ["level", "nerml", "ellipsoid"];
+const METHODS = ["level", "highs", "nerml", "ellipsoid"];
 /** At its default size an example is over before the eye has found the curve. */
 const EXAMPLE_SCALE = 10;
 let handedOver = [];

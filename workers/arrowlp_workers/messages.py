@@ -9,7 +9,7 @@ from arrowlp_core.arrays import Floats, Ints
 
 
 class Query(NamedTuple):
-    """A point of the border, with the bounds under which every block has an answer."""
+    """A point of the border, with the artificial bounds under which every block has an answer."""
 
     linking_values: Floats
     prices: Floats
@@ -22,7 +22,7 @@ class Query(NamedTuple):
 
 @dataclass
 class Answer:
-    """The sum of some blocks' answers. ArtificialBounds are kept apart, so that the master can widen them afterwards."""
+    """The sum of some blocks' answers. What they owe to artificial bounds is kept apart, so that those can widen."""
 
     cost: float
     """Of the blocks' x, at their own costs."""
@@ -34,6 +34,8 @@ class Answer:
     slope: Floats
     box_slope: float
     """What the dual objective loses for each unit of box."""
+    by_highs: int = 0
+    """How many of the blocks HiGHS has solved."""
 
     @staticmethod
     def zero(query: Query) -> "Answer":
@@ -49,6 +51,7 @@ class Answers(NamedTuple):
     dual_value: Floats
     slope: Floats
     box_slope: Floats
+    by_highs: Floats
     seconds: Floats
 
 
@@ -57,10 +60,6 @@ class Share(NamedTuple):
 
     where: Ints | slice
     values: Floats
-
-
-class Interrupted(Exception):
-    """The round was given up, for a time limit or on request."""
 
 
 class BlockTrouble(NamedTuple):

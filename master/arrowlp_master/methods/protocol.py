@@ -1,0 +1,88 @@
+"""All that the loop knows of a method.
+
+A method works on the planned LP as a minimisation, without its offset. It never grants a status: it proposes vectors,
+and the loop takes them to the verifier.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from arrowlp_core.results.checkpoint import Checkpoint
+from arrowlp_core.results.result import Phase, Result, Workload
+from arrowlp_master.checking.checker import Candidate, Pair, SolutionChecker
+from arrowlp_master.pools.pool import Pool
+from arrowlp_master.task import Task
+from arrowlp_workers.deadline import Deadline
+
+
+class Step(NamedTuple):
+    """The figures of one round. Those that are not known are infinite."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+    resolution: float = math.inf
+    phase: Phase = "optimality"
+
+
+class Stalled(Exception):
+    """The method can get no further, for the reason in the message. It may have a last candidate."""
+
+    def __init__(self, message: str, candidate: Candidate | None = None) -> None:
+        super().__init__(message)
+        self.candidate = candidate
+
+
+@dataclass(eq=False)
+class Method(ABC):
+    """`step`, `candidate` and `best` may raise `Interrupted`, `Stalled` or `WorkerLost`."""
+
+    task: Task
+    pool: Pool
+    checker: SolutionChecker
+    deadline: Deadline
+
+    def __post_init__(self) -> None:
+        self.reset()
+
+    @abstractmethod
+    def reset(self) -> None:
+        """Take up the state before the first round. This calls no worker."""
+
+    @abstractmethod
+    def step(self) -> Step:
+        """Do one round."""
+
+    @abstractmethod
+    def candidate(self) -> Candidate | None:
+        """What the last round has given the method reason to believe in, if anything."""
+
+    @abstractmethod
+    def rejected(self, errors: Result) -> None:
+        """The verifier has refused the last candidate. `errors` has its figures, if it was a pair."""
+
+    @abstractmethod
+    def best(self) -> Pair | None:
+        """The best pair so far, for a stream or for a solve that must end."""
+
+    def workers_lost(self) -> None:
+        self.reset()
+
+    def checkpoint(self) -> Checkpoint | None:
+        return None
+
+    def workload(self) -> Workload:
+        return Workload(self.pool.meter.worker_seconds.tolist())
+
+    def close(self) -> None:
+        self.pool.load(None, Deadline(0))
+
+    @staticmethod  # noqa: B027
+    def require_suitable(task: Task) -> None:
+        """Raise `InputError` for blocks, or a start, that the method cannot take."""
+
+    @staticmethod
+    def start_from(task: Task, earlier: Result) -> Checkpoint | None:
+        """A warm start, or None if the method has no use for one."""
+        return None

@@ -1,0 +1,24 @@
+"""The methods by name. Each is imported when it is first needed, as some are slow to."""
+
+import pkgutil
+from typing import NamedTuple
+
+from arrowlp_master.methods.protocol import Method
+
+
+class Entry(NamedTuple):
+    home: str
+    resumes: bool = False
+    """Whether it writes checkpoints and goes on from them."""
+
+    def load(self) -> type[Method]:
+        found: type[Method] = pkgutil.resolve_name(f"{__package__}.{self.home}")
+        return found
+
+
+METHODS = {
+    "level": Entry("cutting.level.method:LevelMethod", resumes=True),
+    "nerml": Entry("cutting.thesis.method:ThesisMethod"),
+    "ellipsoid": Entry("cutting.thesis.method:ThesisMethod"),
+    "highs": Entry("whole.method:WholeMethod"),
+}

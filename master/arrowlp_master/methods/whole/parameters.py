@@ -1,0 +1,26 @@
+"""The tuning numbers of the whole-LP solve. None is a setting."""
+
+from typing import Any
+
+ROUND_SECONDS = 1.0  # a round ends with an answer, or after this long
+HEAD_START = 2.0  # seconds that simplex has to itself, so a small LP takes one core and always ends at the same vertex
+
+# Far more iterations than a sound run takes: on numbers that defeat it, HiGHS can go round for ever.
+PIVOTS, PIVOTS_PER_ROW_OR_COLUMN, INTERIOR_ITERATIONS = 5000, 50, 300
+
+TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+# HiGHS judges its own scaled and presolved LP, so the verifier may disagree. Then the next settings are tried.
+SETTINGS: tuple[dict[str, Any], ...] = (
+    {},
+    {**TIGHT, "presolve": "off"},
+    {**TIGHT, "solver": "ipx"},
+    {**TIGHT, "presolve": "off", "simplex_scale_strategy": 0},
+    {**TIGHT, "presolve": "off", "simplex_strategy": 4},
+    # An interior pair keeps clear of the bounds, where a vertex may cross them by rounding.
+    {"solver": "ipx", "presolve": "off", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10},
+)
+
+# Perturbing costs. A bound is far at this many times a column's own size, and the dual objective may lose this share
+# of the gap. Costs are scaled, by up to so many doublings, until the margin is well above HiGHS's finest tolerance.
+FAR, SHARE_OF_GAP, VISIBLE_MARGIN, MOST_DOUBLINGS = 1e3, 0.1, 1e-8, 20
+ON_RAY = 10.0  # a column that moves this many times the largest value lies on a ray
