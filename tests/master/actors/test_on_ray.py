@@ -116,7 +116,7 @@ def test_a_new_master_keeps_the_bounds_and_the_actors_serve_again(new_actors):
     result = solving.solve(MODEL, actors=actors)
     assert_proven(MODEL, result)
     (fault,) = result.faults
-    assert (fault.round, fault.message) == (5, "the master died; a new one goes on from the last round's points")
+    assert (fault.round, fault.message) == (5, "the master died; a new one goes on from the last checkpoint")
     assert result.history[5].gap <= result.history[4].gap * (1 + 1e-9)
     assert result.seconds["solve"] >= result.history[-1].seconds - result.history[0].seconds
     assert solving.solve(MODEL, actors=actors).faults == []
