@@ -30,9 +30,11 @@ def solve_file(
     checkpoint: FilePath | None = None,
 ) -> Result:
     """Solve what `load` reads from `path`. If Ray will be needed, it starts meanwhile."""
+    from arrowlp_core.formats.packing import estimated_size
+
     try:
-        size = text_bytes(path)
-    except OSError:  # the reader says what is wrong, before anything starts
+        size = estimated_size(path)
+    except (OSError, ValueError):  # the reader says what is wrong, before anything starts
         return solve_model(load(), options, monitor, warm_start, checkpoint)
     return solve_model(load, options, monitor, warm_start, checkpoint, size)
 
@@ -71,15 +73,3 @@ def read_for_result(path: str | os.PathLike[str], result: Result, **overrides: A
         if type(value) is not READ_OPTIONS.get(name):
             raise InputError(f"the result's read_options hold {name} = {value!r}, which arrowlp does not know")
     return read(path, dec=False, **options)
-
-
-def text_bytes(path: str | os.PathLike[str]) -> int:
-    """The file's size, as if it were not compressed."""
-    size = os.stat(path).st_size
-    if not os.path.isfile(path):
-        return size
-    with open(path, "rb") as file:
-        if file.read(2) != b"\x1f\x8b":
-            return size
-        file.seek(-4, os.SEEK_END)
-        return max(size, int.from_bytes(file.read(4), "little"))  # gzip ends with its text's length, modulo 2**32

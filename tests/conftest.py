@@ -5,6 +5,8 @@ import pytest
 
 # Else a call to Ray outside a session would start a default one, which does not keep to loopback.
 os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
+# Else PyPSA asks for its newest version whenever it opens a file.
+os.environ["PYPSA_GENERAL__ALLOW_NETWORK_REQUESTS"] = "false"
 
 
 @pytest.fixture(scope="session")

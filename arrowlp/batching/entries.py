@@ -1,5 +1,6 @@
 """The models of a batch: finding them, naming their results, and telling whether they have changed."""
 
+import contextlib
 import glob
 import hashlib
 import os
@@ -10,15 +11,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from arrowlp.sources import text_bytes
 from arrowlp_core.errors import InputError
-from arrowlp_core.formats.companions import companions, is_companion, is_smps_core, stem_and_suffix
+from arrowlp_core.formats.companions import MODEL_SUFFIXES, is_companion, stem_and_suffix
+from arrowlp_core.formats.packing import estimated_size
+from arrowlp_core.formats.reading import model_files, read
 from arrowlp_core.formats.result_files import FORMATS
 from arrowlp_core.formats.split.files import BORDER, MANIFEST, SUBFOLDERS
+from arrowlp_core.formats.table_files import TABLE_FORMATS
+from arrowlp_core.formats.text import STANDARD_INPUT
 
 BYTES_PER_NONZERO = 40
-_OUTPUTS = [f".{format}" for format in (*FORMATS, "csv")]
-_MODELS = (".mps", ".lp", ".cor", ".core")
+_OUTPUTS = [f".{format}" for format in (*FORMATS, *TABLE_FORMATS)]
+_MODELS = (*MODEL_SUFFIXES, ".zip")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Entry:
 
 def find_entries(words: Sequence[str], out: Path) -> list[Entry]:
     """A word that names nothing stays in the batch, to fail alone."""
+    if STANDARD_INPUT in words:
+        raise InputError("a batch cannot read standard input: name the models' files")
     paths: dict[str, str] = {}
     for word in words:
         found = [] if os.path.lexists(word) else sorted(glob.glob(word, recursive=True))
@@ -38,6 +44,11 @@ def find_entries(words: Sequence[str], out: Path) -> list[Entry]:
             if not _is_clutter(match, out):
                 for path in _models_at(match, named=not found):
                     paths.setdefault(os.path.abspath(path), path)
+    for path in [path for path in paths if stem_and_suffix(path)[1] == ".smps"]:
+        with contextlib.suppress(InputError):  # the list stands for its core file, unless it is faulty
+            core = os.path.abspath(model_files(Path(path))["model"])
+            if core != path:
+                paths.pop(core, None)
     if not paths:
         raise InputError(f"there is no model among {', '.join(words)}")
     return list(map(Entry, paths.values(), _distinct_stems([Path(path) for path in paths])))
@@ -45,11 +56,10 @@ def find_entries(words: Sequence[str], out: Path) -> list[Entry]:
 
 def fingerprint(path: str, dec: str | None = None) -> str | None:
     """A hash of the model's files, or None if they cannot be read here."""
-    main = Path(path) / MANIFEST if os.path.isdir(path) else Path(path)
     sha = hashlib.sha256()
     try:
-        beside = {} if os.path.isdir(path) else companions(main)
-        for file in (main, *beside.values(), *([Path(dec)] if dec else [])):
+        files = {"model": Path(path) / MANIFEST} if os.path.isdir(path) else model_files(Path(path))
+        for file in (*files.values(), *([Path(dec)] if dec else [])):
             if not file.is_file():
                 return None
             with file.open("rb") as content:
@@ -61,14 +71,13 @@ def fingerprint(path: str, dec: str | None = None) -> str | None:
 
 def estimated_nonzeros(path: str, reading: dict[str, Any]) -> int:
     """Without reading much. A model that cannot be read counts as small: its own solve will say what is wrong."""
-    from arrowlp_core.formats.reading import read
-
     try:
-        stochastic = is_smps_core(Path(path))
+        stochastic = "stoch" in model_files(Path(path))
         if os.path.isdir(path) or (stochastic and reading.get("scenarios") is None):
             with warnings.catch_warnings(action="ignore"):
                 return read(path, **reading).nonzeros
-        return text_bytes(path) // BYTES_PER_NONZERO * int(reading["scenarios"] if stochastic else 1)
+        core = model_files(Path(path))["model"]
+        return estimated_size(core) // BYTES_PER_NONZERO * int(reading["scenarios"] if stochastic else 1)
     except Exception:
         return 0
 

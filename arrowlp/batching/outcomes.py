@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 from arrowlp.batching.entries import Entry, fingerprint
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.atomic import atomic_write, require_writable
+from arrowlp_core.formats.table_files import as_text
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, Result
 
@@ -103,7 +104,4 @@ class OutputFolder:
 
 
 def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula."""
-    if isinstance(value, str) and (value.lstrip().startswith(tuple("=+-@")) or value.startswith(tuple("\t\r\n"))):
-        return f"'{value}"
-    return value
+    return as_text(value) if isinstance(value, str) else value

@@ -32,7 +32,7 @@ class Limits:
 
     Args:
         size: Bytes in one file, once it is unpacked.
-        expansion: How many times its own size a gzip may unpack to, beyond its first 32 MiB.
+        expansion: How many times its own size a packed file may unpack to, beyond its first 32 MiB.
         line: Bytes in one line.
         scenarios: Scenarios of a stochastic program, whether listed, enumerated or sampled.
         random_values: Its scenarios times its random entries.

@@ -1,6 +1,5 @@
 """Splitting the next piece of a file while the last is being understood. NumPy and zlib let both run at once."""
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -13,7 +12,7 @@ WORTHWHILE_BYTES = 2**21
 
 def one_ahead(source: Source, pieces: Iterator[Piece]) -> Iterator[Piece]:
     # A pipe has no size, and so gets no thread that Ctrl-C would have to wait for.
-    if not os.path.isfile(source.path) or os.path.getsize(source.path) < WORTHWHILE_BYTES:
+    if source.stored_size < WORTHWHILE_BYTES:
         yield from pieces
         return
     with ThreadPoolExecutor(1, "arrowlp-read") as thread:

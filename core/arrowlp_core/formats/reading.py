@@ -2,22 +2,35 @@
 
 import os
 import re
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
 from typing import Any, Literal
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.limits import Limits
-from arrowlp_core.formats.companions import candidates, companions, is_smps_core, refuse_companion, stem_and_suffix
+from arrowlp_core.formats.archive import Archive
+from arrowlp_core.formats.companions import (
+    Among,
+    candidates,
+    companion,
+    companions,
+    is_smps_core,
+    refuse_companion,
+    stem_and_suffix,
+)
 from arrowlp_core.formats.dec import read_dec
 from arrowlp_core.formats.mps import read_mps
-from arrowlp_core.formats.text import Source
+from arrowlp_core.formats.packing import NETCDF_START, START_BYTES, ZIP_START
+from arrowlp_core.formats.smps_list import listed_files
+from arrowlp_core.formats.text import STANDARD_INPUT, Source
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 
 FilePath = str | os.PathLike[str]
 
-_LP_START = re.compile(r"\s*(\\|(min|max)(imi[sz]e|imum)?\b)", re.IGNORECASE)
+_LP_START = re.compile(r"\s*(\\|/[*/]|(min|max)(imi[sz]e|imum)?\b)", re.IGNORECASE)
 _MPS_START = re.compile(r"\s*(\*|(name|rows|objsense?|objname)(\s|$))", re.IGNORECASE)
 
 
@@ -38,47 +51,114 @@ def read(
         raise InputError(f"{os.fspath(path)!r} is not a file's path")
     if dec == "":
         raise InputError("the .dec file's path is empty")
-    if os.path.isdir(path):
+    if path != STANDARD_INPUT and os.path.isdir(path):
         from arrowlp_core.formats.split import read_split
 
         if dec:
             raise InputError(f"{dec} cannot be used: the folder {path} is already cut into blocks")
         return read_split(path, relax=relax, scenarios=scenarios, seed=seed)
-    stem, suffix = stem_and_suffix(Path(path).name)
     refuse_companion(path)
     options: dict[str, Any] = {"relax": True} if relax else {}
     model: Model
-    if time is not None or stoch is not None or is_smps_core(Path(path)):
-        from arrowlp_core.formats.smps import read_smps
+    with ExitStack() as stack:
+        files = _Files.at(Source(path, limits), stack)
+        if smps := files.smps(time, stoch):
+            from arrowlp_core.formats.smps import read_smps
 
-        if dec:
-            raise InputError(f"{dec} cannot be used: {path} is a stochastic program, whose blocks are its scenarios")
-        model = read_smps(
-            Path(path), time=time, stoch=stoch, relax=relax, scenarios=scenarios, seed=seed, limits=limits
-        )
-        options |= {} if scenarios is None else {"scenarios": scenarios, "seed": seed}
-    else:
-        if scenarios is not None and os.path.exists(path):
+            if dec:
+                raise InputError(
+                    f"{dec} cannot be used: {path} is a stochastic program, whose blocks are its scenarios"
+                )
+            core, time_file, stoch_file = smps
+            model = read_smps(
+                core, time=time_file, stoch=stoch_file, relax=relax, scenarios=scenarios, seed=seed, limits=limits
+            )
+            options |= {} if scenarios is None else {"scenarios": scenarios, "seed": seed}
+        elif scenarios is not None:
             raise InputError(
                 f"--scenarios samples a stochastic program, but {path} is no core file with a .tim and .sto beside it"
             )
-        source = Source(path, limits)
-        _warn_of_idle_smps(source, suffix)
-        problem, free_rows = _read_problem(source, suffix, relax)
-        problem.name = problem.name or stem
-        if blocks := companions(Path(path)).get("dec") if dec is None else dec:
-            read_dec(problem, Source(blocks, limits), free_rows)
-        model = problem
+        else:
+            model = _read_with_blocks(files, dec, relax)
     model.read_options, model.read_seconds = options, perf_counter() - started
     return model
 
 
-def _warn_of_idle_smps(source: Source, suffix: str) -> None:
+def model_files(path: Path) -> dict[str, Path]:
+    """The files that `read` would open: "model", and the others under the names of its arguments."""
+    if stem_and_suffix(path.name)[1] == ".smps":
+        return listed_files(Source(path))
+    return {"model": path, **companions(path)}
+
+
+@dataclass(frozen=True)
+class _Files:
+    """A model's own file, and where its companions are."""
+
+    model: Source
+    archive: Archive | None = None
+
+    @staticmethod
+    def at(source: Source, stack: ExitStack) -> "_Files":
+        if not _start(source).startswith(ZIP_START):
+            return _Files(source)
+        archive = Archive(source, stack.enter_context(source.open()))
+        refuse_companion(archive.model())
+        return _Files(archive.source(archive.model()), archive)
+
+    @property
+    def path(self) -> Path:
+        return Path(self.model.path)
+
+    @property
+    def among(self) -> Among:
+        return self.archive.paths if self.archive else [] if self.model.is_standard_input else None
+
+    def source(self, path: Path) -> Source:
+        return self.archive.source(path) if self.archive else Source(path, self.model.limits)
+
+    def smps(self, time: FilePath | None, stoch: FilePath | None) -> tuple[Source, Source, Source] | None:
+        """The core, time and stoch files, if the model is a stochastic program."""
+        listed = listed_files(self.model) if stem_and_suffix(self.path.name)[1] == ".smps" else {}
+        if not listed and time is None and stoch is None and not is_smps_core(self.path, self.among):
+            return None
+
+        def other(kind: str, given: FilePath | None) -> Source:
+            if given:
+                return Source(given, self.model.limits)
+            return self.source(listed.get(kind) or companion(self.path, kind, self.among))
+
+        return self.source(listed["model"]) if listed else self.model, other("time", time), other("stoch", stoch)
+
+
+def _start(source: Source) -> bytes:
+    return next(source.unpacked_blocks(START_BYTES), b"")
+
+
+def _read_with_blocks(files: _Files, dec: FilePath | Literal[False] | None, relax: bool) -> Problem:
+    source, (stem, suffix) = files.model, stem_and_suffix(files.path.name)
+    if _start(source).startswith(NETCDF_START):
+        from arrowlp_core.formats.modelling.network import read_network
+
+        problem: Problem = read_network(source, relax)
+        free_rows = list[str]()
+    else:
+        _warn_of_idle_smps(files, suffix)
+        problem, free_rows = _read_problem(source, suffix, relax)
+    problem.name = problem.name or stem
+    if dec:
+        read_dec(problem, Source(dec, source.limits), free_rows)
+    elif dec is None and (beside := companions(files.path, files.among).get("dec")):
+        read_dec(problem, files.source(beside), free_rows)
+    return problem
+
+
+def _warn_of_idle_smps(files: _Files, suffix: str) -> None:
     """Otherwise one scenario would pass for the stochastic program."""
     for kind, missing in (("stoch", ".tim"), ("time", ".sto")):
-        for lone in candidates(Path(source.path), kind)[:1]:
+        for lone in candidates(files.path, kind, files.among)[:1]:
             reason = f"no {missing} stands beside it" if suffix == ".mps" else "a core file must be .cor, .core or .mps"
-            source.warn(None, f"{lone.name} is ignored, because {reason}")
+            files.model.warn(None, f"{lone.name} is ignored, because {reason}")
             return
 
 
@@ -93,12 +173,11 @@ def _read_problem(source: Source, suffix: str, relax: bool) -> tuple[Problem, li
 
 
 def _is_lp(source: Source, suffix: str) -> bool:
-    """The first line decides, and the suffix where that does not. A pipe can be read only once."""
-    if os.path.isfile(source.path):
-        _, chunk = next(source.chunks(), (0, b""))
-        start = chunk.lstrip()[:100].decode(errors="ignore")
-        if _LP_START.match(start) or _MPS_START.match(start):
-            return _LP_START.match(start) is not None
-        if suffix in (".json", ".sol"):
-            raise InputError(f"{source.path} looks like a result, not a model. Name the .mps, .lp or .cor file")
+    """The first line decides, and the suffix where that does not."""
+    _, chunk = next(source.chunks(), (0, b""))
+    start = chunk.lstrip()[:100].decode(errors="ignore")
+    if _LP_START.match(start) or _MPS_START.match(start):
+        return _LP_START.match(start) is not None
+    if suffix in (".json", ".sol"):
+        raise InputError(f"{source.path} looks like a result, not a model. Name the .mps, .lp or .cor file")
     return suffix == ".lp"

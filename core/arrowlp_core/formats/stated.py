@@ -5,6 +5,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import Words
+from arrowlp_core.model.bounds import uncross
 from arrowlp_core.model.problem import INFINITE_BOUND, with_infinities
 
 
@@ -31,6 +32,12 @@ class Stated:
             places, values, lines, firm = places[counted], values[counted], lines[counted], firm[counted]
         self._values[places], self.lines[places], self._firm[places] = values, lines, firm
 
+    def extend(self, names: Words) -> None:
+        """`names` begin with those that it had."""
+        self._names, room = names, (0, len(names) - len(self._names))
+        self._values, self._firm = np.pad(self._values, room), np.pad(self._firm, room)
+        self.lines = np.pad(self.lines, room)
+
     def values(self, default: float) -> Floats:
         self._values[self.lines == 0] = default
         return self._values
@@ -53,7 +60,8 @@ class Stated:
 
 
 def require_room(source: Source, noun: str, names: Words, lower: Floats, upper: Floats, lines: Ints) -> None:
-    """Refuse bounds that no number lies between."""
+    """Refuse bounds that no number lies between. Those that cross only by rounding are made equal, in place."""
+    uncross(lower, upper)
     for at in np.flatnonzero(~(lower <= upper) | (lower >= INFINITE_BOUND) | (upper <= -INFINITE_BOUND))[:1]:
         raise source.error(
             lines[at],

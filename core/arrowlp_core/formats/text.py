@@ -2,27 +2,33 @@
 
 import codecs
 import difflib
-import gzip
 import io
 import itertools
 import os
 import re
+import stat
 import unicodedata
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.files.limits import Limits, in_units
+from arrowlp_core.files.spool import Spool
+from arrowlp_core.formats.packing import DAMAGE, NETCDF_START, START_BYTES, ZIP_START, packing_of, unpacking
 
 BLOCK = 2**20
 """Bytes handled at a time: enough to hide NumPy's overhead per call, and few enough to stay in the cache."""
 FREE_EXPANSION = 32 * 2**20
 
-_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
-_NETCDF = (b"\x89HDF\r\n", b"CDF\x01", b"CDF\x02")
+STANDARD_INPUT = "-"
+
+_NOT_TEXT = {
+    (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a"): "it is packed in a way that arrowlp does not read. Use gzip",
+    ZIP_START: "a zip cannot stand here. Unpack it",
+    NETCDF_START: "this is netCDF, where text was expected",
+}
 _WIDE_ENCODINGS = {
     rb"\xff\xfe\0\0|[^\0]\0\0\0": "utf-32-le",
     rb"\0\0\xfe\xff|\0\0\0[^\0]": "utf-32-be",
@@ -41,9 +47,27 @@ class Source:
     """One input file. Warnings wait for `report`, so that a reading that fails leaves none behind."""
 
     def __init__(self, path: str | os.PathLike[str], limits: Limits | None = None) -> None:
-        self.path = os.fspath(path)
+        self.is_standard_input = path == STANDARD_INPUT
+        self.path = "standard input" if self.is_standard_input else os.fspath(path)
         self.limits = limits or Limits()
         self.warnings: list[str] = []
+        self._spool: Spool | None = None
+
+    @property
+    def stored_size(self) -> int:
+        """0 for a pipe."""
+        return os.path.getsize(self.path) if not self.is_standard_input and os.path.isfile(self.path) else 0
+
+    def open(self) -> io.BufferedReader:
+        """The bytes as they are stored, from the first, even those of a pipe."""
+        if self._spool is None:
+            if self.is_standard_input and os.isatty(0):
+                raise InputError("standard input is a terminal. Pipe a model into the command, or name its file")
+            file = open(os.dup(0) if self.is_standard_input else self.path, "rb")  # noqa: SIM115
+            if not self.is_standard_input and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+                return file
+            self._spool = Spool(file, self.path, self.limits.size)
+        return self._spool.open()
 
     def error(self, line: int | None, message: str) -> LineError:
         error = LineError(self._at(line, message))
@@ -85,13 +109,11 @@ class Source:
 
     def _narrow_blocks(self) -> Iterator[bytes]:
         """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
-        blocks = self._unpacked_blocks()
+        blocks = self.unpacked_blocks()
         first = next(blocks, b"")
-        for magic, kind in _ARCHIVES.items():
-            if first.startswith(magic):
-                raise self.error(None, f"this file is packed with {kind}. Unpack it, or pack it with gzip")
-        if first.startswith(_NETCDF):
-            raise self.error(None, "this is netCDF. Load it with PyPSA or linopy, and solve it through arrowlp.bridges")
+        for starts, message in _NOT_TEXT.items():
+            if first.startswith(starts):
+                raise self.error(None, message)
         blocks = itertools.chain([first], blocks)
         encoding = next((name for start, name in _WIDE_ENCODINGS.items() if re.match(start, first)), None)
         try:
@@ -99,25 +121,29 @@ class Source:
         except UnicodeError:
             raise self.error(None, f"the file starts as {encoding} text, but is damaged or cut short") from None
 
-    def _unpacked_blocks(self) -> Iterator[bytes]:
+    def unpacked_blocks(self, size: int | None = None) -> Iterator[bytes]:
+        packing = None
         try:
-            with open(self.path, "rb") as file:
-                size = os.fstat(file.fileno()).st_size
-                self._require_size(size, size)
-                stream: io.BufferedIOBase = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-                unpacked = 0
-                while block := stream.read(BLOCK):
+            with self.open() as file:
+                self.require_size(self.stored_size, self.stored_size)
+                packing = packing_of(file.peek(START_BYTES))
+                stream, unpacked = unpacking(file, packing), 0
+                while block := stream.read(size or BLOCK):
                     unpacked += len(block)
-                    self._require_size(unpacked, file.tell() if size else unpacked)
+                    self.require_size(unpacked, self._taken(file))
                     yield block
-        except (gzip.BadGzipFile, zlib.error, EOFError) as error:
-            raise self.error(None, f"the gzip is damaged or cut short ({error})") from None
-        except OSError as error:
-            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+        except (*DAMAGE, OSError) as error:
+            if isinstance(error, OSError) and error.errno:
+                raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+            raise self.error(None, f"the {packing or 'zip'} is damaged or cut short ({error})") from None
 
-    def _require_size(self, unpacked: int, packed: int) -> None:
+    def _taken(self, file: io.BufferedReader) -> int:
+        """The stored bytes that what has been read came from."""
+        return file.tell()
+
+    def require_size(self, unpacked: int, packed: int) -> None:
         if unpacked > self.limits.size:
-            message = f"its text is larger than the limit of {in_units(self.limits.size)}"
+            message = f"unpacked, it is larger than the limit of {in_units(self.limits.size)}"
             raise self.error(None, f"{message}. {Limits.advice('size')}")
         if unpacked > FREE_EXPANSION + self.limits.expansion * packed:
             message = f"it unpacks to more than the limit of {self.limits.expansion:,} times its size"

@@ -1,7 +1,6 @@
 """However a file is saved, and however large it is."""
 
 import gzip
-import lzma
 import os
 import pickle
 import threading
@@ -33,7 +32,7 @@ def test_encodings_and_line_ends(read_text, any_block_size, name, model, encodin
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_lines_are_counted_with_any_line_end(read_text, any_block_size, line_end):
     with pytest.raises(InputError, match="line 14: "):
-        read_text(MPS.replace("desks 9", "desk 9").replace("\n", line_end).encode("utf-16"))
+        read_text(MPS.replace("desks 9", "desks nine").replace("\n", line_end).encode("utf-16"))
 
 
 def test_names_that_look_alike_match(read_text):
@@ -74,7 +73,7 @@ PACKED = gzip.compress(MPS.encode(), mtime=0)
         (b"", "plan.lp", "empty"),
         (PACKED[:-10], "plan.mps", "damaged or cut short"),
         (PACKED[:-8] + bytes(4) + PACKED[-4:], "plan.mps", "damaged or cut short"),
-        (lzma.compress(MPS.encode()), "plan.mps", "xz"),
+        (b"\x28\xb5\x2f\xfd\0", "plan.mps.zst", "packed in a way"),
         (MPS.encode("utf-16")[:-1], "plan.mps", "damaged or cut short"),
         (MPS.replace(" chairs labour 3", "\0" * 16), "plan.mps", "line 8: a zero byte"),
         ("a,b\n1,2\n", "plan.csv", 'line 1: expected an MPS section such as ROWS, but found "a,b"'),
@@ -147,8 +146,3 @@ def test_an_smps_file_that_is_passed_over_is_named(read_text, tmp_path, name, te
     (tmp_path / beside).touch()
     with pytest.warns(UserWarning, match=f"{beside} is ignored"):
         read_text(text, name)
-
-
-def test_netcdf_is_sent_to_the_bridges(read_text):
-    with pytest.raises(InputError, match=r"arrowlp\.bridges"):
-        read_text(b"\x89HDF\r\n\x1a\n\0\0", "network.nc")

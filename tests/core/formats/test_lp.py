@@ -128,3 +128,26 @@ def test_a_column_that_only_a_bound_names_may_be_a_slip(read_text):
     with warning('line 7: column "desk" stands in no row'):
         problem = read_text(LP.replace(BOUND, "desk <= 9"), "plan.lp")
     assert list(problem.col_upper) == [inf, inf, 9]
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("/* a plan */\nmax: 3 chairs + 5 desks;\nwood: chairs + 2 desks <= 14;\n", "format of lp_solve"),
+        ("max: 3 chairs;\nwood: chairs <= 14;\n", "format of lp_solve"),
+        ("Maximize z: 3 x Subject To wood: x <= 14 End\n", "on its own line"),
+        ("Minimize\n cost: 2 made:north\nSubject To\n a: made:north >= 7\nEnd\n", "line 2: .* holds a colon"),
+        ("Minimize\n cost: x\nSubject To\n a: made:north >= 7\nEnd\n", "line 4: .* holds a colon"),
+        ("Minimize\n x\nBounds\n 2e-13 <= x <= 1e-13\nEnd\n", "infeasible as written"),
+    ],
+)
+def test_a_refusal_names_the_habit_that_caused_it(read_text, text, says):
+    with pytest.raises(InputError, match=says):
+        read_text(text, "plan.lp")
+
+
+@pytest.mark.parametrize(("lower", "upper", "fixed"), [(0.1 + 0.2, 0.3, 0.3), (5.5e-17, 0, 0), (0, -5.5e-17, 0)])
+def test_bounds_that_cross_by_rounding_are_equal(read_text, lower, upper, fixed):
+    text = f"Minimize\n x\nSubject To\n {lower} <= x <= {upper}\nBounds\n {lower} <= x <= {upper}\nEnd\n"
+    problem = read_text(text, "plan.lp")
+    assert [*problem.col_lower, *problem.col_upper, *problem.row_lower, *problem.row_upper] == [fixed] * 4

@@ -157,7 +157,10 @@ class Statements:
 
     def _require(self, fitting: Mask, expected: str) -> None:
         if not fitting.all():
-            at = int(fitting.argmin())
+            at, tokens = int(fitting.argmin()), self._tokens
+            after_colon = tokens.words.text[tokens.words.starts[at] + tokens.words.lengths[at] + 1]
+            if tokens.kinds[at] == LABEL and not self._begin_lines[at] and after_colon > ord(" "):
+                self._refuse_colon(at)
             self._refuse(at, f"expected {expected}, but found {quoted(self._around(at))}")
 
     def _refuse_token(self, at: int) -> NoReturn:
@@ -172,8 +175,11 @@ class Statements:
         if kind in (NO_NUMBER, TOO_LONG):
             self._refuse(at, not_a_number(word) if kind == NO_NUMBER else too_long(word))
         if at + 1 < len(self._tokens) and self._tokens.kinds[at + 1] == LABEL and self._tokens.lines[at + 1] == line:
-            self._refuse(at, f"a name in {quoted(self._around(at + 1))} holds a colon. Rename it, or write MPS")
+            self._refuse_colon(at + 1)
         self._refuse(at, f"{quoted(word)} is out of place in {quoted(self._around(at))}")
+
+    def _refuse_colon(self, at: int) -> NoReturn:
+        self._refuse(at, f"a name in {quoted(self._around(at))} holds a colon. Rename it, or write MPS")
 
     def _refuse(self, at: int, message: str) -> NoReturn:
         raise self._source.error(self._tokens.lines[at], f"in {self._place(at)}, {message}")

@@ -4,6 +4,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.lp.dialects import dialect_advice
 from arrowlp_core.formats.lp.grammar import Statements, whole_statements
 from arrowlp_core.formats.lp.parts import Columns, Rows
 from arrowlp_core.formats.lp.sections import NOT_LINEAR, sections
@@ -11,12 +12,21 @@ from arrowlp_core.formats.lp.tokens import AT_LEAST, AT_MOST, Tokens
 from arrowlp_core.formats.name_table import PackedNames
 from arrowlp_core.formats.refusals import integers_refused, not_linear, several_objectives
 from arrowlp_core.formats.stated import Stated, require_room
-from arrowlp_core.formats.text import Source, quoted
+from arrowlp_core.formats.text import LineError, Source, quoted
 from arrowlp_core.formats.words import Words
 from arrowlp_core.model.problem import Problem
 
 
 def read_lp(source: Source, relax: bool = False) -> Problem:
+    try:
+        return _read(source, relax)
+    except LineError as error:
+        if error.line and (advice := dialect_advice(source)):
+            raise InputError(f"{error}. {advice}") from None
+        raise
+
+
+def _read(source: Source, relax: bool) -> Problem:
     reader, last_line = _Reader(source), 0
     for header, tokens in sections(source):
         if reader.section == "end":

@@ -25,6 +25,12 @@ class Columns:
     cost: Floats
     matrix: Sparse
 
+    def add_empty(self, names: Words, lines: Ints) -> None:
+        self.table = NameTable(Words.joined([self.table.names, names]))
+        self.lines = np.append(self.lines, lines)
+        self.integer, self.cost = np.pad(self.integer, (0, len(names))), np.pad(self.cost, (0, len(names)))
+        self.matrix.resize(self.matrix.shape[0], len(self.cost))
+
 
 class ColumnReader:
     """Gathers runs: the entries that stand under one name, one line after another."""

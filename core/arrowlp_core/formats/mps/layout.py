@@ -24,7 +24,10 @@ NOT_LINEAR = {
 _SYNONYMS = {"ENDDATA": "ENDATA", "OBJSENS": "OBJSENSE", "LAZYCONS": "ROWS"}
 _HEADERS = ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"]
 _HEADERS += [*_SYNONYMS, *NOT_LINEAR]
-_GLPK_COMMENT = re.compile(rb"^\* Format: +(Free|Fixed) MPS", re.MULTILINE)
+_WRITERS_COMMENTS = {
+    "*GLPK": re.compile(rb"^\* Format: +(Free|Fixed) MPS", re.MULTILINE),
+    "*ORIGSENSE": re.compile(rb"^\*<meta origsense=.MAX", re.MULTILINE),
+}
 
 _FIELD_COLUMNS = [(2, 3), (5, 12), (15, 22), (25, 36), (40, 47), (50, 61)]
 _FIELD_AT = np.full(63, -1)
@@ -34,7 +37,7 @@ _NAME_FIELDS = [1, 2, 4]
 
 
 def sections(source: Source, fixed: bool) -> Iterator[tuple[str | None, Lines]]:
-    """A header as its keyword and its line; data lines with None. PuLP's and GLPK's comments count as headers."""
+    """A header as its keyword and its line; data lines with None. Some writers' comments count as headers."""
     for parts in one_ahead(source, _chunks(source, fixed)):
         yield from parts
 
@@ -51,8 +54,9 @@ def _chunks(source: Source, fixed: bool) -> Iterator[list[tuple[str | None, Line
         if b"*" in chunk:
             if first_line == 1 and len(lines) and lines.strings(0) == ["*SENSE:Maximize"]:
                 parts.append(("*SENSE", lines[:1]))
-            if first_line < 10 and (match := _GLPK_COMMENT.search(chunk, 0, 4096)):
-                parts.append(("*GLPK", lines[lines.numbers == first_line + chunk.count(b"\n", 0, match.start())]))
+            for header, comment in _WRITERS_COMMENTS.items():
+                if first_line < 10 and (match := comment.search(chunk, 0, 4096)):
+                    parts.append((header, lines[lines.numbers == first_line + chunk.count(b"\n", 0, match.start())]))
             lines = lines[~_are_comments(lines, lines.numbers < rows_line)]
         require_short_words(lines)
         done = 0

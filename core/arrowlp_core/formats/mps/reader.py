@@ -1,6 +1,5 @@
 """From an MPS file's sections to its LP."""
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,7 +43,7 @@ def read_mps(source: Source, relax: bool = False, needs_end: bool = True) -> Mps
     try:
         parts = _Parts(source, fixed=False)
     except LineError as as_free:
-        if not as_free.line or not os.path.isfile(source.path):
+        if not as_free.line:
             raise
         source.warnings = earlier_warnings
         try:
@@ -143,11 +142,14 @@ class _Parts:
         self.section = ""
 
     def _heed_writer(self, offset: float) -> None:
-        """PuLP and GLPK mean something else by their files than other solvers read."""
+        """PuLP, lp_solve and GLPK mean something else by their files than other solvers read."""
         warn = self._source.warn
         if (line := self._comment_lines.get("*SENSE")) and self._maximize is None:
             warn(line, "maximising, as this comment of PuLP's says. Other solvers may minimise")
             self._maximize = True
+        if (line := self._comment_lines.get("*ORIGSENSE")) and not self._maximize:
+            message = "minimising. This comment of lp_solve's, origsense='MAX', says that it negated a maximisation"
+            warn(line, f"{message}: the solution is your model's, but the objective and duals have the other sign")
         if line := self._comment_lines.get("*GLPK"):
             if self._maximize is None:
                 warn(line, 'minimising, but GLPK writes no sense. Put "OBJSENSE MAX" or "OBJSENSE MIN" before ROWS')
@@ -156,6 +158,7 @@ class _Parts:
 
     def assembled(self, relax: bool) -> MpsFile:
         source, rows, columns, bounds = self._source, self._rows, self._columns, self._bounds
+        bounds.add_unknown_columns()
         count, row_names, col_names = rows.count, rows.table.names[: rows.count], columns.table.names
         if self._trailing_line:
             source.warn(self._trailing_line, "the text after ENDATA is ignored")

@@ -5,10 +5,11 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.lines import Lines, require_numbers
 from arrowlp_core.formats.mps.columns import Columns
-from arrowlp_core.formats.mps.rows import Rows, require_known, without_remarks
+from arrowlp_core.formats.mps.rows import Rows, without_remarks
+from arrowlp_core.formats.name_table import NameTable, PackedNames
 from arrowlp_core.formats.refusals import not_linear
 from arrowlp_core.formats.stated import Stated
-from arrowlp_core.formats.text import Source, and_others, quoted
+from arrowlp_core.formats.text import Source, and_others, quoted, suggestion
 from arrowlp_core.formats.words import Words
 
 _GIVEN, _KEPT = -1.0, np.nan
@@ -72,6 +73,7 @@ class Bounds:
         self._source, self._columns, self.first_set = source, columns, FirstSet("BOUNDS")
         self.lower = Stated(source, "the lower bound of column", columns.table.names)
         self.upper = Stated(source, "the upper bound of column", columns.table.names)
+        self._unknown: list[tuple[Words, Ints, Floats, Ints]] = []
 
     def read(self, lines: Lines) -> None:
         table = self._columns.table
@@ -87,17 +89,47 @@ class Bounds:
         unsure = np.flatnonzero(~valued & (lines.counts == 3))  # "BV set x", or "BV x 1"
         unsure = unsure[table.find(lines[unsure].field(2)) < 0]
         named[unsure] = np.isnan(lines[unsure].field(2).numbers())
-        columns = require_known(self._source, table, lines.field(1 + named), lines.numbers, "column", "COLUMNS")
         numbered = lines.counts > 2 + named
         given = np.zeros(len(lines))
         given[numbered] = require_numbers(
             self._source, lines[numbered].field(2 + named[numbered]), lines.numbers[numbered]
         )
         counted = self.first_set.members(lines, named, 1)
+        names = lines.field(1 + named)
+        columns = table.find(names)
+        if (at := counted & (columns < 0)).any():
+            # A line that lost its column would pass for a bound on a column with the set's name.
+            lost = at & names.equals(Words.of([self.first_set.name or ""]), np.zeros(len(names), np.intp))
+            lines.require(~lost, "a bound's type, set, column and number")
+            self._unknown.append((names[at].packed(), types[at], given[at], lines.numbers[at]))
+        at = counted & (columns >= 0)
+        self._state(columns[at], types[at], given[at], lines.numbers[at])
+
+    def add_unknown_columns(self) -> None:
+        """Some writers leave a column out of COLUMNS if it has neither a cost nor an entry."""
+        if not self._unknown:
+            return
+        words, *others = zip(*self._unknown, strict=True)
+        names, known, (types, given, lines) = (
+            Words.joined(words),
+            self._columns.table.names,
+            map(np.concatenate, others),
+        )
+        firsts, places = NameTable(names).numbered()
+        message = f"column {quoted(names.word(0))}{and_others(len(firsts))} is not in COLUMNS, so it is added"
+        advice = suggestion(names.word(0), PackedNames(known))
+        self._source.warn(lines[0], f"{message} with no cost and no entry.{advice}")
+        self._columns.add_empty(names[firsts], lines[firsts])
+        for side in (self.lower, self.upper):
+            side.extend(self._columns.table.names)
+        self._state(len(known) + places, types, given, lines)
+
+    def _state(self, columns: Ints, types: Ints, given: Floats, lines: Ints) -> None:
+        valued = _TAKES_NUMBER[types]
         for side, effects in zip((self.lower, self.upper), _EFFECTS[:, types], strict=True):
-            at = np.flatnonzero(counted & ~np.isnan(effects))
-            side.add(columns[at], np.where(valued[at], given[at], effects[at]), lines.numbers[at], firm=valued[at])
-        self._columns.integer[columns[counted & (types >= _FIRST_INTEGER)]] = True
+            at = np.flatnonzero(~np.isnan(effects))
+            side.add(columns[at], np.where(valued[at], given[at], effects[at]), lines[at], firm=valued[at])
+        self._columns.integer[columns[types >= _FIRST_INTEGER]] = True
 
     def finish(self) -> tuple[Floats, Floats]:
         lower, upper = self.lower.values(0.0), self.upper.values(np.inf)

@@ -24,36 +24,61 @@ from arrowlp_core.formats.smps.stoch import StochParser, too_early
 from arrowlp_core.formats.smps.subtrees import Subtrees, choose_cut
 from arrowlp_core.formats.smps.tree import Level, TreeBuilder, resampled
 from arrowlp_core.formats.smps.values import check_bounds, settle_values
+from arrowlp_core.formats.text import Source
+from arrowlp_core.model.problem import Problem
 
 _SAMPLE = "Draw a sample with --scenarios N --seed S"
 _BEYOND_ANY_MACHINE = 10**9
 
+File = str | os.PathLike[str] | Source
+
 
 def read_smps(
-    path: str | os.PathLike[str],
+    path: File,
     *,
-    time: str | os.PathLike[str] | None = None,
-    stoch: str | os.PathLike[str] | None = None,
+    time: File | None = None,
+    stoch: File | None = None,
     relax: bool = False,
     scenarios: int | None = None,
     seed: int = 0,
     limits: Limits | None = None,
-) -> StochasticProgram:
-    """The program of the core file `path`: all its scenarios, or a sample of that many."""
+) -> StochasticProgram | Problem:
+    """The program of the core file `path`: all its scenarios, or a sample of that many. With none, it is the core."""
     limits = limits or Limits()
     scenarios = None if scenarios is None else _whole_number(scenarios, "scenarios", 1)
     seed = _whole_number(seed, "seed", 0)
     if scenarios is not None and scenarios > limits.scenarios:
         message = f"{scenarios:,} scenarios are more than the limit of {limits.scenarios:,}"
         raise InputError(f"{message}. {Limits.advice('scenarios')}")
-    core_file = SmpsSource(path, limits)
+    core_file = _source(path, limits)
     core = Core(core_file, relax)
-    time_file = SmpsSource(time or companion(Path(path), "time"), limits)
-    stoch_file = SmpsSource(stoch or companion(Path(path), "stoch"), limits)
+    time_file = _source(time or companion(Path(core_file.path), "time"), limits)
+    stoch_file = _source(stoch or companion(Path(core_file.path), "stoch"), limits)
     periods = read_periods(Records(time_file, core.names()), core)
     records = Records(stoch_file, core.names())
     elements = Elements(core, periods, records, relax)
-    levels, names = _TreeReader(records, periods, elements, limits).read(scenarios, seed)
+    parser = StochParser(records, periods, elements, limits.random_values)
+    parser.parse()
+    model: StochasticProgram | Problem = core.problem
+    model.name = model.name or Path(core_file.path).name.partition(".")[0]
+    if not parser.scenarios and not parser.factors:
+        stoch_file.warn(None, "nothing in it is random, so the core is solved as it stands")
+    else:
+        levels, names = _TreeReader(records, periods, elements, limits).read(parser, scenarios, seed)
+        model = _program(core, periods, elements, levels, names, records)
+        model.core_path = os.path.abspath(core_file.path)
+    for source in (core_file, time_file, stoch_file):
+        source.report()
+    return model
+
+
+def _source(file: File, limits: Limits) -> Source:
+    return SmpsSource(file if isinstance(file, Source) else Source(file, limits))
+
+
+def _program(
+    core: Core, periods: Periods, elements: Elements, levels: list[Level], names: Sequence[str], records: Records
+) -> StochasticProgram:
     settle_values(levels, elements, names, records)
     stages, lp = split_core(core, periods, elements.found), core.problem
     program = StochasticProgram(
@@ -61,14 +86,11 @@ def read_smps(
         _by_stage(core.cols, periods.of_col, len(stages)),
         _by_stage(core.rows, periods.of_row, len(stages)),
         names,
-        name=lp.name or Path(path).name.partition(".")[0],
+        name=lp.name,
         maximize=lp.maximize,
         offset=_expected_offset(levels, elements, lp.offset),
     )
-    program.core_path = os.path.abspath(path)
     check_bounds(program, records)
-    for source in (core_file, time_file, stoch_file):
-        source.report()
     return program
 
 
@@ -76,13 +98,9 @@ class _TreeReader:
     def __init__(self, records: Records, periods: Periods, elements: Elements, limits: Limits) -> None:
         self._records, self._periods, self._elements, self._limits = records, periods, elements, limits
 
-    def read(self, sample: int | None, seed: int) -> tuple[list[Level], Sequence[str]]:
+    def read(self, parser: StochParser, sample: int | None, seed: int) -> tuple[list[Level], Sequence[str]]:
         """The tree, and the names of its leaves."""
         elements = self._elements
-        parser = StochParser(self._records, self._periods, elements, self._limits.random_values)
-        parser.parse()
-        if not parser.scenarios and not parser.factors:
-            raise self._records.file_error("its sections are empty, so nothing is random")
         stage_of = np.array([element.stage for element in elements.found], np.intp)
         builder = TreeBuilder(stage_of, np.array(elements.core_values, float), len(self._periods.names))
         if sample is not None:

@@ -19,8 +19,16 @@ _STRAY_QUOTES = re.compile(r"(?<!\S)[“”]|[“”](?!\S)")
 class SmpsSource(Source):
     """Old collections hold stray bytes 0x93 and 0x94, which are quotes to Windows. Outside a word they are spaces."""
 
+    def __init__(self, plain: Source) -> None:
+        super().__init__(plain.path, plain.limits)
+        self._plain = plain
+
+    @property
+    def stored_size(self) -> int:
+        return self._plain.stored_size
+
     def chunks(self) -> Iterator[tuple[int, bytes]]:
-        for first, chunk in super().chunks():
+        for first, chunk in self._plain.chunks():
             yield first, chunk if chunk.isascii() else _STRAY_QUOTES.sub(" ", chunk.decode()).encode()
 
 
@@ -31,7 +39,7 @@ class Records:
         self._source, self._names = source, set(names)
         self._spaced = {tuple(words): name for name in self._names if len(words := name.split()) > 1}
         self._longest = max(map(len, self._spaced), default=1)
-        self.line = 0
+        self.line, self.ended = 0, False
 
     def __iter__(self) -> Iterator[list[str]]:
         for first, chunk in self._source.chunks():
@@ -40,6 +48,7 @@ class Records:
                 if not words or (words[0][0] == "*" and (text[0] == "*" or words[0] not in self._names)):
                     continue
                 if len(words) < 3 and words[0].upper() in _ENDS:
+                    self.ended = True
                     return
                 self.line = at
                 yield list(self._joined(words)) if self._spaced else words

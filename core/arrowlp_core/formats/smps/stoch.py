@@ -179,7 +179,7 @@ class StochParser:
         return probability
 
     def _finish(self) -> None:
-        if not self._section:
+        if not self._section and not self._records.ended:
             raise self._records.file_error("there is no INDEP, BLOCKS or SCENARIOS section. Is this the stoch file?")
         if self.scenarios:
             given = [scenario.probability for scenario in self.scenarios]

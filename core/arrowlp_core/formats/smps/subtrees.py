@@ -14,6 +14,7 @@ from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.formats.smps.stages import Entries, Stage
 from arrowlp_core.formats.smps.tree import Level, ancestors
 from arrowlp_core.model.arrow import Block, BlockMatrices, Border
+from arrowlp_core.model.bounds import uncross
 
 # A stage, with the first and the end of a range of its nodes.
 Span: TypeAlias = tuple[int, int, int]
@@ -60,6 +61,9 @@ class _Shared(Generic[T]):
 
 
 class Subtrees:
+    has_crossed_bounds = False
+    """Whether a random bound crosses its partner by rounding."""
+
     def __init__(self, stages: list[Stage], levels: list[Level], cut: int) -> None:
         self.stages, self.levels, self.cut = stages, levels, cut
         self.border_spans: list[Span] = [(stage, 0, len(levels[stage])) for stage in range(cut)]
@@ -87,10 +91,8 @@ class Subtrees:
         return Block(
             self._block_matrices(spans),
             self._cost(spans),
-            self._vector(spans, "col_lower"),
-            self._vector(spans, "col_upper"),
-            self._vector(spans, "row_lower"),
-            self._vector(spans, "row_upper"),
+            *self._bounds(spans, "col"),
+            *self._bounds(spans, "row"),
             slice(self.col_starts.item(index), self.col_starts.item(index + 1)),
             slice(self.row_starts.item(index), self.row_starts.item(index + 1)),
         )
@@ -103,10 +105,8 @@ class Subtrees:
         return Border(
             self._matrix(spans, {at: self.stages[at].entries for at in range(self.cut)}, spans),
             self._cost(spans),
-            self._vector(spans, "col_lower"),
-            self._vector(spans, "col_upper"),
-            self._vector(spans, "row_lower"),
-            self._vector(spans, "row_upper"),
+            *self._bounds(spans, "col"),
+            *self._bounds(spans, "row"),
             np.arange(self.col_starts[0]),
             np.arange(self.row_starts[0]),
             linking_rows=0,
@@ -118,6 +118,13 @@ class Subtrees:
     def _starts(self, sizes: list[int]) -> Ints:
         border = sum(size * len(level) for size, level in zip(sizes[: self.cut], self.levels, strict=False))
         return np.asarray(border + np.array(sizes[self.cut :]) @ np.array(self._edges))
+
+    def _bounds(self, spans: list[Span], axis: str) -> tuple[Floats, Floats]:
+        lower, upper = self._vector(spans, f"{axis}_lower"), self._vector(spans, f"{axis}_upper")
+        if self.has_crossed_bounds:
+            lower, upper = lower.copy(), upper.copy()
+            uncross(lower, upper)
+        return lower, upper
 
     def _vector(self, spans: list[Span], name: str) -> Floats:
         parts: list[Floats] = [

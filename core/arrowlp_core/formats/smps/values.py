@@ -10,6 +10,7 @@ from arrowlp_core.formats.smps.program import StochasticProgram
 from arrowlp_core.formats.smps.records import Records
 from arrowlp_core.formats.smps.stages import Pattern
 from arrowlp_core.formats.smps.tree import Level, first_scenario
+from arrowlp_core.model.bounds import cross_by_rounding
 from arrowlp_core.model.problem import INFINITE_BOUND
 
 _MAY_BE_INFINITE = ("rhs", "lower", "upper")
@@ -39,12 +40,17 @@ def check_bounds(program: StochasticProgram, records: Records) -> None:
         ):
             places = np.union1d(lower.places, upper.places)
             low, high = _at(lower, places, level.values), _at(upper, places, level.values)
-            for node, place in np.argwhere((low > high) | (low == np.inf) | (high == -np.inf))[:1]:
+            rounded = cross_by_rounding(low, high)
+            program.blocks.has_crossed_bounds |= bool(rounded.any())
+            crossed = (low > high) & ~rounded
+            for node, place in np.argwhere(crossed | (low == np.inf) | (high == -np.inf))[:1]:
                 raise records.file_error(
                     f'{noun} "{names.of_node(at, node, places[place])}" has the lower bound {low[node, place]:.15g} '
                     f"{'above' if low[node, place] > high[node, place] else 'and'} its upper bound "
                     f"{high[node, place]:.15g}, so the model is infeasible as written"
                 )
+    if program.blocks.has_crossed_bounds:
+        program.border = program.blocks.border()
 
 
 def _at(pattern: Pattern, places: Ints, values: Floats) -> Floats:

@@ -11,6 +11,7 @@ from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.smps import read_smps
 from arrowlp_core.model.assembly import whole_problem
+from arrowlp_core.model.problem import Problem
 from tests.highs_reference import optimum
 
 pytestmark = pytest.mark.filterwarnings("error", 'ignore:.*N row "spare" is dropped')
@@ -255,8 +256,7 @@ def test_a_few_large_subtrees_are_cut_again(read):
         ({"stoch": stoch("INDEP NORMAL", " B demand 1 1")}, "continuous.*--scenarios"),
         ({"stoch": stoch("INDEP NORMAL", " B demand 1 -1")}, "variance"),
         ({"stoch": TIME}, 'expected INDEP, BLOCKS or SCENARIOS, but found "TIME"'),
-        ({"stoch": stoch()}, "no INDEP"),
-        ({"stoch": stoch("SCENARIOS")}, "empty"),
+        ({"stoch": ""}, "no INDEP"),
         ({"time": TIME.replace("sell", "sel")}, r'tim, line 4: column "sel"'),
         ({"time": TIME.replace("stock", "demand")}, 'row "stock" of period "NOW" holds column "sell"'),
         ({"time": TIME.replace("sell", "order")}, "must come after"),
@@ -311,9 +311,22 @@ def test_mutated_files_give_a_model_or_a_clear_error(read, seed):
                 assert "news." in str(error)
                 outcomes.add("refused")
             else:
-                assert whole_problem(model).nonzeros == model.nonzeros
+                assert isinstance(model, Problem) or whole_problem(model).nonzeros == model.nonzeros
                 outcomes.add("read")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize("sections", [[], ["SCENARIOS"], ["INDEP DISCRETE", "BLOCKS DISCRETE"]])
+def test_with_nothing_random_it_is_the_core(read, sections):
+    with pytest.warns(ModelWarning, match="news.sto: nothing in it is random"):
+        model = read(stoch(*sections))
+    assert (list(model.col_names), list(model.row_upper)) == (["order", "sell"], [100, 0, 15])
+
+
+def test_a_random_bound_may_cross_by_rounding(read):
+    core = CORE.replace("ENDATA", "BOUNDS\n UP bnd sell 0.3\nENDATA")
+    model = read(stoch("INDEP DISCRETE", " LO bnd sell 0.30000000000000004 0.5", " LO bnd sell 0 0.5"), core=core)
+    assert [(model.blocks[k].col_lower[0], model.blocks[k].col_upper[0]) for k in (0, 1)] == [(0.3, 0.3), (0, 0.3)]
 
 
 def test_the_example_in_the_docs(tmp_path, monkeypatch, capsys):

@@ -1,0 +1,136 @@
+"""A PyPSA network in a .nc file: the LP that `network.optimize()` would solve, and the solved network."""
+
+import contextlib
+import logging
+import os
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from arrowlp_core.errors import InputError
+from arrowlp_core.extras import needing
+from arrowlp_core.files.atomic import atomic_write
+from arrowlp_core.formats.modelling.extracted import has_feasible_point
+from arrowlp_core.formats.text import LineError, Source, quoted, suggestion
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Result
+
+_STRICT_CHECKS = ["unknown_buses", "maintenance", "phase_shift_bounds"]
+_LONGEST_MESSAGE = 400
+
+
+class NetworkProblem(Problem):
+    network: Any = None
+    """With the linopy model that this LP came from."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, which may go to another process, is the LP alone."""
+        return vars(self) | {"network": None}
+
+
+def read_network(source: Source, relax: bool) -> NetworkProblem:
+    with needing(f"{source.path} is netCDF, and reading it", "pypsa", "h5py"):
+        import pypsa
+
+        from arrowlp_core.formats.modelling.linopy_lp import extract
+        from arrowlp_core.formats.modelling.netcdf import require_network
+
+    with tempfile.TemporaryDirectory(prefix="arrowlp-") as folder, _quietly() as said:
+        path = Path(folder, "network.nc")
+        with path.open("wb") as file:
+            file.writelines(source.unpacked_blocks())
+        try:
+            require_network(path, source)
+            network = pypsa.Network(path)
+            said.clear()  # of the version that wrote the file
+            require_consistent(network)
+            model = network.optimize.create_model(
+                multi_investment_periods=network.has_periods, consistency_check=False, include_objective_constant=True
+            )
+        except (LineError, MemoryError):
+            raise
+        except Exception as error:  # PyPSA and HDF5 raise errors of every kind
+            reason = _one_line(str(error).replace(str(path), source.path)) or type(error).__name__
+            raise source.error(None, f"PyPSA cannot use this network: {reason}") from None
+    try:
+        problem = NetworkProblem(**vars(extract(model, relax, "--relax (relax=True in Python)")))
+    except InputError as error:
+        raise source.error(None, str(error)) from None
+    problem.network = network
+    for message in said:
+        source.warn(None, f"PyPSA says: {message}")
+    source.report()
+    return problem
+
+
+def require_consistent(network: Any) -> None:
+    """The check of `network.optimize()`. `create_model` only warns, and a link from a mistyped bus gives free power."""
+    try:
+        network.consistency_check(strict=_STRICT_CHECKS)
+    except ValueError as error:
+        raise InputError(next(_unknown_buses(network), _one_line(str(error)))) from None
+
+
+def _unknown_buses(network: Any) -> Iterator[str]:
+    buses = network.buses.index.get_level_values(-1)
+    for component in network.components:
+        for port, named in component.static.filter(regex=r"^bus\d*$").items():
+            for name, bus in named[~named.isin([*buses, ""])].items():
+                place = f"{port} of {component.name} {quoted(str(name))}"
+                yield f"{place} is {quoted(str(bus))}, which is not a bus.{suggestion(str(bus), buses)}"
+
+
+def fill_in(network: Any, all_duals: bool = False) -> None:
+    """From the network's solved linopy model, as `network.optimize()` ends."""
+    network.optimize.assign_solution()
+    network.optimize.assign_duals(all_duals)
+    network.optimize.post_processing()
+
+
+def write_network(problem: NetworkProblem, result: Result, path: str | os.PathLike[str]) -> None:
+    """The network with its capacities, dispatch and prices."""
+    from linopy import constants
+
+    from arrowlp_core.formats.modelling.linopy_lp import linopy_answer
+
+    if not has_feasible_point(result):
+        raise InputError(f"{path} is not written: the status is {result.status}, with no feasible solution")
+    model = problem.network.model
+    with tempfile.TemporaryDirectory(prefix="arrowlp-") as folder, _quietly():
+        model.assign_result(constants.Result(*linopy_answer(model, result), solver_name="arrowlp"))
+        fill_in(problem.network)
+        problem.network.export_to_netcdf(draft := Path(folder, "network.nc"))
+        with draft.open("rb") as written, atomic_write(path) as file:
+            shutil.copyfileobj(written, file)
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[list[str]]:
+    """PyPSA kept off the network, where it looks for a newer version, and out of the log. Gives its warnings."""
+    import pypsa
+
+    said: list[str] = []
+
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            said.append(_one_line(record.getMessage()))
+
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(pypsa.option_context("general.allow_network_requests", False))
+        stack.enter_context(warnings.catch_warnings(action="ignore"))
+        # A Network sets up the root logger, unless that has a handler.
+        handlers = {"": logging.NullHandler(), "pypsa": Collector(logging.WARNING), "linopy": logging.NullHandler()}
+        for name, handler in handlers.items():
+            logger = logging.getLogger(name)
+            stack.callback(setattr, logger, "propagate", logger.propagate)
+            stack.callback(logger.removeHandler, handler)
+            logger.addHandler(handler)
+            logger.propagate = False
+        yield said
+
+
+def _one_line(message: str) -> str:
+    return " ".join(message.split())[:_LONGEST_MESSAGE]
