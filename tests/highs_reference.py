@@ -36,4 +36,5 @@ def result_of(problem, x, y, status="optimal"):
     """A pair with its true figures."""
     x, y = np.array(x, float), np.array(y, float)
     names = {"col_names": list(problem.col_names), "row_names": list(problem.row_names)}
-    return Result(status, x=x, y=y, digest=problem.digest(), **names, **vars(measure(problem, x, y)))
+    figures = {name: value for name, value in vars(measure(problem, x, y)).items() if hasattr(Result, name)}
+    return Result(status, x=x, y=y, digest=problem.digest(), **names, **figures)

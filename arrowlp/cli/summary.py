@@ -39,6 +39,7 @@ def figure_rows(source: Result | Verdict) -> dict[str, str]:
         "gap": ".2e",
         "primal_residual": ".2e",
         "dual_residual": ".2e",
+        "objective_error": ".2e",
     }
     known = {name: style for name, style in styles.items() if getattr(source, name) is not None}
     return {name.replace("_", " "): figure(getattr(source, name), style) for name, style in known.items()}

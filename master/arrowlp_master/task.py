@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from arrowlp_core.model.arrow import Blocks, Border
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.units import Units
 from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Round
@@ -16,6 +17,8 @@ class Task:
 
     model: Model
     """The user's LP, on which answers are verified."""
+    units: Units
+    """Of that LP."""
     plan: Plan | None
     """The LP that the method works on, if that is another, and how it maps back."""
     options: Options

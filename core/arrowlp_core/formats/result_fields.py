@@ -10,7 +10,7 @@ import numpy as np
 from arrowlp_core.results.result import Result
 
 FORMAT = 1
-FIGURES = ("objective", "dual_objective", "gap", "primal_residual", "dual_residual")
+FIGURES = ("objective", "dual_objective", "gap", "primal_residual", "dual_residual", "objective_error")
 SAME_NAME = (
     *("status", *FIGURES, "resolution", "rounds", "method", "executor", "workers", "structure", "seconds"),
     *("message", "digest", "read_options", "history", "faults", "workload"),
@@ -41,9 +41,12 @@ def fields_of(result: Result, vectors: bool = True) -> dict[str, Any]:
     fields["limits"] = {name: plain(getattr(result, attribute)) for name, attribute in LIMITS.items()}
     fields["certificate"] = None if result.certificate is None else dict(vars(result.certificate))
     if vectors:
+        solved = any(vector is not None for vector in (result.x, result.y, result.row_ray, result.col_ray))
         for group, attributes in VECTORS.items():
             fields[group] = {name: getattr(result, attribute) for name, attribute in attributes.items()}
             fields[group]["linking"] = np.asarray(fields[group]["linking"], np.int64)
+            if not solved:  # names alone would look like a solution
+                fields[group] |= {"names": (), "linking": np.zeros(0, np.int64)}
     return fields
 
 

@@ -92,6 +92,7 @@ class _File(_Fields):
     gap: Figure = None
     primal_residual: Figure = None
     dual_residual: Figure = None
+    objective_error: Figure = None
     resolution: Figure = None
     rounds: int = 0
     method: str = ""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from arrowlp_core.arrays import Floats
 
@@ -83,6 +83,24 @@ class Workload:
     """How many blocks the "compiled" simplex solved in the last round, and how many "highs" did."""
 
 
+class Place(NamedTuple):
+    kind: Literal["row", "column"]
+    position: int
+
+    def named(self, holder: Any) -> str:
+        """`holder` is a model or a result."""
+        return f'{self.kind} "{(holder.row_names if self.kind == "row" else holder.col_names)[self.position]}"'
+
+
+class Shortfall(NamedTuple):
+    """A limit that a pair misses. A figure in the LP's own units has "scaled_" before its name."""
+
+    figure: str
+    value: float
+    limit: float
+    place: Place | None = None
+
+
 @dataclass(eq=False, repr=False)
 class Result:
     status: Status
@@ -123,6 +141,10 @@ class Result:
     """The positions of the linking variables among the columns; `linking_rows` likewise."""
     linking_rows: list[int] = field(default_factory=list)
     workload: Workload = field(default_factory=Workload)
+    objective_error: float | None = None
+    """How far the violations and the stray multipliers could move the objective, relative like the gap."""
+    shortfalls: list[Shortfall] = field(default_factory=list)
+    """Why the pair is not optimal or, if it is, where it is not exact to rounding. No file holds these."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"

@@ -13,13 +13,16 @@ from arrowlp_core.files import spill
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.options import Options
-from arrowlp_core.results.result import Result, Status
-from arrowlp_core.verify.verifier import ROUNDING, measure, proves_infeasible, proves_unbounded
+from arrowlp_core.results.result import Result, Shortfall, Status
+from arrowlp_core.verify.tally import ROUNDING, KktErrors
+from arrowlp_core.verify.verifier import measure, proves_infeasible, proves_unbounded
 
 # How far a stated number may lie from the computed one, over 1 + its size. Another machine may add in another order.
 AGREEMENT = 1e-9
 PRIMAL_FIGURES, DUAL_FIGURES = ("objective", "primal_residual"), ("dual_objective", "dual_residual")
+PAIR_FIGURES = ("gap", "objective_error")
 COLUMN_VECTORS = {"x": "columns.values", "reduced_costs": "columns.reduced_costs", "col_ray": "columns.ray"}
 ROW_VECTORS = {"y": "rows.duals", "activities": "rows.activities", "row_ray": "rows.ray"}
 FIELDS = COLUMN_VECTORS | ROW_VECTORS
@@ -45,6 +48,7 @@ class Verdict:
     gap: float | None = None
     primal_residual: float | None = None
     dual_residual: float | None = None
+    objective_error: float | None = None
 
     @property
     def ok(self) -> bool:
@@ -65,15 +69,14 @@ def verify(model: Model, result: Result, gap: float | None = None, feasibility: 
     if faults:
         return Verdict(result.status, reasons + faults, limits.gap, limits.feasibility)
 
-    x, y = vectors.get("x"), vectors.get("y")
+    x, y, units = vectors.get("x"), vectors.get("y"), units_of(model)
     measured = measure(
-        model, np.zeros(model.num_cols) if x is None else x, np.zeros(model.num_rows) if y is None else y
+        model, np.zeros(model.num_cols) if x is None else x, np.zeros(model.num_rows) if y is None else y, units
     )
     known = PRIMAL_FIGURES * (x is not None) + DUAL_FIGURES * (y is not None)
+    known += PAIR_FIGURES * (x is not None and y is not None)
     figures = {name: float(getattr(measured, name)) for name in known}
-    if x is not None and y is not None:
-        figures["gap"] = float(measured.gap)
-    reasons += _unproven_status(model, result.status, vectors, figures, limits)
+    reasons += _unproven_status(model, units, result.status, vectors, measured, limits)
     reasons += _false_figures(result, figures)
     reasons += _false_products(model, vectors, "activities", measured.activities)
     reasons += _false_products(model, vectors, "reduced_costs", measured.reduced_costs)
@@ -117,7 +120,7 @@ def _vectors(model: Model, result: Result) -> tuple[Vectors, list[str]]:
 
 
 def _unproven_status(
-    model: Model, status: str, vectors: Vectors, figures: dict[str, float], limits: Options
+    model: Model, units: Units, status: str, vectors: Vectors, errors: KktErrors, limits: Options
 ) -> Iterator[str]:
     proof = {"optimal": ("x", "y"), "infeasible": ("row_ray",), "unbounded": ("x", "col_ray")}.get(status, ())
     for ray in ("row_ray", "col_ray"):
@@ -128,24 +131,25 @@ def _unproven_status(
     elif missing := [FIELDS[attribute] for attribute in proof if attribute not in vectors]:
         yield f"the status {status} needs {' and '.join(missing)}, which the result lacks"
     elif status == "optimal":
-        yield from _beyond(
-            figures, gap=limits.gap, primal_residual=limits.feasibility, dual_residual=limits.feasibility
-        )
-    elif status == "infeasible" and not proves_infeasible(model, vectors["row_ray"]):
+        yield from _beyond(model, errors.shortfalls(limits.gap, limits.feasibility))
+    elif status == "infeasible" and not proves_infeasible(model, vectors["row_ray"], units):
         yield "rows.ray does not prove that the model is infeasible"
-    elif status == "unbounded" and not proves_unbounded(model, vectors["x"], vectors["col_ray"], limits.feasibility):
-        infeasible = list(_beyond(figures, primal_residual=limits.feasibility))
-        yield from infeasible or ["columns.ray does not prove that the model is unbounded"]
+    elif status == "unbounded":
+        if infeasibility := errors.infeasibility(limits.feasibility):
+            yield from _beyond(model, infeasibility)
+        elif not proves_unbounded(model, vectors["x"], vectors["col_ray"], limits.feasibility, units):
+            yield "columns.ray does not prove that the model is unbounded"
 
 
-def _beyond(figures: dict[str, float], **limits: float) -> Iterator[str]:
-    for name, limit in limits.items():
-        if not figures[name] <= limit:
-            yield f"{name} is {figures[name]:.3g}, above the limit of {limit:g}"
+def _beyond(model: Model, shortfalls: list[Shortfall]) -> Iterator[str]:
+    for figure, value, limit, place in shortfalls:
+        units = " in the model's own units" if figure.startswith("scaled_") else ""
+        where = f", at {place.named(model)}" if place else ""
+        yield f"{figure.removeprefix('scaled_')} is {value:.3g}{units}, above the limit of {limit:g}{where}"
 
 
 def _false_figures(result: Result, figures: dict[str, float]) -> Iterator[str]:
-    for name in (*PRIMAL_FIGURES, *DUAL_FIGURES, "gap"):
+    for name in (*PRIMAL_FIGURES, *DUAL_FIGURES, *PAIR_FIGURES):
         stated, true = getattr(result, name), figures.get(name)
         if stated is None:
             continue

@@ -9,6 +9,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.results.result import Certificate, Result, known
 from arrowlp_core.verify import verifier
+from arrowlp_core.verify.tally import KktErrors
 from arrowlp_master.checking.scattered import Vector
 from arrowlp_master.task import Task
 
@@ -40,6 +41,7 @@ Candidate: TypeAlias = Pair | RowRay | ColumnRay
 class SolutionChecker:
     def __init__(self, task: Task) -> None:
         self._task, self._model, self._plan, self._options = task, task.model, task.plan, task.options
+        self._units = task.units
 
     def zero_vectors(self) -> tuple[Vector, Vector]:
         """An x and a y for a method to fill."""
@@ -56,8 +58,10 @@ class SolutionChecker:
         return result
 
     def feasible(self, x: Vector) -> bool:
-        errors = verifier.measure(self._model, self._columns(x), np.zeros(self._model.num_rows))
-        return errors.primal_residual <= self._options.feasibility
+        return self._is_feasible(self._measure(self._columns(x), np.zeros(self._model.num_rows)))
+
+    def _is_feasible(self, errors: KktErrors) -> bool:
+        return not errors.infeasibility(self._options.feasibility)
 
     def _pair(self, x: Vector, y: Vector) -> Result:
         x, y = self._columns(x), self._rows(y)
@@ -67,28 +71,29 @@ class SolutionChecker:
         result.reduced_costs, result.activities = errors.reduced_costs, errors.activities
         return result
 
-    def _judged(self, result: Result, errors: verifier.KktErrors) -> Result:
-        if errors.prove_optimal(self._options.gap, self._options.feasibility):
+    def _judged(self, result: Result, errors: KktErrors) -> Result:
+        result.shortfalls = errors.shortfalls(self._options.gap, self._options.feasibility)
+        if not result.shortfalls:
             result.status = "optimal"
-        for name in ("objective", "dual_objective", "gap", "primal_residual", "dual_residual"):
+        for name in ("objective", "dual_objective", "gap", "primal_residual", "dual_residual", "objective_error"):
             setattr(result, name, known(getattr(errors, name)))
         return result
 
     def _infeasible(self, ray: Vector) -> Result | None:
         ray = _normalised(self._rows(ray))
-        return Result("infeasible", row_ray=ray) if verifier.proves_infeasible(self._model, ray) else None
+        return Result("infeasible", row_ray=ray) if verifier.proves_infeasible(self._model, ray, self._units) else None
 
     def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
         x, ray = self._columns(x), _normalised(self._columns(ray))
-        if not verifier.proves_unbounded(self._model, x, ray, self._options.feasibility):
+        if not verifier.proves_unbounded(self._model, x, ray, self._options.feasibility, self._units):
             return None
-        errors = verifier.measure(self._model, x, np.zeros(self._model.num_rows))
+        errors = self._measure(x, np.zeros(self._model.num_rows))
         return Result(
             "unbounded", primal_residual=errors.primal_residual, x=x, activities=errors.activities, col_ray=ray
         )
 
-    def _measure(self, x: Floats, y: Floats) -> verifier.KktErrors:
-        return verifier.measure(self._model, x, y)
+    def _measure(self, x: Floats, y: Floats) -> KktErrors:
+        return verifier.measure(self._model, x, y, self._units)
 
     def _columns(self, x: Vector) -> Floats:
         assert isinstance(x, np.ndarray)

@@ -9,7 +9,8 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.formats.split.problem import SplitProblem
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.results.result import Result
-from arrowlp_core.verify.verifier import Claim, Coupling, KktErrors, Part, Tally
+from arrowlp_core.verify.tally import Claim, KktErrors, Part, Tally
+from arrowlp_core.verify.verifier import Coupling
 from arrowlp_master.checking.checker import SolutionChecker
 from arrowlp_master.checking.scattered import Checked, Lease, Scattered, ScatteredResult, Vector
 from arrowlp_master.pools.pool import Pool
@@ -41,13 +42,14 @@ class SharedChecker(SolutionChecker):
         if len(self._pool.members) < 2:
             return super()._measure(x, y)
         tally, vectors = Tally("pair", model.maximize), (self._pool.shared(x), self._pool.shared(y))
-        replies = self._pool.call([request(Shard.measure, run, border, tally, *vectors) for run in self._runs()])
+        requests = [request(Shard.measure, run, border, self._units, tally, *vectors) for run in self._runs()]
+        replies = self._pool.call(requests)
         activities, reduced_costs = np.empty(model.num_rows), np.empty(model.num_cols)
         for _, ax, reduced in replies:
             activities[ax.where], reduced_costs[reduced.where] = ax.values, reduced.values
         part = self._add_up(tally, (reply[0] for reply in replies), x[border.cols], y[border.rows])
         activities[border.rows], reduced_costs[border.cols] = part.ax, border.cost - part.aty
-        return tally.figures(model.offset, activities, reduced_costs)
+        return tally.figures(model.offset, self._units, activities, reduced_costs)
 
     def _runs(self) -> list[range]:
         workers = len(self._pool.members)
@@ -56,7 +58,7 @@ class SharedChecker(SolutionChecker):
 
     def _add_up(self, tally: Tally, replies: Iterable[Findings], x: Floats, y: Floats) -> Part:
         """Add the workers' findings to the tally, and then the border's part, which is returned."""
-        coupling = Coupling(self._border, x, y)
+        coupling = Coupling(self._border, self._units, x, y)
         with np.errstate(all="ignore"):
             for findings in replies:
                 tally.merge(findings.tally)
@@ -77,36 +79,43 @@ class SplitChecker(SharedChecker):
     def feasible(self, x: Vector) -> bool:
         if not isinstance(x, Scattered):
             return super().feasible(x)
-        return self._check("pair", x.addends(), None)[0].violation <= self._options.feasibility
+        return self._is_feasible(self._figures(self._check("pair", x.addends(), None)[0]))
 
     def _pair(self, x: Vector, y: Vector) -> Result:
         assert isinstance(x, Scattered) and isinstance(y, Scattered)
         tally, checked = self._check("pair", x.addends(), y.addends(-1.0 if self._model.maximize else 1.0))
         result = ScatteredResult("running", parts=[(checked, ("x", "reduced_costs", "y", "activities"))])
-        return self._judged(result, tally.figures(self._model.offset, np.empty(0), np.empty(0)))
+        return self._judged(result, self._figures(tally))
 
     def _infeasible(self, ray: Vector) -> Result | None:
         if not isinstance(ray, Scattered):
             return super()._infeasible(ray)
         tally, checked = self._check("row ray", None, ray.addends())
-        return ScatteredResult("infeasible", parts=[(checked, ("", "", "row_ray", ""))]) if tally.proves_ray() else None
+        if not tally.proves_ray(self._units):
+            return None
+        return ScatteredResult("infeasible", parts=[(checked, ("", "", "row_ray", ""))])
 
     def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
         assert isinstance(x, Scattered) and isinstance(ray, Scattered)
         of_ray, checked_ray = self._check("column ray", ray.addends(), None)
-        if not of_ray.proves_ray():
+        if not of_ray.proves_ray(self._units):
             return None
         of_point, checked_point = self._check("pair", x.addends(), None)
-        if not of_point.violation <= self._options.feasibility:
+        if self._figures(of_point).infeasibility(self._options.feasibility):
             return None
         parts = [(checked_point, ("x", "", "", "activities")), (checked_ray, ("col_ray", "", "", ""))]
         return ScatteredResult("unbounded", primal_residual=of_point.violation, parts=parts)
+
+    def _figures(self, tally: Tally) -> KktErrors:
+        return tally.figures(self._model.offset, self._units, np.empty(0), np.empty(0))
 
     def _check(self, claim: Claim, x: Addends | None, y: Addends | None) -> tuple[Tally, Checked]:
         assert self._model.scratch is not None
         border, tally, lease = self._border, Tally(claim, self._model.maximize), Lease(self._model.scratch)
         x, y = x or Addends(np.zeros(len(border.cols))), y or Addends(np.zeros(len(border.rows)))
         runs = {lease.path / str(at): run for at, run in enumerate(self._runs())}
-        requests = [request(Shard.check_blocks, run, border, tally, x, y, path) for path, run in runs.items()]
+        requests = [
+            request(Shard.check_blocks, run, border, self._units, tally, x, y, path) for path, run in runs.items()
+        ]
         part = self._add_up(tally, self._pool.call(requests), x.border, y.border)
         return tally, Checked(lease, runs, (part.x, part.lp.cost - part.aty, part.y, part.ax))

@@ -8,6 +8,7 @@ from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.slicing import arrow_form
+from arrowlp_core.model.units import units_of
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Structure
 from arrowlp_core.structure.plan import Plan
@@ -71,10 +72,11 @@ def prepare(model: Model, options: Options) -> Prepared:
     compiled = (
         options.block_solver == "auto" and model.nonzeros + NONZEROS_PER_BLOCK * len(arrow[1]) >= COMPILED_NONZEROS
     )
-    return Prepared(model, model.digest(), Task(model.unnamed(), plan, options, options.method, arrow, compiled))
+    task = Task(model.unnamed(), units_of(model), plan, options, options.method, arrow, compiled)
+    return Prepared(model, model.digest(), task)
 
 
 def as_a_whole(model: Model, options: Options, reason: str) -> Prepared:
     unnamed = model.unnamed()
     plan = Plan(whole_problem(unnamed), model.num_rows, model.num_cols) if isinstance(unnamed, BlockProblem) else None
-    return Prepared(model, model.digest(), Task(unnamed, plan, options, "highs"), reason)
+    return Prepared(model, model.digest(), Task(unnamed, units_of(model), plan, options, "highs"), reason)

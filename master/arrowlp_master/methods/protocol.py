@@ -60,7 +60,7 @@ class Method(ABC):
 
     @abstractmethod
     def rejected(self, errors: Result) -> None:
-        """The verifier has refused the last candidate. `errors` has its figures, if it was a pair."""
+        """The verifier has refused the last candidate. Of a pair, `errors` has the figures and the `shortfalls`."""
 
     @abstractmethod
     def best(self) -> Pair | None:

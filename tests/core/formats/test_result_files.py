@@ -26,6 +26,7 @@ FULL = Result(
     certificate=Certificate(np.arange(6.0).reshape(3, 2).T, np.array([[0.25], [0.75]]), np.array([[1.0], [0.0]])),
     history=[Round(1, None, 2.0, None, 0.5, 0.1, 0.05, 0.05, "feasibility")], linking_cols=[1], linking_rows=[0],
     workload=Workload([0.5, 0.25], [(3, 0.125)], 64), faults=[Fault(2, 0.5, "worker", "worker 1 died")],
+    objective_error=3e-9,
 )  # fmt: skip
 RESULTS = {
     "full": FULL,
@@ -69,7 +70,13 @@ def test_long_lists_come_back_when_read_in_pieces(tmp_path, monkeypatch, piece, 
 
 def test_the_full_result_leaves_no_field_at_its_default():
     bare = contents(Result("optimal", method=""))
-    assert [name for name, value in contents(FULL).items() if value == bare[name]] == []
+    assert [name for name, value in contents(FULL).items() if value == bare[name]] == ["shortfalls"]
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_a_result_without_a_solution_holds_no_names(tmp_path, format):
+    write_result(Result("time_limit", col_names=["a"], row_names=["r"], linking_cols=[0]), tmp_path / f"plan.{format}")
+    assert contents(read_result(tmp_path / f"plan.{format}")) == contents(Result("time_limit"))
 
 
 def test_the_json_is_strict(tmp_path):

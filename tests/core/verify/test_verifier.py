@@ -109,3 +109,64 @@ def test_a_large_bound_or_cost_excuses_no_false_ray(large):
     assert proves_infeasible(Problem([0], [[1]], row_lower=large, col_upper=1), np.ones(1))
     assert not proves_unbounded(Problem([-large], [[1]], row_upper=1), np.zeros(1), np.ones(1), 1e-6)
     assert proves_unbounded(Problem([-large], [[-1]], row_upper=1), np.zeros(1), np.ones(1), 1e-6)
+
+
+def missed(problem, x, y):
+    return [shortfall.figure for shortfall in figures(problem, x, y).shortfalls(1e-6, 1e-6)]
+
+
+def test_tiny_amounts_hide_no_violation():
+    problem = Problem([1e7, 1e7, 3e7], [[1, 0, 1], [0, 1, 1], [1, 1, 0]], [5e-8, 8e-8, -INF], [INF, INF, 1])
+    [shortfall] = figures(problem, [0, 0, 0], [0, 0, 0]).shortfalls(1e-6, 1e-6)
+    assert (shortfall.figure, shortfall.place) == ("scaled_primal_residual", ("row", 1))
+    assert missed(problem, [5e-8, 8e-8, 0], [1e7, 1e7, 0]) == []
+
+
+def test_tiny_costs_hide_no_stray_multiplier():
+    problem = Problem([3e-8, -4e-8, -2e-8], [[-1, 1, 0], [-1, 0, 1], [0, 1, 1]], row_upper=[1e8, 2e8, 9e8])
+    assert missed(problem, [0, 0, 0], [0, 0, 0]) == ["scaled_dual_residual"]
+    assert missed(problem, [3e8, 4e8, 5e8], [-2.5e-8, -0.5e-8, -1.5e-8]) == []
+
+
+def test_a_tiny_objective_hides_no_gap():
+    problem = Problem([1e-8], [[1]], row_lower=1)
+    assert missed(problem, [2], [1e-8]) == ["scaled_gap"]
+    assert missed(problem, [1], [1e-8]) == []
+
+
+def test_small_violations_add_up_even_where_they_cancel_in_the_gap():
+    size = 1000
+    problem = Problem(np.ones(size), np.eye(size), 1, 1, offset=-size)
+    x = 1 + 1e-7 * (-1.0) ** np.arange(size)
+    assert figures(problem, x, np.ones(size)).objective_error == pytest.approx(1e-4)
+    assert missed(problem, x, np.ones(size)) == ["objective_error"]
+
+
+@pytest.mark.parametrize("name", ["capacity", "stochastic", "flow"])
+@pytest.mark.parametrize("costs", [0, 1])
+def test_an_interior_point_passes_though_some_rows_have_no_terms_to_speak_of(name, costs):
+    problem, rng = make(name, 3), np.random.default_rng(0)
+    problem.cost *= costs
+    _, x, y = optimum(problem)
+    found = measure(problem, x + 1e-11 * rng.random(len(x)), y + 1e-14 * rng.normal(size=len(y)))
+    assert found.shortfalls(1e-6, 1e-6) == []
+    assert 0 < found.scaled_primal_residual < 1e-9
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_scaled_residuals_are_the_same_in_any_units(seed):
+    problem, rng = make("capacity", 2), np.random.default_rng(seed)
+    x, y = rng.normal(size=problem.num_cols), rng.normal(size=problem.num_rows)
+    rows, cols, costs = (10 ** rng.uniform(-2, 2, size) for size in (len(y), len(x), 1))
+    bounds = problem.row_lower * rows, problem.row_upper * rows, problem.col_lower / cols, problem.col_upper / cols
+    other = Problem(problem.cost * cols * costs, problem.matrix * rows[:, None] * cols, *bounds)
+    before, after = measure(problem, x, y), measure(other, x / cols, y / rows * costs)
+    assert after.scaled_primal_residual == pytest.approx(before.scaled_primal_residual)
+    assert after.scaled_dual_residual == pytest.approx(before.scaled_dual_residual)
+
+
+def test_tiny_entries_excuse_no_false_ray():
+    assert not proves_infeasible(Problem([0, 0], [[1e-8, -1e-8]], row_lower=1), np.ones(1))
+    assert proves_infeasible(Problem([0, 0], [[-1e-8, -1e-8]], row_lower=1), np.ones(1))
+    assert not proves_unbounded(Problem([-1, -1], [[1e-8, 1e-8]], row_upper=1), np.zeros(2), np.ones(2), 1e-6)
+    assert proves_unbounded(Problem([-1, -1], [[1e-8, -1e-8]], row_upper=1), np.zeros(2), np.ones(2), 1e-6)

@@ -40,12 +40,14 @@ def test_rays_that_span_the_blocks_are_proven_by_the_workers(cap, cost, status, 
     assert arrowlp.verify(tmp_path, result).reasons == []
 
 
-def test_on_ray_the_driver_loads_no_block_and_nothing_is_left_behind(capacity, ray_cluster, monkeypatch):
+def test_on_ray_the_driver_loads_only_a_sample_of_blocks_and_nothing_is_left_behind(capacity, ray_cluster, monkeypatch):
     problem, folder = capacity
     before, pairs = sorted(folder.iterdir()), []
-    monkeypatch.setattr(FolderBlocks, "__getitem__", None)
+    loaded, load = [], FolderBlocks.__getitem__
+    monkeypatch.setattr(FolderBlocks, "__getitem__", lambda blocks, index: loaded.append(index) or load(blocks, index))
     result = arrowlp.solve(folder, executor="ray", workers=2, on_solution=pairs.append)
     assert (result.status, result.workers) == ("optimal", 2)
+    assert loaded == [1, 3, 5]
     assert result.objective == pytest.approx(optimum(problem)[0], rel=2e-6)
     assert all(arrowlp.verify(problem, pair) for pair in [*pairs, result])
     assert sorted(folder.iterdir()) == before

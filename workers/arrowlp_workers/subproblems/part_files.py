@@ -12,7 +12,9 @@ from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.model.arrow import Border
-from arrowlp_core.verify.verifier import BorderSums, Coupling, Tally
+from arrowlp_core.model.units import Units
+from arrowlp_core.verify.tally import Tally
+from arrowlp_core.verify.verifier import BorderSums, Coupling
 from arrowlp_workers.messages import Share
 
 SCRATCH_VARIABLE = "ARROWLP_SCRATCH"
@@ -54,10 +56,10 @@ def write_shares(folder: Path, shares: Sequence[Share]) -> list[ShareFile]:
 
 
 def check_blocks(
-    blocks: FolderBlocks, run: range, border: Border, tally: Tally, x: Addends, y: Addends, output: Path
+    blocks: FolderBlocks, run: range, border: Border, units: Units, tally: Tally, x: Addends, y: Addends, output: Path
 ) -> Findings:
     """Verify a run of blocks, as their files state them. `output` gets each one's x, reduced costs, y and Ax."""
-    coupling = Coupling(border, x.border, y.border)
+    coupling = Coupling(border, units, x.border, y.border)
     values = _Window(blocks.cols.of_blocks(run.start, run.stop), x)
     duals = _Window(blocks.rows.of_blocks(run.start, run.stop), y)
     with shared_storage(output), output.open("wb") as file, np.errstate(all="ignore"):

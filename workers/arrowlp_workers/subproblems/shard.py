@@ -12,8 +12,10 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.model.arrow import Blocks, Border
+from arrowlp_core.model.units import Units
 from arrowlp_core.results.result import Phase
-from arrowlp_core.verify.verifier import Coupling, Tally
+from arrowlp_core.verify.tally import Tally
+from arrowlp_core.verify.verifier import Coupling
 from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import Answers, BlockTrouble, NoAnswer, Query, Share
 from arrowlp_workers.subproblems.group import Group, joined
@@ -107,13 +109,20 @@ class Shard:
     ) -> tuple[list[ShareFile], ...]:
         return tuple(map(write_shares, (x_folder, y_folder), self.recover(view, primal, dual)))
 
-    def check_blocks(self, run: range, border: Border, tally: Tally, x: Addends, y: Addends, output: Path) -> Findings:
+    def check_blocks(
+        self, run: range, border: Border, units: Units, tally: Tally, x: Addends, y: Addends, output: Path
+    ) -> Findings:
         assert isinstance(self._blocks, FolderBlocks)
-        return check_blocks(self._blocks, run, border, tally, x, y, output)
+        return check_blocks(self._blocks, run, border, units, tally, x, y, output)
 
-    def measure(self, run: range, border: Border, tally: Tally, x: Floats, y: Floats) -> tuple[Findings, Share, Share]:
+    def measure(
+        self, run: range, border: Border, units: Units, tally: Tally, x: Floats, y: Floats
+    ) -> tuple[Findings, Share, Share]:
         """Verify a run of blocks as the user gave them. Also returns their activities and their reduced costs."""
-        coupling, blocks = Coupling(border, x[border.cols], y[border.rows]), [self._blocks[index] for index in run]
+        coupling, blocks = (
+            Coupling(border, units, x[border.cols], y[border.rows]),
+            [self._blocks[index] for index in run],
+        )
         activities, reduced_costs = [], []
         with np.errstate(all="ignore"):
             for block in blocks:

@@ -63,10 +63,9 @@ class WholeMethod(Method):
 
     def _attempt(self, settings: dict[str, Any]) -> Rounds:
         highs, outcome = yield from self._runner.solve(self._lp, settings)
-        pair = self._noted(*vectors(highs, self._lp))
         # An LP that is only just infeasible also has pairs within the limits. The ray is the truer answer.
         if outcome == "optimal":
-            yield pair
+            yield self._noted(*vectors(highs, self._lp))
             yield from self._polished(highs)
             if self._both_feasible():
                 return  # so there is no ray to find
@@ -136,5 +135,4 @@ class WholeMethod(Method):
         return pair
 
     def _both_feasible(self) -> bool:
-        residuals = self._errors.primal_residual, self._errors.dual_residual
-        return all(residual is not None and residual <= self.task.options.feasibility for residual in residuals)
+        return not any(shortfall.figure.endswith("residual") for shortfall in self._errors.shortfalls)
