@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 # A public name stands twice: here for type checkers, and in _HOMES for the interpreter.
 if TYPE_CHECKING:
     from arrowlp.api import example as example
+    from arrowlp.api import explain as explain
     from arrowlp.api import read as read
     from arrowlp.api import solve as solve
     from arrowlp.api import verify as verify
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from arrowlp.inspection import inspect as inspect
     from arrowlp_core.errors import InputError as InputError
     from arrowlp_core.errors import ModelWarning as ModelWarning
+    from arrowlp_core.explain.explanation import Explanation as Explanation
     from arrowlp_core.files.limits import Limits as Limits
     from arrowlp_core.formats.result_files import read_result as read_result
     from arrowlp_core.formats.result_files import write_result as write_result
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Client": "arrowlp.client",
     "Event": "arrowlp.client_job",
+    "Explanation": "arrowlp_core.explain.explanation",
     "Fault": "arrowlp_core.results.result",
     "InputError": "arrowlp_core.errors",
     "Inspection": "arrowlp.inspection",
@@ -56,6 +59,7 @@ _HOMES = {
     "SplitWriter": "arrowlp_core.formats.split",
     "Verdict": "arrowlp_core.verify.audit",
     "example": "arrowlp.api",
+    "explain": "arrowlp.api",
     "inspect": "arrowlp.inspection",
     "linprog": "arrowlp.bridges.scipy",
     "read": "arrowlp.api",

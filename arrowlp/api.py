@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import threading
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
@@ -15,6 +16,7 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.options import BlockSolver, Executor, Method, Options
 
 if TYPE_CHECKING:
+    from arrowlp_core.explain.explanation import Explanation
     from arrowlp_core.model.problem import Problem
     from arrowlp_core.results.result import Fault, Result, Round
     from arrowlp_core.verify.audit import Verdict
@@ -148,6 +150,28 @@ def verify(
     result = result if isinstance(result, Result) else read_result(result)
     model = model if isinstance(model, Model) else read_for_result(model, result)
     return audit.verify(model, result, gap, feasibility)
+
+
+def explain(
+    model: Model | FilePath, result: Result | None = None, *, time_limit: float | None = None, blocks: int | None = None
+) -> Explanation:
+    """Say why a model is infeasible or unbounded. Print the explanation, or read its `rows` and `columns`.
+
+    Args:
+        result: Of an earlier solve of this model. Without one, the model is solved first.
+        time_limit: In seconds from this call. The explanation is then true, but may be longer than it need be.
+        blocks: As for `solve`.
+    """
+    from arrowlp_core.explain import explanation
+    from arrowlp_core.results.result import Result
+
+    _require(model, "model", "a Problem or a file's path", Model)
+    if result is not None and not isinstance(result, Result):
+        raise InputError(f"result must be a Result, not {type(result).__name__}")
+    options, called = Options(time_limit=time_limit, blocks=blocks), time.monotonic()
+    model = model if isinstance(model, Model) else read(model)
+    result = result or solve(model, time_limit=time_limit, blocks=blocks)
+    return explanation.explain(model, result, options.seconds_left(time.monotonic() - called))
 
 
 def example(name: str, size: int | None = None, seed: int = 0) -> Problem:

@@ -16,6 +16,7 @@ from arrowlp_core.errors import InputError, ModelWarning
 COMMANDS = {
     "solve": "solve a model, and prove the answer",
     "verify": "check a result's proof on its model, with no solver",
+    "explain": "say why a model is infeasible or unbounded",
     "inspect": "show a model's sizes, blocks and borders, with advice",
     "split": "write a model as a folder with one file for each block",
     "report": "write a result's charts and figures as one HTML page",

@@ -1,5 +1,6 @@
 """Handing an LP to HiGHS, and getting a checked status back."""
 
+import time
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import highspy
@@ -20,6 +21,7 @@ _OUTCOMES: dict[Any, Outcome] = {
     highspy.HighsModelStatus.kTimeLimit: "interrupted",
     highspy.HighsModelStatus.kInterrupt: "interrupted",
 }
+TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 # Each is tried from scratch, in this order, when a solve fails.
 _SECOND_TRIES: tuple[dict[str, Any], ...] = (
     {"solver": "simplex", "presolve": "off"},
@@ -37,6 +39,12 @@ class Lp(NamedTuple):
     matrix: Sparse
     row_lower: Floats
     row_upper: Floats
+
+
+def minimisation(problem: Any) -> Lp:
+    """Of a `Problem`, without its offset."""
+    cost = -problem.cost if problem.maximize else problem.cost
+    return Lp(cost, problem.col_lower, problem.col_upper, problem.matrix, problem.row_lower, problem.row_upper)
 
 
 class _QuietHighs(highspy.Highs):  # type: ignore[misc]
@@ -84,6 +92,14 @@ def run(highs: Highs, accept: tuple[Outcome, ...] = ("optimal",)) -> Outcome:
         outcomes.append(run_once(highs))
         set_options(highs, usual)
     return next((outcome for outcome in reversed(outcomes) if outcome != "failed"), "failed")
+
+
+def run_until(highs: Highs, deadline: float, accept: tuple[Outcome, ...] = ("optimal",)) -> Outcome:
+    """`deadline` is by `time.monotonic`."""
+    if (seconds := deadline - time.monotonic()) <= 0:
+        return "interrupted"
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # it counts all runs of an instance
+    return run(highs, accept)
 
 
 def run_once(highs: Highs) -> Outcome:

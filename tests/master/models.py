@@ -30,7 +30,8 @@ def many_scenarios(count=400):
 
 
 def assert_proven(problem, result, status="optimal", objective=None):
-    assert (result.status, result.message) == (status, "")
+    assert result.status == status
+    assert result.message == "" if status == "optimal" else result.message.endswith("explain says more)")
     assert arrowlp.verify(problem, result).reasons == []
     if status == "optimal":
         expected = optimum(problem)[0] if objective is None else objective

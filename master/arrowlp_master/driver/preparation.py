@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.explain.leading import leading_names
 from arrowlp_core.model.arrow import BlockProblem, Blocks, Border
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.model.base import Model
@@ -10,7 +11,7 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.slicing import arrow_form
 from arrowlp_core.model.units import units_of
 from arrowlp_core.options import Options
-from arrowlp_core.results.result import Result, Structure
+from arrowlp_core.results.result import PROVEN, Result, Structure
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.planning import ONE_BLOCK, make_plan, warn_of_own_blocks
 from arrowlp_master.task import Task
@@ -41,8 +42,10 @@ class Prepared:
         result.col_names, result.row_names, result.method = model.col_names, model.row_names, task.method
         result.digest, result.read_options = self.digest, dict(model.read_options)
         result.gap_limit, result.feasibility_limit = float(task.options.gap), float(task.options.feasibility)
+        result.message = leading_names(result, task.units if isinstance(model, Problem) else None) or result.message
         if task.arrow is None:
-            result.message = result.message or f"solved whole by HiGHS: {self.reason}"
+            if result.status in PROVEN or not result.message:
+                result.message = "; ".join(filter(None, [result.message, f"solved whole by HiGHS: {self.reason}"]))
             return result
         cols, rows = task.border.cols, task.border.rows[: task.border.linking_rows]
         result.structure = Structure(len(task.blocks), len(cols), len(rows))

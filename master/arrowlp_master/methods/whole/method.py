@@ -7,8 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.highs import Highs, Lp, elastic, set_options
-from arrowlp_core.model.problem import Problem
+from arrowlp_core.highs import TIGHT, Highs, Lp, elastic, minimisation, set_options
 from arrowlp_core.results.result import Result, worst_error
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.methods.perturbation import MOST_SOLVES, Perturbation
@@ -29,10 +28,7 @@ _STALLED = (
 
 class WholeMethod(Method):
     def reset(self) -> None:
-        problem = self.task.planned
-        assert isinstance(problem, Problem)
-        cost = -problem.cost if problem.maximize else problem.cost
-        self._lp = Lp(cost, problem.col_lower, problem.col_upper, problem.matrix, problem.row_lower, problem.row_upper)
+        self._lp = minimisation(self.task.planned)
         self._runner = Runner(self.deadline, self.pool.meter)
         self._rounds = (end for settings in parameters.SETTINGS for end in self._attempt(settings))
         self._best: Pair | None = None
@@ -75,7 +71,7 @@ class WholeMethod(Method):
         """From the basis at hand, which costs few pivots."""
         if not highs.getBasis().valid:
             return
-        set_options(highs, {**parameters.TIGHT, "solver": "simplex"})
+        set_options(highs, {**TIGHT, "solver": "simplex"})
         highs.setBasis(highs.getBasis())  # makes it factorise afresh
         x, y = yield from self._runner.solve_again(highs, self._lp)
         yield self._noted(x, y)
@@ -118,7 +114,7 @@ class WholeMethod(Method):
         scale = 2.0 ** np.clip(np.ceil(np.log2(parameters.VISIBLE_MARGIN / margin)), 0, parameters.MOST_DOUBLINGS)
         perturbation, reach = Perturbation(signs, margin), far**2 * own_size.max()
         columns = len(x), np.arange(len(x), dtype=np.int32)
-        set_options(highs, {**parameters.TIGHT, "solver": "simplex"})
+        set_options(highs, {**TIGHT, "solver": "simplex"})
         highs.changeColsBounds(*columns, np.maximum(lp.col_lower, x - reach), np.minimum(lp.col_upper, x + reach))
         for _ in range(MOST_SOLVES):
             highs.changeColsCost(*columns, scale * perturbation.costs(lp.cost))

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from arrowlp_core.highs import TIGHT
+
 ROUND_SECONDS = 1.0  # a round ends with an answer, or after this long
 HEAD_START = 2.0  # seconds that simplex has to itself, so a small LP takes one core and always ends at the same vertex
 
 # Far more iterations than a sound run takes: on numbers that defeat it, HiGHS can go round for ever.
 PIVOTS, PIVOTS_PER_ROW_OR_COLUMN, INTERIOR_ITERATIONS = 5000, 50, 300
 
-TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 # HiGHS judges its own scaled and presolved LP, so the verifier may disagree. Then the next settings are tried.
 SETTINGS: tuple[dict[str, Any], ...] = (
     {},

@@ -1,0 +1,1 @@
+"""Why an LP is infeasible or unbounded, in the names of its rows and columns."""
