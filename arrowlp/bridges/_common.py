@@ -1,40 +1,33 @@
 """What all bridges do alike."""
 
+import ast
 import contextlib
 import difflib
 import inspect
+import os
+import re
+import shlex
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from arrowlp import api
-from arrowlp_core.arrays import Floats, Sparse
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.formats.modelling.extracted import Extracted
 from arrowlp_core.model.names import LazyNames
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result, Round
 
 _FILE_ARGUMENTS = ("model", "dec", "relax", "scenarios", "seed")
-SOLVER_OPTIONS = tuple(name for name in inspect.signature(api.solve).parameters if name not in _FILE_ARGUMENTS)
-
-
-@contextlib.contextmanager
-def needing(library: str) -> Iterator[None]:
-    """Around a bridge's imports. The extra has the library's name."""
-    try:
-        yield
-    except ModuleNotFoundError as error:
-        if (error.name or "").partition(".")[0] != library:
-            raise
-        advice = f'this bridge needs {library}: pip install "arrowlp[{library}]"'
-        raise ModuleNotFoundError(advice, name=library) from None
+_SOLVE_ARGUMENTS = (name for name in inspect.signature(api.solve).parameters if name not in _FILE_ARGUMENTS)
+SOLVER_OPTIONS = (*_SOLVE_ARGUMENTS, "url", "token")
 
 
 class NamesOnDemand(LazyNames):
-    """Modelling libraries are slow to spell names, and only messages need them."""
+    """Modelling libraries are slow to spell names, and only messages and tables need them."""
 
     def __init__(self, count: int, spell: Callable[[int], str]) -> None:
         self._count, self._spell = count, spell
@@ -50,56 +43,48 @@ class NamesOnDemand(LazyNames):
         return list, (list(self),)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Extracted:
-    """The arguments of a `Problem`, whose bounds may still cross."""
-
-    cost: Floats
-    matrix: Sparse
-    row_lower: Floats
-    row_upper: Floats
-    col_lower: Floats
-    col_upper: Floats
-    row_names: Sequence[str]
-    col_names: Sequence[str]
-    row_blocks: Any = None
-    col_blocks: Any = None
-    maximize: bool = False
-    offset: float = 0.0
-    name: str = ""
-
-    def solve(self, options: Mapping[str, Any], *, verbose: bool = False) -> Result:
-        for name in options:
-            if name not in SOLVER_OPTIONS:
-                close = difflib.get_close_matches(str(name), SOLVER_OPTIONS, 1)
-                advice = f'Did you mean "{close[0]}"?' if close else f"It has {', '.join(SOLVER_OPTIONS)}"
-                raise InputError(f'arrowlp has no option "{name}". {advice}')
-        for noun, names, lower, upper in (
-            ("variable", self.col_names, self.col_lower, self.col_upper),
-            ("constraint", self.row_names, self.row_lower, self.row_upper),
-        ):
-            # `Problem` refuses such bounds, but every one of these libraries expects a status.
-            for at in np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))[:1]:
-                bounds = f"{lower[at]:.15g} and {upper[at]:.15g}"
-                return Result("infeasible", message=f'no value of {noun} "{names[at]}" lies within its bounds {bounds}')
-        defaults: dict[str, Any] = {"on_round": _print_round} if verbose else {}
-        result = api.solve(Problem(**vars(self)), **(defaults | dict(options)))
-        if verbose:
-            print(f"arrowlp: {summary(result)}", file=sys.stderr)
-        return result
+def solve_extracted(
+    lp: Extracted,
+    options: Mapping[str, Any],
+    *,
+    verbose: bool = False,
+    log_file: str | os.PathLike[str] | None = None,
+    last: Result | None = None,
+) -> Result:
+    """`last` is a warm start that is used only where it fits, and where the options name none."""
+    for name in options:
+        if name not in SOLVER_OPTIONS:
+            close = difflib.get_close_matches(str(name), SOLVER_OPTIONS, 1)
+            advice = f'Did you mean "{close[0]}"?' if close else f"It has {', '.join(SOLVER_OPTIONS)}"
+            raise InputError(f'arrowlp has no option "{name}". {advice}')
+    chosen = dict(options)
+    with _log(verbose, log_file) as log, contextlib.ExitStack() as stack:
+        if log:
+            chosen.setdefault("on_round", lambda record: log(_round_line(record)))
+        if "warm_start" not in chosen and last is not None and _fits(last, lp):
+            chosen["warm_start"] = last
+            stack.enter_context(warnings.catch_warnings())
+            warnings.filterwarnings("ignore", "the warm start is not used", ModelWarning)
+        result = _contradiction(lp) or _solve(Problem(**vars(lp)), chosen)
+        if log:
+            log(f"arrowlp: {summary(result)}")
+    return result
 
 
-def refuse_integer(name: str, advice: str = "relax=True") -> InputError:
-    return InputError(
-        f'variable "{name}" is integer, and arrowlp solves linear programs only. Pass {advice} for the LP relaxation'
-    )
-
-
-def has_feasible_point(result: Result) -> bool:
-    """An unfinished run's best pair may still violate constraints, and must not pass for a solution then."""
-    if result.status in ("infeasible", "unbounded") or result.x is None or result.primal_residual is None:
-        return False
-    return result.primal_residual <= result.feasibility_limit
+def parsed_options(given: Mapping[str, Any] | Iterable[str] | str | None) -> dict[str, Any]:
+    """From a mapping, or from words such as "gap=1e-4" and "gap 1e-4", as solvers' command lines take them."""
+    if given is None or isinstance(given, Mapping):
+        return dict(given or {})
+    try:
+        text = given if isinstance(given, str) else " ".join(given)
+        words = shlex.split(re.sub(r"(?<!\S)(-*[\w-]+)\s*=\s*", r"\1 ", text))
+    except (TypeError, ValueError):
+        raise InputError(f'options must be a mapping, or words such as "gap=1e-4", not {given!r}') from None
+    if len(words) % 2:
+        raise InputError(f'the options "{text}" need a value for each name, as in "gap=1e-4"')
+    return {
+        name.lstrip("-").replace("-", "_"): _value(word) for name, word in zip(words[::2], words[1::2], strict=True)
+    }
 
 
 def summary(result: Result) -> str:
@@ -109,10 +94,57 @@ def summary(result: Result) -> str:
     return f"{result.status.replace('_', ' ')}{figures}" + (f": {result.message}" if result.message else "")
 
 
-def _print_round(record: Round) -> None:
+def _solve(problem: Problem, options: dict[str, Any]) -> Result:
+    url, token = options.pop("url", None), options.pop("token", None)
+    if url is None:
+        return api.solve(problem, **options)
+    from arrowlp.bridges._remote import solve_remotely
+
+    return solve_remotely(problem, url, token, options)
+
+
+def _contradiction(lp: Extracted) -> Result | None:
+    """`Problem` refuses bounds that cross, but every one of these libraries expects a status."""
+    for noun, names, lower, upper in (
+        ("variable", lp.col_names, lp.col_lower, lp.col_upper),
+        ("constraint", lp.row_names, lp.row_lower, lp.row_upper),
+    ):
+        for at in np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))[:1]:
+            bounds = f"{lower[at]:.15g} and {upper[at]:.15g}"
+            return Result("infeasible", message=f'no value of {noun} "{names[at]}" lies within its bounds {bounds}')
+    return None
+
+
+def _fits(start: Result, lp: Extracted) -> bool:
+    return start.x is not None and start.y is not None and (len(start.y), len(start.x)) == lp.matrix.shape
+
+
+def _value(word: str) -> Any:
+    try:
+        return ast.literal_eval(word.capitalize() if word.lower() in ("true", "false", "none") else word)
+    except (ValueError, SyntaxError):
+        return word
+
+
+@contextlib.contextmanager
+def _log(verbose: bool, path: str | os.PathLike[str] | None) -> Iterator[Callable[[str], None] | None]:
+    with contextlib.ExitStack() as stack:
+        streams = [sys.stderr] * verbose
+        try:
+            streams += [stack.enter_context(open(path, "w", errors="backslashreplace"))] if path else []
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+        def log(line: str) -> None:
+            for stream in streams:
+                print(line, file=stream, flush=True)
+
+        yield log if streams else None
+
+
+def _round_line(record: Round) -> str:
     lower, upper, gap = (
         "-" if figure is None else f"{figure:{style}}"
         for figure, style in ((record.lower_bound, ".9g"), (record.upper_bound, ".9g"), (record.gap, ".1e"))
     )
-    line = f"round {record.round:4}  lower {lower:>16}  upper {upper:>16}  gap {gap:>7}  {record.seconds:7.1f} s"
-    print(line, file=sys.stderr)
+    return f"round {record.round:4}  lower {lower:>16}  upper {upper:>16}  gap {gap:>7}  {record.seconds:7.1f} s"

@@ -8,10 +8,13 @@ import pyomo.environ as pyo
 import scipy.sparse as sp
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.core.kernel.block import IBlock
 from pyomo.repn import generate_standard_repn
 
-from arrowlp.bridges._common import Extracted, NamesOnDemand, refuse_integer
+from arrowlp.bridges._common import NamesOnDemand
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.modelling.extracted import Extracted, refuse_integer
 
 _LINEAR_ONLY = "and arrowlp solves linear programs only"
 
@@ -22,6 +25,7 @@ class LinearModel:
     variables: list[Any]
     """Those that are not fixed, and stand in an active constraint or the objective."""
     constraints: list[Any]
+    objective: Any
 
 
 def linear_model(model: Any, relax: bool, row_blocks: Any) -> LinearModel:
@@ -51,11 +55,12 @@ def linear_model(model: Any, relax: bool, row_blocks: Any) -> LinearModel:
         starts.append(len(values))
         row_bounds.append([bound - constant for bound in _infinite_if_none(lower, upper)])
     paid, costs, offset = terms(objectives[0], objectives[0].expr) if objectives else ([], (), 0.0)
-    cost = np.zeros(len(variables))
-    cost[paid] = costs
     for variable in variables:
         if not variable.is_continuous() and not (relax and variable.is_integer()):
             raise refuse_integer(variable.name)
+    variables += _with_zero_coefficients(model, [*objectives, *constraints], places)
+    cost = np.zeros(len(variables))
+    cost[paid] = costs
     row_lower, row_upper = np.array(row_bounds, float).reshape(-1, 2).T
     col_lower, col_upper = np.array([_infinite_if_none(*each.bounds) for each in variables], float).reshape(-1, 2).T
     lp = Extracted(
@@ -72,10 +77,21 @@ def linear_model(model: Any, relax: bool, row_blocks: Any) -> LinearModel:
         offset=offset,
         name=model.name,
     )
-    return LinearModel(lp, variables, constraints)
+    return LinearModel(lp, variables, constraints, objectives[0] if objectives else None)
+
+
+def _with_zero_coefficients(model: Any, components: list[Any], places: dict[int, int]) -> list[Any]:
+    """Pyomo leaves these variables out of the terms, but cannot evaluate the model unless they have values."""
+    every = (model.model() or model).component_data_objects(pyo.Var)
+    if all(variable.fixed or id(variable) in places for variable in every):
+        return []
+    found = (variable for each in components for variable in identify_variables(each.expr, include_fixed=False))
+    return list({id(variable): variable for variable in found if id(variable) not in places}.values())
 
 
 def _check_components(model: Any) -> None:
+    if isinstance(model, IBlock):
+        raise InputError("arrowlp does not take models of pyomo.kernel. Use a ConcreteModel, or write an .mps file")
     if not isinstance(model, BlockData):
         raise InputError(f"model must be a Pyomo ConcreteModel or Block, not {type(model).__name__}")
     if not model.is_constructed():

@@ -7,11 +7,13 @@ from typing import Any, Self
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp.bridges._common import Extracted, has_feasible_point, needing, refuse_integer
+from arrowlp.bridges._common import parsed_options, solve_extracted
 from arrowlp_core.errors import InputError
+from arrowlp_core.extras import needing
+from arrowlp_core.formats.modelling.extracted import Extracted, has_feasible_point, refuse_integer
 from arrowlp_core.results.result import Result
 
-with needing("pulp"):
+with needing("this bridge", "pulp"):
     import pulp
 
 __all__ = ["ArrowLP"]
@@ -27,11 +29,12 @@ class ArrowLP(pulp.LpSolver):  # type: ignore[misc]
     """Sets `varValue` and `dj` of the variables, and `pi` and `slack` of the constraints, with CBC's signs.
 
     Args:
-        mip, msg, timeLimit, gapRel: As for PuLP's other solvers. `mip=False` is the same as `relax=True`.
+        mip, msg, timeLimit, gapRel, logPath: As for PuLP's other solvers. `mip=False` is the same as `relax=True`.
         row_blocks: The block label of a constraint by its name, as a mapping or a function. A constraint without one
             is a linking row. By default the blocks are detected.
         relax: Treat integer variables as continuous, where they would be refused.
-        options: As for `arrowlp.solve`.
+        warmStart: Start from this solver's last solution, if the problem has the same size.
+        options: As for `arrowlp.solve`, with `url` and `token`. PuLP's own `options=["gap=1e-4"]` takes them too.
     """
 
     name = "ArrowLP"
@@ -45,10 +48,12 @@ class ArrowLP(pulp.LpSolver):  # type: ignore[misc]
         *,
         row_blocks: Mapping[str, Any] | Callable[[str], Any] | None = None,
         relax: bool = False,
+        warmStart: bool = False,
+        logPath: str | None = None,
         **options: Any,
     ) -> None:
         super().__init__(mip=mip and not relax, msg=msg, timeLimit=timeLimit, **({"gap": gapRel} | options))
-        self.row_blocks = row_blocks
+        self.row_blocks, self.warmStart, self.logPath = row_blocks, warmStart, logPath
         self.result: Result | None = None
         """arrowlp's own, of the latest solve."""
 
@@ -62,12 +67,13 @@ class ArrowLP(pulp.LpSolver):  # type: ignore[misc]
         variables, constraints = lp.variables(), _constraints(lp)
         if lp.sos1 or lp.sos2:
             raise InputError("the model has a special ordered set, and arrowlp solves linear programs only")
-        for variable in variables if self.mip else ():
+        chosen = {"time_limit": self.timeLimit} | self.optionsDict | parsed_options(self.options) | options
+        for variable in variables if not chosen.pop("relax", False) and self.mip else ():
             if variable.cat == pulp.LpInteger:
                 raise refuse_integer(variable.name)
         extracted = self._extract(lp, variables, constraints)
-        chosen = {"time_limit": self.timeLimit} | self.optionsDict | options
-        self.result = result = extracted.solve(chosen, verbose=self.msg)
+        last = self.result if self.warmStart else None
+        self.result = result = solve_extracted(extracted, chosen, verbose=self.msg, log_file=self.logPath, last=last)
         feasible = has_feasible_point(result)
         x, reduced_costs, y = (result.x, result.reduced_costs, result.y) if feasible else (None, None, None)
         slacks = None if x is None else np.array([-row.constant for row in constraints.values()]) - extracted.matrix @ x

@@ -1,15 +1,18 @@
-"""Optimising a PyPSA network, through its linopy model."""
+"""Optimising a PyPSA network, through its linopy model. Importing this makes `solver_name="arrowlp"` work."""
 
 import inspect
 from collections.abc import Callable
 from typing import Any
 
-from arrowlp.bridges._common import needing
 from arrowlp_core.errors import InputError
+from arrowlp_core.extras import needing
+from arrowlp_core.formats.modelling.network import fill_in, require_consistent
 from arrowlp_core.results.result import Result
 
-with needing("pypsa"):
+with needing("this bridge", "pypsa"):
     import pypsa
+
+    from arrowlp.bridges.linopy import solve
 
 __all__ = ["optimize"]
 
@@ -27,26 +30,27 @@ def optimize(
     """In place of `network.optimize()`: fills in capacities, dispatch, marginal prices and the objective.
 
     Args:
-        dimension: The blocks' dimension: by default "scenario" if the network has several, else "snapshot".
+        dimension: Of the blocks, such as "snapshot". `blocks` alone cuts by scenario if the network has several, else
+            by snapshot. With neither, blocks are detected, and used only where they pay.
         snapshots, extra_functionality, assign_all_duals, model_kwargs: As for `network.optimize`.
         options: Arguments of `network.optimize.create_model`, such as `multi_investment_periods`, and of
             `arrowlp.bridges.linopy.solve`, such as `blocks` and `gap`.
     """
-    from arrowlp.bridges.linopy import solve
-
     if not isinstance(network, pypsa.Network):
         raise InputError(f"network must be a pypsa.Network, not {type(network).__name__}")
     builder = network.optimize
     known = inspect.signature(builder.create_model).parameters
     building = {name: options.pop(name) for name in known if name in options}
-    model = builder.create_model(snapshots, **building, **(model_kwargs or {}))
+    if building.pop("consistency_check", True):
+        require_consistent(network)
+    model = builder.create_model(snapshots, consistency_check=False, **building, **(model_kwargs or {}))
     if extra_functionality is not None:
         extra_functionality(network, _snapshots_of(model))
-    result = solve(model, dimension or ("scenario" if len(network.scenarios) > 1 else "snapshot"), **options)
+    if dimension is None and options.get("blocks") is not None:
+        dimension = "scenario" if len(network.scenarios) > 1 else "snapshot"
+    result = solve(model, dimension, **options)
     if model.status == "ok":
-        builder.assign_solution()
-        builder.assign_duals(assign_all_duals)
-        builder.post_processing()
+        fill_in(network, assign_all_duals)
     return result
 
 

@@ -8,16 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from arrowlp.bridges._common import (
-    SOLVER_OPTIONS,
-    Extracted,
-    NamesOnDemand,
-    has_feasible_point,
-    refuse_integer,
-    summary,
-)
+from arrowlp.bridges._common import SOLVER_OPTIONS, NamesOnDemand, solve_extracted, summary
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.modelling.extracted import Extracted, has_feasible_point, refuse_integer
 from arrowlp_core.results.result import Result
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
@@ -47,7 +41,8 @@ def linprog(
 ) -> Any:
     """Minimise `c @ x` subject to `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `bounds`, like `scipy.optimize.linprog`.
 
-    Returns SciPy's `OptimizeResult`, with arrowlp's own `Result` as its field `arrowlp`.
+    Returns SciPy's `OptimizeResult`, with arrowlp's own `Result` as its field `arrowlp`. The proof of an unbounded
+    LP is its field `ray`, and that of an infeasible one is `ineqlin.ray` with `eqlin.ray`.
 
     Args:
         method: One of arrowlp's. SciPy's names stand for the default.
@@ -85,7 +80,7 @@ def linprog(
         chosen["method"] = method
     if callback is not None:
         chosen["on_solution"] = lambda best: callback(_scipy_result(best, lp, split))
-    return _scipy_result(lp.solve(chosen, verbose=bool(options and options.get("disp"))), lp, split)
+    return _scipy_result(solve_extracted(lp, chosen, verbose=bool(options and options.get("disp"))), lp, split)
 
 
 def _vector(values: Any, argument: str) -> Floats:
@@ -173,10 +168,12 @@ def _scipy_result(result: Result, lp: Extracted, split: int) -> Any:
         status=_STATUS_CODES.get(result.status, _LIMIT_REACHED),
         message=summary(result),
         nit=result.rounds,
+        ray=result.col_ray,
         arrowlp=result,
     )
     for name in ("ineqlin", "eqlin", "lower", "upper"):
         answer[name] = OptimizeResult(residual=None, marginals=None)
+    answer.ineqlin.ray, answer.eqlin.ray = (None, None) if result.row_ray is None else np.split(result.row_ray, [split])
     if result.x is None or not has_feasible_point(result):
         return answer
     x = result.x

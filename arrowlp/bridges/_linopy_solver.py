@@ -1,0 +1,143 @@
+"""arrowlp as one of linopy's solvers, and so as one of PyPSA's."""
+
+import enum
+import functools
+import inspect
+import warnings
+from pathlib import Path
+from typing import Any, ClassVar
+
+import linopy
+import numpy as np
+from linopy import constants, solvers
+
+from arrowlp.bridges._common import solve_extracted, summary
+from arrowlp.bridges._linopy_blocks import with_blocks
+from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.formats.modelling.linopy_lp import extract, linopy_answer
+from arrowlp_core.formats.result_files import read_result, write_result
+from arrowlp_core.results.result import Result
+
+NAME = "arrowlp"
+_FEATURES = solvers.SolverFeature
+
+
+class LastSolution:
+    """The values and duals of the last solve, by the name of each array of variables and of constraints.
+
+    PyPSA builds a new model for each window of a rolling horizon and each alternative, so they belong to no model.
+    """
+
+    def __init__(self) -> None:
+        self._arrays: tuple[dict[str, Floats], dict[str, Floats]] = {}, {}
+
+    def keep(self, model: Any, result: Result) -> None:
+        if result.status == "optimal" and result.x is not None and result.y is not None:
+            x, y = result.x, result.y
+            cols, rows = _places(model)
+            self._arrays = {name: x[at] for name, at in cols.items()}, {name: y[at] for name, at in rows.items()}
+
+    def start_for(self, model: Any) -> Result | None:
+        """None unless the variables are those of the last solve. A new constraint, such as a budget, has no price."""
+        (cols, rows), (values, duals) = _places(model), self._arrays
+        # PyPSA has this one only where it needs it.
+        wanted = {name: at for name, at in cols.items() if name != "objective_constant"}
+        if not wanted or any(len(values.get(name, ())) != len(at) for name, at in wanted.items()):
+            return None
+        return Result("running", x=_joined(cols, values), y=_joined(rows, duals))
+
+
+class ArrowLP(solvers.Solver):  # type: ignore[misc]
+    """`solver_model` is arrowlp's own `Result`."""
+
+    display_name: ClassVar[str] = NAME
+    features: ClassVar[frozenset[Any]] = frozenset({_FEATURES.DIRECT_API, _FEATURES.SOLUTION_FILE_NOT_NEEDED})
+    last: ClassVar[LastSolution] = LastSolution()
+    solver_model: Any
+
+    @classmethod
+    def is_available(cls) -> bool:
+        return True
+
+    def _build(self, **_: Any) -> None:
+        """The arrays are taken from the model when it is solved, so no file is written."""
+        self.io_api = "direct"
+
+    def _run_direct(
+        self,
+        solution_fn: Path | None = None,
+        log_fn: Path | None = None,
+        warmstart_fn: Path | None = None,
+        basis_fn: Path | None = None,
+        env: Any = None,
+        from_last: bool = True,
+    ) -> Any:
+        model, options = self.model, dict(self.options)
+        verbose = bool(options.pop("log_to_console", False))
+        lp = extract(model, bool(options.pop("relax", False)))
+        if (dimension := options.pop("dimension", None)) is not None:
+            lp = with_blocks(lp, model, dimension, options.pop("blocks", None))
+        if warmstart_fn is not None and "warm_start" not in options:
+            try:
+                options["warm_start"] = read_result(warmstart_fn)
+            except InputError as error:
+                warnings.warn(f"warmstart_fn is not used: {error}", ModelWarning, stacklevel=2)
+        if options.get("warm_start") is False:
+            options["warm_start"] = None
+        last = self.last.start_for(model) if from_last else None
+        result = solve_extracted(lp, options, verbose=verbose, log_file=log_fn, last=last)
+        if from_last:
+            self.last.keep(model, result)
+        if solution_fn is not None and result.x is not None:
+            write_result(result, solution_fn)
+        status, solution = linopy_answer(model, result)
+        status.legacy_status = summary(result)
+        report = constants.SolverReport(runtime=result.seconds.get("total"))
+        return self._make_result(status, solution, result, report)
+
+
+def register() -> None:
+    """linopy has a base class for solvers, but a closed list of their names. So this extends the list."""
+    if NAME in (member.value for member in solvers.SolverName):
+        return
+    members = {member.name: member.value for member in solvers.SolverName} | {ArrowLP.__name__: NAME}
+    solvers.SolverName = enum.Enum("SolverName", members, module=solvers.__name__)
+    solvers.ArrowLP = ArrowLP
+    solvers._SOLVER_PROBE_ORDER += (NAME,)  # last, so that the default solver stays
+    for listed in (solvers.available_solvers, solvers.licensed_solvers):
+        listed.refresh()
+    linopy.Model.solve = _keeping_empty_rows(linopy.Model.solve)
+
+
+def _keeping_empty_rows(solve: Any) -> Any:
+    """`Model.solve` would drop a row whose coefficients are all zero, before any solver sees it."""
+    signature = inspect.signature(solve)
+
+    @functools.wraps(solve)
+    def wrapped(*args: Any, **kwargs: Any) -> Any:
+        call = signature.bind(*args, **kwargs)
+        if call.arguments.get("solver_name") == NAME:
+            call.arguments["sanitize_zeros"] = False
+        return solve(*call.args, **call.kwargs)
+
+    return wrapped
+
+
+def _places(model: Any) -> list[dict[str, Ints]]:
+    """Where each array of variables, and then of constraints, stands in the LP."""
+    return [
+        {name: np.flatnonzero((labels >= item.range[0]) & (labels < item.range[1])) for name, item in group.items()}
+        for group, labels in (
+            (model.variables, model.variables.label_index.vlabels),
+            (model.constraints, model.constraints.label_index.clabels),
+        )
+    ]
+
+
+def _joined(places: dict[str, Ints], known: dict[str, Floats]) -> Floats:
+    vector = np.zeros(sum(map(len, places.values())))
+    for name, at in places.items():
+        if len(known.get(name, ())) == len(at):
+            vector[at] = known.get(name, 0.0)
+    return vector
