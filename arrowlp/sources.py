@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from arrowlp.system import require_supported_system
 from arrowlp_core.errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
@@ -47,14 +48,17 @@ def solve_model(
     checkpoint: FilePath | None,
     size_hint: int = 0,
 ) -> Result:
+    require_supported_system()
     from arrowlp_core.formats.result_files import read_result
+    from arrowlp_core.highs_threads import leaving_no_threads
     from arrowlp_master.driver.solving import solve
 
     if isinstance(warm_start, str | os.PathLike):
         warm_start = read_result(warm_start)
     if checkpoint is not None:
         monitor = replace(monitor, on_prepared=_warn_of_idle_checkpoint)
-    return solve(model, options, monitor, size_hint=size_hint, warm_start=warm_start, checkpoint=checkpoint)
+    with leaving_no_threads():
+        return solve(model, options, monitor, size_hint=size_hint, warm_start=warm_start, checkpoint=checkpoint)
 
 
 def _warn_of_idle_checkpoint(prepared: Prepared) -> None:

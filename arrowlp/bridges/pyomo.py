@@ -16,7 +16,6 @@ from arrowlp_core.results.result import Result
 with needing("this bridge", "pyomo"):
     import pyomo.environ as pyo
     from pyomo.common.collections import Bunch
-    from pyomo.common.tempfiles import TempfileManager
     from pyomo.core.base.PyomoModel import ModelSolutions
     from pyomo.core.expr.symbol_map import SymbolMap
     from pyomo.opt import Solution, SolutionStatus, SolverResults
@@ -36,7 +35,7 @@ _STATUSES = {
     "stalled": ("warning", "minStepLength"),
 }
 # Arguments of Pyomo's `solve` that concern a solver's files, of which there are none here.
-_WITHOUT_EFFECT = ("symbolic_solver_labels", "file_determinism", "report_timing", "solver_io", "suffixes")
+_WITHOUT_EFFECT = ("keepfiles", "symbolic_solver_labels", "file_determinism", "report_timing", "solver_io", "suffixes")
 
 
 class ArrowLP:
@@ -52,7 +51,6 @@ class ArrowLP:
         self.options = Bunch(**parsed_options(options), **more)
         self.result: Result | None = None
         """arrowlp's own, of the latest solve."""
-        self._log_file: str | None = None  # `pyomo solve --log` reads this
 
     def set_options(self, options: Any) -> None:
         """From a mapping, or from text such as "gap=1e-4 workers=2"."""
@@ -92,7 +90,6 @@ class ArrowLP:
         options: Any = None,
         options_string: str | None = None,
         logfile: str | None = None,
-        keepfiles: bool = False,
         warmstart: bool = False,
         **more: Any,
     ) -> Any:
@@ -106,9 +103,8 @@ class ArrowLP:
             given["time_limit"] = timelimit
         chosen = {name: value for name, value in given.items() if name not in (*_WITHOUT_EFFECT, "timelimit")}
         linear = linear_model(model, bool(chosen.pop("relax", False)), chosen.pop("row_blocks", None))
-        self._log_file = logfile or (TempfileManager.create_tempfile(".arrowlp.log") if keepfiles else None)
         last = self.result if warmstart else None
-        self.result = result = solve_extracted(linear.lp, chosen, verbose=tee, log_file=self._log_file, last=last)
+        self.result = result = solve_extracted(linear.lp, chosen, verbose=tee, log_file=logfile, last=last)
         results = _results(linear, result)
         if has_feasible_point(result):
             _attach_solution(results, linear, result)

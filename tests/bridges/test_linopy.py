@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import arrowlp
-from arrowlp.bridges.linopy import reduced_costs, solve
+from arrowlp.bridges.linopy import ray, reduced_costs, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 
@@ -126,3 +126,47 @@ def test_refusals():
     ]:
         with pytest.raises(arrowlp.InputError, match=says):
             solve(*arguments, **options)
+
+
+def test_it_is_a_solver_by_name(tmp_path, starts):
+    model, reference = dispatch(scaled=True), by_highs(dispatch(scaled=True))
+    assert ("arrowlp" in linopy.available_solvers, linopy.available_solvers[0]) == (True, "highs")
+    files = {"log_fn": tmp_path / "log", "solution_fn": tmp_path / "plan.sol", "keep_files": True}
+    assert model.solve(solver_name="arrowlp", dimension="hour", gap=1e-8, **files) == ("ok", "optimal")
+    assert (model.solver_name, model.solver_model.structure.blocks) == ("arrowlp", 4)
+    assert "arrowlp: optimal" in files["log_fn"].read_text()
+    xr.testing.assert_allclose(model.dual, reference.dual, atol=1e-2)
+    first = model.solver_model
+    model.solve("arrowlp", dimension="hour", gap=1e-8)
+    model.solve("arrowlp", warm_start=False)
+    model.solve("arrowlp", dimension="hour", warmstart_fn=files["solution_fn"])
+    assert [None if start is None else list(start.x) for start in starts] == [None, list(first.x), None, list(first.x)]
+    with pytest.raises(arrowlp.InputError, match='no option "gpa"'):
+        model.solve("arrowlp", gpa=0.1)
+
+
+@pytest.mark.parametrize("frozen", [False, True])
+@pytest.mark.parametrize("solver", [solve, lambda model: model.solve("arrowlp")], ids=["function", "name"])
+def test_a_row_of_zeros_counts_but_one_of_absent_terms_does_not(solver, frozen):
+    model = linopy.Model(freeze_constraints=frozen)
+    panels = model.add_variables(2, coords=[PLANTS], name="panels", mask=xr.DataArray([True, False], [PLANTS]))
+    model.add_objective(10 * panels.sum())
+    model.add_constraints(1e-11 * panels >= 3e-11, name="small_units")
+    solver(model)
+    assert model.objective.value == pytest.approx(30)
+    model.add_constraints(0 * panels >= 5, name="night")
+    solver(model)
+    assert model.termination_condition == "infeasible"
+    assert ray(model, model.solver_model)["night"].sel(plant="coal") > 0
+
+
+def test_rays_are_in_the_users_units():
+    model = linopy.Model()
+    x, y = model.add_variables(name="x", scaling=4), model.add_variables(name="y")
+    model.add_constraints(x - y == 0, name="same", scaling=8)
+    model.add_objective(-x)
+    direction = ray(model, solve(model))
+    assert direction["x"].item() == pytest.approx(direction["y"].item()) and direction["x"] > 0
+    model.add_constraints(x - y >= 1, name="apart")
+    weights = ray(model, solve(model))
+    assert weights["apart"].item() == pytest.approx(-weights["same"].item()) and weights["apart"] > 0

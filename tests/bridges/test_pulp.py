@@ -90,3 +90,18 @@ def test_refusals():
     problem.sos1[0] = {x: 1}
     with pytest.raises(arrowlp.InputError, match="special ordered set"):
         problem.solve(ArrowLP())
+
+
+@pytest.mark.parametrize("options", [["gap=0.01"], ["gap 0.01", "executor inline"], {"gap": 0.01}, "--gap 0.01"])
+def test_pulps_own_list_of_options_counts(options, tmp_path, starts):
+    solver = ArrowLP(msg=False, options=options, warmStart=True, logPath=tmp_path / "log")
+    for _ in range(2):
+        plants().solve(solver)
+    assert (solver.result.gap_limit, [start is None for start in starts]) == (0.01, [True, False])
+    assert "arrowlp: optimal" in (tmp_path / "log").read_text()
+
+
+@pytest.mark.parametrize(("options", "says"), [(["gpa=0.1"], 'no option "gpa"'), (["presolve"], "need a value")])
+def test_a_wrong_option_in_that_list_is_refused(options, says):
+    with pytest.raises(arrowlp.InputError, match=says):
+        plants().solve(ArrowLP(msg=False, options=options))

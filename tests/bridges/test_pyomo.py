@@ -1,6 +1,12 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo import kernel
 
 import arrowlp
 import arrowlp.bridges.pyomo
@@ -126,3 +132,58 @@ def test_refuses_wrong_arguments():
     ]:
         with pytest.raises(arrowlp.InputError, match=says):
             pyo.SolverFactory("arrowlp").solve(model, **options)
+
+
+def test_a_variable_with_only_zero_coefficients_gets_a_value():
+    model = one_variable(bounds=(0, 2))
+    model.price = pyo.Param(initialize=0, mutable=True)
+    model.spare, model.other, model.unused = (pyo.Var(bounds=(2, 3)) for _ in range(3))
+    model.goal.expr += model.price * model.spare
+    model.row = pyo.Constraint(expr=model.x + model.other - model.other <= 1)
+    pyo.SolverFactory("arrowlp").solve(model)
+    assert (model.goal(), model.row(), model.unused.value) == (-1, 1, None)
+
+
+def test_slacks_rays_and_a_block_alone():
+    model, solver = pyo.ConcreteModel(), pyo.SolverFactory("arrowlp")
+    model.part = part = one_variable(bounds=(0, None))
+    part.slack, part.dunbdd, part.unbdd = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(3))
+    part.low = pyo.Constraint(expr=part.x >= 1)
+    solver.solve(part)
+    assert part.unbdd[part.x] > 0
+    part.high, part.both = pyo.Constraint(expr=part.x <= 4), pyo.Constraint(expr=(2, part.x, 9))
+    solver.solve(part)
+    assert ([part.slack[row] for row in (part.low, part.high, part.both)], len(part.unbdd)) == ([-3, 0, 5], 0)
+    part.x.setlb(5)
+    solver.solve(part)
+    assert part.dunbdd[part.high] < 0
+
+
+def test_options_as_text_a_log_and_a_warm_start(tmp_path, starts):
+    model, solver = plants(), pyo.SolverFactory("arrowlp")
+    solver.set_options("gap=1e-3 executor=inline")
+    solver.solve(model, options_string="feasibility=1e-7", logfile=tmp_path / "log", warmstart=True)
+    first = solver.result
+    assert (first.gap_limit, first.feasibility_limit) == (1e-3, 1e-7)
+    assert "arrowlp: optimal" in (tmp_path / "log").read_text()
+    solver.solve(model, warmstart=True)
+    assert starts == [None, first]
+
+
+def test_a_kernel_model_is_refused_by_name():
+    with pytest.raises(arrowlp.InputError, match=r"pyomo\.kernel"):
+        pyo.SolverFactory("arrowlp").solve(kernel.block())
+
+
+def test_pyomos_own_command(tmp_path):
+    (tmp_path / "model.py").write_text(
+        "import pyomo.environ as pyo\nmodel = pyo.ConcreteModel()\nmodel.x = pyo.Var()\n"
+        "model.goal = pyo.Objective(expr=2 * model.x + 1)\nmodel.need = pyo.Constraint(expr=model.x >= 3)\n"
+    )
+    flags = "--solver-options=gap=1e-4 --solver-suffix=dual --solver-suffix=slack --results-format=json --stream-output"
+    command = [Path(sys.executable).with_name("pyomo"), "solve", "model.py", "--solver=arrowlp"]
+    done = subprocess.run([*command, *flags.split()], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "arrowlp: optimal" in done.stderr) == (0, True), done.stdout + done.stderr
+    solution = json.loads((tmp_path / "results.json").read_text())["Solution"][1]
+    assert (solution["Objective"]["goal"], solution["Variable"]["x"]) == ({"Value": 7}, {"Value": 3})
+    assert solution["Constraint"]["need"]["Dual"] == 2

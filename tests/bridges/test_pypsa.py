@@ -1,41 +1,14 @@
 import json
 
-import numpy as np
 import pandas as pd
 import pypsa
 import pytest
 
 import arrowlp
 from arrowlp.bridges.pypsa import optimize
+from tests.networks import by_highs, island
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
-
-
-@pytest.fixture(autouse=True)
-def offline():
-    """PyPSA asks for its newest version whenever it opens a file that an older one wrote."""
-    with pypsa.option_context("general.allow_network_requests", False):
-        yield
-
-
-def island(periods=None):
-    rng, network = np.random.default_rng(0), pypsa.Network()
-    network.set_snapshots(pd.date_range("2030-01-01", periods=12, freq="h"))
-    if periods:
-        network.investment_periods = periods
-    hours = len(network.snapshots)
-    network.add("Bus", "town")
-    network.add("Load", "demand", bus="town", p_set=rng.uniform(50, 100, hours))
-    growing = {"bus": "town", "p_nom_extendable": True}
-    network.add("Generator", "wind", capital_cost=60, p_max_pu=rng.uniform(0, 1, hours), **growing)
-    network.add("Generator", "gas", capital_cost=30, marginal_cost=rng.uniform(15, 25, hours), **growing)
-    network.add("StorageUnit", "battery", bus="town", p_nom=10, max_hours=2, efficiency_store=0.9, marginal_cost=0.1)
-    return network
-
-
-def by_highs(network, **options):
-    network.optimize(solver_options={"output_flag": False}, io_api="direct", **options)
-    return network
 
 
 def assert_same(network, reference):
@@ -71,14 +44,14 @@ def test_scenarios_are_the_blocks():
         each.set_scenarios({"calm": 0.3, "usual": 0.5, "windy": 0.2})
         each.generators_t.p_max_pu["calm", "wind"] *= 0.5
         each.generators_t.p_max_pu["usual", "wind"] *= 0.8  # equal scenarios could share their prices in many ways
-    structure = optimize(network, gap=1e-8).structure
+    structure = optimize(network, blocks=3, gap=1e-8).structure
     assert (structure.blocks, structure.linking_variables) == (3, 2)
     assert_same(network, by_highs(reference))
 
 
 def test_a_public_network_with_lines_and_a_carbon_cap(data):
     network = pypsa.Network(data / "pypsa" / "ac-dc-meshed.nc")
-    result = optimize(network)
+    result = optimize(network, dimension="snapshot")
     expected = json.loads((data / "expected.json").read_text())["pypsa/ac-dc-meshed.mps.gz"]
     assert (result.status, result.structure.linking_rows) == ("optimal", 1)
     assert network.objective == pytest.approx(expected["objective"], rel=1e-6)
@@ -88,7 +61,8 @@ def test_a_year_of_a_public_network(data):
     network = pypsa.Network(data / "pypsa" / "model-energy.nc")
     result = optimize(network, executor="inline")
     expected = json.loads((data / "expected.json").read_text())["pypsa/model-energy.mps.gz"]
-    assert (result.status, result.method) == ("optimal", "level")
+    assert result.status == "optimal"
+    assert result.structure.blocks > 1
     assert network.objective == pytest.approx(expected["objective"], rel=1e-6)
     # At the optimum, a plant that is built earns its capital cost at the marginal prices.
     wind, weights = network.generators.loc["wind"], network.snapshot_weightings.objective
@@ -103,6 +77,41 @@ def test_an_infeasible_network_is_left_unsolved():
     network.generators.p_nom_max = 1.0
     assert optimize(network).status == "infeasible"
     assert network.buses_t.marginal_price.empty
+
+
+def test_a_mistyped_bus_gives_no_free_power():
+    network = island()
+    network.add("Link", "cable", bus0="twon", bus1="town", p_nom=200)
+    with pytest.raises(arrowlp.InputError, match='bus0 of Link "cable" is "twon"'):
+        optimize(network)
+
+
+def test_a_rolling_horizon_costs_what_it_does_with_highs(starts):
+    def costs(**solver):
+        network = island(hours=10)
+        network.generators.p_nom_extendable, network.generators.p_nom = False, 120.0
+        network.optimize.optimize_with_rolling_horizon(horizon=6, overlap=2, **solver)
+        return (network.generators_t.p["gas"] * network.generators_t.marginal_cost["gas"]).tolist()
+
+    options = {"dimension": "snapshot", "blocks": 2, "gap": 1e-8}
+    assert costs(solver_name="arrowlp", solver_options=options) == pytest.approx(
+        costs(solver_name="highs", log_to_console=False), abs=1e-2
+    )
+    assert [start is not None for start in starts] == [False, True, False]  # the last window is shorter
+
+
+def test_near_optimal_alternatives_start_from_the_optimum(starts):
+    def least_wind(solver):
+        network, weights = island(hours=6), {"Generator": {"p_nom": {"wind": 1}}}
+        assert network.optimize(solver_name=solver, log_to_console=False) == ("ok", "optimal")
+        optimum = network.model.matrices.sol
+        assert network.optimize.optimize_mga(weights=weights, slack=0.05, solver_name=solver) == ("ok", "optimal")
+        return network, optimum
+
+    network, optimum = least_wind("arrowlp")
+    assert network.model.solver_model.structure.blocks == 1
+    assert starts[1].x == pytest.approx(optimum)
+    assert network.generators.p_nom_opt["wind"] == pytest.approx(least_wind("highs")[0].generators.p_nom_opt["wind"])
 
 
 def test_only_a_network():
