@@ -11,12 +11,16 @@ import linopy
 import numpy as np
 from linopy import constants, solvers
 
+from arrowlp import api
 from arrowlp.bridges._common import solve_extracted, summary
 from arrowlp.bridges._linopy_blocks import with_blocks
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.explain.explanation import Explanation
+from arrowlp_core.formats.modelling.coordinate_names import CoordinateNames
 from arrowlp_core.formats.modelling.linopy_lp import extract, linopy_answer
 from arrowlp_core.formats.result_files import read_result, write_result
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
 
 NAME = "arrowlp"
@@ -97,17 +101,27 @@ class ArrowLP(solvers.Solver):  # type: ignore[misc]
         return self._make_result(status, solution, result, report)
 
 
+def explain(model: Any, time_limit: float | None = None) -> Explanation:
+    """Why a linopy model, such as `network.model`, is infeasible or unbounded, as `arrowlp.explain` says it."""
+    if not isinstance(model, linopy.Model):
+        raise InputError(f"model must be a linopy.Model, not {type(model).__name__}")
+    problem, solved = Problem(**vars(extract(model, relax=True))), model.solver_model
+    current = isinstance(solved, Result) and solved.digest == problem.digest()
+    return api.explain(problem, solved if current else None, time_limit=time_limit)
+
+
 def register() -> None:
     """linopy has a base class for solvers, but a closed list of their names. So this extends the list."""
     if NAME in (member.value for member in solvers.SolverName):
         return
     members = {member.name: member.value for member in solvers.SolverName} | {ArrowLP.__name__: NAME}
-    solvers.SolverName = enum.Enum("SolverName", members, module=solvers.__name__)
+    solvers.SolverName = enum.Enum("SolverName", members, module=solvers.__name__)  # type: ignore[misc]
     solvers.ArrowLP = ArrowLP
     solvers._SOLVER_PROBE_ORDER += (NAME,)  # last, so that the default solver stays
     for listed in (solvers.available_solvers, solvers.licensed_solvers):
         listed.refresh()
     linopy.Model.solve = _keeping_empty_rows(linopy.Model.solve)
+    linopy.Model.compute_infeasibilities = _with_our_conflict(linopy.Model.compute_infeasibilities)
 
 
 def _keeping_empty_rows(solve: Any) -> Any:
@@ -120,6 +134,20 @@ def _keeping_empty_rows(solve: Any) -> Any:
         if call.arguments.get("solver_name") == NAME:
             call.arguments["sanitize_zeros"] = False
         return solve(*call.args, **call.kwargs)
+
+    return wrapped
+
+
+def _with_our_conflict(compute_infeasibilities: Any) -> Any:
+    """So that `print_infeasibilities` works too."""
+
+    @functools.wraps(compute_infeasibilities)
+    def wrapped(model: Any) -> Any:
+        if model.solver_name != NAME:
+            return compute_infeasibilities(model)
+        rows, labels = set(explain(model).rows), model.constraints.label_index.clabels
+        names = CoordinateNames(model.constraints, labels)
+        return [label for label, name in zip(labels.tolist(), names, strict=True) if name in rows]
 
     return wrapped
 

@@ -12,10 +12,10 @@ from arrowlp_core.results.result import Result
 with needing("this bridge", "linopy"):
     import linopy
 
-    from arrowlp.bridges._linopy_solver import ArrowLP, register
+    from arrowlp.bridges._linopy_solver import ArrowLP, explain, register
     from arrowlp_core.formats.modelling.linopy_lp import by_label
 
-__all__ = ["ray", "reduced_costs", "solve"]
+__all__ = ["explain", "ray", "reduced_costs", "solve"]
 
 register()
 

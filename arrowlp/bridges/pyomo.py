@@ -149,7 +149,7 @@ def _slacks(lp: Extracted, x: Floats) -> Floats:
     """The bound less the body. Of two bounds the farther one counts, as with Pyomo's CPLEX and Gurobi."""
     body = lp.matrix @ x
     below, above = lp.row_lower - body, lp.row_upper - body
-    return np.where(np.isinf(below) | (np.isfinite(above) & (above > -below)), above, below)
+    return np.asarray(np.where(np.isinf(below) | (np.isfinite(above) & (above > -below)), above, below))
 
 
 def _attach_solution(results: Any, linear: LinearModel, result: Result) -> None:

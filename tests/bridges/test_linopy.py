@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import arrowlp
-from arrowlp.bridges.linopy import ray, reduced_costs, solve
+from arrowlp.bridges.linopy import explain, ray, reduced_costs, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 
@@ -160,6 +160,14 @@ def test_a_row_of_zeros_counts_but_one_of_absent_terms_does_not(solver, frozen):
     assert ray(model, model.solver_model)["night"].sel(plant="coal") > 0
 
 
+def test_a_service_gets_the_warm_start_too(served, starts):
+    model = dispatch()
+    for _ in range(2):
+        assert model.solve("arrowlp", dimension="hour", url=served.url) == ("ok", "optimal")
+    assert (starts, model.solver_model.row_names[-1]) == ([], "fuel")
+    assert model.objective.value == pytest.approx(by_highs(dispatch()).objective.value, rel=1e-5)
+
+
 def test_rays_are_in_the_users_units():
     model = linopy.Model()
     x, y = model.add_variables(name="x", scaling=4), model.add_variables(name="y")
@@ -170,3 +178,14 @@ def test_rays_are_in_the_users_units():
     model.add_constraints(x - y >= 1, name="apart")
     weights = ray(model, solve(model))
     assert weights["apart"].item() == pytest.approx(-weights["same"].item()) and weights["apart"] > 0
+
+
+def test_linopy_prints_the_conflict():
+    model, x = one_variable()
+    for name, row in {"low": x >= 3, "idle": x <= 9, "high": x <= 2}.items():
+        model.add_constraints(row, name=name)
+    assert model.solve("arrowlp") == ("warning", "infeasible")
+    assert (explain(model).rows, model.compute_infeasibilities()) == (["low", "high"], [0, 2])
+    assert "high" in model.format_infeasibilities()
+    model.remove_constraints("high")
+    assert explain(model).status == "optimal"
