@@ -7,6 +7,7 @@ import pytest
 os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
 # Else PyPSA asks for its newest version whenever it opens a file.
 os.environ["PYPSA_GENERAL__ALLOW_NETWORK_REQUESTS"] = "false"
+os.environ.pop("RAY_ADDRESS", None)  # or solves would join the developer's cluster
 
 
 @pytest.fixture(scope="session")

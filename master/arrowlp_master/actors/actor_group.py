@@ -7,8 +7,10 @@ from typing import Any
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.results.result import Result
 from arrowlp_master.actors.resume_state import ResumeState
+from arrowlp_master.cluster import capacity
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools import liveness
+from arrowlp_master.pools.memory import ANSWER_SECONDS, death
 from arrowlp_master.pools.pool import ActorsLost
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
@@ -17,7 +19,7 @@ POLL_SECONDS = 0.1
 REVIVALS = 5
 # A master gets more patience than a worker, since its loss costs more, and longer still to start.
 MASTER_PATIENCE, MASTER_START_SECONDS = 3.0, 120.0
-# On a cluster that others use too, a solve starts after this long with the workers that it has got.
+# Others may take a CPU that was free. A solve then starts after this long with the workers that it has got.
 WORKERS_WAIT_SECONDS = 10.0
 
 
@@ -44,12 +46,13 @@ class ActorGroup:
         from arrowlp_master.actors.master import Master
         from arrowlp_master.pools.ray_pool import new_worker
 
+        self._room = max(1, capacity.free_cpus(self.workers)) if self._reserve else self.workers
         self._workers = [new_worker(self._reserve) for _ in range(self.workers)]
         remote: Any = ray.remote
         # The master mostly waits for the workers, so it takes no CPU from them.
         # Beside the caller, it gets the model without a copy, and is lost with no other node.
         nearby = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
-        master = remote(num_cpus=0, max_concurrency=3, scheduling_strategy=nearby)(Master)
+        master = remote(num_cpus=0, max_concurrency=4, scheduling_strategy=nearby)(Master)
         self._master = master.remote(self._workers, self._reserve, self._patience)
         self._started = self._has_workers = False
 
@@ -69,7 +72,7 @@ class ActorGroup:
 
         present, warned = count(), False
         short, long = Deadline(WORKERS_WAIT_SECONDS), Deadline(liveness.LAST_WORKER_SECONDS)
-        while present < self.workers and not deadline.passed() and not (present and short.passed()):
+        while present < self._room and not deadline.passed() and not (present and short.passed()):
             if long.passed():
                 raise ActorsLost(liveness.NO_FREE_CPU)
             if short.passed() and not warned:
@@ -86,6 +89,15 @@ class ActorGroup:
         """Have the workers load the compiled simplex, while the caller is still reading the model."""
         for worker in self._workers:
             worker.warm_up.remote()
+
+    def memory(self) -> dict[str, int]:
+        """The bytes that each actor holds, less those of actors that do not answer at once. Any thread may ask."""
+        import ray
+
+        try:
+            return dict(ray.get(self._master.memory.remote(), timeout=2 * ANSWER_SECONDS))
+        except ray.exceptions.RayError:
+            return {}
 
     def run(self, task: Task, monitor: Monitor, seconds_gone: float) -> Result:
         called, state = time.perf_counter() - seconds_gone, ResumeState(task, monitor)
@@ -128,6 +140,7 @@ class ActorGroup:
         if ray.is_initialized():
             for actor in (self._master, *self._workers):
                 ray.kill(actor)
+            capacity.note_release()
 
     def _get(self, reference: Any) -> Any:
         import ray
@@ -143,7 +156,7 @@ class ActorGroup:
                 raise cause from None
             raise
         except ray.exceptions.RayError as error:
-            raise _MasterLost("the master died") from error
+            raise _MasterLost(f"the master {death(error)}") from error
         self._started = True
         return reply
 

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Fault, Result, Round
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.pools.memory import held_bytes
 from arrowlp_master.pools.ray_pool import RayPool
 from arrowlp_master.rounds.loop import Loop
 from arrowlp_master.task import Task
@@ -37,6 +38,9 @@ class Master:
 
     def ping(self) -> None:
         pass
+
+    def memory(self) -> dict[str, int]:
+        return {"master": held_bytes()} | {f"worker {seat + 1}": size for seat, size in self._pool.memory().items()}
 
     def begin(self, task: Task, seconds_gone: float, wants_solutions: bool) -> None:
         self.abandon()

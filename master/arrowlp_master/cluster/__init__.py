@@ -2,5 +2,6 @@
 
 from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.session import Session, ray_session
+from arrowlp_master.cluster.surroundings import named_cluster
 
-__all__ = ["Session", "default_workers", "ray_session"]
+__all__ = ["Session", "default_workers", "named_cluster", "ray_session"]

@@ -13,6 +13,7 @@ from typing import Any
 import ray
 
 from arrowlp_master.cluster import forking
+from arrowlp_master.cluster.surroundings import allocated_memory
 
 TRIED_RELEASES = ("2.61.",)
 
@@ -51,6 +52,7 @@ def start(folder: str, cpus: int, preload: Sequence[str]) -> str:
         node_ip_address="127.0.0.1",
         num_cpus=cpus,
         num_gpus=0,
+        **allocated_memory(),
         temp_dir=folder,
         no_monitor=True,
         include_log_monitor=False,

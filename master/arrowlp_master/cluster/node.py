@@ -18,8 +18,10 @@ import psutil
 
 from arrowlp_core.errors import InputError
 from arrowlp_master.cluster import node_hook, private
+from arrowlp_master.cluster.addresses import advertised
 from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.driver import CONNECT_SECONDS
+from arrowlp_master.cluster.surroundings import allocated_memory
 
 START_SECONDS = 180
 STOP_SECONDS = 5
@@ -71,7 +73,7 @@ def running_node(settings: NodeSettings) -> Iterator[Node]:
         raise InputError("set RAY_AUTH_TOKEN to the same long random secret on every node: `openssl rand -hex 32`")
     if settings.jobs_port is not None and importlib.util.find_spec("aiohttp_cors") is None:
         raise InputError("taking Ray jobs needs more packages: pip install 'arrowlp[cluster]'")
-    ip = _resolved(settings.ip) if settings.ip else None
+    ip = advertised(settings.ip) if settings.ip else None
     if settings.join is None:
         ip = ip or "127.0.0.1"
         for port in filter(None, (settings.port, settings.jobs_port)):
@@ -120,6 +122,7 @@ def is_healthy() -> bool:
 
 def _command(settings: NodeSettings, address: str, ip: str, cpus: int, folder: Path) -> list[str]:
     flags = [f"--node-ip-address={ip}", f"--num-cpus={cpus}", "--num-gpus=0", f"--temp-dir={folder}"]
+    flags += [f"--{name.replace('_', '-')}={size}" for name, size in allocated_memory().items()]
     # Port 0 is any free one, so that several nodes can share a machine.
     flags += ["--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0"]
     if settings.join is not None:
@@ -171,15 +174,22 @@ def _wait_for_head(address: str, seconds: float) -> tuple[str, str]:
     (host, port), deadline = _host_and_port(address), time.monotonic() + seconds
     while True:
         try:
-            with socket.socket(socket.AF_INET) as connection:
-                connection.settimeout(CONNECT_SECONDS)
-                connection.connect((host, port))
-                return f"{connection.getpeername()[0]}:{port}", connection.getsockname()[0]
+            ends = _call(host, port)
+            with suppress(OSError, InputError):  # on the head's own machine, its name may stand for loopback
+                ends = _call(advertised(host), port)
+            return ends
         except OSError as error:
             if time.monotonic() > deadline:
                 cause = error.strerror or error
                 raise InputError(f"no Ray head answered at {address} in {seconds:g} seconds: {cause}") from None
             time.sleep(0.25)
+
+
+def _call(host: str, port: int) -> tuple[str, str]:
+    with socket.socket(socket.AF_INET) as connection:
+        connection.settimeout(CONNECT_SECONDS)
+        connection.connect((host, port))
+        return f"{connection.getpeername()[0]}:{port}", connection.getsockname()[0]
 
 
 def _host_and_port(address: str) -> tuple[str, int]:
@@ -188,16 +198,6 @@ def _host_and_port(address: str) -> tuple[str, int]:
         if parts.hostname and parts.port:
             return parts.hostname, parts.port
     raise InputError(f"{address!r} is not the address of a head: give HOST:PORT")
-
-
-def _resolved(host: str) -> str:
-    try:
-        ip = socket.gethostbyname(host)
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{host!r} has no IPv4 address: {error}") from None
-    if ip == "0.0.0.0":
-        raise InputError("0.0.0.0 is no address at which other nodes could reach this one: give its own")
-    return ip
 
 
 def _require_free(ip: str, port: int) -> None:

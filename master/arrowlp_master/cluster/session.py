@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from importlib import import_module
 
 from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.driver import connected, require_reachable
@@ -67,7 +68,7 @@ def ray_session(address: str | None = None, cpus: int | None = None, preload: Se
 
 
 def _open(stack: ExitStack, address: str | None, cpus: int | None, preload: Sequence[str]) -> Session:
-    if "ray" in sys.modules and _is_connected():
+    if is_connected():
         return _describe_connection()
     if address is not None:
         stack.enter_context(connected(address))
@@ -82,10 +83,8 @@ def _open(stack: ExitStack, address: str | None, cpus: int | None, preload: Sequ
     return Session(address, private.cpus, private.credentials)
 
 
-def _is_connected() -> bool:
-    import ray
-
-    return bool(ray.is_initialized())
+def is_connected() -> bool:
+    return "ray" in sys.modules and bool(import_module("ray").is_initialized())
 
 
 def _describe_connection(address: str | None = None) -> Session:

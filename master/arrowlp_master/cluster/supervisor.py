@@ -13,6 +13,7 @@ from contextlib import suppress
 import psutil
 
 from arrowlp_master.cluster.importing import import_ray
+from arrowlp_master.cluster.surroundings import allocated_memory
 
 _PR_SET_CHILD_SUBREAPER = 36
 
@@ -51,7 +52,16 @@ def _start(folder: str, cpus: int, manner: str, preload: list[str]) -> str:
     if manner == "fast_start" and fast_start.is_supported():
         return fast_start.start(folder, cpus, preload)
     gc.enable()
-    ray.init("local", num_cpus=cpus, num_gpus=0, include_dashboard=False, _temp_dir=folder)
+    memory = allocated_memory()
+    ray.init(
+        "local",
+        num_cpus=cpus,
+        num_gpus=0,
+        include_dashboard=False,
+        object_store_memory=memory.get("object_store_memory"),
+        _memory=memory.get("memory"),
+        _temp_dir=folder,
+    )
     return str(ray.get_runtime_context().gcs_address)
 
 

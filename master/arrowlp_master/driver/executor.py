@@ -3,36 +3,50 @@
 import warnings
 from contextlib import ExitStack
 
-from arrowlp_core.errors import ModelWarning
+from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.options import Options
 from arrowlp_master.actors.actor_group import ActorGroup
-from arrowlp_master.cluster import default_workers, ray_session
+from arrowlp_master.cluster import Session, default_workers, named_cluster, ray_session
+from arrowlp_master.cluster.capacity import free_cpus
+from arrowlp_master.cluster.session import is_connected
 from arrowlp_workers.deadline import Deadline
 
 # Below these sizes an LP is solved in less time than Ray's start would save.
 RAY_NONZEROS = 500_000
 RAY_FILE_BYTES = 25_000_000
+# Each pending actor costs Ray's head memory, and the master a look in every round.
+MOST_PENDING = 1000
 
 
 def wants_ray(options: Options, large: bool) -> bool:
-    if options.executor != "auto" or options.address is not None:
+    if options.executor != "auto" or options.address is not None or named_cluster():
         return options.executor != "inline"
     return large and (options.workers or default_workers()) > 1
 
 
 def start_actors(stack: ExitStack, options: Options, compiled: bool) -> ActorGroup:
-    own_cpus = None if options.address else options.workers or default_workers()
-    preload = ["arrowlp_workers.simplex.compiling"] if compiled else []
-    session = stack.enter_context(ray_session(options.address, own_cpus, preload))
-    available = max(1, int(session.cpus))
-    if options.workers and options.workers > available:
-        message = f"the cluster has {available} CPUs, so {available} workers run instead of {options.workers}"
+    """By default one for each free CPU. Workers beyond those stay pending, where an autoscaler sees them."""
+    session = _enter_session(stack, options, ["arrowlp_workers.simplex.compiling"] if compiled else [])
+    workers = options.workers or max(1, free_cpus(session.cpus))
+    if workers > session.cpus + MOST_PENDING:
+        workers = session.cpus + MOST_PENDING
+        message = f"the cluster has {session.cpus} CPUs, so it is asked for {workers} workers, not {options.workers}"
         warnings.warn(message, ModelWarning, stacklevel=2)
-    actors = ActorGroup(min(options.workers or available, available))
+    actors = ActorGroup(workers)
     stack.callback(actors.close)
     if compiled:
         actors.warm_up()
     return actors
+
+
+def _enter_session(stack: ExitStack, options: Options, preload: list[str]) -> Session:
+    named = None if options.address is not None or is_connected() else named_cluster()
+    try:
+        return stack.enter_context(ray_session(named or options.address, options.workers, preload))
+    except InputError as error:
+        if named is None:
+            raise
+        raise InputError(f"{error}. RAY_ADDRESS names that cluster: set it to local to solve on this machine") from None
 
 
 def wait_for_workers(actors: ActorGroup, deadline: Deadline) -> int:

@@ -3,12 +3,14 @@
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, cast
 
 import ray
 from ray.exceptions import RayError, RayTaskError
 
 from arrowlp_master.pools.liveness import LAST_WORKER_SECONDS, NO_FREE_CPU, PATIENCE_GROWTH, silence_of_actor
+from arrowlp_master.pools.memory import ANSWER_SECONDS, death, held_bytes
 from arrowlp_master.pools.pool import ActorsLost, Meter, Value, WorkerLost
 from arrowlp_workers.actor import Worker
 from arrowlp_workers.deadline import Deadline, Interrupted
@@ -25,7 +27,11 @@ STUCK_SECONDS, STUCK_FACTOR = 600.0, 50.0
 def new_worker(reserve: bool) -> Any:
     """With `reserve` it holds one of the cluster's CPUs, and waits for one."""
     remote: Any = ray.remote
-    return remote(num_cpus=1 if reserve else 0, max_concurrency=3)(Worker).remote()
+    return remote(num_cpus=1 if reserve else 0, max_concurrency=4)(Worker).remote()
+
+
+def _held_bytes(_: Worker) -> int:
+    return held_bytes()
 
 
 class RayPool:
@@ -97,14 +103,24 @@ class RayPool:
         for worker in list(self._workers.values()):
             worker.interrupt.remote()
 
+    def memory(self) -> dict[int, int]:
+        """By seat, the bytes of the workers that answer at once. It may be called during a round."""
+        asked = {worker.__ray_call__.remote(_held_bytes): seat for seat, worker in list(self._workers.items())}
+        sizes = {}
+        for reference in ray.wait(list(asked), num_returns=len(asked), timeout=ANSWER_SECONDS)[0] if asked else ():
+            with suppress(RayError):
+                sizes[asked[reference]] = ray.get(reference)
+        return sizes
+
     def _all_replies(self, pending: dict[int, Any], most_seconds: float = math.inf) -> dict[int, Any]:
         replies, lost = self._replies(pending, most_seconds)
         if not lost:
             return replies
+        before = len(self._workers)
         for seat in lost:
             self._replace(seat)
         self.losses += 1
-        self._await_replacements()
+        self._await_replacements(before)
         fates = ", ".join(f"worker {seat + 1} {fate}" for seat, fate in sorted(lost.items()))
         raise WorkerLost(f"{fates}; the solve goes on with {len(self._workers)} of {self.seats} workers")
 
@@ -122,8 +138,8 @@ class RayPool:
                         replies[seat] = ray.get(reference)
                     except RayTaskError:
                         raise
-                    except RayError:
-                        lost[seat] = "died"
+                    except RayError as error:
+                        lost[seat] = death(error)
                 elif stuck.passed() or silences[seat].exceeds(self._patience):
                     lost[seat] = "stopped answering"
                     self._patience *= PATIENCE_GROWTH
@@ -132,9 +148,9 @@ class RayPool:
                 del pending[seat]
         return replies, lost
 
-    def _await_replacements(self) -> None:
+    def _await_replacements(self, before: int) -> None:
         short, long = Deadline(REPLACEMENT_SECONDS), Deadline(LAST_WORKER_SECONDS)
-        while self._starting and not self._deadline.passed() and not (self._workers and short.passed()):
+        while len(self._workers) < before and not self._deadline.passed() and not (self._workers and short.passed()):
             if long.passed():
                 raise ActorsLost(NO_FREE_CPU)
             self.wait_for_workers(0.1)

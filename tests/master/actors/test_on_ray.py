@@ -1,5 +1,6 @@
 """Real actors, killed and stopped by signals. The signals are sent from within the master, so no moment is missed."""
 
+import math
 import os
 import signal
 import socket
@@ -15,6 +16,7 @@ from arrowlp import ModelWarning
 from arrowlp_core.options import Options
 from arrowlp_master.actors import actor_group
 from arrowlp_master.actors.actor_group import ActorGroup
+from arrowlp_master.cluster import capacity
 from arrowlp_master.driver import executor, solving
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import ActorsLost
@@ -208,41 +210,60 @@ def test_a_time_limit_that_passes_while_a_worker_hangs(new_actors, monkeypatch):
     assert (result.status, result.x) == ("time_limit", None)
 
 
-def test_more_workers_than_the_cluster_has(ray_cluster, monkeypatch):
-    monkeypatch.setattr(executor, "ActorGroup", lambda workers: ActorGroup(asked.append(workers) or 1))
-    asked = []
-    with pytest.warns(ModelWarning, match="has 8 CPUs, so 8 workers run instead of 50"):
-        assert_proven(MODEL, arrowlp.solve(MODEL, workers=50, executor="ray"))
-    assert asked == [8]
+def pending_workers():
+    from ray._private.state import actors
+
+    return sum(actor["State"] == "PENDING_CREATION" for actor in actors().values())
 
 
-def test_more_workers_than_the_cluster_has_free(ray_cluster, monkeypatch):
+@pytest.fixture
+def occupy(ray_cluster):
+    """Takes CPUs, as another user of the cluster would."""
     import ray
 
     @ray.remote
     class Tenant:
         pass
 
-    def occupy(cpus):
+    def take(cpus):
         tenant = Tenant.options(num_cpus=cpus).remote()
         stack.callback(ray.kill, tenant)
         ray.get(tenant.__ray_ready__.remote())
+        until(lambda: ray.available_resources().get("CPU", 0) == ray_cluster.cpus - sum(taken) - cpus)
+        taken.append(cpus)
 
-    monkeypatch.setattr(actor_group, "WORKERS_WAIT_SECONDS", 0.2)
     with ExitStack() as stack:
-        occupy(ray_cluster.cpus - 1)
-        with pytest.warns(ModelWarning) as caught:
-            result = arrowlp.solve(MODEL, workers=3, executor="ray")
-        assert "room for 1 of 3 workers" in str(caught[-1].message)
-        assert result.workers == 1
-        assert_proven(MODEL, result)
+        taken = []
+        yield take
+    until(lambda: ray.available_resources().get("CPU") == ray_cluster.cpus)
 
-        occupy(1)
-        stop = threading.Event()
-        monkeypatch.setattr(actor_group.warnings, "warn", lambda text, *_, **__: "free CPU" in str(text) and stop.set())
-        result = arrowlp.solve(MODEL, executor="ray", workers=1, stop=stop)
-        assert (result.status, result.message) == ("cancelled", "no worker had started")
-        assert arrowlp.solve(MODEL, executor="ray", workers=1, time_limit=0.1).status == "time_limit"
+
+@pytest.mark.filterwarnings("error")
+def test_by_default_a_solve_takes_the_free_cpus_also_straight_after_another(ray_cluster, occupy, monkeypatch):
+    monkeypatch.setattr(capacity, "SETTLING_SECONDS", 1.5)  # for a busy machine
+    occupy(ray_cluster.cpus - 2)
+    assert [arrowlp.solve(MODEL, executor="ray", max_rounds=1).workers for _ in range(2)] == [2, 2]
+
+
+def test_workers_beyond_the_clusters_size_stay_pending_and_hold_up_nothing(ray_cluster, occupy, monkeypatch):
+    monkeypatch.setattr(actor_group, "WORKERS_WAIT_SECONDS", math.inf)
+    occupy(ray_cluster.cpus - 1)
+    pending = set()
+    with pytest.warns(ModelWarning, match="room for 1 of 12 workers"):
+        result = arrowlp.solve(MODEL, workers=12, executor="ray", on_round=lambda _: pending.add(pending_workers()))
+    assert (result.workers, pending) == (1, {11})
+    assert_proven(MODEL, result)
+    until(lambda: not pending_workers())
+
+
+def test_a_cluster_with_no_free_cpu_is_waited_for_until_a_limit(ray_cluster, occupy, monkeypatch):
+    monkeypatch.setattr(actor_group, "WORKERS_WAIT_SECONDS", 0.2)
+    occupy(ray_cluster.cpus)
+    stop = threading.Event()
+    monkeypatch.setattr(actor_group.warnings, "warn", lambda text, *_, **__: "free CPU" in str(text) and stop.set())
+    result = arrowlp.solve(MODEL, executor="ray", stop=stop)
+    assert (result.status, result.message) == ("cancelled", "no worker had started")
+    assert arrowlp.solve(MODEL, executor="ray", workers=1, time_limit=0.1).status == "time_limit"
 
 
 def test_the_command_tells_of_a_fault(ray_cluster, tmp_path, monkeypatch):
