@@ -32,7 +32,8 @@ class Served:
     With "--max-running", "0" no Ray starts, and jobs stay queued. It can be started again, on the same port.
     """
 
-    def __init__(self, folder, *flags, tokens="", prefix=()):
+    def __init__(self, folder, *flags, tokens="", prefix=(), environment=None):
+        self.environment = environment or {}
         self.folder, self.flags, self.tokens, self.prefix = Path(folder), list(flags), tokens, list(prefix)
         self.port, self.process = 0, None
         self.token = tokens.split(",")[0].partition(":")[2] or None
@@ -46,10 +47,11 @@ class Served:
     def start(self):
         environment = {name: value for name, value in os.environ.items() if not name.startswith("ARROWLP_")}
         command = [sys.executable, "-m", "arrowlp", "serve", "--port", str(self.port), "--data-dir", str(self.folder)]
+        # The long patience is for `held`.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
             [*self.prefix, *command, "--workers", "2", *self.flags],
-            env=environment | {"ARROWLP_TOKENS": self.tokens, "ARROWLP_PATIENCE": "600"},  # for `held`
+            env=environment | {"ARROWLP_TOKENS": self.tokens, "ARROWLP_PATIENCE": "600"} | self.environment,
             stdin=subprocess.DEVNULL,
             stdout=self._log,
             stderr=self._log,

@@ -36,6 +36,17 @@ groups:
           summary: "Three or more workers were lost in 15 minutes"
           description: "Look for a node that is short of memory, or that keeps leaving the cluster."
 
+      - alert: ArrowlpDiskFilling
+        expr: >-
+          arrowlp_disk_free_bytes < 2 * arrowlp_disk_min_free_bytes
+          or predict_linear(arrowlp_disk_free_bytes[1h], 4 * 3600) < arrowlp_disk_min_free_bytes
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} will soon refuse jobs for want of disk space"
+          description: "Enlarge the volume, or set --retention and --max-stored."
+
       - alert: ArrowlpDown
         expr: up{job="arrowlp"} == 0
         for: 2m

@@ -13,6 +13,7 @@ from arrowlp_service.scheduling.scheduler import Scheduler
 from arrowlp_service.settings import Settings
 from arrowlp_service.storage.jobs import Jobs
 from arrowlp_service.storage.lifecycle import MOST_SERVICE_CRASHES, Change
+from arrowlp_service.storage.room import Room
 from arrowlp_service.storage.store import Store
 
 log = logging.getLogger(__name__)
@@ -23,6 +24,7 @@ SWEEP_SECONDS = 60
 class Service:
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings, self.jobs, self.file_tasks = settings, Jobs(store), FileTasks()
+        self.room = Room(self.jobs, settings)
         self.exports = Exports(self.file_tasks)
         self.streams = Streams(self.jobs, self.exports, settings.max_streams)
         self.scheduler = Scheduler(self.jobs, settings)
@@ -30,6 +32,7 @@ class Service:
     async def recover(self) -> None:
         """Queue again the jobs that were running when the last service on this store was killed."""
         try:
+            await self.jobs.measure_older_jobs()
             for job in self.jobs.running():
                 await self.jobs.change(job.id, _after_crash)
         except sqlite3.OperationalError as error:

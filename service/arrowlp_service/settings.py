@@ -30,6 +30,11 @@ def _size(text: str) -> int:
     return math.ceil(_quantity(text, _BYTE_UNITS, "a size such as 500MB or 2GiB"))
 
 
+def size_text(size: int) -> str:
+    power = min(4, max(size.bit_length() - 1, 0) // 10)
+    return f"{size / 1024**power:.4g} {('bytes', 'KiB', 'MiB', 'GiB', 'TiB')[power]}"
+
+
 def _duration(text: str) -> float:
     return _quantity(text, _TIME_UNITS, "a time such as 90s, 15m, 12h or 30d")
 
@@ -68,7 +73,7 @@ class Settings:
     host: str = _setting("127.0.0.1", _filled, "HOST", f"where to listen; beyond loopback it needs {TOKENS_VARIABLE}")
     port: int = _setting("8000", _whole(0, 65535), "PORT", "the port, or 0 for any free one")
     data_dir: Path = _setting("arrowlp-data", _folder, "DIR", "where jobs are kept")  # noqa: RUF009
-    address: str | None = _setting(None, str, "RAY", "a running Ray cluster (default: start one on loopback)")
+    address: str | None = _setting(None, str, "RAY", "a running Ray cluster (default: RAY_ADDRESS, or its own)")
     workers: int | None = _setting(None, _whole(1), "N", "the most workers of one job (default: the cluster's CPUs)")
     max_running: int = _setting("3", _whole(0), "N", "jobs that run at once; 0 only queues them")
     max_upload: int = _setting("2GiB", _size, "SIZE", "the size of one upload")
@@ -78,9 +83,14 @@ class Settings:
     max_queued: int = _setting("1000", _whole(1), "N", "queued jobs of one owner")
     max_streams: int = _setting("200", _whole(1), "N", "open event streams of one owner")
     max_job_time: float = _setting("24h", _duration, "TIME", "the time that a job may run")
+    max_job_memory: int | None = _setting(None, _size, "SIZE", "the memory that a job may hold (default: no limit)")
+    max_stored: int | None = _setting(None, _size, "SIZE", "the disk quota of one owner (default: no limit)")
+    min_free: int | None = _setting(
+        None, _size, "SIZE", "free disk space that new jobs must leave (default: a twentieth of the disk, up to 2GiB)"
+    )
     max_tries: int = _setting("3", _whole(1), "N", "how often a job may lose its master before it fails")
     retention: float | None = _setting(None, _duration, "TIME", "remove a job this long after its end (default: never)")
-    drain_time: float = _setting("5s", _wait, "TIME", "how long running jobs may go on after SIGTERM")
+    drain_time: float = _setting("5s", _wait, "TIME", "how long running jobs may go on after SIGTERM or SIGHUP")
     tokens: Mapping[str, str] = field(default_factory=dict, repr=False)
     """Each token's owner. It has no flag, because a command line is public."""
 

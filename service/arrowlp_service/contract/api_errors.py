@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from arrowlp_service.settings import variable
+from arrowlp_service.settings import size_text, variable
 
 
 class ApiError(Exception):
@@ -21,6 +21,17 @@ def past_limit(status: int, what: str, limit: str, value: float, unit: str) -> A
 
 def past_job_time(seconds: float) -> ApiError:
     return past_limit(413, "a job may not run that long", "max_job_time", seconds, "seconds")
+
+
+def past_job_memory(held: int, limit: int) -> ApiError:
+    what = f"the job was ended when it held {size_text(held)} of memory, and a job may hold {size_text(limit)}"
+    return past_limit(413, what, "max_job_memory", limit, "bytes")
+
+
+def past_quota(stored: int, arriving: int, quota: int) -> ApiError:
+    more = f", and {size_text(arriving)} more would not fit" if arriving else ""
+    what = f"your jobs take {size_text(stored)} of your disk quota of {size_text(quota)}{more}"
+    return past_limit(413, what + " until you delete some" * (arriving <= quota), "max_stored", quota, "bytes")
 
 
 def disk_full() -> ApiError:

@@ -15,7 +15,9 @@ Format = Literal["json", "npz", "sol"]
 Count = Annotated[int, Field(ge=1, lt=2**31)]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Name = Annotated[str, Field(max_length=1000)]
 READING_OPTIONS = {"relax", "scenarios", "seed"}
+MOST_CHANGES = 1000
 
 
 class Strict(BaseModel):
@@ -47,6 +49,22 @@ class JobOptions(Strict):
     @model_validator(mode="after")
     def _suits_the_solver(self) -> Self:
         self.for_solver()
+        return self
+
+
+class Changes(Strict):
+    """New costs and bounds, by the name of their column or row. A null is no bound."""
+
+    cost: dict[Name, float] = {}
+    col_lower: dict[Name, float | None] = {}
+    col_upper: dict[Name, float | None] = {}
+    row_lower: dict[Name, float | None] = {}
+    row_upper: dict[Name, float | None] = {}
+
+    @model_validator(mode="after")
+    def _are_few(self) -> Self:
+        if sum(len(values) for _, values in self) > MOST_CHANGES:
+            raise ValueError(f"a job may have {MOST_CHANGES:,} changes at most. For more, submit the changed model")
         return self
 
 
@@ -125,12 +143,15 @@ class Job(BaseModel):
     owner: str
     name: str
     options: JobOptions
+    parent: str | None = Field(default=None, description="The job that this one runs again")
+    changes: Changes | None = Field(default=None, description="All that differs from the model as it was sent")
     created_at: datetime
     started_at: datetime | None = Field(default=None, description="Of the first attempt")
     ended_at: datetime | None = None
     attempts: int = 0
     cancel_requested: bool = False
-    warnings: list[str] = Field(default=[], description="What the reader noticed")
+    warnings: list[str] = Field(default=[], description="What the reader or the solver noticed")
+    peak_memory: int | None = Field(default=None, description="The most bytes that the job was seen to hold")
     faults: list[Fault] = Field(default=[], description="The latest 50")
     model: ModelSize | None = Field(default=None, description="Known once the model is read")
     structure: Structure | None = None
@@ -154,6 +175,30 @@ class NamedValue(BaseModel):
 class NamedValues(BaseModel):
     total: int
     entries: list[NamedValue] = Field(description="In the model's order; of more than 1,000, the largest in size")
+
+
+class Search(BaseModel):
+    name: str = Field(default="", max_length=1000, description="Words that a name must all hold, in any case")
+    kind: Literal["column", "row"] | None = None
+    other: str | None = Field(
+        default=None, description="A job with the same names: give only the values and prices that differ from its"
+    )
+    limit: int = Field(default=50, ge=1, le=1000)
+    offset: int = Field(default=0, ge=0, lt=2**53)
+
+
+class Entry(BaseModel):
+    kind: Literal["column", "row"]
+    name: str
+    value: float | None = Field(description="A column's value, or a row's activity")
+    dual: float | None = Field(description="A column's reduced cost, or a row's price")
+    other_value: float | None = None
+    other_dual: float | None = None
+
+
+class Entries(BaseModel):
+    total: int = Field(description="Of all pages")
+    entries: list[Entry] = Field(description="Columns, then rows; with `other`, the largest difference first")
 
 
 class BlockTime(BaseModel):
@@ -201,6 +246,8 @@ class Limits(BaseModel):
     max_queued: int
     max_streams: int
     max_job_time: float
+    max_job_memory: int | None
+    max_stored: int | None
     retention: float | None
 
 
@@ -210,7 +257,10 @@ class ServiceInfo(BaseModel):
     tokens: bool = Field(description="Whether the service asks for tokens")
     ready: bool
     jobs: dict[State, int] = Field(description="The owner's, by state")
+    stored: int | None = Field(description="The bytes that the owner's jobs take, where there is a quota")
     limits: Limits
+    methods: list[str]
+    defaults: JobOptions
     examples: list[ExampleInfo]
 
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from arrowlp_core.examples import EXAMPLES
 from arrowlp_service.contract.api_errors import invalid, past_limit
-from arrowlp_service.contract.schemas import Count, JobOptions, Seed, Strict
+from arrowlp_service.contract.schemas import Changes, Count, JobOptions, Seed, Strict
 
 NAME_LENGTH = 200
 JSON_FILE = "submission.json"
@@ -115,6 +115,16 @@ class Submission(Strict):
         return self
 
 
+class Rerun(Strict):
+    """What is to differ from the earlier job."""
+
+    options: JobOptions = Field(
+        default=JobOptions(), description="Those left out stay, but `warm_start` is the earlier job unless it is given"
+    )
+    changes: Changes = Field(default=Changes(), description="On top of the earlier job's")
+    name: str = Field(default="", max_length=NAME_LENGTH)
+
+
 class Source(BaseModel):
     """Where in its folder a job's model is."""
 
@@ -125,6 +135,13 @@ class Source(BaseModel):
     """For each part, the name that the client gave. It serves in messages only."""
     has_result: bool = False
     """Whether a result to start from came with the model."""
+    upload: str | None = None
+    """The job that the model came with, if that is another. The two share its files."""
+
+    @property
+    def model_files(self) -> list[str]:
+        named = [name for part, name in self.files.items() if part != "warm_start"]
+        return [JSON_FILE] if self.kind == "json" else named
 
 
 class Intake(BaseModel):
@@ -134,6 +151,8 @@ class Intake(BaseModel):
     options: JobOptions
     source: Source
     fingerprint: str = ""
+    parent: str | None = None
+    changes: Changes | None = None
 
 
 def check_submission(text: bytes, max_depth: int) -> Intake:

@@ -1,6 +1,7 @@
 """A stored solution in the form that a client asks for."""
 
 import asyncio
+import contextlib
 import io
 import os
 import weakref
@@ -12,12 +13,16 @@ from typing import BinaryIO
 import numpy as np
 
 from arrowlp_core.results.result import Status
+from arrowlp_service.contract.schemas import Entries, Search
 from arrowlp_service.processes.file_tasks import FileTasks
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.conversion import convert
+from arrowlp_service.storage.search import search
 
 SMALL_BYTES = 2 << 20
 CHUNK_BYTES = 1 << 20
+KEPT_SECONDS = 600
+"""A converted file serves further readers for so long. It counts against no quota."""
 
 
 class Exports:
@@ -43,6 +48,13 @@ class Exports:
                     except FileNotFoundError:
                         stored.seek(0)
                         await self._file_tasks.run(stored, "convert", str(path), status, format)
+                        asyncio.get_running_loop().call_later(KEPT_SECONDS, lambda: path.unlink(missing_ok=True))
+
+    async def search(self, path: Path, query: Search, other: Path | None) -> Entries:
+        with path.open("rb", buffering=0) as stored, other.open("rb") if other else contextlib.nullcontext() as beside:
+            if max(_peek(file)[1] for file in (stored, beside) if file) <= SMALL_BYTES:
+                return await asyncio.to_thread(search, stored, query, beside)
+            return Entries(**await self._file_tasks.run(stored, "search", query.model_dump_json(), str(other or "")))
 
 
 async def chunks(file: BinaryIO) -> AsyncIterator[bytes]:

@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from arrowlp_service.contract.api_errors import ApiError
 from arrowlp_service.contract.schemas import ProblemDetails
-from arrowlp_service.contract.submissions import Submission
+from arrowlp_service.contract.submissions import Rerun, Submission
 from arrowlp_service.dashboard.routes import router as dashboard
 from arrowlp_service.http import errors, metrics
 from arrowlp_service.http.access import require_local
@@ -34,7 +34,7 @@ def create_app(service: Service) -> FastAPI:
     errors.install(app)
     for routes in (jobs, results, status):
         app.include_router(routes.router)
-    metrics.install(app, service.jobs)
+    metrics.install(app, service.jobs, service.room)
     app.include_router(dashboard)
     app.add_middleware(_Guard, local_only=not service.settings.tokens)
     _complete_openapi(app)
@@ -47,7 +47,7 @@ def _complete_openapi(app: FastAPI) -> None:
 
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
-            unseen = [(Submission, "validation"), (ProblemDetails, "validation")]
+            unseen = [(shape, "validation") for shape in (Submission, Rerun, ProblemDetails)]
             _, added = models_json_schema(unseen, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
             document = generate()
             document["components"]["schemas"].update(added["$defs"])

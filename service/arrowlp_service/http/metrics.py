@@ -18,6 +18,7 @@ from arrowlp_service.contract.schemas import Job, Round
 from arrowlp_service.http.access import Owner
 from arrowlp_service.storage.jobs import Jobs
 from arrowlp_service.storage.lifecycle import Change
+from arrowlp_service.storage.room import Disk, Room
 
 SCRAPER = "prometheus"
 """The owner who sees the series of everybody's jobs. Bounds are private, so any other sees only those of their own."""
@@ -35,9 +36,14 @@ _OF_A_RUNNING_JOB: dict[str, tuple[str, Callable[[Job, Round], float | None]]] =
     "rounds": ("Rounds so far", lambda _, last: last.round),
     "round_seconds": ("The time of the latest round", lambda _, last: last.block_seconds + last.master_seconds),
 }
+_OF_THE_DISK = {
+    "size": "The size of the data folder's disk",
+    "free": "Its free space",
+    "min_free": "The free space below which new jobs are refused",
+}
 
 
-def install(app: FastAPI, jobs: Jobs) -> None:
+def install(app: FastAPI, jobs: Jobs, room: Room) -> None:
     """Add the route, and count the app's requests and the jobs' events from now on."""
     totals = Totals()
     jobs.listeners.append(totals.record)
@@ -46,7 +52,7 @@ def install(app: FastAPI, jobs: Jobs) -> None:
     @app.get("/metrics", tags=["service"], response_class=Response, responses={200: {"content": {"text/plain": {}}}})
     async def metrics(owner: Owner) -> Response:
         """For Prometheus. The token of the owner `prometheus` sees every running job, and any other its owner's."""
-        return Response(generate_latest(Scrape(jobs, totals, owner)), media_type=CONTENT_TYPE)
+        return Response(generate_latest(Scrape(jobs, room.disk(), totals, owner)), media_type=CONTENT_TYPE)
 
 
 class Totals:
@@ -104,6 +110,7 @@ def _is_first_start(state: dict[str, object]) -> bool:
 @dataclass(frozen=True)
 class Scrape:
     jobs: Jobs
+    disk: Disk
     totals: Totals
     owner: str
 
@@ -122,6 +129,8 @@ class Scrape:
         oldest = [self.jobs.get(*head).created_at for head in self.jobs.heads_of_queues([])[:1]]
         age = (datetime.now(UTC) - oldest[0]).total_seconds() if oldest else 0.0
         yield GaugeMetricFamily("arrowlp_queue_oldest_seconds", "The age of the oldest queued job", age)
+        for name, meaning in _OF_THE_DISK.items():
+            yield GaugeMetricFamily(f"arrowlp_disk_{name}_bytes", meaning, getattr(self.disk, name))
 
     def _of_running_jobs(self) -> Iterator[Metric]:
         visible = [job for job in self.jobs.running() if self.owner in (SCRAPER, job.owner)]

@@ -32,7 +32,7 @@ class _Server(uvicorn.Server):
 
 
 def serve(settings: Settings) -> None:
-    """Returns once SIGTERM or SIGINT has drained the service."""
+    """Returns once SIGTERM, SIGINT or SIGHUP has drained the service."""
     _allow_many_streams()
     with contextlib.closing(Store(settings.data_dir)) as store, _listen(settings) as listener:
         asyncio.run(_serve(Service(settings, store), listener))
@@ -40,8 +40,9 @@ def serve(settings: Settings) -> None:
 
 async def _serve(service: Service, listener: socket.socket) -> None:
     stop = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
     # No access log: it would keep a token that a client has put into a URL by mistake.
     config = uvicorn.Config(
         create_app(service),

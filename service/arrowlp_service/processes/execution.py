@@ -39,6 +39,7 @@ class Execution:
         self.spec, self._send, self._best = spec, send, spec.best
         self._stop, self._pausing, self._disk_was_full = threading.Event(), False, False
         self._warnings: list[warnings.WarningMessage] = []
+        self._told: list[str] = []
 
     def stop(self, pause: bool) -> None:
         """A paused job will run again, so its pair keeps the status "running"."""
@@ -67,13 +68,15 @@ class Execution:
             result = solve(
                 lambda: load_model(spec), options, monitor, actors, warm_start=earlier, checkpoint=self._checkpoint()
             )
+        if self._noticed() != self._told:
+            self._send({"kind": "warnings", "warnings": self._noticed()})
         if result.status == "cancelled" and self._pausing:
             self._offer(dataclasses.replace(result, status="running"))
             return {"kind": "paused"}
         if result.status == "time_limit" and options.time_limit != spec.options.time_limit:
             result.message = past_job_time(spec.max_job_time).detail
         result = self._with_best_pair(result)
-        while not self._publish(result):
+        while not (self._publish(result) or self._publish_in_freed_room(result)):
             if self._stop.wait(DISK_RETRY_SECONDS):
                 return {"kind": "paused"}
         return {"kind": "finished", "status": result.status}
@@ -91,16 +94,20 @@ class Execution:
         shown: Model = task.planned if task.arrow else model
         with contextlib.suppress(OSError), atomic_write(folders.picture_file(self.spec.folder)) as file:
             file.write(orjson.dumps(arrow_picture(shown).as_dict()))
-        noticed = [str(entry.message) for entry in self._warnings if issubclass(entry.category, ModelWarning)]
+        self._told = self._noticed()
         size = {"rows": model.num_rows, "columns": model.num_cols, "nonzeros": model.nonzeros}
         self._send(
             {
                 "kind": "model",
                 "model": size | {"maximize": model.maximize},
                 "structure": plain(prepared.label(Result("running")).structure),
-                "warnings": [in_clients_terms(text, self.spec) for text in noticed[:KEPT_WARNINGS]],
+                "warnings": self._told,
             }
         )
+
+    def _noticed(self) -> list[str]:
+        noticed = [str(entry.message) for entry in self._warnings if issubclass(entry.category, ModelWarning)]
+        return [in_clients_terms(text, self.spec) for text in noticed[:KEPT_WARNINGS]]
 
     def _offer(self, result: Result) -> None:
         if worst_error(result) < worst_error(self._best):
@@ -112,6 +119,14 @@ class Execution:
             return result
         best = read_result(folders.solution_file(self.spec.folder, self._best.number))
         return dataclasses.replace(best, **{name: getattr(result, name) for name in _OF_THE_RUN})
+
+    def _publish_in_freed_room(self, result: Result) -> bool:
+        """A job's last result is worth more than its earlier pairs, and is what the reserve is for."""
+        if not self._disk_was_full:
+            return False
+        folders.make_room(self.spec.folder, self._best.number if self._best else 0)
+        self.spec.reserve.unlink(missing_ok=True)
+        return self._publish(result)
 
     def _publish(self, result: Result) -> bool:
         """False if the pair could not be kept."""

@@ -1,6 +1,7 @@
 """Work on a large file, done in a process that lives for it alone. The file is its standard input."""
 
 import asyncio
+import contextlib
 import sys
 from pathlib import Path
 from typing import BinaryIO
@@ -35,6 +36,8 @@ def _do(task: str, *arguments: str) -> Message:
         from arrowlp_service.contract.submissions import check_submission
 
         return {"intake": check_submission(sys.stdin.buffer.read(), int(arguments[0])).model_dump_json()}
+    if task == "search":
+        return _search(*arguments)
     from arrowlp_core.files.atomic import atomic_write
     from arrowlp_service.storage.conversion import convert
 
@@ -47,6 +50,17 @@ def _do(task: str, *arguments: str) -> Message:
     except OSError as error:
         raise disk_full() if is_disk_full(error) else error from None
     return {}
+
+
+def _search(query: str, other: str) -> Message:
+    from arrowlp_service.contract.schemas import Search
+    from arrowlp_service.storage.search import search
+
+    try:
+        with open(other, "rb") if other else contextlib.nullcontext() as beside:
+            return search(sys.stdin.buffer, Search.model_validate_json(query), beside).model_dump()
+    except FileNotFoundError:
+        raise ApiError(409, "other: that job's solution has just been replaced or deleted") from None
 
 
 if __name__ == "__main__":

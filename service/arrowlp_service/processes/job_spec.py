@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from arrowlp_service.contract.schemas import JobOptions, Solution
+from arrowlp_service.contract.schemas import Changes, JobOptions, Solution
 from arrowlp_service.contract.submissions import Source
 
 
@@ -12,6 +12,9 @@ class JobSpec(BaseModel):
     folder: Path
     source: Source
     options: JobOptions
+    changes: Changes | None
+    reserve: Path
+    """A file that only holds room on the disk."""
     workers: int
     max_unpacked: int
     max_job_time: float

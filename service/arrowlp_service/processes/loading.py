@@ -16,6 +16,7 @@ from arrowlp_core.results.result import Result
 from arrowlp_service.contract.schemas import READING_OPTIONS
 from arrowlp_service.contract.submissions import JSON_FILE, Arrays, Submission, without_mark
 from arrowlp_service.processes.job_spec import JobSpec
+from arrowlp_service.processes.what_if import changed
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.reports import valid_text
 
@@ -23,6 +24,10 @@ LONGEST_MESSAGE = 2000
 
 
 def load_model(spec: JobSpec) -> Model:
+    return changed(_as_sent(spec), spec.changes.model_dump() if spec.changes else {})
+
+
+def _as_sent(spec: JobSpec) -> Model:
     if spec.source.kind == "json":
         submission = _submission(spec)
         if submission.problem:

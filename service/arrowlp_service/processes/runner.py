@@ -6,6 +6,7 @@ import queue
 import sys
 import threading
 import traceback
+from pathlib import Path
 
 import orjson
 import psutil
@@ -18,21 +19,29 @@ from arrowlp_master.driver.solving import solve
 from arrowlp_master.pools.pool import ActorsLost
 from arrowlp_service.processes.children import Message, Send, attach
 from arrowlp_service.processes.execution import Execution
+from arrowlp_service.processes.gauge import ActorGauge
 from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.processes.loading import in_clients_terms
 
 # A large job leaves its processes large. Past this growth the runner makes way for a fresh one.
 RETIRING_GROWTH_BYTES = 200 << 20
+RETIRING_ACTOR_BYTES = 1 << 30
 
 
 class Runner:
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, send: Send) -> None:
+        self._send = send
         self._actors: ActorGroup | None = _new_actors(workers)
         solve(examples.make("stochastic", 2), actors=self._actors)  # loads what the first job would wait for
 
     def run(self, execution: Execution) -> Message:
         try:
-            return execution.run(self._actors_of(execution.spec.workers))
+            actors = self._actors_of(execution.spec.workers)
+            with ActorGauge(actors, self._send) as gauge:
+                ending = execution.run(actors)
+            if gauge.peak > RETIRING_ACTOR_BYTES:
+                self._dismiss_actors()
+            return ending
         except InputError as error:
             return {"kind": "failed", "reason": in_clients_terms(str(error), execution.spec)}
         except Exception as error:
@@ -84,10 +93,12 @@ def _listen(send: Send, executions: queue.SimpleQueue[Execution]) -> None:
 
 def main(address: str, workers: str) -> None:
     send = attach()
+    with contextlib.suppress(OSError):  # as Ray's actors do: short of memory, Linux then kills a job, not the service
+        Path("/proc/self/oom_score_adj").write_text("1000")
     executions: queue.SimpleQueue[Execution] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(send, executions), daemon=True).start()
     with ray_session(address):
-        runner, process = Runner(int(workers)), psutil.Process()
+        runner, process = Runner(int(workers), send), psutil.Process()
         most_bytes = process.memory_info().rss + RETIRING_GROWTH_BYTES
         send({"kind": "ready"})
         while True:

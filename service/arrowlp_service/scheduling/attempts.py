@@ -3,15 +3,17 @@
 import asyncio
 import functools
 import logging
+import math
 import sqlite3
 from collections.abc import Callable
 from typing import Literal
 
-from arrowlp_service.contract.api_errors import past_job_time
+from arrowlp_service.contract.api_errors import past_job_memory, past_job_time, past_quota
 from arrowlp_service.contract.schemas import Job, ModelSize, Solution, Structure
 from arrowlp_service.contract.submissions import Source
 from arrowlp_service.processes.children import Child, Message
 from arrowlp_service.processes.job_spec import JobSpec
+from arrowlp_service.scheduling.memory import JobMemory
 from arrowlp_service.settings import Settings
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.jobs import Jobs
@@ -19,13 +21,16 @@ from arrowlp_service.storage.lifecycle import MOST_SERVICE_CRASHES, Change
 
 log = logging.getLogger(__name__)
 
-Halt = Literal["cancel", "pause", "time", "ray"]
+Halt = Literal["cancel", "pause", "time", "memory", "ray"]
 # A reader cannot be interrupted, and has nothing to keep. A solve has a pair to recover and to write.
 READING_GRACE_SECONDS = 1.0
 SOLVING_GRACE_SECONDS = 60.0
 PAUSING_GRACE_SECONDS = 10.0
 STORE_RETRY_SECONDS = 1.0
-DISK_FULL = "the service's disk is full, so a solution could not be kept. The job ends once there is room for it"
+MEMORY_POLL_SECONDS = 0.1
+DISK_FULL = (
+    "the service's disk is full, so a solution could not be kept. The job ends once there is room, or is cancelled"
+)
 
 
 class Attempt:
@@ -34,6 +39,7 @@ class Attempt:
         self._jobs, self._settings, self._folder = jobs, settings, jobs.store.job_folder(job_id)
         self._halted: Halt | None = None
         self._solving, self._news = False, asyncio.Event()
+        self._memory = JobMemory(runner.process.pid)
         self._timers: list[asyncio.TimerHandle] = []
 
     def halt(self, reason: Halt) -> None:
@@ -42,7 +48,7 @@ class Attempt:
         self._news.set()
         if reason in ("cancel", "pause"):
             self.runner.send({"pause": self._halted == "pause"})
-        elif reason == "ray":
+        elif reason in ("ray", "memory"):
             self.runner.kill()
         grace = PAUSING_GRACE_SECONDS if reason == "pause" else SOLVING_GRACE_SECONDS
         self._later(grace if self._solving else READING_GRACE_SECONDS, self.runner.kill)
@@ -52,6 +58,7 @@ class Attempt:
         self._news.set()
 
     async def run(self, cpus: int) -> None:
+        watching = asyncio.create_task(self._watch_memory())
         try:
             await self._run(cpus)
         except Exception:  # no one job may end the service
@@ -59,6 +66,7 @@ class Attempt:
             self.runner.kill()
             await self._record(lambda change: change.fail("the service failed on this job. Its log says why"))
         finally:
+            watching.cancel()
             for timer in self._timers:
                 timer.cancel()
 
@@ -68,21 +76,35 @@ class Attempt:
         if job is None or source is None or job.state != "running":
             return
         if self._halted:
-            await self._record(Change.requeue)
+            await self._record(self._put_back)
+            return
+        # Queued jobs with small models and large solutions would otherwise get round the quota.
+        quota = self._settings.max_stored
+        if quota and job.attempts == 1 and (stored := self._jobs.stored_bytes(self.owner)) > quota:
+            await self._record(lambda change: change.fail(past_quota(stored, 0, quota).detail))
             return
         self.runner.send({"spec": self._order(job, source, cpus).model_dump_json()})
         self._later(self._settings.max_job_time, lambda: self.halt("time"))
         if (reason := await self._follow()) is not None:
+            reason = self._memory.explained(reason)
             await self._hear_from_ray()
             await self._record(lambda change: self._lose(change, reason))
         if self._jobs.source(self.job_id) is None:
             await self._jobs.remove_files(self.job_id)  # what the runner wrote while the job was being deleted
+
+    async def _watch_memory(self) -> None:
+        limit = self._settings.max_job_memory or math.inf
+        while self._memory.measure() <= limit:
+            await asyncio.sleep(MEMORY_POLL_SECONDS)
+        self.halt("memory")
 
     def _order(self, job: Job, source: Source, cpus: int) -> JobSpec:
         return JobSpec(
             folder=self._folder,
             source=source,
             options=job.options,
+            changes=job.changes,
+            reserve=self._jobs.store.reserve,
             workers=min(job.options.workers or cpus, cpus),
             max_unpacked=self._settings.max_unpacked,
             max_job_time=self._settings.max_job_time,
@@ -91,7 +113,9 @@ class Attempt:
 
     async def _follow(self) -> str | None:
         """Record the runner's messages up to its last. If the attempt was lost, says how."""
-        while messages := await self.runner.receive():
+        while received := await self.runner.receive():
+            if not (messages := self._worth_recording(received)):
+                continue
             self._solving = self._solving or any(message["kind"] == "model" for message in messages)
             if messages[-1].get("retire"):
                 self.runner.kill()
@@ -102,6 +126,16 @@ class Attempt:
                 return messages[-1]["reason"] if messages[-1]["kind"] == "lost" else None
         return f"the process that ran the job {await self.runner.close()}"
 
+    def _worth_recording(self, messages: list[Message]) -> list[Message]:
+        """On a full disk, rounds must not take the room that the ends of jobs need."""
+        for message in messages:
+            if message["kind"] == "memory":
+                self._memory.actor_bytes = message["bytes"]
+            elif message["kind"] == "fault":
+                message["message"] = self._memory.explained(message["message"])
+        dropped = ("memory", "round") if self._jobs.store.is_cramped() else ("memory",)
+        return [message for message in messages if message["kind"] not in dropped]
+
     async def _hear_from_ray(self) -> None:
         """The loss counts against the job only if Ray is well. The first beat may be older than the loss."""
         for _ in range(2):
@@ -110,6 +144,7 @@ class Attempt:
                 await self._news.wait()
 
     def _apply_all(self, messages: list[Message], change: Change) -> None:
+        self._note_peak(change)
         for message in messages:
             self._apply(change, message)
 
@@ -117,6 +152,8 @@ class Attempt:
         match message["kind"]:
             case "model":
                 change.describe(ModelSize(**message["model"]), Structure(**message["structure"]), message["warnings"])
+            case "warnings":
+                change.warn(message["warnings"])
             case "round":
                 change.add_round(message["round"])
             case "solution":
@@ -130,16 +167,27 @@ class Attempt:
             case "failed":
                 change.fail(message["reason"], bad_input=True)
             case "paused":
-                change.requeue()
+                self._put_back(change)
+
+    def _note_peak(self, change: Change) -> None:
+        change.job.peak_memory = max(change.job.peak_memory or 0, self._memory.peak)
+
+    def _put_back(self, change: Change) -> None:
+        """The store may have had no room to record a request to cancel."""
+        change.job.cancel_requested |= self._halted == "cancel"
+        change.requeue()
 
     def _lose(self, change: Change, reason: str) -> None:
-        if self._halted == "ray":
+        self._note_peak(change)
+        if self._halted == "memory":
+            change.fail(past_job_memory(self._memory.peak, self._settings.max_job_memory or 0).detail)
+        elif self._halted == "ray":
             change.retry("service", "the service lost its Ray", MOST_SERVICE_CRASHES)
         elif self._halted == "time":
             change.job.error = past_job_time(self._settings.max_job_time).detail
             change.finish("time_limit")
         elif self._halted:
-            change.requeue()
+            self._put_back(change)
         else:
             change.retry("master", reason, self._settings.max_tries)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import psutil
 
 from arrowlp_core.errors import InputError
-from arrowlp_master.cluster import Session
+from arrowlp_master.cluster import Session, named_cluster
 from arrowlp_service.processes.children import Child, Message
 from arrowlp_service.settings import Settings
 
@@ -23,7 +23,7 @@ async def keep_ray(settings: Settings, on_change: Callable[[Session | None], Non
     """Runs until cancelled. Only a Ray that cannot be had the first time is an error."""
     had_ray, complaint = False, ""
     while True:
-        holder = await Child.start("ray_holder", settings.address or "", str(settings.workers or 0))
+        holder = await Child.start("ray_holder", settings.address or named_cluster() or "", str(settings.workers or 0))
         try:
             beat = await _next_beat(holder, START_SECONDS)
             if "error" not in beat:

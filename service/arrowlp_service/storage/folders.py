@@ -2,7 +2,10 @@
 
 import contextlib
 import re
+import shutil
 from pathlib import Path
+
+from arrowlp_core.files.atomic import atomic_write
 
 EARLIER_PAIRS_BYTES = 16 << 20
 _NUMBERED = re.compile(r"(solution|report|export)-([0-9]+)\..+")
@@ -31,15 +34,47 @@ def picture_file(folder: Path) -> Path:
 
 def prune(folder: Path, current: int) -> None:
     """Remove what solution `current` has superseded. The latest earlier pairs stay, for streams that lag behind."""
+    for path in _superseded(folder, current):
+        path.unlink(missing_ok=True)
+
+
+def make_room(folder: Path, current: int) -> None:
+    """Remove all that the job can do without."""
+    for path in [*_superseded(folder, current, room=0), *folder.glob("export-*")]:
+        path.unlink(missing_ok=True)
+
+
+def lasting_sizes(folder: Path, current: int) -> dict[str, int]:
+    """By name, the bytes of the files that stay while solution `current` is the best."""
+    passing, sizes = set(_superseded(folder, current)), {}
+    with contextlib.suppress(FileNotFoundError):
+        for path in set(folder.iterdir()) - passing:
+            if not path.name.startswith((".", "export-")):
+                with contextlib.suppress(FileNotFoundError):
+                    sizes[path.name] = path.stat().st_size
+    return sizes
+
+
+def _superseded(folder: Path, current: int, room: int = EARLIER_PAIRS_BYTES) -> list[Path]:
+    found = []
     with contextlib.suppress(FileNotFoundError):
         matches = filter(None, (_NUMBERED.fullmatch(path.name) for path in folder.iterdir()))
         earlier = [(int(match[2]), match[1], folder / match[0]) for match in matches if int(match[2]) < current]
-        room = EARLIER_PAIRS_BYTES
         for _, kind, path in sorted(earlier, reverse=True):
             if kind == "solution":
                 room -= path.stat().st_size
             if kind != "solution" or room < 0:
-                path.unlink(missing_ok=True)
+                found.append(path)
+    return found
+
+
+def share(source: Path, target: Path) -> None:
+    """Give a file that never changes a second name, or copy it where the file system has no hard links."""
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        with source.open("rb") as content, atomic_write(target) as copy:
+            shutil.copyfileobj(content, copy)
 
 
 def remove_drafts(folder: Path) -> None:

@@ -12,6 +12,7 @@ from typing import get_args
 from arrowlp_service.contract.api_errors import ApiError, no_such_job, past_limit
 from arrowlp_service.contract.schemas import Job, State
 from arrowlp_service.contract.submissions import Intake, Source
+from arrowlp_service.storage import folders
 from arrowlp_service.storage.lifecycle import Change
 from arrowlp_service.storage.store import Store, is_disk_full
 
@@ -61,6 +62,22 @@ class Jobs:
     def ended_before(self, timestamp: float) -> list[str]:
         return [job_id for (job_id,) in self.store.read("SELECT id FROM jobs WHERE ended < ?", timestamp)]
 
+    def stored_bytes(self, owner: str) -> int:
+        query = """SELECT total(bytes) FROM (SELECT max(model_bytes) + total(result_bytes + event_bytes) AS bytes
+                   FROM jobs WHERE owner = ? GROUP BY upload)"""
+        return int(self.store.read(query, owner)[0][0])
+
+    async def measure_older_jobs(self) -> None:
+        """Those of a store from before there were quotas. Their records gain the newer fields too."""
+
+        def measure(database: sqlite3.Connection) -> None:
+            for (job_id,) in database.execute("SELECT id FROM jobs WHERE model_bytes IS NULL").fetchall():
+                (text,) = database.execute("SELECT job FROM jobs WHERE id = ?", (job_id,)).fetchone()
+                change = self._save(database, Change(Job.model_validate_json(text)))
+                self._measure(database, change.job)
+
+        await self.store.write(measure)
+
     def knows_key(self, owner: str, key: str | None) -> bool:
         return bool(self.store.read("SELECT 1 FROM jobs WHERE owner = ? AND idempotency_key = ?", owner, key))
 
@@ -96,14 +113,17 @@ class Jobs:
                 return Change(Job.model_validate_json(text))
             query = "SELECT count(*) FROM jobs WHERE state = 'queued' AND owner = ?"
             require_room(database.execute(query, (owner,)).fetchone()[0], max_queued)
-            job = Job(id=job_id, owner=owner, name=intake.name, options=intake.options, created_at=datetime.now(UTC))
+            asked = {field: getattr(intake, field) for field in ("name", "options", "parent", "changes")}
+            job = Job(id=job_id, owner=owner, created_at=datetime.now(UTC), **asked)
+            source, upload = intake.source.model_dump_json(), intake.source.upload or job_id
             database.execute(
-                "INSERT INTO jobs VALUES (NULL, ?, ?, ?, 'queued', NULL, ?, ?, ?, '')",
-                (job_id, owner, job.name.casefold(), key, intake.fingerprint, intake.source.model_dump_json()),
+                """INSERT INTO jobs (id, owner, folded_name, idempotency_key, fingerprint, source, upload, state, job)
+                   VALUES (?, ?, ?, ?, ?, ?, ?, 'queued', '')""",
+                (job_id, owner, job.name.casefold(), key, intake.fingerprint, source, upload),
             )
             change = Change(job)
             change.announce_state()
-            return _save(database, change)
+            return self._save(database, change)
 
         return self._publish(await self.store.write(insert, use_reserve=False))
 
@@ -114,7 +134,7 @@ class Jobs:
             for (text,) in database.execute("SELECT job FROM jobs WHERE id = ?", (job_id,)).fetchall():
                 change = Change(Job.model_validate_json(text))
                 edit(change)
-                return _save(database, change)
+                return self._save(database, change)
             return None
 
         change = await self.store.write(update)
@@ -137,6 +157,25 @@ class Jobs:
     async def remove_files(self, job_id: str) -> None:
         await asyncio.to_thread(shutil.rmtree, self.store.job_folder(job_id), ignore_errors=True)
 
+    def _save(self, database: sqlite3.Connection, change: Change) -> Change:
+        job, added = change.job, sum(len(data) for _, _, data in change.events)
+        ended = job.ended_at.timestamp() if job.ended_at else None
+        database.execute(
+            "UPDATE jobs SET state = ?, ended = ?, job = ?, event_bytes = event_bytes + ? WHERE id = ?",
+            (job.state, ended, job.model_dump_json(), added, job.id),
+        )
+        database.executemany("INSERT INTO events VALUES (?, ?, ?, ?)", [(job.id, *event) for event in change.events])
+        if any(kind != "round" for _, kind, _ in change.events):
+            self._measure(database, job)
+        return change
+
+    def _measure(self, database: sqlite3.Connection, job: Job) -> None:
+        (source,) = database.execute("SELECT source FROM jobs WHERE id = ?", (job.id,)).fetchone()
+        sizes = folders.lasting_sizes(self.store.job_folder(job.id), job.solution.number if job.solution else 0)
+        model = sum(sizes.pop(name, 0) for name in Source.model_validate_json(source).model_files)
+        query = "UPDATE jobs SET model_bytes = ?, result_bytes = ? WHERE id = ?"
+        database.execute(query, (model, sum(sizes.values()), job.id))
+
     def _publish(self, change: Change) -> Job:
         job = change.job
         self.wake_readers(job.id)
@@ -153,13 +192,3 @@ class Jobs:
 def require_room(queued: int, max_queued: int) -> None:
     if queued >= max_queued:
         raise past_limit(429, "too many of your jobs are queued", "max_queued", max_queued, "jobs")
-
-
-def _save(database: sqlite3.Connection, change: Change) -> Change:
-    job = change.job
-    ended = job.ended_at.timestamp() if job.ended_at else None
-    database.execute(
-        "UPDATE jobs SET state = ?, ended = ?, job = ? WHERE id = ?", (job.state, ended, job.model_dump_json(), job.id)
-    )
-    database.executemany("INSERT INTO events VALUES (?, ?, ?, ?)", [(job.id, *event) for event in change.events])
-    return change

@@ -38,6 +38,10 @@ class Change:
         self.job.model, self.job.structure, self.job.warnings = model, structure, warnings
         self.announce_state()
 
+    def warn(self, warnings: list[str]) -> None:
+        self.job.warnings = warnings
+        self.announce_state()
+
     def add_round(self, figures: dict[str, Any]) -> None:
         job = self.job
         job.round = latest = Round(attempt=job.attempts, **figures)

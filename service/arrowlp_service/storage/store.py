@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from arrowlp_core.errors import InputError
+from arrowlp_service.storage import spare
 
 T = TypeVar("T")
 
@@ -53,19 +54,32 @@ MIGRATIONS = (
         PRIMARY KEY (job, id)
     ) WITHOUT ROWID;
     """,
+    # What each job takes of its owner's quota. Jobs that share an upload pay for its model once.
+    """
+    ALTER TABLE jobs ADD COLUMN upload TEXT;
+    ALTER TABLE jobs ADD COLUMN model_bytes INTEGER;
+    ALTER TABLE jobs ADD COLUMN result_bytes INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE jobs ADD COLUMN event_bytes INTEGER NOT NULL DEFAULT 0;
+    UPDATE jobs SET upload = id, event_bytes = (SELECT total(length(data)) FROM events WHERE events.job = jobs.id);
+    CREATE INDEX jobs_by_upload ON jobs (owner, upload, model_bytes, result_bytes, event_bytes);
+    CREATE TABLE spare (filling BLOB);
+    """,
 )
 
 
 class Store:
     def __init__(self, folder: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
         self.folder = folder.absolute()
-        self._jobs, self._reserve = self.folder / "jobs", self.folder / "reserve"
+        self._jobs, self.reserve = self.folder / "jobs", self.folder / "reserve"
         with contextlib.ExitStack() as opened:
             try:
                 self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self._lock(opened)
+                if shutil.disk_usage(self.folder).free < RESERVE_BYTES:  # even to open the database takes room
+                    self.reserve.unlink(missing_ok=True)
                 self._writer = opened.enter_context(contextlib.closing(self._connect()))
                 self._migrate(migrations)
+                spare.set_aside(self._writer, self.folder)
                 self._reader = opened.enter_context(contextlib.closing(self._connect()))
                 self._jobs.mkdir(mode=0o700, exist_ok=True)
                 sync(self.folder)
@@ -82,14 +96,20 @@ class Store:
     def new_job_folder(self) -> Path:
         """Its name is the job's id. The reserve comes first, so that new jobs cannot starve accepted ones of space."""
         try:
-            with contextlib.suppress(FileExistsError), self._reserve.open("xb") as file:
+            with contextlib.suppress(FileExistsError), self.reserve.open("xb") as file:
                 file.write(os.urandom(RESERVE_BYTES))
         except OSError:
-            self._reserve.unlink(missing_ok=True)
+            self.reserve.unlink(missing_ok=True)
             raise
         folder = self._jobs / secrets.token_hex(12)
         folder.mkdir()
         return folder
+
+    def is_cramped(self) -> bool:
+        """Whether the disk is full, and the database has used up half of its spare room."""
+        if shutil.disk_usage(self.folder).free >= spare.SPARE_BYTES:
+            return False
+        return spare.spare_bytes(self._reader) < spare.SPARE_BYTES / 2
 
     def read(self, query: str, *values: object) -> list[Any]:
         return self._reader.execute(query, values).fetchall()
@@ -99,16 +119,20 @@ class Store:
         return await asyncio.get_running_loop().run_in_executor(self._thread, self._transact, change, use_reserve)
 
     def _transact(self, change: Callable[[sqlite3.Connection], T], use_reserve: bool) -> T:
-        try:
-            with self._writer:
-                self._writer.execute("BEGIN IMMEDIATE")
-                return change(self._writer)
-        except sqlite3.Error as error:
-            if not (use_reserve and is_disk_full(error)):
-                raise
-        # Even to delete a job takes some space.
-        self._reserve.unlink(missing_ok=True)
-        return self._transact(change, use_reserve=False)
+        remedies = [lambda: spare.empty_log(self._writer), lambda: self.reserve.unlink(missing_ok=True)]
+        while True:
+            try:
+                with self._writer:
+                    self._writer.execute("BEGIN IMMEDIATE")
+                    outcome = change(self._writer)
+                break
+            except sqlite3.Error as error:
+                if not (use_reserve and remedies and is_disk_full(error)):
+                    raise
+                remedies.pop(0)()
+        if spare.spare_bytes(self._writer) < 0.75 * spare.SPARE_BYTES:
+            spare.set_aside(self._writer, self.folder)
+        return outcome
 
     def _lock(self, opened: contextlib.ExitStack) -> None:
         lock = opened.enter_context((self.folder / "lock").open("ab"))

@@ -75,3 +75,20 @@ tests:
             exp_annotations:
               summary: "service:8000 gives no metrics"
               description: "The service is down, or refuses the token."
+
+  - interval: 1m
+    input_series:
+      - {series: 'arrowlp_disk_free_bytes{instance="low"}', values: 190x60}
+      - {series: 'arrowlp_disk_free_bytes{instance="enough"}', values: 210x60}
+      - {series: 'arrowlp_disk_free_bytes{instance="falling fast"}', values: 2000-10x60}
+      - {series: 'arrowlp_disk_free_bytes{instance="falling slowly"}', values: 2000-5x60}
+      - {series: 'arrowlp_disk_min_free_bytes{instance="low"}', values: 100x60}
+      - {series: 'arrowlp_disk_min_free_bytes{instance="enough"}', values: 100x60}
+      - {series: 'arrowlp_disk_min_free_bytes{instance="falling fast"}', values: 100x60}
+      - {series: 'arrowlp_disk_min_free_bytes{instance="falling slowly"}', values: 100x60}
+    promql_expr_test:
+      - expr: count by (instance) (ALERTS{alertname="ArrowlpDiskFilling", alertstate="firing"})
+        eval_time: 60m
+        exp_samples:
+          - {labels: '{instance="low"}', value: 1}
+          - {labels: '{instance="falling fast"}', value: 1}

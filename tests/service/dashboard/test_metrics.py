@@ -13,6 +13,7 @@ import pytest
 import yaml
 
 from arrowlp_service.http.metrics import Scrape, Totals
+from arrowlp_service.storage.room import Disk
 from tests.browser import program
 from tests.served import Served, until
 from tests.service.dashboard.histories import add, attempt, falling, with_jobs
@@ -26,7 +27,7 @@ def test_what_the_figures_are_and_who_sees_them(tmp_path):
 
     async def work(jobs):
         def scrape(owner):
-            families = Scrape(jobs, totals, owner).collect()
+            families = Scrape(jobs, Disk(100, 40, 5), totals, owner).collect()
             return {(one.name, *one.labels.values()): one.value for family in families for one in family.samples}
 
         jobs.listeners.append(totals.record)
@@ -42,6 +43,7 @@ def test_what_the_figures_are_and_who_sees_them(tmp_path):
         assert seen["arrowlp_rounds_total",] == seen["arrowlp_round_seconds_count",] == 4
         assert seen["arrowlp_worker_restarts_total",] == 1
         assert seen["arrowlp_queue_oldest_seconds",] > 0
+        assert (seen["arrowlp_disk_free_bytes",], seen["arrowlp_disk_min_free_bytes",]) == (40, 5)
         assert not any(bobs in key for key in seen)
         assert {anns, bobs} <= {key[1] for key in scrape("prometheus") if key[0] == "arrowlp_job_gap"}
 

@@ -1,12 +1,10 @@
-"""Kills, restarts and a full disk, on services of their own."""
+"""Kills and restarts, on services of their own."""
 
 import contextlib
-import shutil
-import subprocess
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import httpx
 import psutil
@@ -52,13 +50,15 @@ def gone(process):
 def test_kill_9_loses_no_job_and_a_client_follows_across_it(single):
     with single.held() as running, ThreadPoolExecutor(1) as pool:
         queued = [single.accepted(files=FORM, headers={"Idempotency-Key": key}) for key in "ab"]
-        events = arrowlp.Client(single.url).job(running).events()
+        events = arrowlp.Client(single.url, on_retry=(told := []).append).job(running).events()
         first = next(events)
         following = pool.submit(list, events)
         single.kill()
         single.start()
         assert single.job(running)["solution"] is not None
         followed = [first, *following.result()]
+    assert "Connection refused. Retrying for up to" in "".join(told) and told[-1].endswith("answers again")
+    assert len(told) == len(set(told))
     assert [(event.id, event.kind, event.data) for event in followed] == list(single.events(running))
     assert [event.data["kind"] for event in followed if event.kind == "fault"] == ["service"]
     assert_verified(HELD, fetched(single, running))
@@ -98,11 +98,12 @@ def test_an_actor_that_dies_between_jobs_costs_no_try(single):
     assert (job["status"], job["faults"]) == ("optimal", [])
 
 
-def test_sigterm_drains_and_the_job_goes_on_at_the_next_start(single):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP], ids=lambda number: number.name)
+def test_a_signal_drains_and_the_job_goes_on_at_the_next_start(single, number):
     with single.held() as job_id:
         stream, family = single.events(job_id), single.processes()
         next(stream)
-        single.process.terminate()
+        single.process.send_signal(number)
         until(lambda: single.http.get("/readyz").status_code == 503)
         refusal(single.http.post("/v1/jobs", files=FORM), 503)
         until(lambda: "pausing" in single.log, "the drain time to pass")
@@ -141,38 +142,3 @@ def test_every_202_survives_a_kill_amid_uploads(tmp_path):
         listed = {job["id"] for job in served.start().http.get("/v1/jobs?limit=1000").json()["jobs"]}
         assert set(accepted) <= listed == job_folders(served)
         assert all((tmp_path / "jobs" / job_id / "model.lp").read_bytes() == FORM["model"][1] for job_id in listed)
-
-
-def test_a_full_disk_is_named_and_harms_nothing(tmp_path):
-    mount = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=24m tmpfs "$0" && exec "$@"', str(tmp_path)]
-    if not shutil.which("unshare") or subprocess.run([*mount, "true"], capture_output=True).returncode:
-        pytest.skip("needs a mount namespace")
-    with Served(tmp_path, "--max-running", "1", prefix=mount) as served:
-        disk = Path(f"/proc/{served.process.pid}/root{tmp_path}")
-        response = served.http.post("/v1/jobs", files={"model": ("large.mps", bytes(30 << 20))})
-        assert "disk is full" in refusal(response, 507)["detail"]
-        assert not list((disk / "jobs").iterdir())
-
-        old = served.wait(served.accepted(files={"model": ("old.mps", b"?\n" * (1 << 18))}))["id"]
-        with served.held() as job_id, (disk / "filler").open("wb", buffering=0) as filler:
-
-            def fill():
-                with contextlib.suppress(OSError):
-                    while True:
-                        filler.write(bytes(1 << 16))
-
-            fill()
-            (disk / "reserve").unlink()
-            fill()
-            refusal(served.http.post("/v1/jobs", files=FORM), 507)
-            assert served.http.delete(f"/v1/jobs/{old}").status_code == 204
-            fill()
-            assert_verified(HELD, fetched(served, job_id, "npz"), "running")
-        until(lambda: "store cannot be written" in served.log or served.job(job_id)["faults"])
-        assert served.job(job_id)["state"] == "running"
-        (disk / "filler").unlink()
-        assert (served.wait(job_id)["attempts"], served.wait(served.accepted(files=FORM))["status"]) == (1, "optimal")
-        result = fetched(served, job_id)
-        assert_verified(HELD, result)
-        rounds = [data["round"] for _, kind, data in served.events(job_id) if kind == "round"]
-        assert rounds == list(range(1, result.rounds + 1))

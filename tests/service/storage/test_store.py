@@ -1,6 +1,8 @@
 import contextlib
+import shutil
 import socket
 import sqlite3
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +13,8 @@ from arrowlp_service.storage import folders
 from arrowlp_service.storage.store import DATABASE, MIGRATIONS, Store
 from tests.served import Served
 from tests.service.samples import FORM
+
+FORMAT_1 = Path(__file__).parents[2] / "released/format_1"
 
 
 def test_two_services_cannot_open_one_store(served, capsys):
@@ -41,6 +45,14 @@ def test_a_store_migrates_whole_or_not_at_all_and_never_back(tmp_path):
         assert store.read("SELECT id, priority FROM jobs") == [(job_id, 7)]
     with pytest.raises(InputError, match="Upgrade arrowlp"):
         Store(tmp_path)
+
+
+def test_the_jobs_of_an_older_store_count_against_the_quota(tmp_path):
+    store = shutil.copytree(FORMAT_1 / "store", tmp_path / "store")
+    files = sum(path.stat().st_size for path in store.glob("jobs/*/*"))
+    with Served(store, "--max-running", "0", "--max-stored", "1G", tokens="ann:A") as served:
+        assert files < served.http.get("/v1/service").json()["stored"] < files + (store / DATABASE).stat().st_size
+        assert {job["parent"] for job in served.http.get("/v1/jobs").json()["jobs"]} == {None}
 
 
 def test_what_is_no_store_is_left_alone(tmp_path):

@@ -11,9 +11,10 @@ from arrowlp_service.contract.submissions import NAME_LENGTH
 from arrowlp_service.http.access import Owner
 from arrowlp_service.http.routes.common import OwnJob, TheService, refusals
 from arrowlp_service.storage.lifecycle import Change
-from arrowlp_service.submission.intake import accept
+from arrowlp_service.submission.intake import accept, accept_rerun
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=refusals(422))
+Key = Annotated[str, Header(alias="Idempotency-Key", max_length=255)]
 
 
 def _file(description: str) -> dict[str, str]:
@@ -44,6 +45,10 @@ _BODY: dict[str, Any] = {
         },
     },
 }
+_RERUN = {
+    "schema": {"$ref": "#/components/schemas/Rerun"},
+    "example": {"changes": {"row_upper": {"co2_cap": 5000}}, "options": {"gap": 1e-4}},
+}
 
 
 @router.post(
@@ -52,15 +57,22 @@ _BODY: dict[str, Any] = {
     responses=refusals(400, 408, 409, 413, 415, 429, 503, 507),
     openapi_extra={"requestBody": _BODY},
 )
-async def submit_job(
-    request: Request,
-    response: Response,
-    service: TheService,
-    owner: Owner,
-    key: Annotated[str, Header(alias="Idempotency-Key", max_length=255)] = "",
-) -> Job:
+async def submit_job(request: Request, response: Response, service: TheService, owner: Owner, key: Key = "") -> Job:
     """The job is on disk when this answers. A request that repeats an `Idempotency-Key` gets the first one's job."""
     job = await accept(service, request, owner, key or None)
+    response.headers["Location"] = f"{router.prefix}/{job.id}"
+    return job
+
+
+@router.post(
+    "/{id}/rerun",
+    status_code=202,
+    responses=refusals(400, 404, 408, 409, 413, 429, 503, 507),
+    openapi_extra={"requestBody": {"content": {"application/json": _RERUN}}},
+)
+async def rerun_job(request: Request, response: Response, service: TheService, parent: OwnJob, key: Key = "") -> Job:
+    """A new job on this one's stored model, from its solution: with other options, or other costs and bounds."""
+    job = await accept_rerun(service, request, parent, key or None)
     response.headers["Location"] = f"{router.prefix}/{job.id}"
     return job
 
@@ -88,10 +100,12 @@ async def get_job(job: OwnJob) -> Job:
 @router.post("/{id}/cancel", responses=refusals(404, 507))
 async def cancel_job(service: TheService, job: OwnJob) -> Job:
     """Stop, and keep the best pair. A running job takes a moment to end; one that has ended stays as it is."""
-    changed = await service.jobs.change(job.id, Change.request_cancel)
+    try:
+        changed = await service.jobs.change(job.id, Change.request_cancel)
+    finally:
+        service.scheduler.cancel(job.id)  # also if the store cannot be written
     if changed is None:
         raise no_such_job()
-    service.scheduler.cancel(job.id)
     return changed
 
 

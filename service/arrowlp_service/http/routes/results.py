@@ -1,14 +1,16 @@
 """What a job yields: its events, its solution, and the views of both that people look at."""
 
 import os
+from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.responses import StreamingResponse
 
 from arrowlp_service.contract.api_errors import ApiError, no_such_job
-from arrowlp_service.contract.schemas import ENDED, Format, Job, Picture, Report, Solution
+from arrowlp_service.contract.schemas import ENDED, Entries, Format, Job, Picture, Report, Search, Solution
 from arrowlp_service.delivery.exports import chunks
+from arrowlp_service.delivery.log import log_of
 from arrowlp_service.http.routes.common import OwnJob, TheService, refusals
 from arrowlp_service.storage import folders
 
@@ -57,6 +59,30 @@ async def get_solution(service: TheService, job: OwnJob, format: Format = "json"
     file.seek(0)
     headers = {"Content-Length": str(size), "Content-Disposition": f'attachment; filename="{job.id}.{format}"'}
     return StreamingResponse(chunks(file), media_type=MEDIA_TYPES[format], headers=headers)
+
+
+@router.get("/values", responses=refusals(409, 503))
+async def search_solution(service: TheService, job: OwnJob, query: Annotated[Search, Query()]) -> Entries:
+    """The best pair's values and prices, by name."""
+
+    def stored(one: Job) -> Path:
+        return folders.solution_file(service.jobs.store.job_folder(one.id), _solution(one).number)
+
+    other = stored(service.jobs.get(job.owner, query.other)) if query.other else None
+    try:
+        return await service.exports.search(stored(job), query, other)
+    except FileNotFoundError:
+        raise no_such_job() from None
+
+
+@router.get("/log", response_class=Response, responses={200: {"description": "The log", "content": {"text/plain": {}}}})
+async def get_log(
+    service: TheService,
+    job: OwnJob,
+    last: Annotated[int | None, Query(ge=1, lt=2**53, description="Only so many of the latest events")] = None,
+) -> Response:
+    """What has happened so far, as lines of text. Programs should read the events instead."""
+    return StreamingResponse(log_of(service.jobs, job, last), media_type="text/plain")
 
 
 @router.get("/report", responses=refusals(409))

@@ -1,10 +1,13 @@
 """How the service is, and what it allows."""
 
+from typing import get_args
+
 from fastapi import APIRouter, Request
 
 from arrowlp_core.examples import EXAMPLES
+from arrowlp_core.options import Method
 from arrowlp_service.contract.api_errors import ApiError
-from arrowlp_service.contract.schemas import ExampleInfo, Health, Limits, ServiceInfo
+from arrowlp_service.contract.schemas import ExampleInfo, Health, JobOptions, Limits, ServiceInfo
 from arrowlp_service.http.access import Owner
 from arrowlp_service.http.routes.common import TheService, refusals
 
@@ -19,6 +22,9 @@ async def describe_service(request: Request, service: TheService, owner: Owner) 
         tokens=bool(service.settings.tokens),
         ready=service.scheduler.ready,
         jobs=service.jobs.counts(owner),
+        stored=service.jobs.stored_bytes(owner) if service.settings.max_stored else None,
+        methods=list(get_args(Method)),
+        defaults=JobOptions(),
         limits=Limits.model_validate(service.settings, from_attributes=True),
         examples=[ExampleInfo(name=name, **example._asdict()) for name, example in EXAMPLES.items()],
     )
