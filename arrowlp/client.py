@@ -1,33 +1,31 @@
 """Solving on a service, without having to trust it."""
 
 import copy
-import functools
+import logging
 import numbers
 import os
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from http import HTTPStatus
 from typing import Any, Literal, Self
 
-import numpy as np
-
 from arrowlp.api import read
 from arrowlp.client_bodies import Body, as_problem, files_of, form_body, json_body, least_json_bytes
 from arrowlp.client_http import Connection, ServiceError
-from arrowlp.client_job import Job, Question
+from arrowlp.client_job import Job
+from arrowlp.client_options import READ_OPTIONS, plain_changes, plain_options, require
+from arrowlp.client_question import Question
 from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import read_result
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
-from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
-from arrowlp_service.contract.api_errors import past_limit
+from arrowlp_service.contract.api_errors import past_limit, past_quota
+from arrowlp_service.storage.reports import valid_text
 
-SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "block_solver", "workers")
-READ_OPTIONS = ("relax", "scenarios", "seed")
-OPTIONS = (*SOLVE_OPTIONS, *READ_OPTIONS, "warm_start")
+log = logging.getLogger(__name__)
 
 
 class Client:
@@ -39,12 +37,22 @@ class Client:
     Args:
         token: Where the service asks for one.
         patience: For how many seconds to try again when a service that has answered before stops answering.
+        on_retry: Called with a sentence when it begins to try again, and why, and when the service is back.
+            By default the sentence is logged as a warning.
     """
 
-    def __init__(self, url: str, token: str | None = None, *, patience: float = 300.0) -> None:
-        _require("token", token, str | None, "text")
-        _require("patience", patience, numbers.Real, "a number of seconds")
-        self._connection = Connection(url, token, patience)
+    def __init__(
+        self,
+        url: str,
+        token: str | None = None,
+        *,
+        patience: float = 300.0,
+        on_retry: Callable[[str], object] | None = None,
+    ) -> None:
+        require("on_retry", on_retry, Callable | None, "a function of one argument")
+        require("token", token, str | None, "text")
+        require("patience", patience, numbers.Real, "a number of seconds")
+        self._connection = Connection(url, token, patience, on_retry or log.warning)
 
     def submit(
         self,
@@ -66,9 +74,9 @@ class Client:
             options: Those of `solve`, less the callbacks and those that say where to run. Here `warm_start` may
                 also be an earlier job of yours, or its id.
         """
-        _require("dec", dec or None, str | os.PathLike | None, "a file's path or False")
-        _require("name", name, str, "text")
-        _require("idempotency_key", idempotency_key, str | None, "text")
+        require("dec", dec or None, str | os.PathLike | None, "a file's path or False")
+        require("name", name, str, "text")
+        require("idempotency_key", idempotency_key, str | None, "text")
         options = _plain(options)
         start = None if _is_job(options.get("warm_start")) else _result(options.pop("warm_start", None))
         if isinstance(model, str | os.PathLike) and os.path.isdir(model):  # a split folder has no file to send
@@ -87,18 +95,30 @@ class Client:
             else:
                 self._require_within("max_json", least_json_bytes(model))
                 body = json_body(as_problem(model), options, name, start)
+            self._require_within(body.limit, body.size, is_new=idempotency_key is None)
             return Job(self._connection, self._send(body, idempotency_key or uuid.uuid4().hex, on_upload), question)
 
-    def job(self, id: str, model: Model | FilePath | None = None, **options: Any) -> Job:
-        """A job that was submitted earlier. Its answers are verified only if its model and options are given."""
-        _require("id", id, str, "a job's id")
-        return Job(self._connection, id, None if model is None else _question(model, _plain(options)))
+    def job(
+        self,
+        id: str,
+        model: Model | FilePath | None = None,
+        *,
+        changes: Mapping[str, Any] | None = None,
+        **options: Any,
+    ) -> Job:
+        """A job that was submitted earlier. Its answers are verified only if its model and options are given.
 
-    def jobs(self, state: str | None = None) -> Iterator[dict[str, Any]]:
-        """The record of each of your jobs, newest first."""
+        `changes` are those of a job that `Job.rerun` made.
+        """
+        require("id", id, str, "a job's id")
+        question = None if model is None else _question(model, _plain(options))
+        return Job(self._connection, id, question and question.varied({}, plain_changes(changes)))
+
+    def jobs(self, state: str | None = None, *, name: str = "") -> Iterator[dict[str, Any]]:
+        """The record of each of your jobs, newest first. `name` is a part of their names."""
         seen, offset = set(), 0
         while offset is not None:
-            wanted = {"offset": offset, "limit": 200} | ({"state": state} if state else {})
+            wanted = {"offset": offset, "limit": 200, "name": valid_text(name)} | ({"state": state} if state else {})
             page = self._connection.json("GET", "/v1/jobs", params=wanted)
             yield from (job for job in page["jobs"] if job["id"] not in seen)  # new jobs shift the pages
             seen |= {job["id"] for job in page["jobs"]}
@@ -116,15 +136,18 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client of {self._connection.url}>"
 
-    def _require_within(self, limit: str, size: int) -> None:
+    def _require_within(self, limit: str, size: int, is_new: bool = False) -> None:
         """The service would say the same, but only once all has been sent."""
         try:
-            limits = self._connection.json("GET", "/v1/service").get("limits", {})
+            service = self._connection.json("GET", "/v1/service")
         except ServiceError as error:
             if error.status != HTTPStatus.NOT_FOUND:
                 raise
             hint = "Give the address of its dashboard, without /v1"
             raise ServiceError(f"there is no arrowlp service at {self._connection.url}. {hint}", error.status) from None
+        limits, stored = service.get("limits", {}), service.get("stored")
+        if is_new and stored is not None and stored + size > limits["max_stored"]:
+            raise ServiceError(past_quota(stored, size, limits["max_stored"]).detail, 413)
         for name in (limit, "max_upload"):
             if size > limits.get(name, size):
                 what = "the model is too large" + " for JSON, so send it as a file" * (name == "max_json")
@@ -134,7 +157,6 @@ class Client:
         if not key.isascii() or not key.isprintable():
             raise InputError("idempotency_key must consist of printable ASCII characters")
         connection = self._connection
-        self._require_within(body.limit, body.size)
 
         def counted() -> Iterator[bytes]:
             sent = 0
@@ -152,21 +174,8 @@ class Client:
 
 
 def _plain(options: dict[str, Any]) -> dict[str, Any]:
-    """Those that are set, with NumPy's numbers as Python's."""
-    for name in options.keys() - set(OPTIONS):
-        raise InputError(f"a service takes the options {', '.join(OPTIONS)}, not {name}")
-    given = {name: value for name, value in options.items() if value is not None}
-    given = {name: value.item() if isinstance(value, np.generic) else value for name, value in given.items()}
-    if isinstance(earlier := given.get("warm_start"), Job):
-        given["warm_start"] = earlier.id
-    for name in given.keys() & set(READ_OPTIONS):
-        _require(name, given[name], *((bool, "True or False") if name == "relax" else (int, "a whole number")))
-    return given
-
-
-def _require(name: str, value: object, kind: Any, wanted: str) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"{name} must be {wanted}, not {type(value).__name__}")
+    earlier = options.get("warm_start")
+    return plain_options(options | {"warm_start": earlier.id if isinstance(earlier, Job) else earlier})
 
 
 def _is_job(warm_start: object) -> bool:
@@ -175,17 +184,13 @@ def _is_job(warm_start: object) -> bool:
 
 
 def _result(warm_start: Any) -> Result | None:
-    _require("warm_start", warm_start, Result | str | os.PathLike | None, "a Result, its file, a job or a job's id")
+    require("warm_start", warm_start, Result | str | os.PathLike | None, "a Result, its file, a job or a job's id")
     return warm_start if isinstance(warm_start, Result | None) else read_result(warm_start)
 
 
 def _question(model: Model | FilePath, options: dict[str, Any]) -> Question:
-    limits = Options(**{name: value for name, value in options.items() if name in SOLVE_OPTIONS})
-    reading = {name: value for name, value in options.items() if name in READ_OPTIONS}
     if isinstance(model, str | os.PathLike):
-        return Question(functools.partial(read, os.path.abspath(model), dec=False, **reading), limits)
+        return Question(os.path.abspath(model), options)
     if not isinstance(model, Model):
         raise InputError(f"model must be a Problem or a file's path, not {type(model).__name__}")
-    if any(reading.values()):
-        raise InputError("relax, scenarios and seed say how to read a file: give them to read, or give submit a path")
-    return Question(lambda: model, limits)
+    return Question(model, options)

@@ -16,7 +16,7 @@ T = TypeVar("T")
 # A stream speaks every 15 seconds, but a large solution may take minutes to convert.
 TIMEOUT = httpx.Timeout(300, connect=10)
 PASSING_STATUSES = (502, 503, 504)
-LONGEST_PAUSE_SECONDS = 3.0
+FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.05, 3.0
 
 
 class ServiceError(RuntimeError):
@@ -29,7 +29,7 @@ class ServiceError(RuntimeError):
 
 
 class Connection:
-    def __init__(self, url: str, token: str | None, patience: float) -> None:
+    def __init__(self, url: str, token: str | None, patience: float, on_retry: Callable[[str], object]) -> None:
         try:
             base = httpx.URL(url)
         except (httpx.InvalidURL, TypeError):
@@ -41,6 +41,7 @@ class Connection:
         if token and not re.fullmatch(r"[!-~]+", token := token.strip()):
             raise InputError("a token consists of ASCII characters without spaces")
         self.url, self._patience, self._reached = str(base).rstrip("/"), patience, False
+        self.on_retry = on_retry
         self.http = httpx.Client(
             base_url=base,
             headers={"Authorization": f"Bearer {token}"} if token else {},
@@ -77,9 +78,12 @@ class Connection:
         outage = Outage(self)
         while True:
             try:
-                return attempt()
+                outcome = attempt()
             except (httpx.RequestError, ServiceError) as error:
                 outage.wait_out(error)
+            else:
+                outage.end()
+                return outcome
 
     @property
     def patience(self) -> float:
@@ -88,19 +92,31 @@ class Connection:
 
 
 class Outage:
-    """A run of failures, from the first until the connection's patience is used up."""
+    """A run of failures, from the first until the connection's patience is used up. Each cause is told once."""
 
     def __init__(self, connection: Connection) -> None:
-        self._connection, self._pause = connection, 0.05
+        self._connection, self._pause = connection, FIRST_PAUSE_SECONDS
         self._began: float | None = None
+        self._causes: set[str] = set()
 
     def wait_out(self, error: Exception) -> None:
         """Pause before the next try, or raise."""
         if isinstance(error, ServiceError) and error.status not in PASSING_STATUSES:
             raise error
+        connection, cause = self._connection, str(error).rstrip(".") or type(error).__name__
         self._began = self._began or time.monotonic()
-        if time.monotonic() - self._began >= self._connection.patience:
-            cause = str(error) or type(error).__name__
-            raise ServiceError(f"cannot reach the service at {self._connection.url}: {cause}") from None
+        left = connection.patience - (time.monotonic() - self._began)
+        trouble = f"cannot reach the service at {connection.url}: {cause}"
+        if left <= 0:
+            raise ServiceError(trouble) from None
+        if cause not in self._causes:
+            self._causes.add(cause)
+            connection.on_retry(f"{trouble}. Retrying for up to {left:.0f} s")
         time.sleep(self._pause)
         self._pause = min(2 * self._pause, LONGEST_PAUSE_SECONDS)
+
+    def end(self) -> None:
+        """The service has answered."""
+        if self._causes:
+            self._connection.on_retry(f"the service at {self._connection.url} answers again")
+        self._began, self._pause, self._causes = None, FIRST_PAUSE_SECONDS, set()

@@ -1,10 +1,9 @@
 """A job on a service, as its client holds it."""
 
-import functools
 import re
 import tempfile
-import warnings
-from collections.abc import Callable, Iterator
+import uuid
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, BinaryIO, cast
 
@@ -12,13 +11,13 @@ import httpx
 from httpx_sse import EventSource, SSEError
 
 from arrowlp.client_http import Connection, Outage, ServiceError
-from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp.client_options import plain_changes, plain_options, require
+from arrowlp.client_question import Question
+from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import load_result
-from arrowlp_core.model.arrow import BlockProblem
-from arrowlp_core.model.base import Model
-from arrowlp_core.options import Options
+from arrowlp_core.formats.result_json import encode
 from arrowlp_core.results.result import Result
-from arrowlp_core.verify.audit import verify
+from arrowlp_service.storage.reports import valid_text
 
 
 @dataclass(frozen=True)
@@ -27,30 +26,6 @@ class Event:
     kind: str
     """"state", "round", "solution", "fault" or "end". Later releases may add kinds."""
     data: dict[str, Any]
-
-
-class Question:
-    """The LP and the limits that the user asked for. Nothing of either is taken from the service."""
-
-    def __init__(self, load: Callable[[], Model], options: Options) -> None:
-        self._load, self.options = load, options
-
-    @functools.cached_property
-    def model(self) -> Model:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ModelWarning)  # the job's record has them
-            return self._load()
-
-    def check(self, result: Result) -> Result:
-        model = self.model
-        if isinstance(model, BlockProblem):
-            result.digest = None  # it may have travelled as one matrix, which has another digest
-        verdict = verify(model, result, self.options.gap, self.options.feasibility)
-        if not verdict:
-            raise ServiceError(f"the service's answer is NOT VERIFIED: {'; '.join(verdict.reasons)}")
-        result.digest, result.read_options = model.digest(), dict(model.read_options)
-        result.gap_limit, result.feasibility_limit = verdict.gap_limit, verdict.feasibility_limit
-        return result
 
 
 class Job:
@@ -79,7 +54,7 @@ class Job:
                     if connection.checked(response).status_code == httpx.codes.NO_CONTENT:
                         return
                     for sent in EventSource(response).iter_sse():
-                        outage = Outage(connection)
+                        outage.end()
                         if sent.data and sent.id.isdecimal():
                             after = int(sent.id)
                             yield Event(after, sent.event, connection.decoded(sent.data))
@@ -123,6 +98,30 @@ class Job:
             return result
         # Without a pair, no proven status may be taken from the service.
         return Result("time_limit" if job["status"] == "time_limit" else "cancelled", message=job["error"] or "")
+
+    def rerun(self, *, changes: Mapping[str, Any] | None = None, name: str = "", **options: Any) -> "Job":
+        """A new job on the model that the service has stored. It starts from this one's best pair.
+
+            job.rerun(changes={"row_upper": {"co2_cap": 5000}}, gap=1e-4)
+
+        Args:
+            changes: For `cost`, `col_lower`, `col_upper`, `row_lower` or `row_upper`, new values by name.
+                They come on top of this job's own.
+            options: Those that are to differ from this job's. `warm_start` is another job, or None for none.
+        """
+        require("name", name, str, "text")
+        require("warm_start", start := options.get("warm_start"), Job | str | None, "a job or a job's id")
+        options |= {"warm_start": start.id} if isinstance(start, Job) else {}
+        options, named = options | plain_options(options), plain_changes(changes)
+        question = self._question and self._question.varied(options, named)
+        body = encode({"options": options, "changes": named, "name": valid_text(name)})
+        headers = {"Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
+        made = self._connection.json("POST", f"{self._path}/rerun", content=body, headers=headers)
+        return Job(self._connection, str(made.get("id")), question)
+
+    def log(self) -> str:
+        """What has happened to the job so far, as lines of text."""
+        return self._connection.request("GET", f"{self._path}/log").text
 
     def cancel(self) -> None:
         """Stop the job. `result` then gives its best pair."""

@@ -25,6 +25,9 @@ COMMANDS = {
     "node": "run the head of a Ray cluster, or join one",
     "serve": "take jobs over REST, and stream their certified solutions",
     "submit": "solve a model on a service, and check its answer here",
+    "jobs": "list your jobs on a service",
+    "cancel": "stop jobs on a service, and keep their best solutions",
+    "fetch": "get a job's result from a service",
 }
 
 

@@ -4,34 +4,25 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import dataclasses
 import json
-import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from arrowlp.cli import arguments, exit_codes
-from arrowlp.cli.progress import show_progress
+from arrowlp.cli import arguments, exit_codes, remote
 from arrowlp.cli.reporting import report
 from arrowlp.cli.terminal import note, say
 
 if TYPE_CHECKING:
+    from arrowlp.client import Client
     from arrowlp.client_job import Job
     from arrowlp_core.results.result import Result
-
-DEFAULT_URL = "http://127.0.0.1:8000"
-BAD_INPUT_STATUSES = (400, 401, 403, 404, 409, 413, 415, 422)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = f"Ctrl-C cancels the job and fetches its best pair. {exit_codes.HELP}"
-    parser.add_argument(
-        "model", metavar="MODEL", help="an .mps or .lp file (also .gz), an SMPS core file, or a split folder"
-    )
-    group = parser.add_argument_group("the service")
-    group.add_argument("--url", help=f"where it is (default: ARROWLP_URL, or {DEFAULT_URL})")
-    group.add_argument("--token", help="yours (default: ARROWLP_TOKEN, which other users of this machine cannot see)")
+    parser.add_argument("model", metavar="MODEL", help=arguments.MODEL_HELP)
+    group = remote.add_service_arguments(parser)
     group.add_argument("--name", default="", help="what to call the job")
     group.add_argument(
         "--warm-start", metavar="RESULT", help="start from a result file, or from an earlier job, by its id"
@@ -46,38 +37,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     arguments.solve_options(args)  # names a bad value by its flag
-    from arrowlp.client import Client
-    from arrowlp.client_http import ServiceError
     from arrowlp_core.formats.result_files import check_output
 
     if args.output is not None:
         check_output(args.output)
+    return remote.with_client(args, _submit)
+
+
+def _submit(client: Client, args: argparse.Namespace) -> int:
     options = arguments.given_options(args) | arguments.read_arguments(args) | {"warm_start": args.warm_start}
-    dec, url = options.pop("dec"), args.url or os.environ.get("ARROWLP_URL") or DEFAULT_URL
-    try:
-        with Client(url, args.token or os.environ.get("ARROWLP_TOKEN")) as client:
-            if args.job:
-                job = client.job(args.job, args.model, **options)
-            else:
-                with _upload_progress(args.quiet) as on_upload:
-                    job = client.submit(args.model, dec=dec, name=args.name, on_upload=on_upload, **options)
-            if args.detach:
-                if args.output is not None:
-                    note(f"{args.output} is written when you come back with --job {job.id} in place of --detach")
-                say(json.dumps({"id": job.id}) if args.json else job.id)
-                return exit_codes.OK
-            result = _see_through(job, args.quiet)
-    except ServiceError as error:
-        note(f"error: {error}", *["Give it in ARROWLP_TOKEN."] * (error.status == 401))
-        return exit_codes.BAD_INPUT if error.status in BAD_INPUT_STATUSES else exit_codes.FAILED
-    return report(result, args)
+    dec = options.pop("dec")
+    if args.job:
+        job = client.job(args.job, args.model, **options)
+    else:
+        with _upload_progress(args.quiet) as on_upload:
+            job = client.submit(args.model, dec=dec, name=args.name, on_upload=on_upload, **options)
+    if args.detach:
+        if args.output is not None:
+            note(f"{args.output} is written when you come back with --job {job.id} in place of --detach")
+        say(json.dumps({"id": job.id}) if args.json else job.id)
+        return exit_codes.OK
+    return report(_see_through(job, args.quiet), args)
 
 
 def _see_through(job: Job, quiet: bool) -> Result:
     try:
         if not quiet:
             note(f"job {job.id}")
-        _follow(job, quiet)
+        remote.follow(job, quiet)
     except KeyboardInterrupt:
         note("cancelling the job. Ctrl-C again leaves without its best pair")
         job.cancel()
@@ -85,26 +72,6 @@ def _see_through(job: Job, quiet: bool) -> Result:
     if not quiet and (result.x is not None or result.row_ray is not None):
         note("verified here, on your own copy of the model")
     return result
-
-
-def _follow(job: Job, quiet: bool) -> None:
-    from arrowlp_core.results.result import Round
-
-    warned: list[str] = []
-    attempt = 1
-    known = [field.name for field in dataclasses.fields(Round)]
-    with show_progress(quiet) as on_round:
-        for event in job.events():
-            if event.kind == "round":
-                if event.data["attempt"] > attempt and not quiet:
-                    attempt = event.data["attempt"]
-                    note(f"the job goes on in attempt {attempt}, whose rounds and seconds count anew")
-                on_round(Round(**{name: event.data[name] for name in known if name in event.data}))
-            elif event.kind == "fault":
-                note(f"warning: {event.data['message']}")
-            elif event.kind == "state":
-                note(*(f"warning: {text}" for text in event.data["warnings"] if text not in warned))
-                warned += event.data["warnings"]
 
 
 @contextlib.contextmanager

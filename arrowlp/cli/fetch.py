@@ -1,0 +1,60 @@
+"""arrowlp fetch"""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from arrowlp.cli import arguments, exit_codes, remote
+from arrowlp.cli.reporting import report
+from arrowlp.cli.summary import count
+from arrowlp.cli.terminal import note
+
+if TYPE_CHECKING:
+    from arrowlp.client import Client
+
+# What says which LP the job solved, and to which limits.
+RECORDED_OPTIONS = ("gap", "feasibility", "relax", "scenarios", "seed")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = exit_codes.HELP
+    parser.add_argument("id", metavar="ID", help="as `arrowlp jobs` shows it")
+    parser.add_argument("--model", metavar="MODEL", help="verify the answer on your own copy of the job's model")
+    parser.add_argument("--wait", action="store_true", help="follow the job to its end (default: its best so far)")
+    remote.add_service_arguments(parser)
+    arguments.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from arrowlp_core.formats.result_files import check_output
+
+    if args.output is not None:
+        check_output(args.output)
+    return remote.with_client(args, _fetch)
+
+
+def _fetch(client: Client, args: argparse.Namespace) -> int:
+    record = client.job(args.id).info()
+    options, changes = {name: record["options"][name] for name in RECORDED_OPTIONS}, record.get("changes") or {}
+    job = client.job(args.id, args.model, changes=changes, **options)
+    if args.wait and not record["ended_at"]:
+        remote.follow(job, args.quiet)
+        record = job.info()
+    if record["state"] == "failed" and record["solution"]:
+        note(f"warning: the job failed, and this is its best solution up to then: {record['error']}")
+        result = job.solution()
+    else:
+        result = job.result() if record["ended_at"] else job.solution()
+    if result is None:
+        note(f"the job is {record['state']}, and has no solution yet. --wait waits for its end")
+        return exit_codes.UNFINISHED
+    if not args.quiet and (result.x is not None or result.row_ray is not None):
+        changed = sum(map(len, changes.values()))
+        note(
+            "not verified here: give --model for that"
+            if args.model is None
+            else f"verified here, on your own copy of the model, at the job's gap of {options['gap']:g}"
+            + f" and with its {count(changed, 'change')}" * bool(changed)
+        )
+    return report(result, args)
