@@ -3,6 +3,7 @@
 import { stored } from "../run/frame.js";
 
 const TOKEN_KEY = "arrowlp.token";
+const MODEL_SUFFIX = /(\.(mps|lp|cor|core|smps|nc))?(\.(gz|bz2|xz|zip))?$/i;
 let token = stored("sessionStorage", TOKEN_KEY);
 let clockOffset = 0;
 
@@ -75,13 +76,14 @@ export async function json(path, options) {
   return overNetwork((await request(path, options)).json());
 }
 
-export async function download(job, format) {
-  const content = await overNetwork((await request(`jobs/${job.id}/solution?format=${format}`)).blob());
-  const stem = job.name.replace(/\.(mps|lp|cor|core)(\.gz)?$/i, "").replace(/[^\p{L}\p{N}_-]+/gu, "-");
-  const link = Object.assign(document.createElement("a"), {
-    href: URL.createObjectURL(content),
-    download: `${stem.slice(0, 80) || "solution"}.${format}`,
-  });
+export function download(job, format) {
+  const stem = job.name.replace(MODEL_SUFFIX, "").replace(/[^\p{L}\p{N}_-]+/gu, "-");
+  return save(`jobs/${job.id}/solution?format=${format}`, `${stem.slice(0, 80) || "solution"}.${format}`);
+}
+
+export async function save(path, name) {
+  const content = await overNetwork((await request(path)).blob());
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(content), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -4,10 +4,11 @@ import { AXES, lineChart } from "../run/chart.js";
 import { backLink, card, fill, h, segmented, swatch } from "../run/dom.js";
 import { count, duration, limit, number, scientific } from "../run/format.js";
 import { logScale } from "../run/scales.js";
-import { gapOf, isLive, statusPill } from "../run/status.js";
+import { gapOf, isLive, objectiveOf, statusPill } from "../run/status.js";
 import { Trace } from "../run/trace.js";
 import { json } from "./api.js";
 import { Events, keepDoing } from "./live.js";
+import { sideBySide } from "./sides.js";
 
 export const MOST_COMPARED = 8;
 const FIGURES = { gap: "Gap", resolution: "Resolution" };
@@ -35,6 +36,7 @@ export async function showComparison({ show, signal }, ids) {
     h("th", { scope: "col" }, text),
   );
   const table = h("div.scroll", null, h("table", null, h("thead", null, h("tr", null, headings)), body));
+  const sides = runs.length === 2 && sideBySide([runs[0].id, runs[1].id], signal);
   const page = h(
     "div",
     null,
@@ -43,11 +45,13 @@ export async function showComparison({ show, signal }, ids) {
       "div.run",
       null,
       h("header.title", null, h("h1", null, `Comparing ${count(runs.length, "job")}`)),
+      sides && sides.elements,
       card("comparison", "Convergence", null, tools, chart.element, table),
     ),
   );
 
   function draw() {
+    if (sides) sides.update(runs.map(({ job }) => job));
     chart.show(scene(runs, chosen));
     for (const run of runs) fill((run.row ??= body.appendChild(h("tr"))), cells(run));
   }
@@ -104,7 +108,7 @@ function cells({ job, trace, color }) {
   const seconds = trace.last?.at.seconds ?? job.solution?.seconds.total;
   const figures = [
     scientific(gapOf(job, trace.last)),
-    number(job.solution?.objective, 9),
+    number(objectiveOf(job), 9),
     number(trace.last?.at.round ?? 0),
     duration(seconds),
   ];

@@ -6,6 +6,7 @@ import { endsByRay, isLive } from "../run/status.js";
 import { Trace } from "../run/trace.js";
 import { runView } from "../run/view.js";
 import { download, json, request, secondsSince } from "./api.js";
+import { logCard, originCard, valuesByName } from "./details.js";
 import { Events, keepDoing, paced } from "./live.js";
 
 const FORMATS = { json: "JSON", npz: "NumPy", sol: "HiGHS" };
@@ -14,7 +15,15 @@ export async function showJob({ show, signal, service }, id) {
   const run = { job: null, trace: new Trace(), report: null, picture: null };
   const trouble = h("div.notices");
   const controls = jobControls(run, trouble, () => redraw());
-  const view = runView({ actions: controls.stop, downloads: controls.downloads, signal });
+  const [origin, values, log] = [originCard(), valuesByName(id, signal), logCard(id, signal)];
+  const again = h("a.button", { href: `#/jobs/${id}/again` }, icon("again"), "Run again");
+  const view = runView({
+    actions: h("div.actions", null, controls.stop, again),
+    downloads: controls.downloads,
+    above: origin.element,
+    below: [values.element, log.element],
+    signal,
+  });
   const page = h("div", null, h("div.crumbs", null, backLink(), controls.remove), trouble, view.element);
   let [stale, past] = [true, 0];
 
@@ -26,7 +35,9 @@ export async function showJob({ show, signal, service }, id) {
     const elapsed = job.started_at && secondsSince(job.started_at) - (job.ended_at ? secondsSince(job.ended_at) : 0);
     const byline = [service.tokens && job.owner, `submitted ${ago(secondsSince(job.created_at))}`, job.id];
     view.update({ ...run, elapsed, byline });
-    controls.update();
+    again.hidden = isLive(job);
+    for (const part of [controls, origin, values]) part.update(job);
+    log.update(events.lastId);
   }, signal);
 
   const events = new Events(id, (kind, data) => {
@@ -115,8 +126,7 @@ function jobControls(run, trouble, redraw) {
   );
   const downloads = h("div.downloads", null, format, save);
 
-  function update() {
-    const { job } = run;
+  function update(job) {
     const hasPair = job.solution?.objective != null;
     fill(stopText, job.state === "queued" ? "Cancel" : hasPair ? "Stop and keep this solution" : "Stop");
     stop.hidden = !isLive(job);

@@ -2,6 +2,7 @@
 
 import { fill, h, notice } from "../run/dom.js";
 import { frame } from "../run/frame.js";
+import { showAgain } from "./again.js";
 import { Refusal, hasToken, json, setToken } from "./api.js";
 import { showComparison } from "./compare.js";
 import { showJob } from "./job.js";
@@ -14,6 +15,7 @@ const VIEWS = [
   [/^\/?$/, showJobs],
   [/^\/new$/, showNewJob],
   [/^\/jobs\/([\w-]+)$/, showJob],
+  [/^\/jobs\/([\w-]+)\/again$/, showAgain],
   [/^\/compare\/([\w,-]+)$/, showComparison],
 ];
 

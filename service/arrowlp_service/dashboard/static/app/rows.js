@@ -1,8 +1,8 @@
 // A job as a row of the list.
 
 import { h } from "../run/dom.js";
-import { ago, compact, count, duration, scientific } from "../run/format.js";
-import { gapOf, statusPill } from "../run/status.js";
+import { ago, compact, count, duration, number, scientific } from "../run/format.js";
+import { gapOf, objectiveOf, statusPill } from "../run/status.js";
 import { secondsSince } from "./api.js";
 
 const COLUMNS = {
@@ -11,6 +11,7 @@ const COLUMNS = {
   state: "State",
   owner: "Owner",
   size: "Size",
+  objective: "Objective",
   gap: "Gap",
   curve: "Resolution",
   time: "Time",
@@ -42,6 +43,7 @@ export function jobRow({ id, name, owner }, ticked, onTick) {
     if (seen === job.last_event_id) return;
     seen = job.last_event_id;
     const blocks = job.structure?.blocks > 1 ? [h("small", null, count(job.structure.blocks, "block"))] : [];
+    write(cells.objective, number(objectiveOf(job), 7));
     write(cells.gap, scientific(gapOf(job, job.round)));
     cells.state.replaceChildren(statusPill(job));
     cells.size.replaceChildren(job.model ? count(job.model.nonzeros, "nonzero", compact) : "–", ...blocks);

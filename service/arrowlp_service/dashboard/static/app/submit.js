@@ -3,6 +3,7 @@
 import { backLink, card, fill, h, icon } from "../run/dom.js";
 import { bytes, number } from "../run/format.js";
 import { json, upload } from "./api.js";
+import { field, optionFields } from "./options.js";
 
 const PARTS = [
   ["dec", "blocks", /\.dec(\.gz)?$/i],
@@ -10,7 +11,6 @@ const PARTS = [
   ["stoch", "random data", /\.(sto|stoch|sce)(\.gz)?$/i],
   ["model", "model", /./],
 ];
-const METHODS = ["level", "highs", "nerml", "ellipsoid"];
 /** At its default size an example is over before the eye has found the curve. */
 const EXAMPLE_SCALE = 10;
 let handedOver = [];
@@ -42,10 +42,6 @@ function starter(context, heading) {
   );
 }
 
-function field(label, name, attributes) {
-  return h("label.field", null, label, h("input", { name, autocomplete: "off", ...attributes }));
-}
-
 function uploadCard({ service, signal }) {
   const files = new Map();
   const [list, error, meter] = [
@@ -64,41 +60,9 @@ function uploadCard({ service, signal }) {
     h("strong", null, "Drop a model here, or choose files"),
     h("span.muted", null, hint),
   );
-  const [positive, whole] = [
-    { type: "number", step: "any", min: 0 },
-    { type: "number", min: 1 },
-  ];
-  const method = h("select", null, ...METHODS.map((name) => h("option", null, name)));
+  const options = optionFields(service, field("Name", "name", { maxlength: 200, placeholder: "the file’s" }));
   const solve = h("button.primary", null, "Solve");
-  const form = h(
-    "form",
-    { onsubmit },
-    zone,
-    list,
-    h(
-      "div.fields",
-      null,
-      field("Name", "name", { maxlength: 200, placeholder: "the file’s" }),
-      field("Target gap", "gap", { ...positive, placeholder: "1e-6" }),
-      field("Time limit (seconds)", "time_limit", { ...positive, placeholder: "none" }),
-    ),
-    h(
-      "details",
-      null,
-      h("summary", null, "More options"),
-      h(
-        "div.fields",
-        null,
-        field("Blocks to look for", "blocks", { ...whole, placeholder: "automatic" }),
-        field("Scenarios to sample", "scenarios", { ...whole, placeholder: "all" }),
-        field("Round limit", "max_rounds", { ...whole, placeholder: "none" }),
-        h("label.field", null, "Method", method),
-      ),
-      h("label.option", null, h("input", { type: "checkbox", name: "relax" }), "Treat integer columns as continuous"),
-    ),
-    error,
-    h("div.actions", null, solve, meter),
-  );
+  const form = h("form", { onsubmit }, zone, list, options.element, error, h("div.actions", null, solve, meter));
 
   function take(offered) {
     const parts = [...offered].map((file) => [PARTS.find((part) => part[2].test(file.name)), file]);
@@ -139,9 +103,7 @@ function uploadCard({ service, signal }) {
         `These files hold ${bytes(size)}, and this service takes ${bytes(service.limits.max_upload)}.`,
       );
     const body = new FormData();
-    const typed = [...form.querySelectorAll("[type=number]")].filter((input) => input.value);
-    const options = Object.fromEntries(typed.map((input) => [input.name, input.valueAsNumber]));
-    body.append("options", JSON.stringify({ ...options, method: method.value, relax: form.elements.relax.checked }));
+    body.append("options", JSON.stringify(options.read()));
     if (form.elements.name.value.trim()) body.append("name", form.elements.name.value.trim());
     for (const [[name], file] of files) body.append(name, file);
     meter.hidden = false;
@@ -176,7 +138,7 @@ function examplesCard({ service, signal }) {
   return card("examples", "Examples", null, null, items, error);
 }
 
-async function start(button, error, send) {
+export async function start(button, error, send) {
   button.disabled = true;
   fill(error);
   try {

@@ -62,14 +62,15 @@ export function legend(entries) {
   return entries.filter(Boolean).map(([color, text, shape]) => h("span", null, swatch(color, shape), text));
 }
 
-export function backLink() {
-  return h("a.back", { href: "#/" }, icon("back"), "Jobs");
+export function backLink(href = "#/", text = "Jobs") {
+  return h("a.back", { href }, icon("back"), text);
 }
 
 const ICONS = {
   download: "M8 2v8M4.5 7 8 10.5 11.5 7M3 13.5h10",
   upload: "M8 10.5v-8M4.5 5.5 8 2l3.5 3.5M3 13.5h10",
   stop: "M4 4h8v8H4zM5.5 4v8M7 4v8M8.5 4v8M10 4v8M11 4v8",
+  again: "M13 8a5 5 0 1 1-1.5-3.6M12.5 1.5v3.2H9.3",
   plus: "M8 3v10M3 8h10",
   back: "M10 3 5 8l5 5",
   check: "M3 8.5 6.5 12 13 4.5",

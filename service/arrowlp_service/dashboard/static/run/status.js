@@ -35,6 +35,13 @@ export function isFeasible({ solution, options }) {
   return Math.max(solution?.primal_residual ?? Infinity, solution?.dual_residual ?? Infinity) <= options.feasibility;
 }
 
+/** That of a solution which breaks a row or a bound says nothing. */
+export function objectiveOf({ solution, options, status }) {
+  return (solution?.primal_residual ?? Infinity) <= options.feasibility && status !== "unbounded"
+    ? solution.objective
+    : null;
+}
+
 /** The bounds' gap while the job runs, and then the verifier's. That of an infeasible pair bounds nothing. */
 export function gapOf(job, round) {
   const verified = isFeasible(job) ? job.solution.gap : null;

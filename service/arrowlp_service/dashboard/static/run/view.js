@@ -29,9 +29,9 @@ const EXPLANATIONS = {
 
 /**
  * `update` takes {job, trace, report, picture, elapsed, byline}. `verified` says whether the solution's figures come
- * from the verifier, and not just from a file.
+ * from the verifier, and not just from a file. `above` and `below` are further cards.
  */
-export function runView({ actions, downloads, verified = true, signal }) {
+export function runView({ actions, downloads, above, below, verified = true, signal }) {
   const [title, pill, byline] = [h("h1"), h("span", { role: "status" }), h("p.muted.byline")];
   const [notices, tiles, figures, times, faults] = [h("div.notices"), h("dl.card.tiles"), h("div"), h("div"), h("ol")];
   const [charts, matrix] = [curves(signal), matrixCard(signal)];
@@ -47,6 +47,7 @@ export function runView({ actions, downloads, verified = true, signal }) {
     h("header.title", null, h("div", null, h("div.name", null, title, pill), byline), actions),
     notices,
     tiles,
+    above,
     h(
       "div.row",
       null,
@@ -56,6 +57,7 @@ export function runView({ actions, downloads, verified = true, signal }) {
       [timeCard, lists.linking_values.element, lists.linking_prices.element],
     ),
     faultCard,
+    below,
   );
 
   function update(given) {
@@ -121,7 +123,7 @@ function remarks(job, report) {
     job.warnings.length > 0 &&
       notice(
         "warn",
-        "From reading the model",
+        count(job.warnings.length, "warning"),
         job.warnings.map((text) => h("p", null, text)),
       ),
     message && job.status !== "stalled" && h("p.muted.remark", null, message),
