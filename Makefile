@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint format pin benchmark benchmark-faults check-install check-cluster setup
+.PHONY: demo test lint format pin benchmark benchmark-faults fault-trial soak check-install check-cluster setup
 
 ## demo: solve a capacity expansion on Ray, and check its proof
 demo: $(VENV)/.base
@@ -40,6 +40,16 @@ benchmark: setup
 ## benchmark-faults: kill workers and masters in 30 solves, and time a warm start; needs ARROWLP_TEST_DATA
 benchmark-faults: setup
 	$(BIN)/python -m benchmarks.faults $(ARGS)
+
+## fault-trial: 200 seeded faults on a service, of every kind and under every method; ARGS="--runs 12" is short
+fault-trial: setup
+	$(precompile)
+	$(BIN)/python -m benchmarks.fault_trial $(ARGS)
+
+## soak: 5,000 small jobs through one service, whose memory, open files and processes must stay flat
+soak: setup
+	$(precompile)
+	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 ## check-install: install from a wheel and from a git URL outside the checkout, and solve on Ray with each
 check-install: $(BIN)/uv
