@@ -19,6 +19,7 @@ from arrowlp.client_question import Question
 from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import read_result
+from arrowlp_core.formats.text import STANDARD_INPUT
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
@@ -79,7 +80,8 @@ class Client:
         require("idempotency_key", idempotency_key, str | None, "text")
         options = _plain(options)
         start = None if _is_job(options.get("warm_start")) else _result(options.pop("warm_start", None))
-        if isinstance(model, str | os.PathLike) and os.path.isdir(model):  # a split folder has no file to send
+        # Standard input and a split folder have no file to send.
+        if isinstance(model, str | os.PathLike) and (model == STANDARD_INPUT or os.path.isdir(model)):
             model = read(model, dec=dec, **{name: options.pop(name) for name in READ_OPTIONS if name in options})
             dec = None
         elif isinstance(model, Problem):
@@ -190,7 +192,7 @@ def _result(warm_start: Any) -> Result | None:
 
 def _question(model: Model | FilePath, options: dict[str, Any]) -> Question:
     if isinstance(model, str | os.PathLike):
-        return Question(os.path.abspath(model), options)
+        return Question(STANDARD_INPUT if model == STANDARD_INPUT else os.path.abspath(model), options)
     if not isinstance(model, Model):
         raise InputError(f"model must be a Problem or a file's path, not {type(model).__name__}")
     return Question(model, options)

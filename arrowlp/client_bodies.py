@@ -12,8 +12,8 @@ import httpx
 
 from arrowlp.sources import FilePath
 from arrowlp_core.errors import InputError, ModelWarning
-from arrowlp_core.formats.companions import companions, refuse_companion
-from arrowlp_core.formats.reading import read
+from arrowlp_core.formats.companions import refuse_companion
+from arrowlp_core.formats.reading import model_files, read
 from arrowlp_core.formats.result_files import result_object
 from arrowlp_core.formats.result_json import encode
 from arrowlp_core.formats.smps.program import NodeNames, StochasticProgram
@@ -52,7 +52,9 @@ def form_body(
 ) -> Body:
     """With the files beside the model that `read` would use. They stay open as long as `stack`."""
     refuse_companion(path)
-    paths = {"model": Path(path), **companions(Path(path))}
+    paths = model_files(Path(path))
+    if dec is False and paths["model"].suffix.lower() == ".zip":
+        raise InputError(f"a service uses the .dec in {path}, if it has one. To do without, unpack the model")
     if dec is not None:
         paths.pop("dec", None)
         paths |= {"dec": Path(dec)} if dec else {}

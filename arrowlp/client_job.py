@@ -16,7 +16,7 @@ from arrowlp.client_question import Question
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import load_result
 from arrowlp_core.formats.result_json import encode
-from arrowlp_core.results.result import Result
+from arrowlp_core.results.result import Result, Status
 from arrowlp_service.storage.reports import valid_text
 
 
@@ -97,7 +97,9 @@ class Job:
         if result := self.solution():
             return result
         # Without a pair, no proven status may be taken from the service.
-        return Result("time_limit" if job["status"] == "time_limit" else "cancelled", message=job["error"] or "")
+        status: Status = job["status"] if job["status"] in ("time_limit", "round_limit", "stalled") else "cancelled"
+        stated = job["solution"] or {}
+        return Result(status, rounds=stated.get("rounds", 0), message=job["error"] or stated.get("message", ""))
 
     def rerun(self, *, changes: Mapping[str, Any] | None = None, name: str = "", **options: Any) -> "Job":
         """A new job on the model that the service has stored. It starts from this one's best pair.

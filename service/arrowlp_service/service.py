@@ -51,4 +51,5 @@ class Service:
 
 
 def _after_crash(change: Change) -> None:
-    change.retry("service", "the service was killed while the job ran", MOST_SERVICE_CRASHES)
+    if not change.finish_if_proven():
+        change.retry("service", "the service was killed while the job ran", MOST_SERVICE_CRASHES)

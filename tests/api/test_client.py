@@ -11,8 +11,9 @@ import pytest
 import arrowlp
 from arrowlp.cli import main
 from arrowlp_service.storage.folders import solution_file
+from tests.commands import arrowlp_process
 from tests.served import Served, until
-from tests.service.samples import FORM, MPS, SMPS, assert_verified
+from tests.service.samples import FORM, MPS, SMPS, SMPS_LIST, assert_verified, zipped
 
 
 @pytest.fixture
@@ -83,6 +84,14 @@ def test_a_problem_may_be_changed_for_the_next_job_at_once(client):
         problem.cost[:] = cost
         jobs.append(client.submit(problem))
     assert [job.result().objective for job in jobs] == [2, 6]
+
+
+def test_an_smps_list_a_zip_and_standard_input_go_and_return_verified(client, served, tmp_path):
+    listed = write(tmp_path, SMPS | {"core": SMPS["model"], "model": SMPS_LIST})
+    packed = write(tmp_path, {"model": ("plan.zip", zipped(FORM))})
+    assert [client.submit(path).result().objective for path in (listed, packed)] == pytest.approx([6, -17], rel=1e-5)
+    piped = arrowlp_process("submit", "-", "--url", served.url, "--json", input=MPS.decode())
+    assert piped.json["objective"] == pytest.approx(-36) and "verified here" in piped.err
 
 
 def test_a_split_folder_goes_too(served, tmp_path):

@@ -1,6 +1,7 @@
 """Small models with known answers, and checks that the service's tests share."""
 
 import io
+import zipfile
 
 import arrowlp
 from arrowlp_core.formats.result_files import load_result
@@ -49,6 +50,14 @@ SMPS = {
     "time": ("stock.tim", b"TIME stock\nPERIODS\n now room first\n later need second\nENDATA\n"),
     "stoch": ("stock.sto", b"STOCH stock\nINDEP DISCRETE\n rhs need 2 0.5\n rhs need 6 0.5\nENDATA\n"),
 }
+SMPS_LIST = ("stock.smps", b"stock.cor\nstock.tim\nstock.sto\n")
+
+
+def zipped(parts):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in parts.values():
+            archive.writestr(name, text)
+    return content.getvalue()
 
 
 def fetched(served, job_id, format="json"):

@@ -6,11 +6,11 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from arrowlp_core.options import BlockSolver, Method, Options
-from arrowlp_core.results.result import Phase, Status
+from arrowlp_core.results.result import PROVEN, Phase, Status
 
 State = Literal["queued", "running", "finished", "failed", "cancelled"]
 ENDED: tuple[State, ...] = ("finished", "failed", "cancelled")
-Format = Literal["json", "npz", "sol"]
+Format = Literal["json", "npz", "sol", "csv"]
 
 Count = Annotated[int, Field(ge=1, lt=2**31)]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
@@ -121,6 +121,11 @@ class Solution(BaseModel):
     seconds: dict[str, float | None]
     message: str
 
+    @property
+    def exists(self) -> bool:
+        """A solve that is stopped early may have no vector to show."""
+        return self.objective is not None or self.status in PROVEN
+
 
 class Fault(BaseModel):
     """The data of a `fault` event."""
@@ -192,6 +197,10 @@ class Entry(BaseModel):
     name: str
     value: float | None = Field(description="A column's value, or a row's activity")
     dual: float | None = Field(description="A column's reduced cost, or a row's price")
+    has_bounds: bool = Field(default=False, description="Whether the job knows the next three. A null is then no bound")
+    lower: float | None = None
+    upper: float | None = None
+    cost: float | None = None
     other_value: float | None = None
     other_dual: float | None = None
 

@@ -37,7 +37,7 @@ class Exports:
             if format == "npz" and status == stored_status:
                 return os.fdopen(os.dup(stored.fileno()), "rb")
             if size <= SMALL_BYTES:
-                await asyncio.to_thread(convert, stored, converted := io.BytesIO(), status, format)
+                await asyncio.to_thread(convert, stored, folder, converted := io.BytesIO(), status, format)
                 converted.seek(0)
                 return converted
             path = folders.export_file(folder, number, status, format)
@@ -53,8 +53,9 @@ class Exports:
     async def search(self, path: Path, query: Search, other: Path | None) -> Entries:
         with path.open("rb", buffering=0) as stored, other.open("rb") if other else contextlib.nullcontext() as beside:
             if max(_peek(file)[1] for file in (stored, beside) if file) <= SMALL_BYTES:
-                return await asyncio.to_thread(search, stored, query, beside)
-            return Entries(**await self._file_tasks.run(stored, "search", query.model_dump_json(), str(other or "")))
+                return await asyncio.to_thread(search, stored, path.parent, query, beside)
+            arguments = str(path.parent), query.model_dump_json(), str(other or "")
+            return Entries(**await self._file_tasks.run(stored, "search", *arguments))
 
 
 async def chunks(file: BinaryIO) -> AsyncIterator[bytes]:

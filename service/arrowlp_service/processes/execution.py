@@ -1,28 +1,25 @@
 """One try at a job, inside a runner: read, solve, put each better pair on disk, and tell the service."""
 
-import contextlib
 import dataclasses
 import math
 import threading
 import warnings
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-
-import orjson
 
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.result_fields import plain
 from arrowlp_core.formats.result_files import dump_result, read_result
-from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_core.results.result import PROVEN, Result, worst_error
-from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
 from arrowlp_service.contract.api_errors import past_job_time
 from arrowlp_service.processes.children import Message, Send
+from arrowlp_service.processes.describing import store_layout, store_picture
 from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.processes.loading import in_clients_terms, load_model, load_warm_start
 from arrowlp_service.storage import folders
@@ -63,7 +60,7 @@ class Execution:
             stop=self._stop,
         )
         earlier = load_warm_start(spec)
-        with warnings.catch_warnings(record=True) as self._warnings:
+        with warnings.catch_warnings(record=True) as self._warnings, ThreadPoolExecutor(1) as self._meanwhile:
             warnings.simplefilter("always", ModelWarning)
             result = solve(
                 lambda: load_model(spec), options, monitor, actors, warm_start=earlier, checkpoint=self._checkpoint()
@@ -90,10 +87,10 @@ class Execution:
         return self.spec.folder
 
     def _describe(self, prepared: Prepared) -> None:
-        model, task = prepared.model, prepared.task
-        shown: Model = task.planned if task.arrow else model
-        with contextlib.suppress(OSError), atomic_write(folders.picture_file(self.spec.folder)) as file:
-            file.write(orjson.dumps(arrow_picture(shown).as_dict()))
+        model = prepared.model
+        store_picture(self.spec.folder, prepared)
+        # That is slow for a model of very many blocks. The callback logs a failure, which costs only the tables.
+        self._meanwhile.submit(store_layout, self.spec.folder, prepared).add_done_callback(Future.result)
         self._told = self._noticed()
         size = {"rows": model.num_rows, "columns": model.num_cols, "nonzeros": model.nonzeros}
         self._send(

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import BinaryIO
 
+from arrowlp_core.formats.packing import unpacked_size
 from arrowlp_service.contract.api_errors import ApiError, disk_full
 from arrowlp_service.processes.children import Child, Message, attach
 from arrowlp_service.storage.store import is_disk_full
@@ -36,6 +37,8 @@ def _do(task: str, *arguments: str) -> Message:
         from arrowlp_service.contract.submissions import check_submission
 
         return {"intake": check_submission(sys.stdin.buffer.read(), int(arguments[0])).model_dump_json()}
+    if task == "measure":
+        return {"bytes": unpacked_size("/dev/stdin", int(arguments[0]))}
     if task == "search":
         return _search(*arguments)
     from arrowlp_core.files.atomic import atomic_write
@@ -44,7 +47,7 @@ def _do(task: str, *arguments: str) -> Message:
     path, status, format = arguments
     try:
         with atomic_write(Path(path)) as target:
-            convert(sys.stdin.buffer, target, status, format)
+            convert(sys.stdin.buffer, Path(path).parent, target, status, format)
     except FileNotFoundError:
         raise ApiError(404, "the job has been deleted") from None
     except OSError as error:
@@ -52,13 +55,13 @@ def _do(task: str, *arguments: str) -> Message:
     return {}
 
 
-def _search(query: str, other: str) -> Message:
+def _search(folder: str, query: str, other: str) -> Message:
     from arrowlp_service.contract.schemas import Search
     from arrowlp_service.storage.search import search
 
     try:
         with open(other, "rb") if other else contextlib.nullcontext() as beside:
-            return search(sys.stdin.buffer, Search.model_validate_json(query), beside).model_dump()
+            return search(sys.stdin.buffer, Path(folder), Search.model_validate_json(query), beside).model_dump()
     except FileNotFoundError:
         raise ApiError(409, "other: that job's solution has just been replaced or deleted") from None
 

@@ -37,7 +37,7 @@ def _as_sent(spec: JobSpec) -> Model:
     paths = {part: spec.folder / name for part, name in spec.source.files.items()}
     return read(
         paths["model"],
-        dec=paths.get("dec", False),
+        dec=paths.get("dec"),
         time=paths.get("time"),
         stoch=paths.get("stoch"),
         limits=Limits(size=spec.max_unpacked),

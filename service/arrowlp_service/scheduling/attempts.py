@@ -179,6 +179,8 @@ class Attempt:
 
     def _lose(self, change: Change, reason: str) -> None:
         self._note_peak(change)
+        if change.finish_if_proven():
+            return
         if self._halted == "memory":
             change.fail(past_job_memory(self._memory.peak, self._settings.max_job_memory or 0).detail)
         elif self._halted == "ray":

@@ -52,7 +52,7 @@ class Change:
 
     def add_solution(self, solution: Solution) -> None:
         self.job.solution, self.job.structure = solution, solution.structure
-        if solution.objective is not None or solution.status in PROVEN:
+        if solution.exists:
             self._emit("solution", solution.model_dump())
 
     def add_fault(self, kind: Literal["worker", "master", "service", "disk"], message: str) -> None:
@@ -93,6 +93,13 @@ class Change:
     def finish(self, status: Status) -> None:
         self.job.status = status
         self._end("cancelled" if status == "cancelled" else "finished", status)
+
+    def finish_if_proven(self) -> bool:
+        """For an attempt that is lost, perhaps after it has stored its answer."""
+        if (solution := self.job.solution) is None or solution.status not in PROVEN:
+            return False
+        self.finish(solution.status)
+        return True
 
     def fail(self, reason: str, bad_input: bool = False) -> None:
         self.job.error, self.job.bad_input = reason, bad_input

@@ -1,15 +1,18 @@
 """Looking up a solution's values and prices by name, alone or beside another solution's."""
 
 from collections.abc import Sequence
-from typing import BinaryIO, Literal, NamedTuple
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.formats.result_files import load_result
 from arrowlp_core.results.result import Result, known
+from arrowlp_core.results.tables import Kind, Layout
 from arrowlp_service.contract.api_errors import ApiError
 from arrowlp_service.contract.schemas import Entries, Entry, Search
+from arrowlp_service.storage.layouts import stored_costs, stored_layout
 from arrowlp_service.storage.reports import valid_text
 
 SAME_WITHIN = 1e-6
@@ -19,7 +22,7 @@ SAME_WITHIN = 1e-6
 class _Side(NamedTuple):
     """A solution's columns, or its rows."""
 
-    kind: Literal["column", "row"]
+    kind: Kind
     names: Sequence[str]
     values: Floats | None
     duals: Floats | None
@@ -30,10 +33,10 @@ class _Side(NamedTuple):
         return self.values if self.kind == "column" else self.duals
 
 
-def search(stored: BinaryIO, query: Search, other: BinaryIO | None = None) -> Entries:
+def search(stored: BinaryIO, folder: Path, query: Search, other: BinaryIO | None = None) -> Entries:
     sides = _sides(load_result(stored, "npz"))
     others = _sides(load_result(other, "npz")) if other else (None, None)
-    total = 0
+    total, layout = 0, stored_layout(folder)
     entries: list[Entry] = []
     for side, beside in zip(sides, others, strict=True):
         if query.kind not in (None, side.kind):
@@ -42,7 +45,8 @@ def search(stored: BinaryIO, query: Search, other: BinaryIO | None = None) -> En
         if beside is not None:
             places = _differing(side, beside, places)
         shown = places[max(0, query.offset - total) :][: query.limit - len(entries)]
-        entries += [_entry(side, beside, place) for place in shown.tolist()]
+        costs = stored_costs(folder) if layout and len(shown) and side.kind == "column" else None
+        entries += [_entry(side, beside, layout, costs, place) for place in shown.tolist()]
         total += len(places)
     return Entries(total=total, entries=entries)
 
@@ -77,11 +81,14 @@ def _differing(side: _Side, other: _Side, places: Ints) -> Ints:
     return np.take(places[differs], np.argsort(-distance[differs], kind="stable"))
 
 
-def _entry(side: _Side, other: _Side | None, place: int) -> Entry:
+def _entry(side: _Side, other: _Side | None, layout: Layout | None, costs: Floats | None, place: int) -> Entry:
     def at(vector: Floats | None) -> float | None:
         return None if vector is None else known(vector[place] + 0.0)
 
     entry = Entry(kind=side.kind, name=valid_text(side.names[place]), value=at(side.values), dual=at(side.duals))
+    if layout is not None:
+        bounds = layout.sides[side.kind]
+        entry.has_bounds, entry.lower, entry.upper, entry.cost = True, at(bounds.lower), at(bounds.upper), at(costs)
     if other is not None:
         entry.other_value, entry.other_dual = at(other.values), at(other.duals)
     return entry

@@ -3,12 +3,14 @@
 import asyncio
 import contextlib
 import hashlib
+import os
 from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
 
 from fastapi import Request
 from python_multipart.multipart import parse_options_header
 
+from arrowlp_core.formats.packing import START_BYTES, ZIP_START, packing_of
 from arrowlp_service.contract.api_errors import ApiError, past_job_time, past_limit
 from arrowlp_service.contract.schemas import Job
 from arrowlp_service.contract.submissions import JSON_FILE, Intake, Rerun, check_submission, parse
@@ -23,7 +25,7 @@ from arrowlp_service.submission.uploads import Upload
 BATCH_BYTES = 1 << 20
 SMALL_JSON_BYTES = 64 << 10
 RERUN_BYTES = 256 << 10
-SILENCE_SECONDS = 120
+SILENCE_SECONDS, MEASURING_SECONDS = 120, 60
 
 Receive = Callable[[AsyncIterator[bytes], Path], Awaitable[Intake]]
 """Fills a new job's folder from a request's body."""
@@ -36,14 +38,16 @@ async def accept(service: Service, request: Request, owner: str, key: str | None
     if not is_json and (kind.lower() != b"multipart/form-data" or not parameters.get(b"boundary")):
         raise ApiError(415, "send multipart/form-data with a boundary, or application/json")
     if request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise ApiError(415, "the body may have no Content-Encoding. Send a gzipped file as a part of a form instead")
+        raise ApiError(415, "the body may have no Content-Encoding. Send a packed file as a part of a form instead")
     limit = "max_json" if is_json and settings.max_json <= settings.max_upload else "max_upload"
     most = getattr(settings, limit)
 
     async def receive(body: AsyncIterator[bytes], folder: Path) -> Intake:
         if is_json:
             return await _receive_json(service, body, folder)
-        return await _receive_form(Upload(folder, parameters[b"boundary"], settings), body)
+        intake = await _receive_form(Upload(folder, parameters[b"boundary"], settings), body)
+        await _require_unpackable(service, [folder / name for name in intake.source.files.values()])
+        return intake
 
     too_large = past_limit(413, "the body is too large", limit, most, "bytes")
     return await _admit(service, request, owner, key, receive, most, too_large)
@@ -137,6 +141,22 @@ async def _receive_form(upload: Upload, body: AsyncIterator[bytes]) -> Intake:
         async for batch in body:
             await asyncio.to_thread(upload.write, batch)
         return await asyncio.to_thread(upload.finish)
+
+
+async def _require_unpackable(service: Service, paths: list[Path]) -> None:
+    """What takes too long to measure is left to the reader, which fails the job at the same limit."""
+    limit = left = service.settings.max_unpacked
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(MEASURING_SECONDS):
+            for path in paths:
+                with path.open("rb") as file:
+                    start = os.pread(file.fileno(), START_BYTES, 0)
+                    if packing_of(start) or start.startswith(ZIP_START):
+                        left -= (await service.file_tasks.run(file, "measure", str(left)))["bytes"]
+                    else:
+                        left -= path.stat().st_size
+                if left < 0:
+                    raise past_limit(413, "the files unpack to too much", "max_unpacked", limit, "bytes")
 
 
 async def _receive_json(service: Service, body: AsyncIterator[bytes], folder: Path) -> Intake:

@@ -10,12 +10,12 @@ from typing import BinaryIO
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
-from arrowlp_service.contract.api_errors import ApiError, past_limit
+from arrowlp_core.formats.companions import stem_and_suffix
+from arrowlp_service.contract.api_errors import ApiError
 from arrowlp_service.contract.schemas import JobOptions
 from arrowlp_service.contract.submissions import NAME_LENGTH, Intake, Source, parse
 from arrowlp_service.settings import Settings
 from arrowlp_service.storage.store import sync
-from arrowlp_service.submission.unpacking import UnpackedSize
 
 FILE_PARTS, TEXT_PARTS = ("model", "dec", "time", "stoch", "warm_start"), ("options", "name")
 TEXT_BYTES = 64 << 10
@@ -25,7 +25,7 @@ _COMPANIONS = {"dec": "blocks.dec", "time": "model.tim", "stoch": "model.sto", "
 class _Part:
     def __init__(self, field: str, filename: str, file: BinaryIO | None) -> None:
         self.field, self.filename, self.file = field, filename, file
-        self.size, self.text, self.sha, self.unpacked = 0, bytearray(), hashlib.sha256(), UnpackedSize()
+        self.size, self.text, self.sha = 0, bytearray(), hashlib.sha256()
 
     def is_a_files_name(self) -> bool:
         """What curl sends in a file's place when the @ is left out."""
@@ -40,7 +40,7 @@ class Upload:
         self._parts: dict[str, _Part] = {}
         self._part: _Part | None = None
         self._header, self._value, self._disposition = b"", b"", b""
-        self._unpacked, self._complete = 0, False
+        self._complete = False
         with _well_formed():
             self._parser = MultipartParser(
                 boundary,
@@ -89,9 +89,12 @@ class Upload:
     def _keep(self, part: _Part, stochastic: bool) -> str:
         assert part.file is not None
         part.file.close()
-        suffix = re.search(r"\.(lp|cor|core)(\.gz)?$", part.filename.lower())
-        kind = "cor" if stochastic else "lp" if suffix and suffix[1] == "lp" else "mps"
-        if part.field == "model" and suffix and suffix[1] != "lp" and not stochastic:
+        # The reader tells the other formats by their content. Nothing is ever named .smps: that would name other files.
+        suffix = stem_and_suffix(part.filename)[1]
+        kind = "cor" if stochastic else "lp" if suffix == ".lp" else "mps"
+        if part.field == "model" and suffix == ".smps":
+            raise ApiError(422, "an .smps file only lists three others. Send those as model, time and stoch, or a .zip")
+        if part.field == "model" and suffix in (".cor", ".core") and not stochastic:
             raise ApiError(422, "the model is an SMPS core file, so it needs the parts time and stoch too")
         name = _COMPANIONS.get(part.field, f"model.{kind}")
         sync((self._folder / part.field).rename(self._folder / name))
@@ -131,11 +134,6 @@ class Upload:
             part.text += piece
         part.file.write(piece)
         part.sha.update(piece)
-        limit = self._settings.max_unpacked
-        for size in part.unpacked.sizes(piece):
-            self._unpacked += size
-            if self._unpacked > limit:
-                raise past_limit(413, "the files unpack to too much", "max_unpacked", limit, "bytes")
 
     def _end(self) -> None:
         self._complete = True

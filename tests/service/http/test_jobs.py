@@ -1,5 +1,9 @@
+import bz2
+import csv
 import gzip
+import io
 import json
+import lzma
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -9,12 +13,32 @@ import pytest
 import arrowlp
 from arrowlp.cli import main
 from tests.served import Served, until
-from tests.service.samples import ARRAYS, DEC, FORM, LP, MPS, SMPS, assert_verified, fetched, job_folders, refusal
+from tests.service.samples import (
+    ARRAYS,
+    DEC,
+    FORM,
+    LP,
+    MPS,
+    SMPS,
+    SMPS_LIST,
+    assert_verified,
+    fetched,
+    job_folders,
+    refusal,
+    zipped,
+)
 
 TRIPLETS = {"row": [0, 0, 1, 1, 2, 2], "col": [0, 1, 0, 2, 1, 2], "data": [-1, 1, -1, 1, 1, 1]}
 WAYS = {
     "lp and dec": ({"files": FORM}, -17, 2),
     "gzip": ({"files": {"model": ("p.lp.gz", gzip.compress(LP)), "dec": ("p.dec.gz", gzip.compress(DEC))}}, -17, 2),
+    "bzip2, xz": (
+        {"files": {"model": ("p.lp.bz2", bz2.compress(LP)), "dec": ("p.dec.xz", lzma.compress(DEC))}},
+        -17,
+        2,
+    ),
+    "zip": ({"files": {"model": ("p.zip", zipped(FORM))}}, -17, 2),
+    "zip of smps": ({"files": {"model": ("p.zip", zipped(SMPS | {"list": SMPS_LIST}))}}, 6, 2),
     "mps": ({"files": {"model": ("no suffix", MPS)}}, -36, 1),
     "blank fields": ({"files": {"model": ("a.mps", MPS), "dec": ("", b"")}, "data": {"options": ""}}, -36, 1),
     "smps": ({"files": SMPS}, 6, 2),
@@ -38,6 +62,37 @@ def test_every_format_verifies(served, name, size):
     job_id = served.wait(served.example(name, size))["id"]
     for format in ("json", "npz", "sol"):
         assert_verified(arrowlp.example(name, size), fetched(served, job_id, format))
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_a_pypsa_network_is_solved_under_its_own_names(served, tmp_path):
+    from tests.networks import by_highs, island
+
+    island().export_to_netcdf(tmp_path / "island.nc")
+    job = arrowlp.Client(served.url).submit(tmp_path / "island.nc")
+    assert job.result().objective == pytest.approx(by_highs(island()).objective)
+    (entry,) = served.http.get(f"/v1/jobs/{job.id}/values?name=p_nom[gas]&kind=column").json()["entries"]
+    assert (entry["name"], entry["cost"]) == ("Generator-p_nom[gas]", 30)
+
+
+def test_the_table_has_values_prices_bounds_and_blocks(served):
+    job_id = served.wait(served.accepted(files=FORM))["id"]
+    response = served.http.get(f"/v1/jobs/{job_id}/solution?format=csv")
+    assert response.headers["content-type"].startswith("text/csv")
+    lines = {line["name"]: line for line in csv.DictReader(io.StringIO(response.text))}
+    assert list(lines) == ["u", "x", "y", "a", "b", "link"]
+    assert [lines["link"][field] for field in ("kind", "block", "lower", "upper")] == ["row", "-1", "", "9.0"]
+    assert (lines["y"]["block"], float(lines["y"]["value"])) == ("1", pytest.approx(5, abs=1e-3))
+    assert float(lines["link"]["dual"]) == pytest.approx(-1.5, abs=1e-3)
+
+
+def test_a_job_that_stops_before_it_has_a_solution_offers_no_file(served):
+    problem = arrowlp.example("capacity", 3)
+    job = arrowlp.Client(served.url).submit(problem, time_limit=1e-9)
+    result = job.result()
+    assert (result.status, result.objective, result.gap, result.x) == ("time_limit", None, None, None)
+    for format in ("json", "csv"):
+        assert "no solution" in refusal(served.http.get(f"/v1/jobs/{job.id}/solution?format={format}"), 409)["detail"]
 
 
 def test_options_reach_the_solver(served):
@@ -90,6 +145,7 @@ def test_an_empty_model_or_a_faulty_warm_start_fails_the_job(served, request_, s
     ("request_", "says"),
     [
         ({"files": FORM | {"dec": (None, b"plan.dec")}}, "-F dec=@FILE"),
+        ({"files": {"model": SMPS_LIST}}, "only lists three others"),
         ({"json": {"example": {"name": "stochastic"}, "options": {"scenarios": 3}}}, "sent as files"),
         ({"json": {"problem": ARRAYS, "warm_start": {}, "options": {"warm_start": "a"}}}, "either"),
     ],

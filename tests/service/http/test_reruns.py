@@ -129,6 +129,14 @@ def test_a_search_takes_words_in_any_case_and_order(served):
         assert [entry["name"] for entry in values(served, job_id, **query)["entries"]] == names
 
 
+def test_an_entry_has_the_cost_and_bounds_that_its_job_was_solved_with(served):
+    first = served.wait(served.accepted(files=SMPS))["id"]
+    second = rerun(served, first, changes={"col_upper": {"later@s2": 8}})["id"]
+    for job_id, upper in ((first, None), (second, 8)):
+        (entry,) = values(served, job_id, name="later@s2")["entries"]
+        assert [entry[field] for field in ("has_bounds", "cost", "lower", "upper")] == [True, 1.5, 0, upper]
+
+
 def test_two_jobs_side_by_side(served, base):
     other = rerun(served, base, changes={"col_upper": {"y": 1}})["id"]
     found = values(served, base, other=other, kind="column")["entries"]

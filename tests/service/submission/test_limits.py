@@ -1,13 +1,15 @@
 """On a service that only queues, unless a test needs a solve."""
 
+import bz2
 import gzip
 import json
+import lzma
 import socket
 
 import pytest
 
 from tests.served import Served, until
-from tests.service.samples import ARRAYS, FORM, LP, SMPS, job_folders, refusal
+from tests.service.samples import ARRAYS, FORM, LP, SMPS, job_folders, refusal, zipped
 
 JSON = {"Content-Type": "application/json"}
 BOUNDARY = {"Content-Type": "multipart/form-data; boundary=b"}
@@ -37,6 +39,12 @@ PAST = {
     "upload of no stated size": ("max_upload", {"content": iter([PART, bytes(2 << 20)]), "headers": BOUNDARY}),
     "gzip members": ("max_unpacked", {"files": {"model": ("a.mps", HALF + HALF)}}),
     "gzip files": ("max_unpacked", {"files": {"model": ("a.mps.gz", HALF), "dec": ("a.dec.gz", HALF)}}),
+    "bzip2": ("max_unpacked", {"files": {"model": ("a.mps.bz2", bz2.compress(bytes(4 << 20)))}}),
+    "xz": ("max_unpacked", {"files": {"model": ("a.mps", lzma.compress(bytes(4 << 20), preset=0))}}),
+    "zip": (
+        "max_unpacked",
+        {"files": {"model": ("a.zip", zipped({at: (f"{at}.mps", bytes(2 << 20)) for at in "ab"}))}},
+    ),
     "json": ("max_json", {"content": b" " * 200_001, "headers": JSON}),
     "nesting": ("max_json_depth", {"content": b"[" * 1000, "headers": JSON}),
     "nesting in large json": ("max_json_depth", {"content": b'{"a":' * 30_000, "headers": JSON}),

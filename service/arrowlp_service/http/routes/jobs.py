@@ -26,7 +26,7 @@ _FORM = {
     "required": ["model"],
     "additionalProperties": False,
     "properties": {
-        "model": _file("MPS, LP or an SMPS core file. It and its companions may be gzipped"),
+        "model": _file("MPS, LP, an SMPS core file, a PyPSA .nc or a .zip. Any file may be in gzip, bzip2 or xz"),
         "dec": _file("The model's blocks"),
         "time": _file("Of an SMPS model"),
         "stoch": _file("Of an SMPS model"),

@@ -16,7 +16,7 @@ from arrowlp_service.storage import folders
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=refusals(404, 422))
 
-MEDIA_TYPES = {"json": "application/json", "npz": "application/octet-stream", "sol": "text/plain"}
+MEDIA_TYPES = {"json": "application/json", "npz": "application/octet-stream", "sol": "text/plain", "csv": "text/csv"}
 
 
 @router.get(
@@ -49,8 +49,10 @@ async def follow_job(
     },
 )
 async def get_solution(service: TheService, job: OwnJob, format: Format = "json") -> Response:
-    """The best verified pair so far, also while the job runs."""
+    """The best verified pair so far, also while the job runs. `csv` is a table of its columns and rows."""
     solution, folder = _solution(job), service.jobs.store.job_folder(job.id)
+    if not solution.exists:
+        raise ApiError(409, f"the job has no solution: it stopped as {solution.status} before there was one")
     try:
         file = await service.exports.open(folder, solution.number, solution.status, format)
     except FileNotFoundError:

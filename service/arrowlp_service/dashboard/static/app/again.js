@@ -56,14 +56,18 @@ export async function showAgain({ show, signal, service, query }, id) {
 function changeEditor({ id }, signal) {
   const [chosen, body] = [new Map(), h("tbody")];
   const head = ["Name", ...Object.values(PARTS), ""].map((text) => h("th", { scope: "col" }, text));
-  const table = h("div.scroll.lookup.chosen", { hidden: true }, h("table", null, h("thead", null, h("tr", null, head)), body));
+  const table = h(
+    "div.scroll.lookup.chosen",
+    { hidden: true },
+    h("table", null, h("thead", null, h("tr", null, head)), body),
+  );
   const pick = (entry) =>
     h("button.small", { type: "button", "aria-label": `Change ${entry.name}`, onclick: () => add(entry) }, "Change");
   const search = lookup({
     id,
     label: "Search for what to change",
     headings: ["Value", "Price", ""],
-    cells: (entry) => [number(entry.value), number(entry.dual), pick(entry)],
+    cells: (entry) => [number(entry.value, 7), number(entry.dual, 6), pick(entry)],
     size: 5,
     signal,
   });
@@ -71,15 +75,26 @@ function changeEditor({ id }, signal) {
   function add(entry) {
     const key = `${entry.kind} ${entry.name}`;
     if (!chosen.has(key)) {
-      const inputs = Object.keys(PARTS).map((part) => (part !== "cost" || entry.kind === "column") && input(entry, part));
+      const inputs = Object.keys(PARTS).map(
+        (part) => (part !== "cost" || entry.kind === "column") && input(entry, part),
+      );
       const onclick = () => (chosen.delete(key), line.remove(), (table.hidden = !chosen.size));
       const about = { type: "button", "aria-label": `Leave ${entry.name} as it is`, onclick };
-      const line = h("tr", null, nameCell(entry), inputs.map(cell), cell(h("button.quiet.square", about, icon("close"))));
+      const line = h(
+        "tr",
+        null,
+        nameCell(entry),
+        inputs.map(cell),
+        cell(h("button.quiet.square", about, icon("close"))),
+      );
       chosen.set(key, { entry, inputs: inputs.filter(Boolean) });
       body.append(line);
     }
     table.hidden = false;
-    chosen.get(key).inputs[0].focus();
+    chosen
+      .get(key)
+      .inputs.at(entry.kind === "row" && entry.lower == null ? 1 : 0)
+      .focus();
   }
 
   function read() {
@@ -112,7 +127,8 @@ function input(entry, part) {
     "aria-label": `${PARTS[part]} of ${entry.name}`,
     placeholder: entry.has_bounds ? present : "",
     autocomplete: "off",
-    oninput: () => element.setCustomValidity(element.value.trim() && parsed(element.value, part) === undefined ? advice : ""),
+    oninput: () =>
+      element.setCustomValidity(element.value.trim() && parsed(element.value, part) === undefined ? advice : ""),
   });
   return element;
 }

@@ -37,7 +37,7 @@ export function valuesByName(id, signal) {
     id,
     label: "Search values and prices",
     headings: ["Value", "Price", "Lower", "Upper", ""],
-    cells: (entry) => [number(entry.value), number(entry.dual), ...bounds(entry), change(entry)],
+    cells: (entry) => [number(entry.value, 7), number(entry.dual, 6), ...bounds(entry), change(entry)],
     signal,
   });
   const subtitle = "A row’s value is its activity, and a column’s price its reduced cost";
@@ -56,7 +56,11 @@ export function valuesByName(id, signal) {
 
 export function logCard(id, signal) {
   const text = h("pre", { tabindex: 0, "aria-label": "The log’s text" });
-  const whole = h("button.small", { onclick: () => save(`jobs/${id}/log`, `${id}.log`).catch(fail) }, "Save the whole log");
+  const whole = h(
+    "button.small",
+    { onclick: () => save(`jobs/${id}/log`, `${id}.log`).catch(fail) },
+    "Save the whole log",
+  );
   const element = h("details.card.log", { ontoggle: load }, h("summary", null, h("h2", null, "Log")), text, whole);
   let [wanted, loaded, loading] = [0, null, false];
 

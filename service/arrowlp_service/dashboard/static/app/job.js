@@ -9,7 +9,7 @@ import { download, json, request, secondsSince } from "./api.js";
 import { logCard, originCard, valuesByName } from "./details.js";
 import { Events, keepDoing, paced } from "./live.js";
 
-const FORMATS = { json: "JSON", npz: "NumPy", sol: "HiGHS" };
+const FORMATS = { json: "JSON", npz: "NumPy", sol: "HiGHS", csv: "Table" };
 
 export async function showJob({ show, signal, service }, id) {
   const run = { job: null, trace: new Trace(), report: null, picture: null };

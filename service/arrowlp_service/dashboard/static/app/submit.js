@@ -6,9 +6,9 @@ import { json, upload } from "./api.js";
 import { field, optionFields } from "./options.js";
 
 const PARTS = [
-  ["dec", "blocks", /\.dec(\.gz)?$/i],
-  ["time", "periods", /\.(tim|time)(\.gz)?$/i],
-  ["stoch", "random data", /\.(sto|stoch|sce)(\.gz)?$/i],
+  ["dec", "blocks", /\.dec(\.(gz|bz2|xz))?$/i],
+  ["time", "periods", /\.(tim|time)(\.(gz|bz2|xz))?$/i],
+  ["stoch", "random data", /\.(sto|stoch|sce)(\.(gz|bz2|xz))?$/i],
   ["model", "model", /./],
 ];
 /** At its default size an example is over before the eye has found the curve. */
@@ -50,7 +50,7 @@ function uploadCard({ service, signal }) {
     h("progress", { hidden: true, "aria-label": "Upload" }),
   ];
   const picker = h("input.unseen", { type: "file", multiple: true, onchange: () => take(picker.files) });
-  const hint = `MPS or LP, with its .dec if it has one, or SMPS’s three files. Up to ${bytes(service.limits.max_upload)}; gzip is fine.`;
+  const hint = `MPS or LP with its .dec, SMPS’s three files, a PyPSA .nc, or a .zip. Up to ${bytes(service.limits.max_upload)}, packed or not.`;
   const hover = (over) => () => zone.classList.toggle("over", over);
   const zone = h(
     "label.dropzone",
@@ -65,7 +65,9 @@ function uploadCard({ service, signal }) {
   const form = h("form", { onsubmit }, zone, list, options.element, error, h("div.actions", null, solve, meter));
 
   function take(offered) {
-    const parts = [...offered].map((file) => [PARTS.find((part) => part[2].test(file.name)), file]);
+    // An .smps file only lists the three that come with it.
+    const wanted = [...offered].filter((file) => offered.length === 1 || !/\.smps$/i.test(file.name));
+    const parts = wanted.map((file) => [PARTS.find((part) => part[2].test(file.name)), file]);
     const twice = parts.find(([part], index) => parts.findIndex(([other]) => other === part) < index);
     fill(error, twice && `A job takes one file for its ${twice[0][1]}. Of several, the last was kept.`);
     for (const [part, file] of parts) files.set(part, file);
@@ -96,7 +98,8 @@ function uploadCard({ service, signal }) {
   async function onsubmit(event) {
     event.preventDefault();
     const size = [...files.values()].reduce((sum, file) => sum + file.size, 0);
-    if (!files.has(PARTS.at(-1))) return fill(error, "Choose a model first: an MPS, LP or SMPS core file.");
+    if (!files.has(PARTS.at(-1)))
+      return fill(error, "Choose a model first: an MPS, LP or SMPS core file, a .nc or a .zip.");
     if (size > service.limits.max_upload)
       return fill(
         error,

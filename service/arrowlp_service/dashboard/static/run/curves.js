@@ -67,9 +67,9 @@ export function curves(signal) {
         marks.some((mark) => mark.recovery) && ["good", "Recovery", "dot"],
       ]),
     );
-    const bounded = rounds.some((round) => round.lower_bound != null || round.upper_bound != null);
-    convergence.hidden = !isLive(job) && !rounds.length;
-    boundsCard.hidden = !bounded || endsByRay(job);
+    const bounded = rounds.filter((round) => round.lower_bound != null || round.upper_bound != null);
+    convergence.hidden = !isLive(job) && !rounds.some((round) => (round.gap ?? round.resolution) != null);
+    boundsCard.hidden = bounded.length < 2 || endsByRay(job);
   }
 
   return { convergence, bounds: boundsCard, update };

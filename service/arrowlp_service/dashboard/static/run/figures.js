@@ -63,10 +63,12 @@ function timeLeft({ job, trace, outlook, elapsed }) {
 }
 
 export function proof({ solution, options }) {
-  const within = (value, most) => {
-    if (value == null) return scientific(value);
-    const holds = value <= most;
-    const verdict = `${holds ? "within" : "above"} the limit of ${limit(most)}`;
+  const within = (value, most, counts = true) => {
+    if (value == null) return h("span.muted", null, "not known");
+    const holds = counts && value <= most;
+    const verdict = counts
+      ? `${holds ? "within" : "above"} the limit of ${limit(most)}`
+      : "this bounds nothing while a residual is above its limit";
     const sign = h(
       holds ? "span.sign.good" : "span.sign",
       { role: "img", title: verdict },
@@ -74,12 +76,14 @@ export function proof({ solution, options }) {
     );
     return [scientific(value, 2), sign];
   };
+  const feasible = isFeasible({ solution, options });
   const rows = [
     ["Objective", number(solution.objective, 12)],
-    ["Dual objective", number(solution.dual_objective, 12)],
-    ["Gap", within(solution.gap, options.gap)],
+    ["Dual objective", solution.dual_objective == null ? within(null) : number(solution.dual_objective, 12)],
+    ["Gap", within(solution.gap, options.gap, feasible)],
     ["Primal residual", within(solution.primal_residual, options.feasibility)],
     ["Dual residual", within(solution.dual_residual, options.feasibility)],
+    ["Objective error", within(solution.objective_error, options.gap, feasible)],
     solution.rounds > 0 && ["From round", number(solution.rounds)],
   ];
   return h(

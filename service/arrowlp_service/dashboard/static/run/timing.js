@@ -9,10 +9,11 @@ const SHOWN_WORKERS = 8;
 
 export function timing({ job, trace, report }) {
   const seconds = job.solution?.seconds ?? {};
+  const whole = job.solution?.method === "highs";
   const parts = [
     ["idle", "Reading and starting", (seconds.read ?? 0) + (seconds.start ?? 0)],
-    ["series-1", "Blocks", Math.max(trace.blockSeconds, seconds.blocks ?? 0)],
-    ["series-2", "Master", Math.max(trace.masterSeconds, seconds.master ?? 0)],
+    ["series-1", whole ? "HiGHS" : "Blocks", Math.max(trace.blockSeconds, seconds.blocks ?? 0)],
+    ["series-2", whole ? "Checking" : "Master", Math.max(trace.masterSeconds, seconds.master ?? 0)],
   ].filter((part) => part[2] > 0);
   const total = parts.reduce((sum, part) => sum + part[2], 0);
   const stack = parts.map(([color, , time]) =>
@@ -23,7 +24,7 @@ export function timing({ job, trace, report }) {
     return h("li", null, legend([[color, name, "box"]]), h("span", null, duration(time)), share);
   });
 
-  const workers = (report?.worker_seconds ?? []).map((time, index) => [`Worker ${index + 1}`, time]);
+  const workers = ((!whole && report?.worker_seconds) || []).map((time, index) => [`Worker ${index + 1}`, time]);
   const crowded = workers.length > SHOWN_WORKERS;
   if (crowded) workers.sort((a, b) => b[1] - a[1]);
   const blocks = (report?.slowest_blocks ?? []).map(({ block, seconds: time }) => [`Block ${block}`, time]);

@@ -1,0 +1,40 @@
+"""What a runner stores of a job's model for people to look at. A full disk costs these files, not the job."""
+
+import contextlib
+from pathlib import Path
+
+import numpy as np
+import orjson
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.files.atomic import atomic_write
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.structure.layout import layout_of
+from arrowlp_core.structure.picture import arrow_picture
+from arrowlp_master.driver.preparation import Prepared
+from arrowlp_service.storage import folders
+from arrowlp_service.storage.layouts import keep_layout
+
+
+def store_picture(folder: Path, prepared: Prepared) -> None:
+    shown = prepared.task.planned if prepared.task.arrow else prepared.model
+    with contextlib.suppress(OSError), atomic_write(folders.picture_file(folder)) as file:
+        file.write(orjson.dumps(arrow_picture(shown).as_dict()))
+
+
+def store_layout(folder: Path, prepared: Prepared) -> None:
+    with contextlib.suppress(OSError):
+        keep_layout(folder, layout_of(prepared.model, prepared.task.plan), _costs(prepared.model))
+
+
+def _costs(model: Model) -> Floats:
+    if isinstance(model, Problem):
+        return model.cost
+    assert isinstance(model, BlockProblem)
+    costs = np.empty(model.num_cols)
+    costs[model.border.cols] = model.border.cost
+    for block in map(model.blocks.__getitem__, range(len(model.blocks))):
+        costs[block.cols] = block.cost
+    return costs

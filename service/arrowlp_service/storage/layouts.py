@@ -1,0 +1,34 @@
+"""The costs, bounds and blocks of a job's model, which no result file holds, for its tables and its search."""
+
+from pathlib import Path
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats
+from arrowlp_core.files.atomic import atomic_write
+from arrowlp_core.formats.table_files import dump_layout, load_layout
+from arrowlp_core.results.tables import Layout
+
+_LAYOUT, _COSTS = "layout.npz", "costs.npy"
+
+
+def keep_layout(folder: Path, layout: Layout, costs: Floats) -> None:
+    with atomic_write(folder / _COSTS) as file:
+        np.save(file, costs)
+    with atomic_write(folder / _LAYOUT) as file:
+        dump_layout(layout, file)
+
+
+def stored_layout(folder: Path) -> Layout | None:
+    """None for a job of an earlier release, or one that met a full disk."""
+    try:
+        with (folder / _LAYOUT).open("rb") as file:
+            return load_layout(file)
+    except FileNotFoundError:
+        return None
+
+
+def stored_costs(folder: Path) -> Floats:
+    """Of a job that has a layout."""
+    costs: Floats = np.load(folder / _COSTS)
+    return costs
