@@ -113,6 +113,7 @@ class Solution(BaseModel):
     gap: float | None
     primal_residual: float | None
     dual_residual: float | None
+    objective_error: float | None = Field(default=None, description="How far the residuals could move the objective")
     resolution: float | None
     rounds: int
     method: str

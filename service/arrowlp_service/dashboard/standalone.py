@@ -12,8 +12,9 @@ from arrowlp_core.results.result import Result
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_service.dashboard import ONLY_TEXT, STATIC
 from arrowlp_service.dashboard.bundle import bundle
-from arrowlp_service.storage.reports import report_of, valid_text
+from arrowlp_service.storage.reports import explanation_of, report_of, valid_text
 
+EXPLAINING_SECONDS = 10.0
 _PAGE = """<!doctype html>
 <html lang="en">
 <head>
@@ -78,6 +79,8 @@ def _run(result: Result, name: str, model: Model | None) -> dict[str, Any]:
     ]
     run = {"job": job, "rounds": result.history, "faults": result.faults, "report": report}
     picture = arrow_picture(model).as_dict() if model else None
+    if model and result.status in ("infeasible", "unbounded"):
+        run["explanation"] = explanation_of(model, result, EXPLAINING_SECONDS)
     return dict(plain(run | {"byline": byline}), picture=picture, verified=model is not None)
 
 

@@ -1,6 +1,7 @@
 """What a runner stores of a job's model for people to look at. A full disk costs these files, not the job."""
 
 import contextlib
+import json
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,15 @@ from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Result
 from arrowlp_core.structure.layout import layout_of
 from arrowlp_core.structure.picture import arrow_picture
 from arrowlp_master.driver.preparation import Prepared
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.layouts import keep_layout
+from arrowlp_service.storage.reports import explanation_of
+
+LEAST_EXPLAINING_SECONDS, MOST_EXPLAINING_SECONDS = 10.0, 120.0
 
 
 def store_picture(folder: Path, prepared: Prepared) -> None:
@@ -27,6 +32,14 @@ def store_picture(folder: Path, prepared: Prepared) -> None:
 def store_layout(folder: Path, prepared: Prepared) -> None:
     with contextlib.suppress(OSError):
         keep_layout(folder, layout_of(prepared.model, prepared.task.plan), _costs(prepared.model))
+
+
+def store_explanation(folder: Path, model: Model, result: Result) -> None:
+    """It gets as long as the solve took, within bounds. Cut short, it is true but longer than it need be."""
+    seconds = min(max(result.seconds.get("solve", 0.0), LEAST_EXPLAINING_SECONDS), MOST_EXPLAINING_SECONDS)
+    explanation = explanation_of(model, result, seconds)
+    with contextlib.suppress(OSError), atomic_write(folders.explanation_file(folder)) as file:
+        file.write(json.dumps(explanation).encode())
 
 
 def _costs(model: Model) -> Floats:

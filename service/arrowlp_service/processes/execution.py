@@ -11,6 +11,7 @@ from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.result_fields import plain
 from arrowlp_core.formats.result_files import dump_result, read_result
+from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_core.results.result import PROVEN, Result, worst_error
 from arrowlp_master.actors.actor_group import ActorGroup
@@ -19,7 +20,7 @@ from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
 from arrowlp_service.contract.api_errors import past_job_time
 from arrowlp_service.processes.children import Message, Send
-from arrowlp_service.processes.describing import store_layout, store_picture
+from arrowlp_service.processes.describing import store_explanation, store_layout, store_picture
 from arrowlp_service.processes.job_spec import JobSpec
 from arrowlp_service.processes.loading import in_clients_terms, load_model, load_warm_start
 from arrowlp_service.storage import folders
@@ -37,6 +38,7 @@ class Execution:
         self._stop, self._pausing, self._disk_was_full = threading.Event(), False, False
         self._warnings: list[warnings.WarningMessage] = []
         self._told: list[str] = []
+        self._model: Model | None = None
 
     def stop(self, pause: bool) -> None:
         """A paused job will run again, so its pair keeps the status "running"."""
@@ -76,6 +78,8 @@ class Execution:
         while not (self._publish(result) or self._publish_in_freed_room(result)):
             if self._stop.wait(DISK_RETRY_SECONDS):
                 return {"kind": "paused"}
+        if result.status in ("infeasible", "unbounded") and self._model and not self._stop.is_set():
+            store_explanation(spec.folder, self._model, result)
         return {"kind": "finished", "status": result.status}
 
     def _checkpoint(self) -> Path | None:
@@ -87,7 +91,7 @@ class Execution:
         return self.spec.folder
 
     def _describe(self, prepared: Prepared) -> None:
-        model = prepared.model
+        model = self._model = prepared.model
         store_picture(self.spec.folder, prepared)
         # That is slow for a model of very many blocks. The callback logs a failure, which costs only the tables.
         self._meanwhile.submit(store_layout, self.spec.folder, prepared).add_done_callback(Future.result)

@@ -8,6 +8,7 @@ import sqlite3
 from collections.abc import Callable
 from typing import Literal
 
+from arrowlp_core.results.result import PROVEN
 from arrowlp_service.contract.api_errors import past_job_memory, past_job_time, past_quota
 from arrowlp_service.contract.schemas import Job, ModelSize, Solution, Structure
 from arrowlp_service.contract.submissions import Source
@@ -120,6 +121,8 @@ class Attempt:
             if messages[-1].get("retire"):
                 self.runner.kill()
             job = await self._record(functools.partial(self._apply_all, messages))
+            if job and job.solution and job.solution.status in PROVEN:
+                self._solving = False  # what is left to do is not worth a wait
             if job and job.solution and any(message["kind"] == "solution" for message in messages):
                 await asyncio.to_thread(folders.prune, self._folder, job.solution.number)
             if messages[-1].get("last"):

@@ -32,6 +32,10 @@ def picture_file(folder: Path) -> Path:
     return folder / "picture.json"
 
 
+def explanation_file(folder: Path) -> Path:
+    return folder / "explanation.json"
+
+
 def prune(folder: Path, current: int) -> None:
     """Remove what solution `current` has superseded. The latest earlier pairs stay, for streams that lag behind."""
     for path in _superseded(folder, current):

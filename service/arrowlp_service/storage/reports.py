@@ -1,11 +1,13 @@
 """A result, cut down to what a person wants to see."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.formats.result_fields import plain
+from arrowlp_core.model.base import Model
 from arrowlp_core.results.result import Result
 from arrowlp_service.contract.schemas import BlockTime, NamedValue, NamedValues, Report, Solution
 
@@ -28,6 +30,14 @@ def report_of(result: Result, number: int = 1) -> Report:
         worker_seconds=result.workload.worker_seconds,
         slowest_blocks=[BlockTime(block=block, seconds=seconds) for block, seconds in result.workload.slowest_blocks],
     )
+
+
+def explanation_of(model: Model, result: Result, seconds: float) -> dict[str, Any]:
+    """What `arrowlp explain --json` prints, and as `text` what it prints otherwise."""
+    from arrowlp_core.explain.explanation import explain  # loads HiGHS, which the API's process does without
+
+    explanation = explain(model, result, seconds)
+    return dict(plain(explanation.as_dict()), text=str(explanation))
 
 
 def valid_text(text: str) -> str:

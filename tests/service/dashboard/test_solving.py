@@ -83,6 +83,7 @@ def test_an_example_shows_all_that_is_known_of_it(visit, served):
     expect(status(page)).to_have_text("Optimal")
     report = served.http.get(f"/v1/jobs/{page.url.split('/')[-1]}/report").json()
 
+    expect(card(page, "Verified solution").locator(".sign.good")).to_have_count(4)
     (price,) = report["linking_prices"]["entries"]
     expect(card(page, "Prices of linking rows").locator("tbody tr")).to_have_text([f"co2_cap{price['value']:.6g}"])
     page.get_by_label("Filter Linking variables").fill("WIND")
@@ -105,11 +106,18 @@ def test_an_infeasible_job_names_its_rows_and_markup_stays_text(visit, served, t
     (tmp_path / "clash.mps").write_text(INFEASIBLE)
     assert arrowlp("verify", tmp_path / "clash.mps", download(page, tmp_path)).out.startswith("verified: infeasible")
 
+    conflict, repair = card(page, "Explanation").locator("tbody").all()
+    expect(conflict.locator("tr")).to_have_text([f"{MARKUP}row≥ 5≥ 3", "capacityrow≤ 3≤ 5"])
+    expect(repair.locator("tr")).to_have_count(1)
+    page.get_by_role("button", name="Solve with this change").click()
+    expect(status(page)).to_have_text("Optimal")
+
 
 def test_an_unbounded_jobs_proof_can_be_downloaded(visit, served, tmp_path):
     model = "Maximize\n z: x\nSubject To\n a: x - y <= 1\nEnd\n"
     page = drop_and_solve(visit, served, "open.lp", model)
     expect(status(page)).to_have_text("Unbounded")
+    expect(card(page, "Explanation").locator("tbody tr")).to_have_text(["xcolumn1", "ycolumn1"])
     (tmp_path / "open.lp").write_text(model)
     assert arrowlp("verify", tmp_path / "open.lp", download(page, tmp_path)).out.startswith("verified: unbounded")
 

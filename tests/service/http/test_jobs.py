@@ -119,6 +119,13 @@ def test_an_infeasible_job_names_the_rows_of_its_ray(served):
     assert (job["state"], job["status"]) == ("finished", "infeasible")
     rows = served.http.get(f"/v1/jobs/{job['id']}/report").json()["ray_rows"]["entries"]
     assert [row["name"] for row in rows] == ["a", "b", "cap"]
+    assert '"cap"' in job["solution"]["message"]
+    explanation = served.http.get(f"/v1/jobs/{job['id']}/explanation").json()
+    assert (explanation["rows"], explanation["irreducible"]) == (["a", "b", "cap"], True)
+    assert explanation["text"].startswith("infeasible: 3 rows")
+    solved = served.wait(served.accepted(files=FORM))
+    assert 0 <= solved["solution"]["objective_error"] <= 1e-6
+    refusal(served.http.get(f"/v1/jobs/{solved['id']}/explanation"), 409)
 
 
 def test_an_unreadable_model_fails_with_the_readers_message(served):

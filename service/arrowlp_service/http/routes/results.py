@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.responses import StreamingResponse
@@ -98,6 +98,18 @@ async def get_report(service: TheService, job: OwnJob) -> Report:
         raise no_such_job() from None
     report.solution = solution
     return report
+
+
+@router.get("/explanation", response_model=dict[str, Any], responses=refusals(409))
+async def get_explanation(service: TheService, job: OwnJob) -> Response:
+    """Why the model is infeasible or unbounded: what `arrowlp explain --json` prints, and as `text` its lines."""
+    try:
+        file = folders.explanation_file(service.jobs.store.job_folder(job.id)).open("rb")
+    except FileNotFoundError:
+        if job.status in ("infeasible", "unbounded"):
+            raise ApiError(409, "the job ended without an explanation. Run it again to get one") from None
+        raise ApiError(409, "only a job that has ended as infeasible or unbounded has an explanation") from None
+    return StreamingResponse(chunks(file), media_type="application/json")
 
 
 @router.get("/picture", response_model=Picture, responses=refusals(409))

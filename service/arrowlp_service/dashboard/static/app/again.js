@@ -3,7 +3,7 @@
 import { backLink, card, h, icon } from "../run/dom.js";
 import { count, number } from "../run/format.js";
 import { json } from "./api.js";
-import { PARTS, changesOf, fieldOf } from "./changes.js";
+import { PARTS, asChanges, changesOf } from "./changes.js";
 import { bound, cell, lookup, nameCell } from "./lookup.js";
 import { field, optionFields } from "./options.js";
 import { start } from "./submit.js";
@@ -98,14 +98,11 @@ function changeEditor({ id }, signal) {
   }
 
   function read() {
-    const changes = {};
-    for (const { entry, inputs } of chosen.values()) {
-      for (const { dataset, value } of inputs.filter((one) => one.value.trim())) {
-        // Without a prototype, so that a column may be called "__proto__".
-        (changes[fieldOf(entry.kind, dataset.part)] ??= Object.create(null))[entry.name] = parsed(value, dataset.part);
-      }
-    }
-    return changes;
+    const typed = ({ entry, inputs }) =>
+      inputs
+        .filter(({ value }) => value.trim())
+        .map(({ dataset: { part }, value }) => ({ ...entry, part, value: parsed(value, part) }));
+    return asChanges([...chosen.values()].flatMap(typed));
   }
 
   async function open(kind, name) {

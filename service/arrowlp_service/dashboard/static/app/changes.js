@@ -6,9 +6,15 @@ import { bound, cell, nameCell } from "./lookup.js";
 
 export const PARTS = { cost: "Cost", lower: "Lower bound", upper: "Upper bound" };
 
-/** The key in a job's `changes`. */
-export function fieldOf(kind, part) {
-  return part === "cost" ? part : `${kind === "row" ? "row" : "col"}_${part}`;
+/** A job's `changes`, from entries of {kind, name, part, value}. */
+export function asChanges(entries) {
+  const changes = {};
+  for (const { kind, name, part, value } of entries) {
+    const field = part === "cost" ? part : `${kind === "row" ? "row" : "col"}_${part}`;
+    // Without a prototype, so that a column may be called "__proto__".
+    (changes[field] ??= Object.create(null))[name] = value;
+  }
+  return changes;
 }
 
 /** Each as {kind, name, part, text}. */

@@ -6,6 +6,7 @@ import { endsByRay, isLive } from "../run/status.js";
 import { Trace } from "../run/trace.js";
 import { runView } from "../run/view.js";
 import { download, json, request, secondsSince } from "./api.js";
+import { asChanges } from "./changes.js";
 import { logCard, originCard, valuesByName } from "./details.js";
 import { Events, keepDoing, paced } from "./live.js";
 
@@ -20,6 +21,7 @@ export async function showJob({ show, signal, service }, id) {
   const view = runView({
     actions: h("div.actions", null, controls.stop, again),
     downloads: controls.downloads,
+    mend: controls.mend,
     above: origin.element,
     below: [values.element, log.element],
     signal,
@@ -51,9 +53,10 @@ export async function showJob({ show, signal, service }, id) {
     const part = (name) =>
       json(`jobs/${id}/${name}`, { signal }).catch((error) => (error.status === 409 ? null : Promise.reject(error)));
     const changed = (pick) => JSON.stringify(pick(job)) !== JSON.stringify(run.job && pick(run.job));
-    [run.report, run.picture] = await Promise.all([
+    [run.report, run.picture, run.explanation] = await Promise.all([
       job.solution && changed((one) => one.solution) ? part("report") : run.report,
       job.model && changed((one) => [one.model, one.structure]) ? part("picture") : run.picture,
+      endsByRay(job) && changed((one) => one.status) ? part("explanation") : run.explanation,
     ]);
     past ||= job.last_event_id;
     run.job = job;
@@ -115,6 +118,18 @@ function jobControls(run, trouble, redraw) {
     },
     "Delete",
   );
+  const mend = button(
+    "button",
+    "The job was not run again",
+    async () => {
+      const repair = run.explanation.repair.map((row) => ({ ...row, part: row.side, value: row.relaxed }));
+      const body = JSON.stringify({ changes: asChanges(repair) });
+      const headers = { "Content-Type": "application/json" };
+      location.hash = `#/jobs/${(await json(`jobs/${run.job.id}/rerun`, { method: "POST", body, headers })).id}`;
+    },
+    icon("again"),
+    "Solve with this change",
+  );
   const choices = Object.entries(FORMATS).map(([value, name]) => h("option", { value }, `${name} (.${value})`));
   const format = h("select", { "aria-label": "Format" }, choices);
   const save = button(
@@ -135,5 +150,5 @@ function jobControls(run, trouble, redraw) {
     downloads.hidden = !hasPair && !endsByRay(job);
   }
 
-  return { stop, remove, downloads, update };
+  return { stop, remove, mend, downloads, update };
 }

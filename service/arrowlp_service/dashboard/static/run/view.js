@@ -2,6 +2,7 @@
 
 import { curves } from "./curves.js";
 import { card, fill, h, notice } from "./dom.js";
+import { explanationCard } from "./explanation.js";
 import { headline, proof } from "./figures.js";
 import { forecast } from "./forecast.js";
 import { compact, count, duration, number } from "./format.js";
@@ -19,22 +20,22 @@ const LISTS = {
 const EXPLANATIONS = {
   infeasible: [
     "No solution exists",
-    "The rows below, added up with their multipliers, ask for more than the columns’ bounds allow.",
+    "The rows in conflict, added up with their multipliers, ask for more than the columns’ bounds allow.",
   ],
   unbounded: [
     "The objective has no limit",
-    "Moving the columns below by their steps, however far, stays feasible and improves the objective.",
+    "Moving along the unbounded direction, however far, stays feasible and improves the objective.",
   ],
 };
 
 /**
- * `update` takes {job, trace, report, picture, elapsed, byline}. `verified` says whether the solution's figures come
+ * `update` takes {job, trace, report, picture, explanation, elapsed, byline}. `verified` says whether the solution's figures come
  * from the verifier, and not just from a file. `above` and `below` are further cards.
  */
-export function runView({ actions, downloads, above, below, verified = true, signal }) {
+export function runView({ actions, downloads, mend, above, below, verified = true, signal }) {
   const [title, pill, byline] = [h("h1"), h("span", { role: "status" }), h("p.muted.byline")];
   const [notices, tiles, figures, times, faults] = [h("div.notices"), h("dl.card.tiles"), h("div"), h("div"), h("ol")];
-  const [charts, matrix] = [curves(signal), matrixCard(signal)];
+  const [charts, matrix, why] = [curves(signal), matrixCard(signal), explanationCard(mend)];
   const lists = Object.fromEntries(Object.entries(LISTS).map(([key, texts]) => [key, valuesCard(key, ...texts)]));
   const solution = verified
     ? card("solution", "Verified solution", "Recomputed on the model as it was given", null, figures, downloads)
@@ -48,6 +49,7 @@ export function runView({ actions, downloads, above, below, verified = true, sig
     notices,
     tiles,
     above,
+    why.element,
     h(
       "div.row",
       null,
@@ -83,6 +85,7 @@ export function runView({ actions, downloads, above, below, verified = true, sig
     faultCard.hidden = !trace.marks.length;
     charts.update(run);
     matrix.update(run);
+    why.update(run.explanation);
     for (const [key, list] of Object.entries(lists)) list.update(report?.[key]);
   }
 
