@@ -80,7 +80,17 @@ def test_a_results_faults_are_marked(visit, result, tmp_path):
 
 def test_an_infeasible_pairs_gap_is_not_the_headline(visit, result, tmp_path):
     early = dataclasses.replace(result, status="cancelled", gap=0.0, primal_residual=0.5, history=[])
-    expect(tile(report(visit, early, tmp_path / "plan.json"), "Gap")).to_have_text("\N{EN DASH}")
+    page = report(visit, dataclasses.replace(early, objective_error=None), tmp_path / "plan.json")
+    expect(tile(page, "Gap")).to_have_text("\N{EN DASH}")
+    expect(page.locator(".facts div", has=page.locator(".sign.good")).locator("dt")).to_have_text(["Dual residual"])
+    expect(page.locator(".facts")).to_contain_text("Objective errornot known")
+
+
+def test_with_its_model_an_infeasible_result_is_explained(visit, tmp_path):
+    (model := tmp_path / "clash.lp").write_text("Minimize\n z: x\nSubject To\n need: x >= 5\nBounds\n x <= 3\nEnd\n")
+    page = report(visit, solve(model), tmp_path / "plan.json", "--model", model)
+    expected = ["needrow≥ 5≥ 3", "xcolumn≤ 3≤ 5", "needrow≥ 5≥ 3"]
+    expect(card(page, "Explanation").locator("tbody tr")).to_have_text(expected)
 
 
 ODD = {
