@@ -11,7 +11,7 @@ from http import HTTPStatus
 from typing import Any, Literal, Self
 
 from arrowlp.api import read
-from arrowlp.client_bodies import Body, as_problem, files_of, form_body, json_body, least_json_bytes
+from arrowlp.client_bodies import CHUNK_BYTES, Body, as_problem, files_of, form_body, json_body, least_json_bytes
 from arrowlp.client_http import Connection, ServiceError
 from arrowlp.client_job import Job
 from arrowlp.client_options import READ_OPTIONS, plain_changes, plain_options, require
@@ -97,7 +97,9 @@ class Client:
             else:
                 self._require_within("max_json", least_json_bytes(model))
                 body = json_body(as_problem(model), options, name, start)
-            self._require_within(body.limit, body.size, is_new=idempotency_key is None)
+            self._require_within(body.limit, body.size)
+            if idempotency_key is None and body.size > CHUNK_BYTES:  # a key may stand for a job that is there already
+                self._require_quota(body.size)
             return Job(self._connection, self._send(body, idempotency_key or uuid.uuid4().hex, on_upload), question)
 
     def job(
@@ -138,22 +140,24 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client of {self._connection.url}>"
 
-    def _require_within(self, limit: str, size: int, is_new: bool = False) -> None:
+    def _require_within(self, limit: str, size: int) -> None:
         """The service would say the same, but only once all has been sent."""
         try:
-            service = self._connection.json("GET", "/v1/service")
+            limits = self._connection.json("GET", "/v1/service").get("limits", {})
         except ServiceError as error:
             if error.status != HTTPStatus.NOT_FOUND:
                 raise
             hint = "Give the address of its dashboard, without /v1"
             raise ServiceError(f"there is no arrowlp service at {self._connection.url}. {hint}", error.status) from None
-        limits, stored = service.get("limits", {}), service.get("stored")
-        if is_new and stored is not None and stored + size > limits["max_stored"]:
-            raise ServiceError(past_quota(stored, size, limits["max_stored"]).detail, 413)
         for name in (limit, "max_upload"):
             if size > limits.get(name, size):
                 what = "the model is too large" + " for JSON, so send it as a file" * (name == "max_json")
                 raise ServiceError(past_limit(413, what, name, limits[name], "bytes").detail, 413)
+
+    def _require_quota(self, size: int) -> None:
+        service = self._connection.json("GET", "/v1/service")
+        if (stored := service.get("stored")) is not None and stored + size > (quota := service["limits"]["max_stored"]):
+            raise ServiceError(past_quota(stored, size, quota).detail, 413)
 
     def _send(self, body: Body, key: str, on_upload: Callable[[int, int], object] | None) -> str:
         if not key.isascii() or not key.isprintable():

@@ -19,6 +19,7 @@ import psutil
 from arrowlp_core.errors import InputError
 from arrowlp_master.cluster import node_hook, private
 from arrowlp_master.cluster.addresses import advertised
+from arrowlp_master.cluster.containment import require_containable_ray
 from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.driver import CONNECT_SECONDS
 from arrowlp_master.cluster.surroundings import allocated_memory
@@ -73,6 +74,7 @@ def running_node(settings: NodeSettings) -> Iterator[Node]:
         raise InputError("set RAY_AUTH_TOKEN to the same long random secret on every node: `openssl rand -hex 32`")
     if settings.jobs_port is not None and importlib.util.find_spec("aiohttp_cors") is None:
         raise InputError("taking Ray jobs needs more packages: pip install 'arrowlp[cluster]'")
+    require_containable_ray()
     ip = advertised(settings.ip) if settings.ip else None
     if settings.join is None:
         ip = ip or "127.0.0.1"

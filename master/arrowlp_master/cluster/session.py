@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
 
+from arrowlp_master.cluster.containment import require_containable_ray
 from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.driver import connected, require_reachable
 from arrowlp_master.cluster.importing import import_ray
@@ -70,6 +71,7 @@ def ray_session(address: str | None = None, cpus: int | None = None, preload: Se
 def _open(stack: ExitStack, address: str | None, cpus: int | None, preload: Sequence[str]) -> Session:
     if is_connected():
         return _describe_connection()
+    require_containable_ray()
     if address is not None:
         stack.enter_context(connected(address))
         return _describe_connection(address)

@@ -26,7 +26,7 @@ def wants_ray(options: Options, large: bool) -> bool:
 
 def start_actors(stack: ExitStack, options: Options, compiled: bool) -> ActorGroup:
     """By default one for each free CPU. Workers beyond those stay pending, where an autoscaler sees them."""
-    session = _enter_session(stack, options, ["arrowlp_workers.simplex.compiling"] if compiled else [])
+    session = enter_session(stack, options, ["arrowlp_workers.simplex.compiling"] if compiled else [])
     workers = options.workers or max(1, free_cpus(session.cpus))
     if workers > session.cpus + MOST_PENDING:
         workers = session.cpus + MOST_PENDING
@@ -39,7 +39,8 @@ def start_actors(stack: ExitStack, options: Options, compiled: bool) -> ActorGro
     return actors
 
 
-def _enter_session(stack: ExitStack, options: Options, preload: list[str]) -> Session:
+def enter_session(stack: ExitStack, options: Options, preload: list[str]) -> Session:
+    """On the cluster that the options name, or else the environment, or else on a private Ray."""
     named = None if options.address is not None or is_connected() else named_cluster()
     try:
         return stack.enter_context(ray_session(named or options.address, options.workers, preload))

@@ -8,7 +8,8 @@ from deploy.namespaces import Network, is_possible
 
 GROUP = """
 mount -t tmpfs group /sys/fs/cgroup; cd /sys/fs/cgroup
-echo 4000000000 > memory.max; echo 0 > memory.current; printf 'anon 0\\ninactive_file 0\\nactive_file 0\\n' > memory.stat
+echo 4000000000 > memory.max; echo 0 > memory.current
+printf 'anon 0\\ninactive_file 0\\nactive_file 0\\n' > memory.stat
 """
 SOLVE = """
 import arrowlp, pathlib, threading
