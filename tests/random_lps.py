@@ -97,3 +97,27 @@ def highs_verdict(problem):
     if answer.status == 0:
         return "optimal", sense * answer.fun + problem.offset
     return ("unbounded" if solve(0 * problem.cost).status == 0 else "infeasible"), None
+
+
+def rescaled(problem, kinds, rng, spread=8):
+    """With each of these kinds of numbers multiplied by up to `10 ** spread` either way, and the objective's factor.
+
+    Each row or column has a factor of its own, and "all rows" or "all columns" share one.
+    """
+
+    def factors(kind, size=None):
+        shared = 10 ** rng.uniform(-spread, spread) if f"all {kind}" in kinds else 1.0
+        return shared * (10 ** rng.uniform(-spread, spread, size) if kind in kinds else np.ones(size or ()))
+
+    rows, cols = factors("rows", problem.num_rows), factors("columns", problem.num_cols)
+    costs, values = float(factors("costs")), float(factors("bounds"))
+    other = Problem(
+        problem.cost * cols * costs,
+        problem.matrix * rows[:, None] * cols,
+        *(bound * rows * values for bound in (problem.row_lower, problem.row_upper)),
+        *(bound / cols * values for bound in (problem.col_lower, problem.col_upper)),
+        maximize=problem.maximize,
+        offset=problem.offset * costs * values,
+    )
+    other.take_labels(problem.row_blocks, problem.col_blocks)
+    return other, costs * values

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from arrowlp_core.arrays import Floats
 from arrowlp_core.model.arrow import Blocks, Border
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.scaling import Scaling
 from arrowlp_core.model.units import Units
 from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Round
-from arrowlp_core.structure.plan import Plan
+from arrowlp_core.structure.plan import BlockPlan, Plan
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,7 @@ class Task:
     """The user's LP, on which answers are verified."""
     units: Units
     """Of that LP."""
-    plan: Plan | None
+    plan: Plan | BlockPlan | None
     """The LP that the method works on, if that is another, and how it maps back."""
     options: Options
     method: str
@@ -45,9 +49,27 @@ class Task:
         assert self.arrow is not None
         return self.arrow[1]
 
+    @property
+    def scaling(self) -> Scaling | None:
+        return self.plan.scaling if self.plan else None
+
+    @property
+    def objective_factor(self) -> float:
+        """What a difference of one in the methods' values is in the user's objective."""
+        return self.scaling.objective if self.scaling else 1.0
+
+    def point_factors(self) -> Floats:
+        """They take a point of the border, its values and then its prices, to the user's units."""
+        cols, rows = self.border.cols, self.border.rows[: self.border.linking_rows]
+        return self.scaling.of_point(cols, rows) if self.scaling else np.ones(len(cols) + len(rows))
+
     def objective(self, value: float) -> float:
         """The user's objective at this value of the minimisation that methods work on."""
-        return (-value if self.model.maximize else value) + self.model.offset
+        return (-value if self.model.maximize else value) * self.objective_factor + self.model.offset
 
     def value(self, objective: float) -> float:
-        return (objective - self.model.offset) * (-1.0 if self.model.maximize else 1.0)
+        return (objective - self.model.offset) * (-1.0 if self.model.maximize else 1.0) / self.objective_factor
+
+    def gap_scale(self, value: float) -> float:
+        """What the verifier measures a gap against at this value, in the methods' units."""
+        return self.units.objective_scale(self.objective(value)) / self.objective_factor

@@ -1,12 +1,14 @@
 """The same LP in its own units. All factors are powers of two, so scaling changes no digit."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.model.arrow import Block, BlockProblem, Blocks, Border
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.units import Units
 
@@ -14,10 +16,15 @@ from arrowlp_core.model.units import Units
 # verifier's, and still well above rounding.
 AMOUNT, COST = 16.0, 16.0
 
+Part = TypeVar("Part", Block, Border)
+
 
 @dataclass(frozen=True, eq=False)
 class Scaling:
-    """What one unit of the scaled LP's columns, rows and objective is in the original."""
+    """What one unit of the scaled LP's columns, rows and objective is in the original.
+
+    A factor that all columns or rows share is an array without dimensions.
+    """
 
     cols: Floats
     rows: Floats
@@ -28,9 +35,20 @@ class Scaling:
         objective = float(power_of_two(units.objective / (AMOUNT * COST)))
         return Scaling(power_of_two(units.cols / AMOUNT), power_of_two(units.rows / AMOUNT), objective)
 
+    @staticmethod
+    def alike(units: Units) -> "Scaling":
+        """One factor for all rows and columns, which leaves the matrix as it is."""
+        amount = power_of_two(units.amount / AMOUNT)
+        return Scaling(amount, amount, Scaling.to(units).objective)
+
+    def of_point(self, cols: Ints, rows: Ints) -> Floats:
+        """The factors of these columns' values, followed by those of these rows' duals."""
+        parts = ((self.cols, cols), (self.duals, rows))
+        return np.concatenate([factors[at] if factors.ndim else np.full(len(at), factors) for factors, at in parts])
+
     @property
     def duals(self) -> Floats:
-        return self.objective / self.rows
+        return np.asarray(self.objective / self.rows)
 
     def applied(self, problem: Problem) -> Problem:
         scaled, matrix = copy.copy(problem), problem.matrix
@@ -40,6 +58,40 @@ class Scaling:
         scaled.col_lower, scaled.col_upper = problem.col_lower / self.cols, problem.col_upper / self.cols
         scaled.row_lower, scaled.row_upper = problem.row_lower / self.rows, problem.row_upper / self.rows
         return scaled
+
+
+class ScaledBlockProblem(BlockProblem):
+    """Scales each block when it is asked for. Blocks go on sharing their matrices, so `scaling` must be `alike`."""
+
+    def __init__(self, model: BlockProblem, scaling: Scaling) -> None:
+        self._model, self.name, self.read_options = model, model.name, model.read_options
+        self.maximize, self.offset = model.maximize, model.offset / scaling.objective
+        self.col_names, self.row_names = model.col_names, model.row_names
+        self.border, self.blocks = _scaled_part(model.border, scaling), _ScaledBlocks(model.blocks, scaling)
+
+    @property
+    def nonzeros(self) -> int:
+        return self._model.nonzeros
+
+    def digest(self) -> str:
+        return f"{self._model.digest()}, scaled"
+
+
+@dataclass(frozen=True)
+class _ScaledBlocks:
+    blocks: Blocks
+    scaling: Scaling
+
+    def __len__(self) -> int:
+        return len(self.blocks)
+
+    def __getitem__(self, index: int, /) -> Block:
+        return _scaled_part(self.blocks[index], self.scaling)
+
+
+def _scaled_part(part: Part, scaling: Scaling) -> Part:
+    bounds = {name: getattr(part, name) / scaling.cols for name in ("col_lower", "col_upper", "row_lower", "row_upper")}
+    return replace(part, cost=part.cost * scaling.cols / scaling.objective, **bounds)
 
 
 def power_of_two(sizes: Floats | float) -> Floats:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from arrowlp_core.arrays import Floats
+from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.scaling import Scaling
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +22,27 @@ class Plan:
     num_cols: int
     reason: str = ""
     """Why the LP is to be solved whole."""
+    scaling: Scaling | None = None
+    """From `problem` back to the user's units."""
 
     def restore_columns(self, x: Floats) -> Floats:
         """The user's values, or column ray."""
-        return x[: self.num_cols]
+        return (x * self.scaling.cols if self.scaling else x)[: self.num_cols]
 
     def restore_rows(self, y: Floats) -> Floats:
         """The user's duals, or row ray."""
-        return y[: self.num_rows]
+        return (y * self.scaling.duals if self.scaling else y)[: self.num_rows]
+
+
+@dataclass(frozen=True, eq=False)
+class BlockPlan:
+    """The like for a model that comes in blocks, which is only ever scaled."""
+
+    problem: BlockProblem
+    scaling: Scaling
+
+    def restore_columns(self, x: Floats) -> Floats:
+        return x * self.scaling.cols
+
+    def restore_rows(self, y: Floats) -> Floats:
+        return y * self.scaling.duals

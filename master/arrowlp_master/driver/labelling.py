@@ -2,8 +2,10 @@
 
 import copy
 import time
+import warnings
 from dataclasses import dataclass, field, replace
 
+from arrowlp_core.errors import ModelWarning
 from arrowlp_core.results.result import PROVEN, Fault, Result
 from arrowlp_master.checking.scattered import gathered
 from arrowlp_master.driver.preparation import Prepared
@@ -43,6 +45,8 @@ class Labeller:
         if self._streamed and ended.x is None and ended.status not in PROVEN:  # a limit came too soon after a loss
             state = ("status", "rounds", "history", "faults", "seconds", "message")
             return replace(self._streamed, **{name: getattr(ended, name) for name in state})
+        if ended.status == "optimal":
+            _warn_if_inexact(ended)
         return ended
 
     def _labelled(self, result: Result) -> Result:
@@ -55,6 +59,17 @@ class Labeller:
         result.executor, result.workers = ("inline", 1) if self.ray_workers is None else ("ray", self.ray_workers)
         result.faults = list(self._faults)
         return self.prepared.label(result)
+
+
+def _warn_if_inexact(result: Result) -> None:
+    for _, violation, limit, place in result.shortfalls:
+        if place:
+            warning = (
+                f"{place.named(result)} is violated by {violation:.1e} of its scale. That is within the feasibility "
+                f"limit, but the solve could not bring it to {limit:g}. If it must hold exactly, the optimum may differ"
+            )
+            result.message = "; ".join(filter(None, [warning, result.message]))
+            warnings.warn(warning, ModelWarning, stacklevel=2)
 
 
 def writable(result: Result) -> Result:

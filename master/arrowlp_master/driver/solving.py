@@ -14,13 +14,14 @@ from threadpoolctl import threadpool_limits
 from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import CheckpointFolder
-from arrowlp_core.results.result import Result
+from arrowlp_core.results.result import PROVEN, Result, worst_error
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.checking.scattered import scratch_for
 from arrowlp_master.driver.executor import RAY_FILE_BYTES, RAY_NONZEROS, start_actors, wait_for_workers, wants_ray
 from arrowlp_master.driver.far_bounds import solve_nearer
 from arrowlp_master.driver.labelling import Labeller, writable
 from arrowlp_master.driver.preparation import Prepared, as_a_whole, prepare
+from arrowlp_master.driver.rescaling import is_badly_scaled, rescaled
 from arrowlp_master.driver.resuming import Checkpointer, require_pair, with_start
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.inline import InlinePool, as_if_sent
@@ -69,13 +70,31 @@ def solve(
         def run(task: Task) -> Result:
             return _run(task, monitor, actors, time.perf_counter() - called)
 
-        result = run(prepared.task)
-        if result.status == "stalled" and prepared.task.arrow:
-            result = solve_nearer(prepared.task, result, run)
+        result = _in_either_units(prepared.task, run)
         if result.status == "stalled" and prepared.by_choice:
             labeller.prepared, labeller.ray_workers = as_a_whole(prepared.model, options, "its blocks stalled"), None
-            result = run(replace(labeller.prepared.task, history=tuple(result.history)))
+            result = _in_either_units(replace(labeller.prepared.task, history=tuple(result.history)), run)
         return labeller.final(result)
+
+
+def _in_either_units(task: Task, run: Callable[[Task], Result]) -> Result:
+    """In the user's units or in the LP's own, whichever promise more. If that stalls, in the others."""
+
+    def as_written(task: Task) -> Result:
+        result = run(task)
+        return solve_nearer(task, result, run) if result.status == "stalled" and task.arrow else result
+
+    def in_own_units(task: Task) -> Result:
+        return run(rescaled(task))
+
+    first, second = (in_own_units, as_written) if is_badly_scaled(task) else (as_written, in_own_units)
+    if (stalled := first(task)).status != "stalled":
+        return stalled
+    result = second(replace(task, start=None, history=tuple(stalled.history)))
+    if result.status in PROVEN or worst_error(result) < worst_error(stalled):
+        return result
+    state = {name: getattr(result, name) for name in ("status", "rounds", "history")}
+    return replace(stalled, **state, message=stalled.message if result.status == "stalled" else "")
 
 
 def _prepare_and_start(

@@ -60,7 +60,11 @@ class Method(ABC):
 
     @abstractmethod
     def rejected(self, errors: Result) -> None:
-        """The verifier has refused the last candidate. Of a pair, `errors` has the figures and the `shortfalls`."""
+        """The verifier has refused the last candidate. Of a pair, `errors` has the figures and the `shortfalls`.
+
+        Its status is "optimal" if the pair keeps the limits, but is not yet exact to rounding. Should the method stall
+        or stop improving, the loop falls back on that pair.
+        """
 
     @abstractmethod
     def best(self) -> Pair | None:

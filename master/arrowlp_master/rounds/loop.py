@@ -13,6 +13,7 @@ from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import Meter, Pool, WorkerLost
 from arrowlp_master.rounds.pacing import Pacer
 from arrowlp_master.rounds.progress import Progress, RoundLimit
+from arrowlp_master.rounds.refinement import Refinement
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline, Interrupted
 
@@ -23,7 +24,7 @@ class Loop:
         self._meter = pool.meter = Meter(pool.seats)
         self._progress = Progress(task, monitor, self._meter, self._deadline, seconds_gone)
         self._pacer = Pacer(task.model.num_rows + task.model.num_cols, monitor)
-        self._checker = checker_for(task, pool)
+        self._checker, self._refinement = checker_for(task, pool), Refinement()
         self._method = METHODS[task.method].load()(task, pool, self._checker, self._deadline)
 
     def run(self) -> Result:
@@ -44,12 +45,12 @@ class Loop:
         try:
             return self._round()
         except Interrupted:
-            return self._best("cancelled" if self._deadline.stop.is_set() else "time_limit")
+            return self._ended("cancelled" if self._deadline.stop.is_set() else "time_limit")
         except RoundLimit:
-            return self._best("round_limit")
+            return self._ended("round_limit")
         except Stalled as stall:
             last = stall.candidate and self._checker.check(stall.candidate)
-            return last if last and last.status in PROVEN else self._best("stalled", str(stall))
+            return last if last and last.status in PROVEN else self._ended("stalled", str(stall))
 
     def _round(self) -> Result | None:
         """The result, if this round has led to a proof."""
@@ -60,11 +61,16 @@ class Loop:
         if candidate := self._method.candidate():
             result = self._checker.check(candidate)
             if result.status in PROVEN:
-                return result
+                if not result.shortfalls:
+                    return result
+                self._refinement.offer(result, record.round)
             self._method.rejected(result)
         elif self._pacer.is_due(record):
             self._pacer.offer(lambda: self._described(self._best("running")))
-        return None
+        return self._refinement.held if self._refinement.is_over(record.round) else None
+
+    def _ended(self, status: Status, message: str = "") -> Result:
+        return self._refinement.held or self._best(status, message)
 
     def _best(self, status: Status, message: str = "") -> Result:
         """The best pair so far, with this status unless it turns out to be optimal."""

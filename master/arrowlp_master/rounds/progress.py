@@ -40,7 +40,7 @@ class Progress:
     def record(self, step: Step) -> Round:
         now, waited = time.perf_counter(), self._meter.waited - self._waited
         bounds = self._best_bounds(step) if step.phase == "optimality" else (None, None, None)
-        number, resolution = len(self.history) + 1, known(max(step.resolution, 0.0))
+        number, resolution = len(self.history) + 1, known(max(step.resolution, 0.0) * self._task.objective_factor)
         record = Round(number, *bounds, resolution, now - self._called, waited, now - self._last - waited, step.phase)
         self._last, self._waited = now, self._meter.waited
         self.history.append(record)

@@ -77,7 +77,11 @@ class CuttingMethod(Method):
 
     def best(self) -> Pair | None:
         main = self._main
-        return Pair(*self._recover(main), main.resolution, main.certificate()) if main and main.rounds else None
+        if not main or not main.rounds:
+            return None
+        x, y = self._recover(main)
+        slack = main.penalty_terms().total - parameters.TERM_NOISE * main.magnitude
+        return Pair(x, y, main.resolution, main.certificate(), max(slack, 0.0))
 
     def workload(self) -> Workload:
         return self._main.oracle.workload() if self._main else super().workload()
@@ -125,7 +129,7 @@ class CuttingMethod(Method):
 
     def _relative_resolution(self) -> float:
         assert self._main is not None
-        return self._main.resolution / max(1.0, abs(self.task.objective(self._main.upper_value)))
+        return self._main.resolution / self.task.gap_scale(self._main.upper_value)
 
     def _is_at_bounds(self) -> bool:
         assert self._main is not None

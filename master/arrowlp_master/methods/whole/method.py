@@ -8,7 +8,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import TIGHT, Highs, Lp, elastic, minimisation, set_options
-from arrowlp_core.results.result import Result, worst_error
+from arrowlp_core.results.result import Result
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.methods.perturbation import MOST_SOLVES, Perturbation
 from arrowlp_master.methods.protocol import Method, Stalled, Step
@@ -75,7 +75,7 @@ class WholeMethod(Method):
         highs.setBasis(highs.getBasis())  # makes it factorise afresh
         x, y = yield from self._runner.solve_again(highs, self._lp)
         yield self._noted(x, y)
-        allowance = self.task.options.gap * max(1.0, abs(self.task.objective(float(self._lp.cost @ x))))
+        allowance = self.task.options.gap * self.task.gap_scale(float(self._lp.cost @ x))
         for duals in self._perturbed_duals(highs, self._lp, x, allowance):
             yield None if duals is None else self._noted(x, duals)
 
@@ -126,9 +126,13 @@ class WholeMethod(Method):
     def _noted(self, x: Floats, y: Floats) -> Pair:
         """Keeps the pair that has come nearest."""
         errors = self.checker.check(pair := Pair(x, y))
-        if self._best is None or worst_error(errors) <= worst_error(self._errors):
+        if self._best is None or _excess(errors) <= _excess(self._errors):
             self._best, self._errors = pair, errors
         return pair
 
     def _both_feasible(self) -> bool:
         return not any(shortfall.figure.endswith("residual") for shortfall in self._errors.shortfalls)
+
+
+def _excess(errors: Result) -> tuple[bool, float]:
+    return errors.status != "optimal", max((each.value / each.limit for each in errors.shortfalls), default=0.0)

@@ -31,7 +31,7 @@ class LevelMethod(CuttingMethod):
     def _search(self, border: Border, oracle: Oracle, bounds: ArtificialBounds) -> Search:
         if oracle.phase != "optimality":
             return LevelSearch(border, oracle, bounds)
-        if self.task.start and (fitted := Start.of(self.task.start).fitted(border, bounds)):
+        if self.task.start and (fitted := Start.of(self.task.start).scaled(self.task, -1).fitted(border, bounds)):
             return LevelSearch(border, oracle, *fitted)
         return LevelSearch(border, oracle, centre_on_sample(border, bounds, oracle))
 
@@ -39,7 +39,9 @@ class LevelMethod(CuttingMethod):
         self._drop_side_search()
 
     def checkpoint(self) -> Checkpoint | None:
-        return self._main.start().checkpoint() if isinstance(self._main, LevelSearch) and not self._side else None
+        if not isinstance(self._main, LevelSearch) or self._side:
+            return None
+        return self._main.start().scaled(self.task, 1).checkpoint()
 
     @staticmethod
     def require_suitable(task: Task) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.model.arrow import Border
+from arrowlp_core.model.scaling import AMOUNT
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Result
 from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, price_range
@@ -59,6 +60,15 @@ class Start(NamedTuple):
         best[: len(cols)][own_cols] = result.x[cols[own_cols]]
         best[len(cols) :][own_rows] = result.y[rows[own_rows]] * (1.0 if model.maximize else -1.0)
         return Start(cols, rows, np.vstack([points, best]))
+
+    def scaled(self, task: Task, power: int) -> "Start":
+        """With 1 from the task's units to the user's, in which checkpoints are kept, and with -1 back."""
+        if (scaling := task.scaling) is None:
+            return self
+        # A checkpoint of other blocks may have members that this plan lacks. `fitted` ignores those.
+        cols, rows = np.clip(self.cols, 0, task.planned.num_cols - 1), np.clip(self.rows, 0, task.planned.num_rows - 1)
+        box = self.box * (task.units.amount / AMOUNT) ** power
+        return self._replace(points=self.points * scaling.of_point(cols, rows) ** power, box=box)
 
     def fitted(self, border: Border, bounds: ArtificialBounds) -> tuple[ArtificialBounds, list[Floats]] | None:
         """Bounds and points in this border, which may have other members, bounds or rows."""
