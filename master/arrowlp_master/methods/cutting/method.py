@@ -44,13 +44,16 @@ class CuttingMethod(Method):
 
     def _drop_side_search(self) -> None:
         self._side: Search | None = None
-        self._workers_are_tidy = False
+        self._workers_are_tidy = self._refused = False
 
     def step(self) -> Step:
         with self._stalling_without_block():
             search = self._next_search()
             if search.has_stalled():
                 raise Stalled("the resolution has stopped falling. The usual cause is numbers of very different sizes")
+            if self._refused:
+                self._refused = False
+                search.press_on()
             search.advance()
         rounding = parameters.BOUND_NOISE * search.magnitude
         lower = search.lower_value if search.box_terms().total <= rounding else -math.inf
@@ -74,6 +77,7 @@ class CuttingMethod(Method):
         if self._side is None:
             self._target = max(parameters.NEXT_TARGET * self._relative_resolution(), parameters.LEAST_TARGET)
             self._refused_at_bounds = self._is_at_bounds()
+        self._refused = True
 
     def best(self) -> Pair | None:
         main = self._main

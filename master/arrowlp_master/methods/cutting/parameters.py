@@ -21,6 +21,7 @@ NOTABLE_TERM = 0.01  # of the largest: the bounds that widen along with it
 WARY_WIDENINGS, WARY_SHARE = 3, 0.01
 SUSPICIOUS_WIDENINGS = 4  # after so many, find out whether the LP is infeasible or unbounded
 MOST_WIDENINGS = 60
+CLOSED, MOST_PRESSES = 1e-9, 5  # a refusal at this relative resolution widens what is in use, so many times
 
 # Shares of a model's value that are only rounding: in an artificial term, in a bound, and in the resolution.
 TERM_NOISE, BOUND_NOISE, RESOLUTION_NOISE = 1e-10, 1e-11, 1e-12

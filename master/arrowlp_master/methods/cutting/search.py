@@ -14,7 +14,7 @@ from arrowlp_master.methods.cutting.oracle import Oracle
 class Search(ABC):
     def __init__(self, border: Border, oracle: Oracle, bounds: ArtificialBounds) -> None:
         self.border, self.oracle, self.bounds = border, oracle, bounds
-        self.rounds = self.penalty_widenings = self.box_widenings = 0
+        self.rounds = self.penalty_widenings = self.box_widenings = self._presses = 0
         self.lower_value, self.upper_value = -math.inf, math.inf
         self._least_resolution, self._stalled_rounds, self._widenings_seen = math.inf, 0, 0
 
@@ -66,16 +66,32 @@ class Search(ABC):
             self._stalled_rounds += patience // 10 if closed else 1
         return self._stalled_rounds > patience or self.widenings > parameters.MOST_WIDENINGS
 
+    def press_on(self) -> None:
+        """After a refusal at a resolution that can fall no further.
+
+        A violation or stray multiplier is at most the resolution over its artificial bound, so widen those in use.
+        """
+        if self.resolution <= parameters.CLOSED * self.magnitude and self._presses < parameters.MOST_PRESSES:
+            self._presses += 1
+            if self._widen_beyond(0.0):
+                self.bounds_changed()
+
     def _widen(self) -> bool:
         """Widen the artificial bounds that are proven too tight.
 
         Were one twice as wide as the solution needs, no certificate could owe it more than twice its resolution.
         """
-        boxes, penalties, noise = self.box_terms(), self.penalty_terms(), parameters.TERM_NOISE * self.magnitude
-        owed = boxes.total, 0.0 if self.bounds.exact_penalties else penalties.total
+        noise = parameters.TERM_NOISE * self.magnitude
         allowed = 2 * max(self.resolution, 0.0) + noise
-        if max(owed) > allowed and self.widenings >= parameters.WARY_WIDENINGS:
+        if max(self._owed()) > allowed and self.widenings >= parameters.WARY_WIDENINGS:
             allowed = parameters.WARY_SHARE * allowed + noise
+        return self._widen_beyond(allowed)
+
+    def _owed(self) -> tuple[float, float]:
+        return self.box_terms().total, 0.0 if self.bounds.exact_penalties else self.penalty_terms().total
+
+    def _widen_beyond(self, allowed: float) -> bool:
+        boxes, penalties, owed = self.box_terms(), self.penalty_terms(), self._owed()
         if owed[0] > allowed:
             self._widen_border(boxes, penalties=False)
             self.bounds.box *= boxes.growth()[1]
