@@ -5,9 +5,11 @@ also evens out a lone tiny or huge number. So multiplying rows, columns, costs o
 """
 
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.model.arrow import BlockProblem
@@ -18,7 +20,11 @@ SWEEPS = 3
 # A bound this large that zero satisfies may stand for infinity. It counts only in an LP that has no other.
 FAR = 1e7
 SAMPLED_BLOCKS = 3
-LARGEST_LOG = 200.0  # of a unit, to base 2: products of a few must not overflow
+MEDIAN_SAMPLE = 50_000
+LEAST_LOG = -150.0  # of a coefficient that single precision takes for zero
+
+Logs: TypeAlias = NDArray[np.float32]
+"""Of sizes, to base 2, and NaN where a size is not known. Single precision is plenty, and halves the time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,33 +66,37 @@ def units_of(model: Model) -> Units:
 
 
 def _units(lp: Problem) -> Units:
-    with np.errstate(all="ignore"):  # all sizes are logarithms here, and NaN while they are not known
+    with np.errstate(all="ignore"):
         means, costs = _Means(lp.matrix), _logs(lp.cost)
         for far in (FAR, np.inf):
             rows, cols = _bound_logs(lp.row_lower, lp.row_upper, far), _bound_logs(lp.col_lower, lp.col_upper, far)
             if not (np.isnan(rows).all() and np.isnan(cols).all()):
                 break
-        rows -= np.log2(np.maximum(np.diff(lp.matrix.indptr), 1))
+        rows -= _logs(np.maximum(np.diff(lp.matrix.indptr), 1))
         cols, rows = means.swept(np.fmin(cols, means.of_cols(rows)), rows)
         # What no bound has reached takes its size from its cost, or else from the others.
         amount = _median(cols, 0.0)
         for guess in (_median(costs + cols, _median(costs, 0.0) + amount) - costs, amount):
-            if (np.isnan(cols) & ~np.isnan(guess)).any():
-                cols, rows = means.swept(_or_else(cols, guess), rows)
+            guessed = np.isnan(cols) & ~np.isnan(guess)
+            cols = _or_else(cols, guess)
+            if guessed.any() and guessed[lp.matrix.indices].any():
+                cols, rows = means.swept(cols, rows)
         rows = _or_else(rows, _median(rows, 0.0))
-        objective, amount = float(_sizes(_median(costs + cols, 0.0))), float(_sizes(_median(cols, 0.0)))
-    return Units(_sizes(cols), _sizes(rows), amount, objective, objective * max(lp.num_cols, 1))
+        objective, amount = 2.0 ** _median(costs + cols, 0.0), 2.0 ** _median(cols, 0.0)
+    return Units(
+        np.exp2(cols, dtype=float), np.exp2(rows, dtype=float), amount, objective, objective * max(len(cols), 1)
+    )
 
 
 class _Means:
     def __init__(self, matrix: Sparse) -> None:
         pattern, logs = (
             sp.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
-            for data in (np.ones(matrix.nnz), np.log2(np.abs(matrix.data)))
+            for data in (np.ones(matrix.nnz, np.float32), _or_else(_logs(matrix.data), LEAST_LOG))
         )
         self.of_rows, self.of_cols = _Mean(pattern, logs, 1.0), _Mean(pattern.T, logs.T, -1.0)
 
-    def swept(self, cols: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    def swept(self, cols: Logs, rows: Logs) -> tuple[Logs, Logs]:
         for _ in range(SWEEPS):
             rows = _or_else(self.of_rows(cols), rows)
             cols = _or_else(self.of_cols(rows), cols)
@@ -99,35 +109,38 @@ class _Mean:
     def __init__(self, pattern: Sparse, logs: Sparse, sign: float) -> None:
         self._pattern, self._logs, self._sign = pattern, logs, sign
         self._unknown = np.zeros(0, bool)
-        self._sums = self._counts = np.zeros(pattern.shape[0])
+        self._sums = self._counts = np.zeros(pattern.shape[0], np.float32)
 
-    def __call__(self, sizes: Floats) -> Floats:
+    def __call__(self, sizes: Logs) -> Logs:
         if not np.array_equal(unknown := np.isnan(sizes), self._unknown):
-            self._unknown, known = unknown, 1.0 - unknown
+            self._unknown, known = unknown, (~unknown).astype(np.float32)
             self._sums, self._counts = self._sign * (self._logs @ known), self._pattern @ known
-        return np.asarray((self._pattern @ np.where(unknown, 0.0, sizes) + self._sums) / self._counts)
+        means: Logs = self._pattern @ (np.where(unknown, 0, sizes) if unknown.any() else sizes)
+        means += self._sums
+        means /= self._counts
+        return means
 
 
-def _bound_logs(lower: Floats, upper: Floats, far: float) -> Floats:
-    below, above = np.where(lower > -far, np.abs(lower), 0.0), np.where(upper < far, np.abs(upper), 0.0)
-    return _logs(np.maximum(below, above))
+def _bound_logs(lower: Floats, upper: Floats, far: float) -> Logs:
+    below, above = _logs(lower), _logs(upper)
+    below[lower <= -far], above[upper >= far] = np.nan, np.nan
+    return np.fmax(below, above, out=below)
 
 
-def _logs(values: Floats) -> Floats:
-    return np.log2(np.abs(values), out=np.full(len(values), np.nan), where=values != 0)
+def _logs(values: NDArray[Any]) -> Logs:
+    sizes: Logs = np.abs(values, dtype=np.float32)
+    sizes[sizes == 0] = np.nan
+    return np.log2(sizes, out=sizes)
 
 
-def _sizes(logs: Floats | float) -> Floats:
-    return np.asarray(np.exp2(np.clip(logs, -LARGEST_LOG, LARGEST_LOG)))
+def _or_else(logs: Logs, default: Logs | float) -> Logs:
+    np.copyto(logs, default, where=np.isnan(logs))
+    return logs
 
 
-def _or_else(logs: Floats, default: Floats | float) -> Floats:
-    return np.where(np.isnan(logs), default, logs)
-
-
-def _median(logs: Floats, default: float) -> float:
+def _median(logs: Logs, default: float) -> float:
     known = logs[~np.isnan(logs)]
-    return float(np.median(known)) if len(known) else default
+    return float(np.median(known[:: 1 + len(known) // MEDIAN_SAMPLE])) if len(known) else default
 
 
 def _sample(model: BlockProblem) -> Problem:

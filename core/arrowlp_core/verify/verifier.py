@@ -28,21 +28,23 @@ class Coupling:
         # With the extra digits, it hardly matters how many processes share these long sums.
         self.ax, self.aty, self.terms = (np.zeros(len(vector), np.longdouble) for vector in (y, x, y))
         self._matrices: BlockMatrices | None = None
+        self._own: Sparse = None
 
     def block_part(self, block: Block, x: Floats, y: Floats) -> Part:
         matrices, linking = block.matrices, self.border.linking_rows
         if matrices is not self._matrices:
-            self._matrices, self._own_transposed, self._linked_transposed = matrices, matrices.own.T, matrices.linked.T
+            self._matrices, self._linked_transposed = matrices, matrices.linked.T
             self._linked_ax, self._priced = matrices.linked @ self.x, matrices.usage.T @ self.y[:linking]
+        if matrices.own is not self._own:
+            self._own, self._own_transposed = matrices.own, matrices.own.T
             self._own_sizes, self._block_units = magnitudes(matrices.own), self.units.of_block(matrices.own)
-            self._linked_terms = magnitudes(matrices.linked) @ (np.abs(self.x) + self.units.cols)
         if linking:
             usage = matrices.usage @ x
             self.ax[:linking] += usage
             self.terms[:linking] += np.abs(usage)
         self.aty += self._linked_transposed @ y
         ax, aty = matrices.own @ x + self._linked_ax, self._own_transposed @ y + self._priced
-        terms = self._own_sizes @ (np.abs(x) + self._block_units.cols) + self._linked_terms
+        terms = self._own_sizes @ (np.abs(x) + self._block_units.cols) + np.abs(self._linked_ax)
         return Part(block, x, y, ax, aty, self._block_units, terms)
 
     def sums(self) -> BorderSums:

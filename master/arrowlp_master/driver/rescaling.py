@@ -8,7 +8,7 @@ from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.scaling import ScaledBlockProblem, Scaling
 from arrowlp_core.model.slicing import arrow_form
-from arrowlp_core.model.units import units_of
+from arrowlp_core.model.units import MEDIAN_SAMPLE, units_of
 from arrowlp_core.structure.plan import BlockPlan, Plan
 from arrowlp_master.task import Task
 
@@ -23,7 +23,11 @@ def is_badly_scaled(task: Task) -> bool:
     sizes = [(units.amount, TYPICAL_UNIT), (units.all_terms, OBJECTIVE), (units.objective / units.amount, TYPICAL_COST)]
     # Of a model that comes in blocks, single rows and columns cannot be scaled.
     for each in filter(len, (units.cols, units.rows) if isinstance(task.planned, Problem) else ()):
-        sizes += [(float(np.median(each)), TYPICAL_UNIT), (each.min(), ANY_UNIT), (each.max(), ANY_UNIT)]
+        sizes += [
+            (np.median(each[:: 1 + len(each) // MEDIAN_SAMPLE]), TYPICAL_UNIT),
+            (each.min(), ANY_UNIT),
+            (each.max(), ANY_UNIT),
+        ]
     return not all(least <= size <= most for size, (least, most) in sizes)
 
 

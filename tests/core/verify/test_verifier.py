@@ -161,8 +161,8 @@ def test_the_scaled_residuals_are_the_same_in_any_units(seed):
     bounds = problem.row_lower * rows, problem.row_upper * rows, problem.col_lower / cols, problem.col_upper / cols
     other = Problem(problem.cost * cols * costs, problem.matrix * rows[:, None] * cols, *bounds)
     before, after = measure(problem, x, y), measure(other, x / cols, y / rows * costs)
-    assert after.scaled_primal_residual == pytest.approx(before.scaled_primal_residual)
-    assert after.scaled_dual_residual == pytest.approx(before.scaled_dual_residual)
+    assert after.scaled_primal_residual == pytest.approx(before.scaled_primal_residual, rel=1e-4)
+    assert after.scaled_dual_residual == pytest.approx(before.scaled_dual_residual, rel=1e-4)
 
 
 def test_tiny_entries_excuse_no_false_ray():
