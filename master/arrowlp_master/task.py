@@ -12,7 +12,7 @@ from arrowlp_core.model.units import Units
 from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Round
-from arrowlp_core.structure.plan import BlockPlan, Plan
+from arrowlp_core.structure.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Task:
     """The user's LP, on which answers are verified."""
     units: Units
     """Of that LP."""
-    plan: Plan | BlockPlan | None
+    plan: Plan | None
     """The LP that the method works on, if that is another, and how it maps back."""
     options: Options
     method: str

@@ -35,14 +35,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class BlockPlan:
-    """The like for a model that comes in blocks, which is only ever scaled."""
+class BlockPlan(Plan):
+    """For a model that comes in blocks, which is only ever scaled."""
 
-    problem: BlockProblem
-    scaling: Scaling
-
-    def restore_columns(self, x: Floats) -> Floats:
-        return x * self.scaling.cols
-
-    def restore_rows(self, y: Floats) -> Floats:
-        return y * self.scaling.duals
+    problem: BlockProblem  # type: ignore[assignment]

@@ -35,10 +35,11 @@ def rescaled(task: Task) -> Task:
     if isinstance(lp := task.planned, BlockProblem):
         scaling = Scaling.alike(task.units)
         blocks = ScaledBlockProblem(lp, scaling)
-        return replace(task, plan=BlockPlan(blocks, scaling), arrow=(blocks.border, blocks.blocks))
+        scaled = BlockPlan(blocks, lp.num_rows, lp.num_cols, scaling=scaling)
+        return replace(task, plan=scaled, arrow=(blocks.border, blocks.blocks))
     assert isinstance(lp, Problem)
     is_users = isinstance(task.model, Problem) and lp.matrix.shape == task.model.matrix.shape
     scaling = Scaling.to(task.units if is_users else units_of(lp))
-    plan = task.plan if isinstance(task.plan, Plan) else Plan(lp, lp.num_rows, lp.num_cols)
+    plan = task.plan or Plan(lp, lp.num_rows, lp.num_cols)
     plan = replace(plan, problem=scaling.applied(lp), scaling=scaling)
     return replace(task, plan=plan, arrow=task.arrow and arrow_form(plan.problem))

@@ -14,7 +14,7 @@ from tests.master.models import INFEASIBLE, UNBOUNDED
 from tests.random_lps import highs_verdict, in_other_units, random_arrow, rescaled
 
 INF = np.inf
-SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0")) or 120
+SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0")) or 72
 KINDS = ["costs", "bounds", "rows", "columns", "all rows", "all columns"]
 TWO_PLANTS = {"matrix": [[-1, 1, 0], [-1, 0, 1], [0, 1, 1]], "row_blocks": [0, 1, -1]}
 

@@ -11,6 +11,8 @@ from arrowlp_workers.messages import Answer, BlockTrouble, NoAnswer, Query
 from arrowlp_workers.subproblems.scale_estimates import typical
 
 LARGEST_BOX = 1e18
+# On feasibility. Between these it follows the block's bounds, so that violations stay near their rounding.
+FINEST_TOLERANCE, COARSEST_TOLERANCE = 1e-10, 1e-8
 
 
 class HighsBlock:
@@ -36,7 +38,9 @@ class HighsBlock:
         self._open = np.flatnonzero(np.isinf(block.col_lower) | np.isinf(block.col_upper)).astype(np.int32)
         # Tolerances are absolute, and a scenario's costs carry its probability.
         self._cost_scale = float(2 ** np.clip(np.round(-np.log2(typical(block.cost))), 0, 30))
-        self._highs = new_highs(self._lp, primal_feasibility_tolerance=1e-8)
+        amount = typical(np.concatenate([block.row_lower, block.row_upper]), np.inf)
+        tolerance = min(max(FINEST_TOLERANCE * amount, FINEST_TOLERANCE), COARSEST_TOLERANCE)
+        self._highs = new_highs(self._lp, primal_feasibility_tolerance=tolerance)
 
     def solve(self, query: Query, deadline: Deadline, total: Answer, x: Floats, y: Floats) -> None:
         """Add the block's answer to `total`, and write its values and row duals to `x` and `y`."""

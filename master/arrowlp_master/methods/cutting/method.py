@@ -44,15 +44,16 @@ class CuttingMethod(Method):
 
     def _drop_side_search(self) -> None:
         self._side: Search | None = None
-        self._workers_are_tidy = self._refused = False
+        self._refused: Search | None = None
+        self._workers_are_tidy = False
 
     def step(self) -> Step:
         with self._stalling_without_block():
             search = self._next_search()
             if search.has_stalled():
                 raise Stalled("the resolution has stopped falling. The usual cause is numbers of very different sizes")
-            if self._refused:
-                self._refused = False
+            if search is self._refused:
+                self._refused = None
                 search.press_on()
             search.advance()
         rounding = parameters.BOUND_NOISE * search.magnitude
@@ -77,7 +78,7 @@ class CuttingMethod(Method):
         if self._side is None:
             self._target = max(parameters.NEXT_TARGET * self._relative_resolution(), parameters.LEAST_TARGET)
             self._refused_at_bounds = self._is_at_bounds()
-        self._refused = True
+        self._refused = self._side or self._main
 
     def best(self) -> Pair | None:
         main = self._main

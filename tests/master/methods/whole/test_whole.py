@@ -101,6 +101,7 @@ def test_a_ray_is_judged_apart_from_the_size_of_the_entries():
 def test_a_refused_answer_is_tried_again(monkeypatch):
     sloppy = {"solver": "ipx", "run_crossover": "off", "presolve": "off", "ipm_optimality_tolerance": 0.1}
     settings, problem = parameters.SETTINGS, storage(4, 12)
+    monkeypatch.setattr("arrowlp_master.driver.solving.rescaled", lambda task: task)
     monkeypatch.setattr(parameters, "SETTINGS", (sloppy,))
     assert solved(problem, gap=1e-12).status == "stalled"
     monkeypatch.setattr(parameters, "SETTINGS", (sloppy, *settings))
