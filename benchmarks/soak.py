@@ -39,8 +39,9 @@ class Reading(NamedTuple):
 
 
 def one_job(client: arrowlp.Client, served: Served, number: int) -> bool:
-    """Whether its answer is right. Every tenth does what else users do. Most are deleted, as retention would."""
-    job = client.submit(problem := small(number % 50), name=f"soak {number}")
+    """Whether its answer is right. A third are solved whole. Some get what else users do, and most are deleted."""
+    problem, blocks = small(number % 50), 1 if number % 3 == 0 else None
+    job = client.submit(problem, name=f"soak {number}", blocks=blocks)
     right = job.result().status == "optimal"  # verified on `problem`
     if number % 10 == 0:
         right &= "optimal" in job.log()

@@ -26,6 +26,7 @@ T = TypeVar("T")
 DATABASE = "jobs.sqlite"
 APPLICATION_ID = int.from_bytes(b"arlp")
 RESERVE_BYTES = 4 << 20
+CACHE_KIBIBYTES = 512  # of each connection; the system caches the file too
 
 # Script n leads from format n to format n + 1. Append; never edit one that has been released.
 MIGRATIONS = (
@@ -144,6 +145,7 @@ class Store:
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(self.folder / DATABASE, isolation_level=None, check_same_thread=False)
         connection.executescript("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA wal_autocheckpoint = 400")
+        connection.execute(f"PRAGMA cache_size = -{CACHE_KIBIBYTES}")
         return connection
 
     def _migrate(self, migrations: Sequence[str]) -> None:
