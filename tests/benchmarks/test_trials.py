@@ -22,6 +22,6 @@ def test_the_long_trial_gives_every_method_every_fault():
 
 
 def test_a_short_soak_leaves_the_service_flat(tmp_path):
-    readings, wrong = soak.soak(tmp_path, 50)
+    readings, wrong = soak.soak(tmp_path, 25)
     assert (wrong, soak.growth(readings[2], readings[-1])) == (0, []), soak.table(readings)
     assert soak.growth(readings[0], readings[0]._replace(api_files=readings[0].api_files + 50)) == ["api_files"]

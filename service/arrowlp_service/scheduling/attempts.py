@@ -173,6 +173,7 @@ class Attempt:
                 self._put_back(change)
 
     def _note_peak(self, change: Change) -> None:
+        self._memory.measure()
         change.job.peak_memory = max(change.job.peak_memory or 0, self._memory.peak)
 
     def _put_back(self, change: Change) -> None:

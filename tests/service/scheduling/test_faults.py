@@ -98,12 +98,21 @@ def test_an_actor_that_dies_between_jobs_costs_no_try(single):
     assert (job["status"], job["faults"]) == ("optimal", [])
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP], ids=lambda number: number.name)
-def test_a_signal_drains_and_the_job_goes_on_at_the_next_start(single, number):
+def test_sighup_drains_too_except_under_nohup(tmp_path):
+    with Served(tmp_path, "--max-running", "0", prefix=["env", "--default-signal=HUP"]) as served:
+        served.process.send_signal(signal.SIGHUP)
+        assert served.process.wait(60) == 0 and "draining" in served.log
+    with Served(tmp_path, "--max-running", "0", prefix=["nohup"]) as served:
+        served.process.send_signal(signal.SIGHUP)
+        served.accepted(files=FORM)
+        assert "draining" not in served.log
+
+
+def test_sigterm_drains_and_the_job_goes_on_at_the_next_start(single):
     with single.held() as job_id:
         stream, family = single.events(job_id), single.processes()
         next(stream)
-        single.process.send_signal(number)
+        single.process.terminate()
         until(lambda: single.http.get("/readyz").status_code == 503)
         refusal(single.http.post("/v1/jobs", files=FORM), 503)
         until(lambda: "pausing" in single.log, "the drain time to pass")

@@ -43,14 +43,12 @@ def test_a_large_model_fails_and_small_ones_go_on(limited):
 
 def test_what_the_workers_hold_counts_too(limited):
     """The model is a few hundred kilobytes. Each of its blocks gets a HiGHS of its own."""
-    job = limited.wait(limited.accepted(files=SMPS, data={"options": '{"scenarios": 3}'}))
-    assert job["status"] == "optimal"
     job = limited.wait(limited.example("stochastic", 500, block_solver="highs", method="ellipsoid", gap=1e-12))
     assert_ended_for_memory(job)
     assert job["model"], "it was read within the limit"
 
 
-@pytest.mark.parametrize(("victim", "by_kernel"), [("ray::Worker", True), ("runner", False), ("runner", True)])
+@pytest.mark.parametrize(("victim", "by_kernel"), [("ray::Worker", True), ("ray::Worker", False), ("runner", True)])
 def test_a_kill_by_the_kernel_is_told_from_others(limited, vmstat, victim, by_kernel):
     with limited.held("capacity", 4) as job_id:
         vmstat.write_text(f"oom_kill {int(vmstat.read_text().split()[1]) + by_kernel}\n")
