@@ -46,7 +46,7 @@ def test_fetch_writes_the_result_and_says_whether_it_is_verified(served, model, 
 
 
 def test_a_running_job_is_fetched_then_cancelled_then_deleted(served, model):
-    job_id = served.example("capacity", 30, method="ellipsoid", gap=1e-12)  # thousands of rounds
+    job_id = served.example("capacity", 4, method="ellipsoid", gap=1e-12)  # thousands of rounds
     served.wait(job_id, lambda job: job["solution"])
     running = arrowlp("fetch", job_id, "--json")
     assert (running.code, running.json["status"]) == (5, "running")

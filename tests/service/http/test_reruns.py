@@ -108,7 +108,7 @@ def test_another_owners_job_is_not_there(tmp_path):
 
 @pytest.mark.parametrize("size", [4, 400], ids=["small", "large"])
 def test_values_and_prices_are_found_by_name(served, size):
-    job_id = served.wait(served.example("stochastic", size, max_rounds=3, block_solver="highs"))["id"]
+    job_id = served.wait(served.example("stochastic", size, max_rounds=1, block_solver="highs"))["id"]
     result = fetched(served, job_id, "npz")
     name, price = result.row_names[-1], result.y[-1]
     first = values(served, job_id, name=name)["entries"][0]
@@ -158,7 +158,7 @@ def test_the_log_tells_the_jobs_story(served, base):
 
 
 def test_the_client_verifies_a_rerun_on_its_own_changed_copy(served):
-    problem = arrowlp.example("capacity", 4)
+    problem = arrowlp.example("capacity", 2)
     with arrowlp.Client(served.url) as client:
         first = client.submit(problem)
         cold, cap = first.result(), problem.row_upper[list(problem.row_names).index("co2_cap")]

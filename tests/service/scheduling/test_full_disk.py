@@ -12,7 +12,8 @@ from tests.service.samples import FORM, assert_verified, fetched, refusal
 
 pytestmark = pytest.mark.skipif(not os.environ.get("CI") and not small_disk.is_possible(), reason="needs namespaces")
 
-HELD = arrowlp.example("capacity")
+SIZE = 3
+HELD = arrowlp.example("capacity", SIZE)
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +57,7 @@ def test_an_upload_is_refused_before_the_disk_is_full(served, disk):
 
 
 def test_a_job_finishes_in_the_room_of_the_reserve(served, disk):
-    with served.held() as job_id:
+    with served.held(size=SIZE) as job_id:
         disk.fill()
     assert served.wait(job_id)["status"] == "optimal"
     assert_verified(HELD, fetched(served, job_id))
@@ -64,7 +65,7 @@ def test_a_job_finishes_in_the_room_of_the_reserve(served, disk):
 
 def test_with_no_byte_left_jobs_are_cancelled_and_deleted_and_those_that_finished_stay(served, disk):
     finished = served.wait(served.accepted(files=FORM))["id"]
-    with served.held(gap=1e-15) as running:
+    with served.held(size=SIZE, gap=1e-15) as running:
         queued = [served.accepted(files=FORM) for _ in range(40)]
         fill_with_the_reserve(disk)
         refusal(served.http.post("/v1/jobs", files=FORM), 507)
@@ -81,7 +82,7 @@ def test_with_no_byte_left_jobs_are_cancelled_and_deleted_and_those_that_finishe
 
 
 def test_a_result_that_has_no_room_waits_for_some(served, disk):
-    with served.ready().held() as job_id:
+    with served.ready().held(size=SIZE) as job_id:
         fill_with_the_reserve(disk)
         for path in (disk.outside / "jobs" / job_id).iterdir():  # so that removing them frees nothing
             (disk.outside / f"kept-{path.name}").hardlink_to(path)

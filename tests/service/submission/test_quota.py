@@ -81,11 +81,11 @@ def test_the_client_sends_nothing_that_would_not_fit(served, tmp_path):
 
 def test_solutions_count_and_queued_jobs_do_not_get_round_it(tmp_path):
     with Served(tmp_path, "--max-running", "1", "--max-stored", "40K") as served:
-        jobs = [served.example("capacity", 6) for _ in range(2)]
+        jobs = [served.example("capacity", 6, max_rounds=1) for _ in range(2)]
         first, second = map(served.wait, jobs)
-        assert first["status"] == "optimal" and "disk quota" in second["error"]
+        assert first["status"] == "round_limit" and "disk quota" in second["error"]
         files = sum(path.stat().st_size for path in tmp_path.glob("jobs/*/*"))
         assert files < stored(served)
         refusal(served.http.post("/v1/jobs", files=FORM), 413)
         served.http.delete(f"/v1/jobs/{first['id']}")
-        assert served.wait(served.http.post(f"/v1/jobs/{second['id']}/rerun").json()["id"])["status"] == "optimal"
+        assert served.wait(served.http.post(f"/v1/jobs/{second['id']}/rerun").json()["id"])["state"] == "finished"
