@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from arrowlp.batching.entries import Entry, fingerprint
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.atomic import atomic_write, require_writable
-from arrowlp_core.formats.table_files import as_text
+from arrowlp_core.formats.table_files import as_text, require_writer
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, Result
 
@@ -55,6 +55,7 @@ class OutputFolder:
 
     def __init__(self, path: Path, format: str, reading: dict[str, Any], options: Options) -> None:
         self.path, self.format, self._reading = path, format, reading
+        require_writer(format)
         self._limits = {"gap": options.gap, "feasibility": options.feasibility}
         try:
             (path / RECORDS).mkdir(parents=True, exist_ok=True)
@@ -97,7 +98,8 @@ class OutputFolder:
         return [files_hash, *(self._reading[name] for name in ("relax", "scenarios", "seed"))]
 
     def _result(self, entry: Entry) -> Path:
-        return self.path / f"{entry.stem}.{self.format}"
+        name = f"{entry.stem}.{self.format}"
+        return self.path / (f"{name}.csv" if name.casefold() == SUMMARY else name)
 
     def _record(self, entry: Entry) -> Path:
         return self.path / RECORDS / entry.stem

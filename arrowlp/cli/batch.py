@@ -18,6 +18,7 @@ from arrowlp.cli.terminal import note, printable, say, stdout_to_stderr
 if TYPE_CHECKING:
     from arrowlp.batching.outcomes import Outcome
 
+_FORMATS = ("json", "npz", "sol", "csv", "parquet")
 _CODES = {"failed": exit_codes.FAILED, "bad_input": exit_codes.BAD_INPUT}
 _GRAVEST_FIRST = (
     exit_codes.FAILED,
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("models", nargs="+", metavar="MODEL", help="a model, a folder of models, or a glob pattern")
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="for STEM.json each, and summary.csv")
-    parser.add_argument("--format", choices=("json", "npz", "sol"), default="json", help="of results (default: json)")
+    parser.add_argument("--format", choices=_FORMATS, default="json", help="of results (default: json)")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     arguments.add_model_arguments(parser)
     arguments.add_solve_arguments(parser)

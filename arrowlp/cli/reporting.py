@@ -15,19 +15,36 @@ from arrowlp.cli.terminal import note, say
 from arrowlp_core.errors import InputError
 
 if TYPE_CHECKING:
+    from arrowlp_core.model.base import Model
     from arrowlp_core.results.result import Result
 
 
-def report(result: Result, args: argparse.Namespace) -> int:
-    """Do as --output and --json ask, and return the exit code."""
+def check_output(args: argparse.Namespace, model: Model | None = None) -> None:
+    """Refuse an --output that could not be written, before the solve: once before the model is read, and once after."""
+    from arrowlp_core.files.atomic import require_writable
+    from arrowlp_core.formats import result_files
+
+    if args.output is not None and not _is_network(args.output):
+        result_files.check_output(args.output)
+    elif args.output is not None:
+        require_writable(args.output)
+        if model is not None and getattr(model, "network", None) is None:
+            raise InputError(f"{args.output} would be a solved PyPSA network, but {args.model} is no network")
+
+
+def report(result: Result, args: argparse.Namespace, model: Model | None = None) -> int:
+    """Do as --output and --json ask, and return the exit code. A solved network needs its `model`."""
+    from arrowlp_core.formats.modelling.extracted import has_feasible_point
     from arrowlp_core.formats.result_files import result_object
 
     code, written = exit_codes.of_status(result.status), None
     if args.output is not None:
         if result.status == "cancelled" and result.x is None and os.path.exists(args.output):
             note(f"{args.output} is left as it was: there is no pair to write")
+        elif _is_network(args.output) and not has_feasible_point(result):
+            note(f"{args.output} is not written: there is no feasible solution to put in the network")
         else:
-            written = _save(result, args.output)
+            written = _save(result, args.output, model)
             code = code if written == args.output else exit_codes.FAILED
     if args.json:
         say(json.dumps(result_object(result, vectors=False), allow_nan=False))
@@ -36,12 +53,24 @@ def report(result: Result, args: argparse.Namespace) -> int:
     return code
 
 
-def _save(result: Result, path: str) -> str | None:
-    """Where the result went. A disk that filled, or a folder that went, during the solve does not cost the answer."""
+def _is_network(path: str) -> bool:
+    return Path(path).suffix.lower() == ".nc"
+
+
+def _write(result: Result, path: str, model: Model | None) -> None:
+    from arrowlp_core.formats.modelling.network import NetworkProblem, write_network
     from arrowlp_core.formats.result_files import write_result
 
-    try:
+    if isinstance(model, NetworkProblem) and _is_network(path):
+        write_network(model, result, path)
+    else:
         write_result(result, path)
+
+
+def _save(result: Result, path: str, model: Model | None) -> str | None:
+    """Where the result went. A disk that filled, or a folder that went, during the solve does not cost the answer."""
+    try:
+        _write(result, path, model)
         return path
     except InputError as error:
         note(f"error: {error}")
@@ -49,7 +78,7 @@ def _save(result: Result, path: str) -> str | None:
         note(f"error: cannot write {path}: {error.strerror}")
     try:
         refuge = os.path.join(tempfile.mkdtemp(prefix="arrowlp-"), Path(path).name)
-        write_result(result, refuge)
+        _write(result, refuge, model)
     except (InputError, OSError):
         return None
     note(f"The result is in {refuge} instead.")

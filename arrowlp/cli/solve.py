@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import functools
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from arrowlp.cli import arguments, exit_codes
 from arrowlp.cli.interrupts import Interrupts
 from arrowlp.cli.progress import show_progress
-from arrowlp.cli.reporting import report
+from arrowlp.cli.reporting import check_output, report
 from arrowlp.cli.summary import model_size
 from arrowlp.cli.terminal import note, stdout_to_stderr
 from arrowlp.sources import solve_file
@@ -34,22 +34,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options = arguments.solve_options(args)
     with Interrupts() as interrupts:
-        from arrowlp_core.formats.result_files import check_output
         from arrowlp_core.results.result import Result
         from arrowlp_master.monitor import Monitor
 
-        if args.output is not None:
-            check_output(args.output)
+        check_output(args)
+        load = functools.cache(functools.partial(_read, args, interrupts))
         try:
             with stdout_to_stderr(), show_progress(args.quiet) as on_round, interrupts.if_repeated():
                 monitor = Monitor(on_round=on_round, stop=interrupts.stop)
                 if not args.quiet:
                     monitor = _with_notes(monitor, args.checkpoint)
-                load = partial(_read, args, interrupts)
                 result = solve_file(args.model, load, options, monitor, args.warm_start, args.checkpoint)
         except KeyboardInterrupt:
             result = Result("cancelled", gap_limit=options.gap, feasibility_limit=options.feasibility)
-        return report(result, args)
+        return report(result, args, load() if load.cache_info().currsize else None)
 
 
 def _with_notes(monitor: Monitor, folder: str) -> Monitor:
@@ -65,6 +63,7 @@ def _read(args: argparse.Namespace, interrupts: Interrupts) -> Model:
 
     with interrupts.at_once():
         model = read(args.model, **arguments.read_arguments(args))
+    check_output(args, model)
     if not args.quiet:
         note(f"{args.model}: {model_size(model)}")
     return model

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -102,20 +102,41 @@ def frame(result: Result, kind: Kind, layout: Layout | None) -> Any:
     return pd.DataFrame({"kind": kind, **series}).set_axis(names)
 
 
-class Places:
-    """Finds the entries of one result by name."""
+class Tabulated:
+    """The methods of `Result` that give tables and find an entry by its name."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        self.names, self._places = names, {name: at for at, name in enumerate(names)}
+    layout: Layout | None
 
-    def entry(self, result: Result, kind: Kind, name: str, layout: Layout | None) -> Entry:
-        if not isinstance(name, str) or name not in self._places:
+    def columns_frame(self) -> Any:
+        """A pandas `DataFrame` of the columns, indexed by name: each one's block, value, reduced cost and bounds.
+
+        A result file holds no bounds and no blocks, so those are empty for a result that was read from one.
+        """
+        return frame(cast("Result", self), "column", self.layout)
+
+    def rows_frame(self) -> Any:
+        """Like `columns_frame`, with each row's activity as its `value`."""
+        return frame(cast("Result", self), "row", self.layout)
+
+    def column(self, name: str) -> Entry:
+        return self._entry("column", name)
+
+    def row(self, name: str) -> Entry:
+        return self._entry("row", name)
+
+    def _entry(self, kind: Kind, name: str) -> Entry:
+        fields = table(cast("Result", self), kind, self.layout)
+        names, places = vars(self).get(f"_{kind}_places", (None, {}))
+        if names is not fields["name"]:
+            places = {each: at for at, each in enumerate(fields["name"])}
+            vars(self)[f"_{kind}_places"] = fields["name"], places
+        if not isinstance(name, str) or name not in places:
             start = str(name).partition("[")[0]
-            alike = [other for other in self._places if other.startswith(start)] or list(self._places)
+            alike = [other for other in places if other.startswith(start)] or list(places)
             close = difflib.get_close_matches(str(name), alike[:_SEARCHED_NAMES], 1)
             raise InputError(f'the result has no {kind} "{name}"' + (f'. Did you mean "{close[0]}"?' if close else ""))
-        at, fields = self._places[name], table(result, kind, layout)
         found: dict[str, Any] = {
-            field: None if values is None else np.asarray(values[at]).item() for field, values in fields.items()
+            field: None if values is None else np.asarray(values[places[name]]).item()
+            for field, values in fields.items()
         }
         return Entry(kind, **found)

@@ -13,7 +13,6 @@ from typing import Any
 from arrowlp_core.errors import InputError
 from arrowlp_core.extras import needing
 from arrowlp_core.files.atomic import atomic_write
-from arrowlp_core.formats.modelling.extracted import has_feasible_point
 from arrowlp_core.formats.text import LineError, Source, quoted, suggestion
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
@@ -91,13 +90,11 @@ def fill_in(network: Any, all_duals: bool = False) -> None:
 
 
 def write_network(problem: NetworkProblem, result: Result, path: str | os.PathLike[str]) -> None:
-    """The network with its capacities, dispatch and prices."""
+    """The network with its capacities, dispatch and prices. The result must hold a feasible solution."""
     from linopy import constants
 
     from arrowlp_core.formats.modelling.linopy_lp import linopy_answer
 
-    if not has_feasible_point(result):
-        raise InputError(f"{path} is not written: the status is {result.status}, with no feasible solution")
     model = problem.network.model
     with tempfile.TemporaryDirectory(prefix="arrowlp-") as folder, _quietly():
         model.assign_result(constants.Result(*linopy_answer(model, result), solver_name="arrowlp"))
