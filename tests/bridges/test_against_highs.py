@@ -17,7 +17,7 @@ import xarray as xr
 import arrowlp
 import arrowlp.bridges.linopy
 import arrowlp.bridges.pyomo
-from arrowlp.bridges.pulp import ArrowLP
+from arrowlp.bridges.pulp import ArrowLP, _constraints
 from arrowlp.client import Client
 from arrowlp.client_http import ServiceError
 
@@ -107,7 +107,7 @@ def by_pulp(lp, ours):
     if status != pulp.LpStatusOptimal:
         return status, []
     sign = -1 if lp.maximize and not ours else 1
-    rows = [figure for row in problem.constraints() for figure in (sign * row.pi, abs(row.slack))]
+    rows = [figure for row in _constraints(problem).values() for figure in (sign * row.pi, abs(row.slack))]
     return "optimal", [problem.objective.value(), *(v for each in x for v in (each.varValue, sign * each.dj)), *rows]
 
 

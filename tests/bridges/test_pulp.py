@@ -3,7 +3,7 @@ import pulp
 import pytest
 
 import arrowlp
-from arrowlp.bridges.pulp import ArrowLP
+from arrowlp.bridges.pulp import ArrowLP, _constraints
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
@@ -27,7 +27,9 @@ def plant_of(name):
 
 def figures(problem):
     variables = [(each.varValue, each.dj) for each in problem.variables()]
-    return np.array([(problem.objective.value(), 0), *variables, *((c.pi, c.slack) for c in problem.constraints())])
+    return np.array(
+        [(problem.objective.value(), 0), *variables, *((c.pi, c.slack) for c in _constraints(problem).values())]
+    )
 
 
 def one_variable(**options):
