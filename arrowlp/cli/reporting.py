@@ -28,12 +28,14 @@ def check_output(args: argparse.Namespace, model: Model | None = None) -> None:
         result_files.check_output(args.output)
     elif args.output is not None:
         require_writable(args.output)
+        if args.model is None:
+            raise InputError(f"{args.output} would be a solved PyPSA network: name the network with --model")
         if model is not None and getattr(model, "network", None) is None:
             raise InputError(f"{args.output} would be a solved PyPSA network, but {args.model} is no network")
 
 
 def report(result: Result, args: argparse.Namespace, model: Model | None = None) -> int:
-    """Do as --output and --json ask, and return the exit code. A solved network needs its `model`."""
+    """Do as --output and --json ask, and return the exit code. `model` spares a network a second reading."""
     from arrowlp_core.formats.modelling.extracted import has_feasible_point
     from arrowlp_core.formats.result_files import result_object
 
@@ -44,6 +46,8 @@ def report(result: Result, args: argparse.Namespace, model: Model | None = None)
         elif _is_network(args.output) and not has_feasible_point(result):
             note(f"{args.output} is not written: there is no feasible solution to put in the network")
         else:
+            if _is_network(args.output) and model is None:
+                model = _network_of(result, args)
             written = _save(result, args.output, model)
             code = code if written == args.output else exit_codes.FAILED
     if args.json:
@@ -55,6 +59,15 @@ def report(result: Result, args: argparse.Namespace, model: Model | None = None)
 
 def _is_network(path: str) -> bool:
     return Path(path).suffix.lower() == ".nc"
+
+
+def _network_of(result: Result, args: argparse.Namespace) -> Model:
+    from arrowlp.sources import read_for_result
+
+    check_output(args, model := read_for_result(args.model, result))
+    if model.digest() != result.digest:
+        raise InputError(f"{args.output} is not written: the job's LP is not that of {args.model} as it stands")
+    return model
 
 
 def _write(result: Result, path: str, model: Model | None) -> None:

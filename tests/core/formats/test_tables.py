@@ -45,6 +45,11 @@ def test_a_result_from_a_file_has_no_bounds_or_blocks(tmp_path):
     assert result.row("market").lower is None
 
 
+def test_a_result_from_a_service_has_them(served):
+    rows = arrowlp.Client(served.url).submit(plants()).result().rows_frame()
+    assert (list(rows["block"]), list(rows["upper"])) == ([0, 1, -1], [1, 2, 9])
+
+
 def test_blocks_have_one_number_everywhere(tmp_path):
     problem = arrowlp.example("stochastic", 3)
     arrowlp.write_split(problem, tmp_path / "parts")
@@ -98,12 +103,13 @@ def test_the_commands(tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_network_is_written_solved(tmp_path):
+def test_a_network_is_written_solved(tmp_path, served):
     network, path = island(hours=4), tmp_path / "island.nc"
     network.export_to_netcdf(path)
+    assert commands.arrowlp("submit", path, "--url", served.url, "-o", tmp_path / "sent.nc").code == 0
     assert commands.arrowlp("solve", path, "-o", path).code == 0
     solved, reference = pypsa.Network(path), by_highs(island(hours=4))
-    assert solved.objective == pytest.approx(reference.objective)
+    assert [solved.objective, pypsa.Network(tmp_path / "sent.nc").objective] == pytest.approx([reference.objective] * 2)
     assert list(solved.generators.p_nom_opt) == pytest.approx(list(reference.generators.p_nom_opt))
     assert solved.buses_t.marginal_price.values == pytest.approx(reference.buses_t.marginal_price.values)
     network.generators.p_nom_max = 1.0
