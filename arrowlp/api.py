@@ -31,7 +31,7 @@ def read(
     seed: int = 0,
     limits: Limits | None = None,
 ) -> Model:
-    """Read a model: a `Problem` from .mps or .lp (also .gz), or a stochastic program from an SMPS core file.
+    """Read a model: a `Problem` from .mps, .lp or a PyPSA .nc, or a stochastic program from SMPS. It may be packed.
 
     Args:
         dec: The file that names the blocks. By default a .dec beside the model is used; False ignores it.
@@ -163,6 +163,7 @@ def explain(
         blocks: As for `solve`.
     """
     from arrowlp_core.explain import explanation
+    from arrowlp_core.highs_threads import leaving_no_threads
     from arrowlp_core.results.result import Result
 
     _require(model, "model", "a Problem or a file's path", Model)
@@ -171,7 +172,8 @@ def explain(
     options, called = Options(time_limit=time_limit, blocks=blocks), time.monotonic()
     model = model if isinstance(model, Model) else read(model)
     result = result or solve(model, time_limit=time_limit, blocks=blocks)
-    return explanation.explain(model, result, options.seconds_left(time.monotonic() - called))
+    with leaving_no_threads():
+        return explanation.explain(model, result, options.seconds_left(time.monotonic() - called))
 
 
 def example(name: str, size: int | None = None, seed: int = 0) -> Problem:

@@ -13,6 +13,7 @@ from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
+from arrowlp_core.structure.layout import layout_of
 from arrowlp_core.verify.audit import verify
 from arrowlp_service.processes.what_if import changed
 
@@ -53,4 +54,5 @@ class Question:
             raise ServiceError(f"the service's answer is NOT VERIFIED: {'; '.join(verdict.reasons)}")
         result.digest, result.read_options = model.digest(), dict(model.read_options)
         result.gap_limit, result.feasibility_limit = verdict.gap_limit, verdict.feasibility_limit
+        result.layout = layout_of(model, own_blocks=self.options.blocks is None)
         return result

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 from arrowlp.cli import exit_codes
 from arrowlp.cli.terminal import note, say, show_warning
+from arrowlp.system import require_supported_system
 from arrowlp_core.errors import InputError, ModelWarning
 
 COMMANDS = {
@@ -57,6 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    require_supported_system()
     parser = _parser(next((word for word in words if not word.startswith("-")), None))
     args, unknown = parser.parse_known_args(words)
     if unknown:

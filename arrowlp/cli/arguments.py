@@ -9,7 +9,7 @@ from typing import Any, get_args
 from arrowlp_core.errors import InputError
 from arrowlp_core.options import BlockSolver, Executor, Method, Options
 
-MODEL_HELP = "an .mps or .lp file (also .gz), an SMPS core file, or a split folder"
+MODEL_HELP = "an .mps, .lp, SMPS or PyPSA .nc file (also packed or zipped), - for standard input, or a split folder"
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +44,12 @@ def add_solve_arguments(parser: argparse.ArgumentParser, cluster: bool = True) -
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("-o", "--output", metavar="FILE", help="write the result: .json, .npz or .sol")
+    group.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the result (.json, .npz, .sol), a table (.csv, .parquet) or a network (.nc)",
+    )
     group.add_argument("--json", action="store_true", help="print the result as JSON, less its columns and rows")
     group.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 

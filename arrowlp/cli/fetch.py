@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from arrowlp.cli import arguments, exit_codes, remote
-from arrowlp.cli.reporting import report
+from arrowlp.cli.reporting import check_output, report
 from arrowlp.cli.summary import count
 from arrowlp.cli.terminal import note
 
@@ -27,10 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from arrowlp_core.formats.result_files import check_output
-
-    if args.output is not None:
-        check_output(args.output)
+    check_output(args)
     return remote.with_client(args, _fetch)
 
 

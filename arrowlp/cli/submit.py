@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from arrowlp.cli import arguments, exit_codes, remote
-from arrowlp.cli.reporting import report
+from arrowlp.cli.reporting import check_output, report
 from arrowlp.cli.terminal import note, say
 
 if TYPE_CHECKING:
@@ -37,10 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     arguments.solve_options(args)  # names a bad value by its flag
-    from arrowlp_core.formats.result_files import check_output
-
-    if args.output is not None:
-        check_output(args.output)
+    check_output(args)
     return remote.with_client(args, _submit)
 
 

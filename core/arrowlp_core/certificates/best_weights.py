@@ -8,6 +8,7 @@ from arrowlp_core.certificates.euclidean import Box
 from arrowlp_core.certificates.run import Run
 from arrowlp_core.errors import InputError
 from arrowlp_core.highs import Lp, new_highs, run
+from arrowlp_core.highs_threads import leaving_no_threads
 
 _OPTIONS = {"presolve": "off", "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-10}
 
@@ -49,7 +50,9 @@ def best_weights(
         (heights - vectors @ near) * row_scales / zoom,
     )
     highs = new_highs(lp, **_OPTIONS, simplex_iteration_limit=1000 + 50 * box.size)
-    if run(highs) != "optimal":
+    with leaving_no_threads():
+        outcome = run(highs)
+    if outcome != "optimal":
         return None
     weights = np.maximum(-np.array(highs.getSolution().row_dual), 0.0) * row_scales
     return weights / mass if (mass := float(weights @ productive)) > 0 else None

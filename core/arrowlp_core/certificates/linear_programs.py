@@ -18,6 +18,7 @@ from arrowlp_core.certificates.simplex import Simplex
 from arrowlp_core.certificates.stepper import Method
 from arrowlp_core.errors import InputError
 from arrowlp_core.highs import Lp, farkas_ray, load, new_highs, run
+from arrowlp_core.highs_threads import leaving_no_threads
 
 
 class _EasyLp:
@@ -30,6 +31,7 @@ class _EasyLp:
         self._lp = Lp(self.c1, -reach, reach, matrix, np.full(len(self.b1), -np.inf), self.b1)
         self._highs = new_highs(self._lp, primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-10)
 
+    @leaving_no_threads()
     def solve(self, cost: Floats, limits: Floats) -> tuple[Floats | None, Floats]:
         """x1 and the rows' multipliers; or, where there is no x1, the multipliers that prove so."""
         lp = self._lp._replace(cost=cost, row_upper=limits)

@@ -34,7 +34,7 @@ class Constraint:
     side: Literal["lower", "upper"]
     bound: float
     block: int | None
-    """Counted from 1. None for what links the blocks, and in a model without any."""
+    """Counted from 0. None for what links the blocks, and in a model without any."""
     relaxed: float
     """In a conflict, the bound that alone would end it. In a repair, the new bound."""
 
@@ -198,4 +198,5 @@ class _Explainer:
         ]
 
     def _block(self, kind: str, position: int) -> int | None:
-        return int(self._blocks[kind][position]) + 1 or None
+        block = int(self._blocks[kind][position])
+        return block if block >= 0 else None

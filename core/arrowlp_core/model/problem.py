@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.errors import InputError
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.bounds import uncross
 from arrowlp_core.model.labels import numbered_blocks
 from arrowlp_core.model.names import LazyNames, NumberedNames
 
@@ -113,6 +114,8 @@ class Problem(Model):
 
     def check(self) -> None:
         """Refuse numbers that make no LP. They may have been changed in place."""
+        uncross(self.row_lower, self.row_upper)
+        uncross(self.col_lower, self.col_upper)
         _check_bounds(self.row_lower, self.row_upper, "row", self.row_names)
         _check_bounds(self.col_lower, self.col_upper, "column", self.col_names)
         if not np.isfinite(self.offset):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from arrowlp_core.arrays import Floats
+from arrowlp_core.results.tables import Layout, Tabulated
 
 Status = Literal[
     "optimal", "infeasible", "unbounded", "time_limit", "round_limit", "cancelled", "stalled", "running"
@@ -102,7 +103,7 @@ class Shortfall(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Result:
+class Result(Tabulated):
     status: Status
     objective: float | None = None
     dual_objective: float | None = None
@@ -145,6 +146,8 @@ class Result:
     """How far the violations and the stray multipliers could move the objective, relative like the gap."""
     shortfalls: list[Shortfall] = field(default_factory=list)
     """Why the pair is not optimal or, if it is, where it is not exact to rounding. No file holds these."""
+    layout: Layout | None = None
+    """The bounds and blocks that its tables show. No result file holds these."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"

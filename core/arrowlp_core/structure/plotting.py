@@ -20,7 +20,7 @@ def require_plottable(path: str | os.PathLike[str]) -> None:
     if Path(path).suffix.lower() not in SUFFIXES:
         raise InputError(f"cannot draw into {path}: its name must end in one of {', '.join(SUFFIXES)}")
     if importlib.util.find_spec("matplotlib") is None:
-        raise InputError('a plot needs matplotlib: pip install "arrowlp[plot]"')
+        raise InputError("a plot needs matplotlib: pip install matplotlib")
     require_writable(path)
 
 

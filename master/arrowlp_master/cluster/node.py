@@ -73,7 +73,7 @@ def running_node(settings: NodeSettings) -> Iterator[Node]:
     if not (os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH")):
         raise InputError("set RAY_AUTH_TOKEN to the same long random secret on every node: `openssl rand -hex 32`")
     if settings.jobs_port is not None and importlib.util.find_spec("aiohttp_cors") is None:
-        raise InputError("taking Ray jobs needs more packages: pip install 'arrowlp[cluster]'")
+        raise InputError("taking Ray jobs needs more packages. In a clone of arrowlp: pip install '.[cluster]'")
     require_containable_ray()
     ip = advertised(settings.ip) if settings.ip else None
     if settings.join is None:

@@ -1,6 +1,7 @@
 """Turning a model into a task for the loop, and labelling the results that come of it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.explain.leading import leading_names
@@ -12,6 +13,8 @@ from arrowlp_core.model.slicing import arrow_form
 from arrowlp_core.model.units import units_of
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, Result, Structure
+from arrowlp_core.results.tables import Layout
+from arrowlp_core.structure.layout import layout_of
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.planning import ONE_BLOCK, make_plan, warn_of_own_blocks
 from arrowlp_master.task import Task
@@ -36,11 +39,15 @@ class Prepared:
         unasked = self.task.options.blocks is None and self.task.method == "level"
         return unasked and isinstance(self.model, Problem) and self.model.row_blocks is None
 
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(self.model, self.task.plan)
+
     def label(self, result: Result) -> Result:
         """Add what the loop does not know, or was not sent."""
         model, task = self.model, self.task
         result.col_names, result.row_names, result.method = model.col_names, model.row_names, task.method
-        result.digest, result.read_options = self.digest, dict(model.read_options)
+        result.digest, result.read_options, result.layout = self.digest, dict(model.read_options), self.layout
         result.gap_limit, result.feasibility_limit = float(task.options.gap), float(task.options.feasibility)
         result.message = leading_names(result, task.units if isinstance(model, Problem) else None) or result.message
         if task.arrow is None:

@@ -73,8 +73,8 @@ def test_the_command_names_rows_bounds_blocks_and_the_least_change(tmp_path):
     (tmp_path / "a.dec").write_text("NBLOCKS\n2\nBLOCK 1\na\nBLOCK 2\nb\n")
     shown, found = (commands.arrowlp("explain", tmp_path / "a.lp", "--blocks", 1, *more) for more in ([], ["--json"]))
     assert (shown.code, found.code) == (0, 0)
-    assert shown.out.startswith("infeasible: 3 rows and 2 bounds in blocks 1, 2 cannot hold together.")
-    assert [found.json[key] for key in ("rows", "columns", "blocks")] == [["a", "b", "link"], ["p", "q"], [1, 2]]
+    assert shown.out.startswith("infeasible: 3 rows and 2 bounds in blocks 0, 1 cannot hold together.")
+    assert [found.json[key] for key in ("rows", "columns", "blocks")] == [["a", "b", "link"], ["p", "q"], [0, 1]]
     link = {"kind": "row", "name": "link", "side": "upper", "bound": 7999999, "block": None, "relaxed": 8000000}
     assert found.json["conflict"][2] == pytest.approx(link, abs=1e-6)
     assert sum(abs(each["relaxed"] - each["bound"]) for each in found.json["repair"]) == pytest.approx(1)
@@ -93,7 +93,7 @@ def test_a_model_in_blocks_is_explained(tmp_path):
     with arrowlp.SplitWriter(tmp_path, Problem([1], np.zeros((0, 1)), col_upper=2)) as writer:
         for demand in (1, 5, 2):
             writer.add(Problem([0], [[1]], demand, col_upper=1), linked=[[1]])
-    assert arrowlp.explain(tmp_path).blocks == [2]
+    assert arrowlp.explain(tmp_path).blocks == [1]
 
 
 def test_without_time_the_whole_ray_is_the_explanation(data):

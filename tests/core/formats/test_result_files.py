@@ -70,7 +70,7 @@ def test_long_lists_come_back_when_read_in_pieces(tmp_path, monkeypatch, piece, 
 
 def test_the_full_result_leaves_no_field_at_its_default():
     bare = contents(Result("optimal", method=""))
-    assert [name for name, value in contents(FULL).items() if value == bare[name]] == ["shortfalls"]
+    assert [name for name, value in contents(FULL).items() if value == bare[name]] == ["shortfalls", "layout"]
 
 
 @pytest.mark.parametrize("format", FORMATS)

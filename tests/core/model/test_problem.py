@@ -71,3 +71,9 @@ def test_a_result_file_needs_a_result_and_a_path():
         arrowlp.write_result("plan.json", plants())
     with pytest.raises(arrowlp.InputError, match="must be a file's path"):
         arrowlp.read_result(None)
+
+
+def test_bounds_that_cross_by_rounding_are_equal():
+    given = np.array([0.1 + 0.2])
+    problem = arrowlp.Problem([1], [[1]], given, 0.3, given, 0.3)
+    assert (problem.row_lower[0], problem.col_lower[0], given[0]) == (0.3, 0.3, 0.1 + 0.2)

@@ -140,7 +140,7 @@ def test_a_plot_without_matplotlib_names_the_extra(unannotated, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     done = arrowlp("inspect", unannotated, "--plot", unannotated.with_suffix(".png"))
     assert done.code == 2
-    assert "arrowlp[plot]" in done.err
+    assert "pip install matplotlib" in done.err
 
 
 def test_a_hopeless_border_is_not_recommended():

@@ -159,5 +159,5 @@ class CuttingMethod(Method):
             yield
         except NoAnswer as error:
             block, rows, ray = error.trouble
-            message = f"HiGHS failed on block {block + 1} with each of its solvers"
+            message = f"HiGHS failed on block {block} with each of its solvers"
             raise Stalled(message, self._row_ray(rows, ray)) from None
