@@ -59,7 +59,7 @@ def folder(tmp_path, monkeypatch):
         ("solve good.lp --executor cloud", "--executor"),
         ("solve good.lp --executor inline --address auto", "address"),
         ("solve good.lp --address nonsense", "nonsense"),
-        ("solve good.lp --output plan.csv", ".json, .npz or .sol"),
+        ("solve good.lp --output plan.txt", ".json, .npz or .sol"),
         ("solve good.lp --output nowhere/plan.json", "nowhere"),
         ("solve good.lp --output folder.json", "folder"),
         ("solve good.lp --colour", "--colour"),
