@@ -62,6 +62,7 @@ def solve(
     blocks: int | None = None,
     method: Method = Options.method,
     block_solver: BlockSolver = Options.block_solver,
+    vertex: bool = False,
     executor: Executor = Options.executor,
     workers: int | None = None,
     address: str | None = None,
@@ -86,6 +87,7 @@ def solve(
         blocks: How many blocks to look for, or to merge down to; 1 solves the model whole.
         method: How the master picks its next point; "highs" solves the model whole.
         block_solver: "highs" solves the blocks with HiGHS alone, and compiles nothing.
+        vertex: Cross over from the optimum to a vertex, as simplex would give, with `col_basis` and `row_basis`.
         executor: "ray" solves the blocks on Ray's actors, "inline" in this process; "auto" picks by size.
         workers: How many actors solve blocks.
         address: A running Ray cluster. Without it, Ray is started on loopback and stopped again.
@@ -113,6 +115,7 @@ def solve(
         blocks=blocks,
         method=method,
         block_solver=block_solver,
+        vertex=vertex,
         executor=executor,
         workers=workers,
         address=address,

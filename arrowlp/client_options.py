@@ -9,7 +9,17 @@ import numpy as np
 
 from arrowlp_core.errors import InputError
 
-SOLVE_OPTIONS = ("gap", "feasibility", "time_limit", "max_rounds", "blocks", "method", "block_solver", "workers")
+SOLVE_OPTIONS = (
+    "gap",
+    "feasibility",
+    "time_limit",
+    "max_rounds",
+    "blocks",
+    "method",
+    "block_solver",
+    "vertex",
+    "workers",
+)
 READ_OPTIONS = ("relax", "scenarios", "seed")
 OPTIONS = (*SOLVE_OPTIONS, *READ_OPTIONS, "warm_start")
 NO_BOUND = {"col_lower": -math.inf, "col_upper": math.inf, "row_lower": -math.inf, "row_upper": math.inf}

@@ -38,3 +38,16 @@ def result_of(problem, x, y, status="optimal"):
     names = {"col_names": list(problem.col_names), "row_names": list(problem.row_names)}
     figures = {name: value for name, value in vars(measure(problem, x, y)).items() if hasattr(Result, name)}
     return Result(status, x=x, y=y, digest=problem.digest(), **names, **figures)
+
+
+def pivots_from(problem, result):
+    """How many HiGHS needs from the result's basis."""
+    highs, basis = load(problem), highspy.HighsBasis()
+    basis.col_status, basis.row_status = (
+        [getattr(highspy.HighsBasisStatus, f"k{word.title()}") for word in words]
+        for words in (result.col_basis, result.row_basis)
+    )
+    assert highs.setBasis(basis) == highspy.HighsStatus.kOk
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getInfo().simplex_iteration_count

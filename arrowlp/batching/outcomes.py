@@ -15,6 +15,7 @@ from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.table_files import as_text, require_writer
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, Result
+from arrowlp_master.driver.finishing import NO_VERTEX
 
 SUMMARY, RECORDS = "summary.csv", ".arrowlp-done"
 FORMAT = 1
@@ -57,6 +58,7 @@ class OutputFolder:
         self.path, self.format, self._reading = path, format, reading
         require_writer(format)
         self._limits = {"gap": options.gap, "feasibility": options.feasibility}
+        self._vertex = options.vertex
         try:
             (path / RECORDS).mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -71,6 +73,7 @@ class OutputFolder:
                 record["format"] == FORMAT
                 and record["result"] == [result.name, result.stat().st_size]
                 and all(record["limits"][name] <= limit for name, limit in self._limits.items())
+                and (record.get("vertex") or not self._vertex)
                 and record["source"] == self._source(fingerprint(entry.path, self._reading["dec"]))
             ):
                 return Outcome(**record["outcome"] | {"model": entry.path, "skipped": True})
@@ -83,7 +86,12 @@ class OutputFolder:
             dump(file)
         outcome.result = result.name
         if outcome.status in PROVEN and files_hash is not None:
-            about = {"source": self._source(files_hash), "limits": self._limits, "outcome": asdict(outcome)}
+            about: dict[str, Any] = {
+                "source": self._source(files_hash),
+                "limits": self._limits,
+                "outcome": asdict(outcome),
+            }
+            about["vertex"] = self._vertex and NO_VERTEX not in outcome.message
             record.write_text(json.dumps({"format": FORMAT, "result": [result.name, result.stat().st_size]} | about))
 
     def write_summary(self, outcomes: Sequence[Outcome]) -> None:

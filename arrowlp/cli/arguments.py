@@ -36,6 +36,7 @@ def add_solve_arguments(parser: argparse.ArgumentParser, cluster: bool = True) -
     group = parser.add_argument_group("how to run")
     group.add_argument("--method", choices=get_args(Method), help=f"the master's method (default: {Options.method})")
     group.add_argument("--block-solver", choices=get_args(BlockSolver), help="highs compiles nothing (default: auto)")
+    group.add_argument("--vertex", action="store_true", default=None, help="cross over to a vertex, with its basis")
     group.add_argument("--workers", type=int, metavar="N", help="how many Ray actors solve blocks")
     if cluster:
         group.add_argument("--executor", choices=get_args(Executor), help="where blocks are solved (default: auto)")

@@ -59,6 +59,8 @@ def summary(result: Result) -> list[str]:
         solvers = {"compiled": "the compiled simplex", "highs": "HiGHS"}
         counts = result.workload.block_solvers
         rows["blocks solved"] = ", ".join(f"{counts[key]:,} by {solvers[key]}" for key in solvers if counts.get(key))
+    if result.col_basis is not None:
+        rows["solution"] = "a vertex, with its basis"
     if result.faults:
         rows["faults"] = f"{len(result.faults):,}, the last after round {result.faults[-1].round:,}: "
         rows["faults"] += result.faults[-1].message.partition(";")[0]

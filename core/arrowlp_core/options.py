@@ -28,6 +28,8 @@ class Options:
     workers: int | None = None
     address: str | None = None
     """A running Ray cluster. Without it, Ray is started on loopback."""
+    vertex: bool = False
+    """Cross over from the optimum to a vertex, and give its basis."""
 
     def __post_init__(self) -> None:
         for name in ("gap", "feasibility", "time_limit"):
@@ -43,6 +45,8 @@ class Options:
         for name, kind in (("method", Method), ("block_solver", BlockSolver), ("executor", Executor)):
             if getattr(self, name) not in (choices := get_args(kind)):
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
+        if not isinstance(self.vertex, bool):
+            raise InputError(f"vertex must be True or False, not {self.vertex!r}")
         if self.address is not None and self.executor == "inline":
             raise InputError('an address names a Ray cluster, so it cannot go with the executor "inline"')
 

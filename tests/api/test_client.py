@@ -12,6 +12,7 @@ import arrowlp
 from arrowlp.cli import main
 from arrowlp_service.storage.folders import solution_file
 from tests.commands import arrowlp_process
+from tests.highs_reference import pivots_from
 from tests.served import Served, until
 from tests.service.samples import FORM, MPS, SMPS, SMPS_LIST, assert_verified, zipped
 
@@ -217,3 +218,11 @@ def test_submit_with_a_token_a_limit_and_ctrl_c(tmp_path, capsys):
             process.send_signal(signal.SIGINT)
             assert process.wait(60) == 5
         assert served.job(job_id)["state"] == "cancelled"
+
+
+def test_a_job_that_asks_for_a_vertex_returns_a_basis(served, client, tmp_path):
+    path = write(tmp_path, FORM)
+    job = client.submit(path, vertex=True)
+    result, solution = job.result(), served.http.get(f"/v1/jobs/{job.id}/solution").json()
+    assert job.info()["options"]["vertex"] is True and pivots_from(arrowlp.read(path), result) == 0
+    assert (solution["columns"]["basis"], solution["rows"]["basis"]) == (list(result.col_basis), list(result.row_basis))

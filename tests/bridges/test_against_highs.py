@@ -129,6 +129,26 @@ def test_bounds_that_cross_by_rounding_fix_the_variable(solved):
     assert (status, figures[1]) == ("optimal", 0.3)
 
 
+def test_each_bridge_takes_vertex():
+    results = [arrowlp.linprog([1, 1], A_eq=[[1, 1]], b_eq=[2], options={"vertex": True}).arrowlp]
+    model = linopy.Model()
+    x = model.add_variables(0, coords=[pd.RangeIndex(2, name="plant")])
+    model.add_constraints(x.sum() == 2)
+    model.add_objective(x.sum())
+    model.solve("arrowlp", vertex=True)
+    results.append(model.solver_model)
+    model, solver = pyo.ConcreteModel(), pyo.SolverFactory("arrowlp")
+    model.x = pyo.Var([0, 1], bounds=(0, None))
+    model.need, model.goal = pyo.Constraint(expr=sum(model.x.values()) == 2), pyo.Objective(expr=sum(model.x.values()))
+    solver.solve(model, options_string="vertex=true")
+    results.append(solver.result)
+    problem, x = pulp.LpProblem("plants"), pulp.LpVariable("a", 0) + pulp.LpVariable("b", 0)
+    problem += x
+    problem += x == 2
+    problem.solve(solver := ArrowLP(msg=False, vertex=True))
+    assert [sorted(result.col_basis) for result in (*results, solver.result)] == 4 * [["basic", "lower"]]
+
+
 def test_the_users_own_highs_still_runs_afterwards():
     program = """
 import arrowlp, highspy

@@ -23,6 +23,7 @@ VECTORS = {
         "values": "x",
         "reduced_costs": "reduced_costs",
         "ray": "col_ray",
+        "basis": "col_basis",
         "linking": "linking_cols",
     },
     "rows": {
@@ -30,6 +31,7 @@ VECTORS = {
         "activities": "activities",
         "duals": "y",
         "ray": "row_ray",
+        "basis": "row_basis",
         "linking": "linking_rows",
     },
 }
@@ -55,7 +57,7 @@ def plain(value: Any) -> Any:
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, np.ndarray | np.generic):
-        finite = np.isfinite(value)
+        finite = np.isfinite(value) if value.dtype.kind == "f" else np.True_
         return value.tolist() if finite.all() else np.where(finite, value, np.array(None)).tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None

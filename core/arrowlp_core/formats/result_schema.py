@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, Field, PlainValidator, ValidationError, WrapValidator, model_validator
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Words
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.packed_names import PackedNames
 from arrowlp_core.formats.result_fields import FORMAT, LIMITS, SAME_NAME, VECTORS
-from arrowlp_core.results.result import Certificate, Fault, Result, Round, Status, Structure, Workload
+from arrowlp_core.results.result import BASIS_STATUSES, Certificate, Fault, Result, Round, Status, Structure, Workload
 
 
 def _numbers(value: Any, dimensions: int) -> Floats:
@@ -25,6 +25,13 @@ def _numbers(value: Any, dimensions: int) -> Floats:
     except (ValueError, OverflowError):
         pass
     raise ValueError(f"it must be a {'list' if dimensions == 1 else 'table'} of numbers")
+
+
+def _basis(value: Any) -> Words:
+    words = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(words, list) or not all(word in BASIS_STATUSES for word in words):
+        raise ValueError(f"it must be a list of the words {', '.join(BASIS_STATUSES)}")
+    return np.array(words, str)
 
 
 def _or_else(default: Callable[[], Any]) -> WrapValidator:
@@ -64,6 +71,7 @@ class _Vectors(_Fields):
     activities: Vector = None
     duals: Vector = None
     ray: Vector = None
+    basis: Annotated[Any, PlainValidator(_basis)] = None
     linking: list[int] = Field(default=[], fail_fast=True)
 
     @model_validator(mode="after")

@@ -8,11 +8,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_fields import FORMAT, VECTORS
 from arrowlp_core.formats.result_json import chunks, decode, encode
 from arrowlp_core.model.names import NumberedNames
+from arrowlp_core.results.result import BASIS_STATUSES
 
 STATUSES = {
     "optimal": "Optimal",
@@ -25,6 +26,7 @@ STATUSES = {
     "running": "Not Set",
 }
 PRIMAL, DUAL, TRAILER = "# Primal solution values", "# Dual solution values", "# arrowlp"
+BASIS_VERSION = "HiGHS_basis_file v2"
 SECTIONS = {
     PRIMAL: {"columns": "values", "rows": "activities"},
     DUAL: {"columns": "reduced_costs", "rows": "duals"},
@@ -54,7 +56,13 @@ def dump(fields: dict[str, Any], file: BinaryIO) -> None:
                 rest[group].pop("names", None)
             file.write(f"# {group.title()} {len(values)}\n".encode())
             file.writelines(_lines(names[group] or NumberedNames(group[0], len(values)), values))
-    file.write(f"\n# Basis\nHiGHS_basis_file v2\nNone\n\n{TRAILER}\n".encode())
+    has_basis = all(fields[group]["basis"] is not None for group in VECTORS)
+    file.write(f"\n# Basis\n{BASIS_VERSION}\n{'Valid' if has_basis else 'None'}\n".encode())
+    for group in VECTORS if has_basis else ():
+        codes = np.fromiter(map(BASIS_STATUSES.index, np.asarray(rest[group].pop("basis")).tolist()), np.int64)
+        file.write(f"# {group.title()} {len(codes)}\n".encode())
+        file.writelines(_lines(names[group] or NumberedNames(group[0], len(codes)), codes))
+    file.write(f"\n{TRAILER}\n".encode())
     file.write(encode(rest) + b"\n")
 
 
@@ -66,7 +74,8 @@ def load(file: BinaryIO) -> dict[str, Any]:
             raise InputError('this is not a HiGHS solution file: it does not begin with "Model status"')
         fields = _solution(lines)
         while (line := lines.next(required=False)) and line != TRAILER:
-            pass
+            if line == BASIS_VERSION and lines.next(required=False) == "Valid":
+                _add_basis(fields, lines)
         return _joined(fields, decode(lines.next())) if line else fields
     finally:
         text.detach()
@@ -79,7 +88,7 @@ def _spelled(names: Sequence[str]) -> Sequence[str]:
     return [_BLANK.sub("_", name) or "_" for name in names]
 
 
-def _lines(names: Sequence[str], values: Floats) -> Iterator[bytes]:
+def _lines(names: Sequence[str], values: Floats | Ints) -> Iterator[bytes]:
     for some_names, some_values in zip(chunks(names), chunks(values), strict=True):
         numbers = encode(some_values)[1:-1].replace(b"null", b"nan").decode().split(",")
         yield "\n".join(map(" ".join, zip(some_names, numbers, strict=True))).encode() + b"\n"
@@ -148,6 +157,14 @@ def _solution(lines: _Lines) -> dict[str, Any]:
             if fields[group].setdefault("names", names) != names:
                 raise InputError(f"the primal and the dual solution name different {group}")
     return fields
+
+
+def _add_basis(fields: dict[str, Any], lines: _Lines) -> None:
+    """HiGHS has one more code, for a bound that it does not name. A basis with that is left out."""
+    codes = {group: lines.vector(f"# {group.title()}")[1] for group in VECTORS}
+    if all(np.isin(each, range(len(BASIS_STATUSES))).all() for each in codes.values()):
+        for group, each in codes.items():
+            fields[group]["basis"] = np.array(BASIS_STATUSES)[each.astype(int)]
 
 
 def _joined(solution: dict[str, Any], rest: Any) -> dict[str, Any]:

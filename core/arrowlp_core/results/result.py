@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Words
 from arrowlp_core.results.tables import Layout, Tabulated
 
 Status = Literal[
     "optimal", "infeasible", "unbounded", "time_limit", "round_limit", "cancelled", "stalled", "running"
 ]  # fmt: skip
 PROVEN: tuple[Status, ...] = ("optimal", "infeasible", "unbounded")
+
+BASIS_STATUSES = ("lower", "basic", "upper", "zero")
+"""In the order of HiGHS's codes. "zero" is for a free column or row that is not basic."""
 
 Phase = Literal["optimality", "feasibility", "ray"]
 
@@ -148,6 +151,9 @@ class Result(Tabulated):
     """Why the pair is not optimal or, if it is, where it is not exact to rounding. No file holds these."""
     layout: Layout | None = None
     """The bounds and blocks that its tables show. No result file holds these."""
+    col_basis: Words | None = None
+    """Of a vertex: "basic", "lower", "upper" or "zero" for each column; `row_basis` likewise."""
+    row_basis: Words | None = None
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"

@@ -16,6 +16,7 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Shortfall, Status
+from arrowlp_core.verify.basis import basis_faults
 from arrowlp_core.verify.tally import ROUNDING, KktErrors
 from arrowlp_core.verify.verifier import measure, proves_infeasible, proves_unbounded
 
@@ -80,6 +81,7 @@ def verify(model: Model, result: Result, gap: float | None = None, feasibility: 
     reasons += _false_figures(result, figures)
     reasons += _false_products(model, vectors, "activities", measured.activities)
     reasons += _false_products(model, vectors, "reduced_costs", measured.reduced_costs)
+    reasons += _false_basis(model, units, result, vectors, limits.feasibility)
     return Verdict(result.status, reasons, limits.gap, limits.feasibility, **figures)
 
 
@@ -177,6 +179,16 @@ def _false_products(model: Model, vectors: Vectors, attribute: str, true: Floats
         others = f" ({len(wrong) - 1:,} more differ)" if len(wrong) > 1 else ""
         claim = f'{FIELDS[attribute]} has {stated[at]:.12g} for "{name}"'
         yield f"{claim}, but {FIELDS[factor]} give {true[at]:.12g}{others}"
+
+
+def _false_basis(model: Model, units: Units, result: Result, vectors: Vectors, limit: float) -> Iterator[str]:
+    if result.col_basis is None and result.row_basis is None:
+        return
+    if result.col_basis is None or result.row_basis is None or not {"x", "y"} <= vectors.keys():
+        yield "a basis needs columns.basis, rows.basis, columns.values and rows.duals, and the result lacks some"
+        return
+    basis = np.asarray(result.col_basis, str), np.asarray(result.row_basis, str)
+    yield from basis_faults(model, units, vectors["x"], vectors["y"], *basis, limit)
 
 
 def _agree(stated: Floats, true: Floats, rounding: Floats | float = 0.0) -> Mask:

@@ -65,7 +65,7 @@ def measure(model: Model, x: Floats, y: Floats, units: Units | None = None) -> K
     new, units = spill.long_vector if spill.is_spilled(x) else np.empty, units or units_of(model)
     tally, activities, reduced_costs = Tally("pair", model.maximize), new(model.num_rows), new(model.num_cols)
     with np.errstate(all="ignore"):
-        for part, cols, rows in _parts(model, units, x, y, activities, reduced_costs):
+        for part, cols, rows in parts(model, units, x, y, activities, reduced_costs):
             tally.add(part)
             activities[rows], reduced_costs[cols] = part.ax, part.lp.cost - part.aty
     return tally.figures(model.offset, units, activities, reduced_costs)
@@ -86,7 +86,7 @@ def proves_unbounded(model: Model, x: Floats, ray: Floats, feasibility: float, u
 def _proves_ray(model: Model, units: Units, claim: Claim, x: Floats, y: Floats) -> bool:
     tally = Tally(claim, model.maximize)
     with np.errstate(all="ignore"):
-        for part, _, _ in _parts(model, units, x, y):
+        for part, _, _ in parts(model, units, x, y):
             tally.add(part)
     return tally.proves_ray(units)
 
@@ -100,7 +100,7 @@ def _part(lp: Problem | Border, units: Units, x: Floats, y: Floats) -> Part:
     return Part(lp, x, y, lp.matrix @ x, lp.matrix.T @ y, units, magnitudes(lp.matrix) @ (np.abs(x) + units.cols))
 
 
-def _parts(
+def parts(
     model: Model, units: Units, x: Floats, y: Floats, *filled: Floats
 ) -> Iterator[tuple[Part, Ints | slice, Ints | slice]]:
     """Every column and row of the LP once, a part at a time, with where the part's columns and rows stand.

@@ -19,6 +19,7 @@ from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.checking.scattered import scratch_for
 from arrowlp_master.driver.executor import RAY_FILE_BYTES, RAY_NONZEROS, start_actors, wait_for_workers, wants_ray
 from arrowlp_master.driver.far_bounds import solve_nearer
+from arrowlp_master.driver.finishing import finished
 from arrowlp_master.driver.labelling import Labeller, writable
 from arrowlp_master.driver.preparation import Prepared, as_a_whole, prepare
 from arrowlp_master.driver.rescaling import is_badly_scaled, rescaled
@@ -74,7 +75,7 @@ def solve(
         if result.status == "stalled" and prepared.by_choice:
             labeller.prepared, labeller.ray_workers = as_a_whole(prepared.model, options, "its blocks stalled"), None
             result = _in_either_units(replace(labeller.prepared.task, history=tuple(result.history)), run)
-        return labeller.final(result)
+        return labeller.final(finished(result, prepared.task, deadline))
 
 
 def _in_either_units(task: Task, run: Callable[[Task], Result]) -> Result:

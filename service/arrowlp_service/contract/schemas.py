@@ -37,6 +37,7 @@ class JobOptions(Strict):
     blocks: Count | None = Field(default=None, description="How many blocks to look for, in a model that has none")
     method: Method = Options.method
     block_solver: BlockSolver = Options.block_solver
+    vertex: bool = Field(default=False, description="Cross over from the optimum to a vertex, and give its basis")
     workers: Count | None = Field(default=None, description="At most this many; the service has its own ceiling")
     relax: bool = Field(default=False, description="Drop integrality")
     scenarios: Count | None = Field(default=None, description="Sample this many scenarios of an SMPS model")

@@ -69,7 +69,8 @@ class Execution:
             )
         if self._noticed() != self._told:
             self._send({"kind": "warnings", "warnings": self._noticed()})
-        if result.status == "cancelled" and self._pausing:
+        lacks_vertex = options.vertex and result.status == "optimal" and result.col_basis is None
+        if self._pausing and (result.status == "cancelled" or lacks_vertex):
             self._offer(dataclasses.replace(result, status="running"))
             return {"kind": "paused"}
         if result.status == "time_limit" and options.time_limit != spec.options.time_limit:

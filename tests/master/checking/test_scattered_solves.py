@@ -54,7 +54,7 @@ def test_on_ray_the_driver_loads_only_a_sample_of_blocks_and_nothing_is_left_beh
 
 
 def test_the_master_runs_the_verifier_on_no_block(capacity, monkeypatch):
-    monkeypatch.setattr("arrowlp_core.verify.verifier._parts", None)
+    monkeypatch.setattr("arrowlp_core.verify.verifier.parts", None)
     assert arrowlp.solve(capacity[1]).status == "optimal"
 
 

@@ -12,6 +12,7 @@ export const OPTION_NAMES = {
   scenarios: "Scenarios to sample",
   max_rounds: "Round limit",
   relax: "Treat integer columns as continuous",
+  vertex: "End at a vertex, with its basis",
 };
 
 export function field(label, name, attributes) {
@@ -52,6 +53,7 @@ export function optionFields({ methods, defaults }, first, given = {}) {
         typed("max_rounds", whole, "none"),
       ),
       tick("relax"),
+      tick("vertex"),
     ),
   );
 

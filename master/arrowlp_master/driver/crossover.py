@@ -1,0 +1,106 @@
+"""From an optimal pair to an optimal basis: HiGHS's crossover, and then its simplex for the last pivots."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core.arrays import Floats, Ints, Words
+from arrowlp_core.highs import TIGHT, Highs, Lp, new_highs, run, set_options
+from arrowlp_core.results.result import BASIS_STATUSES
+from arrowlp_master.methods.whole.parameters import PIVOTS, PIVOTS_PER_ROW_OR_COLUMN
+from arrowlp_workers.deadline import Deadline
+
+_BASIC = BASIS_STATUSES.index("basic")
+# A value this near a bound, beside its size, is on it.
+ON_BOUND = 1e-11
+
+
+class Vertex(NamedTuple):
+    x: Floats
+    y: Floats
+    col_basis: Words
+    row_basis: Words
+
+
+def vertices(lp: Lp, x: Floats, y: Floats, deadline: Deadline) -> Iterator[Vertex]:
+    """An optimal vertex, and then one to tighter tolerances. Raises `Interrupted` at the deadline."""
+    start = _crossed_over(lp, x, y, deadline)
+    pivots = min(2**31 - 1, PIVOTS + PIVOTS_PER_ROW_OR_COLUMN * sum(lp.matrix.shape))
+    # The dual's default pricing would begin with a solve for every row.
+    highs = _stoppable(lp, deadline, simplex_iteration_limit=pivots, simplex_dual_edge_weight_strategy=1)
+    if start is not None:
+        highs.setBasis(start)
+    for tolerances in ({}, TIGHT):
+        deadline.enforce()
+        set_options(highs, {**tolerances, "time_limit": highs.getRunTime() + deadline.seconds_left()})
+        if run(highs) == "optimal" and (basis := highs.getBasis()).valid:
+            solution, words = highs.getSolution(), np.array(BASIS_STATUSES)
+            statuses = (words[_codes(each)] for each in (basis.col_status, basis.row_status))
+            yield Vertex(np.array(solution.col_value), np.array(solution.row_dual), *statuses)
+            highs.setBasis(basis)  # makes it factorise afresh
+    deadline.enforce()
+
+
+def _crossed_over(lp: Lp, x: Floats, y: Floats, deadline: Deadline) -> Any:
+    """A basis at or near the optimum, or None if the crossover fails.
+
+    It takes only a point that is exactly complementary. So each inequality gets a slack column, whose value we set.
+    """
+    rows, cols = lp.matrix.shape
+    if not lp.matrix.nnz:
+        return None
+    slack = np.flatnonzero(lp.row_lower < lp.row_upper)
+    sides = np.where(lp.row_lower < lp.row_upper, 0.0, lp.row_lower)
+    equations = Lp(
+        np.append(lp.cost, np.zeros(len(slack))),
+        np.append(lp.col_lower, lp.row_lower[slack]),
+        np.append(lp.col_upper, lp.row_upper[slack]),
+        sp.hstack([lp.matrix, -sp.eye_array(rows, format="csc")[:, slack]], format="csc"),
+        sides,
+        sides,
+    )
+    start = highspy.HighsSolution()
+    start.col_value, start.col_dual = _complementary(equations, np.append(x, (lp.matrix @ x)[slack]), y)
+    start.row_value, start.row_dual, start.value_valid, start.dual_valid = sides, y, True, True
+    # HiGHS sets up its threads in `run`. Without them, `crossover` crashes the process.
+    nothing = np.zeros(0)
+    new_highs(Lp(nothing, nothing, nothing, sp.csc_array((0, 0)), nothing, nothing)).run()
+    highs = _stoppable(equations, deadline, time_limit=deadline.seconds_left())
+    failed = highs.crossover(start) == highspy.HighsStatus.kError
+    deadline.enforce()
+    if failed or not (basis := highs.getBasis()).valid:
+        return None
+    of_cols, of_rows = _codes(basis.col_status), _codes(basis.row_status)
+    of_rows[slack] = np.where(of_rows[slack] == _BASIC, _BASIC, of_cols[cols:])
+    statuses = np.array([highspy.HighsBasisStatus(code) for code in range(len(BASIS_STATUSES))], object)
+    basis.col_status, basis.row_status = statuses[of_cols[:cols]].tolist(), statuses[of_rows].tolist()
+    return basis
+
+
+def _complementary(lp: Lp, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Values and reduced costs. Of each distance from a bound and its multiplier, the lesser becomes zero."""
+    x, reduced_costs = np.clip(x, lp.col_lower, lp.col_upper), lp.cost - lp.matrix.T @ y
+    bound = np.where(reduced_costs > 0, lp.col_lower, lp.col_upper)
+    amount, price = (float(np.abs(each[each != 0]).mean()) if each.any() else 1.0 for each in (x, y))
+    on_bound = np.abs(x - bound) / amount <= np.abs(reduced_costs) / price
+    x = np.where(on_bound, bound, x)
+    for side in (lp.col_lower, lp.col_upper):
+        x = np.where(~on_bound & (np.abs(x - side) <= ON_BOUND * np.abs(x)), side, x)
+    return x, np.where(on_bound, reduced_costs, 0.0)
+
+
+def _stoppable(lp: Lp, deadline: Deadline, **options: Any) -> Highs:
+    def poll(event: Any) -> None:
+        event.interrupt(deadline.passed())
+
+    highs = new_highs(lp, **options)
+    highs.cbSimplexInterrupt.subscribe(poll)
+    highs.cbIpmInterrupt.subscribe(poll)
+    return highs
+
+
+def _codes(statuses: list[Any]) -> Ints:
+    return np.fromiter(map(int, statuses), np.int8, len(statuses))
