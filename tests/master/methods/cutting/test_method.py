@@ -40,7 +40,7 @@ def test_a_block_that_highs_always_fails_on_is_named(monkeypatch):
     monkeypatch.setattr(highs_block.HighsBlock, "solve", failing)
     result = arrowlp.solve(arrowlp.example("stochastic", 3))
     assert result.status == "stalled"
-    assert "block 2" in result.message
+    assert "block 1" in result.message
 
 
 @pytest.mark.parametrize("name", ["capacity", "stochastic", "flow"])
