@@ -137,12 +137,19 @@ def solve(
 
 
 def verify(
-    model: Model | FilePath, result: Result | FilePath, *, gap: float | None = None, feasibility: float | None = None
+    model: Model | FilePath,
+    result: Result | FilePath,
+    *,
+    gap: float | None = None,
+    feasibility: float | None = None,
+    rigorous: bool = False,
 ) -> Verdict:
     """Check a result's proof, and every figure that it states, on the model. Either may be a file's path.
 
     The verdict is true if all holds; otherwise its `reasons` say what does not. "optimal" is judged at the limits
     stored in the result: for a result that you do not trust, give `gap` and `feasibility` yourself.
+
+    With `rigorous`, its `rigorous_bound` bounds the optimum whatever the rounding, or `rigorous_reason` says why not.
     """
     from arrowlp_core.formats.result_files import read_result
     from arrowlp_core.results.result import Result
@@ -152,7 +159,8 @@ def verify(
     _require(result, "result", "a Result or a file's path", Result)
     result = result if isinstance(result, Result) else read_result(result)
     model = model if isinstance(model, Model) else read_for_result(model, result)
-    return audit.verify(model, result, gap, feasibility)
+    verdict = audit.verify(model, result, gap, feasibility)
+    return audit.with_rigorous_bound(verdict, model, result) if rigorous else verdict
 
 
 def explain(

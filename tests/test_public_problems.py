@@ -14,7 +14,9 @@ def assert_as_expected(data, name):
     assert result.status == expected["status"], name
     if "objective" in expected:
         assert result.objective == pytest.approx(expected["objective"], rel=2e-6), name
-    assert arrowlp.verify(problem, result), name
+    assert (verdict := arrowlp.verify(problem, result, rigorous=True)), name
+    if "objective" in expected:
+        assert verdict.rigorous_bound == pytest.approx(expected["objective"], rel=2e-6), name
     return result
 
 

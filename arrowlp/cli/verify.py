@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import decimal
 import json
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help=arguments.MODEL_HELP)
     parser.add_argument("result", metavar="RESULT", help="a .json, .npz or .sol file")
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    parser.add_argument("--rigorous", action="store_true", help="add a bound on the optimum that no rounding can break")
     group = parser.add_argument_group("instead of what the result stores")
     group.add_argument("--gap", type=float, metavar="G", help="the limit on the gap")
     group.add_argument("--feasibility", type=float, metavar="F", help="the limit on the residuals")
@@ -32,17 +34,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from arrowlp_core.formats.result_fields import plain
     from arrowlp_core.formats.result_files import read_result
-    from arrowlp_core.verify.audit import verify
+    from arrowlp_core.verify.audit import verify, with_rigorous_bound
 
     arguments.solve_options(args)  # refuses a bad limit before the files are read
     result = read_result(args.result)
     given = {name: getattr(args, name) for name in READ_OPTIONS if getattr(args, name) is not None}
     model = read_for_result(args.model, result, **given)
     verdict = verify(model, result, args.gap, args.feasibility)
+    if args.rigorous:
+        verdict = with_rigorous_bound(verdict, model, result)
     if args.json:
-        say(json.dumps({"ok": verdict.ok} | plain(verdict), allow_nan=False))
+        fields = {name: value for name, value in plain(verdict).items() if args.rigorous or "rigorous" not in name}
+        say(json.dumps({"ok": verdict.ok} | fields, allow_nan=False))
     else:
-        say(*verdict_lines(verdict), *table({"read with": _flags(model.read_options)}))
+        more = {"rigorous bound": _rigorous(verdict, model.maximize), "read with": _flags(model.read_options)}
+        say(*verdict_lines(verdict), *table(more))
     if verdict.status in ("optimal", "unbounded"):
         _warn_if_loose("gap", args.gap, verdict.gap_limit)
         _warn_if_loose("feasibility", args.feasibility, verdict.feasibility_limit)
@@ -62,6 +68,14 @@ def verdict_lines(verdict: Verdict) -> list[str]:
     else:
         lines = [f"verified: {verdict.status}"]
     return lines + table(figure_rows(verdict) | {"limits": limits})
+
+
+def _rigorous(verdict: Verdict, maximize: bool) -> str:
+    """The digits are rounded outwards, so that the line is as true as the bound."""
+    if verdict.rigorous_bound is None:
+        return f"none: {verdict.rigorous_reason}" if verdict.rigorous_reason else ""
+    digits = decimal.Context(12, decimal.ROUND_CEILING if maximize else decimal.ROUND_FLOOR)
+    return f"the optimum is at {'most' if maximize else 'least'} {digits.create_decimal(verdict.rigorous_bound):g}"
 
 
 def _warn_if_loose(name: str, given: float | None, limit: float) -> None:

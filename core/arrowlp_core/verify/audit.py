@@ -3,8 +3,8 @@
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, replace
+from typing import Any, get_args
 
 import numpy as np
 
@@ -50,6 +50,12 @@ class Verdict:
     primal_residual: float | None = None
     dual_residual: float | None = None
     objective_error: float | None = None
+    rigorous_bound: float | None = None
+    """If asked for: at most the optimum of a minimisation, or at least that of a maximisation, despite rounding."""
+    rigorous_reason: str | None = None
+    """Why there is no such bound."""
+    rigorous_columns: tuple[str, ...] = ()
+    """The columns that prevent one."""
 
     @property
     def ok(self) -> bool:
@@ -76,13 +82,23 @@ def verify(model: Model, result: Result, gap: float | None = None, feasibility: 
     )
     known = PRIMAL_FIGURES * (x is not None) + DUAL_FIGURES * (y is not None)
     known += PAIR_FIGURES * (x is not None and y is not None)
-    figures = {name: float(getattr(measured, name)) for name in known}
+    figures: dict[str, Any] = {name: float(getattr(measured, name)) for name in known}
     reasons += _unproven_status(model, units, result.status, vectors, measured, limits)
     reasons += _false_figures(result, figures)
     reasons += _false_products(model, vectors, "activities", measured.activities)
     reasons += _false_products(model, vectors, "reduced_costs", measured.reduced_costs)
     reasons += _false_basis(model, units, result, vectors, limits.feasibility)
     return Verdict(result.status, reasons, limits.gap, limits.feasibility, **figures)
+
+
+def with_rigorous_bound(verdict: Verdict, model: Model, result: Result) -> Verdict:
+    """The bound rests on the duals alone, so it is true even if the result does not hold."""
+    from arrowlp_core.verify.rigorous.bound import rigorous_bound  # it loads SciPy's factorisations
+
+    if verdict.dual_objective is None:
+        return replace(verdict, rigorous_reason="a bound needs rows.duals, and the result has none that can be used")
+    value, reason, columns = rigorous_bound(model, np.asarray(result.y, np.float64))
+    return replace(verdict, rigorous_bound=value, rigorous_reason=reason, rigorous_columns=columns)
 
 
 def _other_model(model: Model, result: Result) -> Iterator[str]:
