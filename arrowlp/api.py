@@ -77,7 +77,7 @@ def solve(
     scenarios: int | None = None,
     seed: int = 0,
 ) -> Result:
-    """Solve a model, or the model in a file. A limit or Ctrl-C returns the best pair so far, with its true figures.
+    """Solve a model, or the model in a file. A limit or Ctrl-C returns the best solution so far, with its true figures.
 
     Args:
         gap: The limit on `abs(objective - dual_objective) / max(1, abs(objective))`.
@@ -94,7 +94,7 @@ def solve(
         warm_start: An earlier result, or its file, to start from. Costs, bounds and coefficients may have changed.
         checkpoint: A folder in which the solve keeps its state. The same call then goes on from there.
         on_round: Called with a `Round` after each round.
-        on_solution: Called with each better pair, as a `Result` with the status "running".
+        on_solution: Called with each better solution, as a `Result` with the status "running".
         on_fault: Called with a `Fault` for each lost worker or master that the solve makes up for.
         stop: Set it, from a callback or another thread, to end with the status "cancelled".
         dec, relax, scenarios, seed: As for `read`, where `model` is a path.

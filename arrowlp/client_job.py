@@ -3,9 +3,9 @@
 import re
 import tempfile
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, BinaryIO, cast
+from typing import Any, BinaryIO, TypeVar, cast
 
 import httpx
 from httpx_sse import EventSource, SSEError
@@ -16,8 +16,12 @@ from arrowlp.client_question import Question
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import load_result
 from arrowlp_core.formats.result_json import encode
+from arrowlp_core.formats.table_files import load_layout
 from arrowlp_core.results.result import Result, Status
+from arrowlp_core.results.tables import KINDS, Layout
 from arrowlp_service.storage.reports import valid_text
+
+_Loaded = TypeVar("_Loaded")
 
 
 @dataclass(frozen=True)
@@ -71,19 +75,15 @@ class Job:
         return self.info()
 
     def solution(self) -> Result | None:
-        """The best pair so far, verified here. None if there is none yet."""
-        with tempfile.TemporaryFile() as download:
-            file = cast(BinaryIO, download)
-            try:
-                self._connection.retrying(lambda: self._download(file))
-                result = load_result(file, "npz")
-            except ServiceError as error:
-                if error.status == httpx.codes.CONFLICT:
-                    return None
-                raise
-            except InputError as error:
-                raise ServiceError(f"the service's answer cannot be read: {error}") from None
-        return self._question.check(result) if self._question else result
+        """The best solution so far, verified here. None if there is none yet."""
+        result = self._fetch("solution", lambda file: load_result(file, "npz"), format="npz")
+        if result is None:
+            return None
+        if self._question:
+            result = self._question.check(result)
+        if not (self._question and self._question.has_fixed_blocks):
+            result.layout = _joined(result, self._fetch("layout", load_layout))
+        return result
 
     def result(self) -> Result:
         """Wait for the end, and give the result, verified here.
@@ -102,7 +102,7 @@ class Job:
         return Result(status, rounds=stated.get("rounds", 0), message=job["error"] or stated.get("message", ""))
 
     def rerun(self, *, changes: Mapping[str, Any] | None = None, name: str = "", **options: Any) -> "Job":
-        """A new job on the model that the service has stored. It starts from this one's best pair.
+        """A new job on the model that the service has stored. It starts from this one's best solution.
 
             job.rerun(changes={"row_upper": {"co2_cap": 5000}}, gap=1e-4)
 
@@ -126,7 +126,7 @@ class Job:
         return self._connection.request("GET", f"{self._path}/log").text
 
     def cancel(self) -> None:
-        """Stop the job. `result` then gives its best pair."""
+        """Stop the job. `result` then gives its best solution."""
         self._connection.request("POST", f"{self._path}/cancel")
 
     def delete(self) -> None:
@@ -136,8 +136,34 @@ class Job:
     def __repr__(self) -> str:
         return f"<Job {self.id} at {self._connection.url}>"
 
-    def _download(self, file: BinaryIO) -> None:
+    def _fetch(self, route: str, load: Callable[[BinaryIO], _Loaded], **params: str) -> _Loaded | None:
+        """None if the job has no such file, or none yet."""
+        with tempfile.TemporaryFile() as download:
+            file = cast(BinaryIO, download)
+            try:
+                self._connection.retrying(lambda: self._download(route, params, file))
+                return load(file)
+            except ServiceError as error:
+                # A service of the first release has no route for the layout.
+                if error.status == httpx.codes.CONFLICT or (route, error.status) == ("layout", httpx.codes.NOT_FOUND):
+                    return None
+                raise
+            except InputError as error:
+                raise ServiceError(f"the service's answer cannot be read: {error}") from None
+
+    def _download(self, route: str, params: dict[str, str], file: BinaryIO) -> None:
         file.truncate(file.seek(0))
-        with self._connection.http.stream("GET", f"{self._path}/solution", params={"format": "npz"}) as response:
+        with self._connection.http.stream("GET", f"{self._path}/{route}", params=params) as response:
             file.writelines(self._connection.checked(response).iter_bytes())
         file.seek(0)
+
+
+def _joined(result: Result, served: Layout | None) -> Layout | None:
+    """The blocks that the service used, with the bounds of the user's own model where that is known."""
+    if served is None:
+        return result.layout
+    for kind, names in zip(KINDS, (result.col_names, result.row_names), strict=True):
+        if any(vector is not None and vector.shape != (len(names),) for vector in served.sides[kind]):
+            return result.layout  # as for a result without a solution, which has no names
+    own = result.layout or served
+    return Layout.of({kind: own.sides[kind]._replace(blocks=served.sides[kind].blocks) for kind in KINDS})

@@ -54,5 +54,10 @@ class Question:
             raise ServiceError(f"the service's answer is NOT VERIFIED: {'; '.join(verdict.reasons)}")
         result.digest, result.read_options = model.digest(), dict(model.read_options)
         result.gap_limit, result.feasibility_limit = verdict.gap_limit, verdict.feasibility_limit
-        result.layout = layout_of(model, own_blocks=self.options.blocks is None)
+        result.layout = layout_of(model)
         return result
+
+    @property
+    def has_fixed_blocks(self) -> bool:
+        """Those of a stochastic program or a split folder. Any others the service may have read, found or merged."""
+        return isinstance(self.model, BlockProblem)

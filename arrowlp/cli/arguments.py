@@ -31,8 +31,8 @@ def add_solve_arguments(parser: argparse.ArgumentParser, cluster: bool = True) -
     group.add_argument(
         "--feasibility", type=float, metavar="F", help=f"primal and dual residual (default: {Options.feasibility:g})"
     )
-    group.add_argument("--time-limit", type=float, metavar="S", help="keep the best pair after S seconds")
-    group.add_argument("--max-rounds", type=int, metavar="N", help="keep the best pair after N rounds")
+    group.add_argument("--time-limit", type=float, metavar="S", help="keep the best solution after S seconds")
+    group.add_argument("--max-rounds", type=int, metavar="N", help="keep the best solution after N rounds")
     group = parser.add_argument_group("how to run")
     group.add_argument("--method", choices=get_args(Method), help=f"the master's method (default: {Options.method})")
     group.add_argument("--block-solver", choices=get_args(BlockSolver), help="highs compiles nothing (default: auto)")

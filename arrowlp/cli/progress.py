@@ -73,7 +73,7 @@ def _live_line(log: _Log) -> Iterator[None]:
     def render() -> Spinner:
         entry = log.latest
         state = "starting" if entry is None else f"round {entry.round}, gap {figure(entry.gap, '.2e')}"
-        spinner.update(text=Text(f"{state}, {time.monotonic() - started:.0f} s. Ctrl-C keeps the best pair", "dim"))
+        spinner.update(text=Text(f"{state}, {time.monotonic() - started:.0f} s. Ctrl-C keeps the best solution", "dim"))
         return spinner
 
     live = Live(get_renderable=render, console=Console(stderr=True), transient=True, redirect_stdout=False)

@@ -42,7 +42,7 @@ def report(result: Result, args: argparse.Namespace, model: Model | None = None)
     code, written = exit_codes.of_status(result.status), None
     if args.output is not None:
         if result.status == "cancelled" and result.x is None and os.path.exists(args.output):
-            note(f"{args.output} is left as it was: there is no pair to write")
+            note(f"{args.output} is left as it was: there is no solution to write")
         elif _is_network(args.output) and not has_feasible_point(result):
             note(f"{args.output} is not written: there is no feasible solution to put in the network")
         else:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = f"Ctrl-C cancels the job and fetches its best pair. {exit_codes.HELP}"
+    parser.epilog = f"Ctrl-C cancels the job and fetches its best solution. {exit_codes.HELP}"
     parser.add_argument("model", metavar="MODEL", help=arguments.MODEL_HELP)
     group = remote.add_service_arguments(parser)
     group.add_argument("--name", default="", help="what to call the job")
@@ -63,7 +63,7 @@ def _see_through(job: Job, quiet: bool) -> Result:
             note(f"job {job.id}")
         remote.follow(job, quiet)
     except KeyboardInterrupt:
-        note("cancelling the job. Ctrl-C again leaves without its best pair")
+        note("cancelling the job. Ctrl-C again leaves without its best solution")
         job.cancel()
     result = job.result()
     if not quiet and (result.x is not None or result.row_ray is not None):

@@ -48,7 +48,7 @@ def figure_rows(source: Result | Verdict) -> dict[str, str]:
 def summary(result: Result) -> list[str]:
     meaning = MEANINGS.get(result.status)
     if meaning is None and result.status != "optimal":
-        meaning = "no pair was found yet" if result.x is None else "the best pair so far, not proven optimal"
+        meaning = "no solution was found yet" if result.x is None else "the best solution so far, not proven optimal"
     rows = {"status": f"{result.status} ({meaning})" if meaning else result.status, **figure_rows(result)}
     if result.rounds and result.method != "highs":
         shape = result.structure

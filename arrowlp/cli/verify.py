@@ -61,7 +61,7 @@ def verdict_lines(verdict: Verdict) -> list[str]:
     if not verdict:
         lines = [f"NOT VERIFIED: {verdict.status}", *(f"  - {reason}" for reason in verdict.reasons)]
     elif exit_codes.of_status(verdict.status) == exit_codes.UNFINISHED:
-        shown = "it holds no pair" if verdict.objective is None else "its figures are true"
+        shown = "it holds no solution" if verdict.objective is None else "its figures are true"
         lines = [f"verified: {verdict.status} ({shown}; it claims no optimum)"]
     elif loose and verdict.status != "infeasible":
         lines = [f"verified: {verdict.status}, at limits LOOSER THAN THE DEFAULTS ({limits})"]

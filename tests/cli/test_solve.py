@@ -102,7 +102,7 @@ def test_a_terminal_gets_a_live_line(model):
         while chunk := output.read(4096):
             shown += chunk
     assert process.wait() == 0
-    assert b"Ctrl-C keeps the best pair" in shown
+    assert b"Ctrl-C keeps the best solution" in shown
     assert b"optimal" in shown
 
 

@@ -4,11 +4,13 @@ import csv
 import io
 import itertools
 import re
+import zipfile
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from arrowlp_core.errors import InputError
 from arrowlp_core.extras import needing
 from arrowlp_core.results.result import Result
 from arrowlp_core.results.tables import KINDS, Kind, Layout, Side, extra_fields, table
@@ -63,10 +65,14 @@ def dump_layout(layout: Layout, file: BinaryIO) -> None:
 
 
 def load_layout(file: BinaryIO) -> Layout:
-    with np.load(file) as stored:
-        sides: dict[Kind, Side] = {
-            kind: Side(stored[f"{kind}_lower"], stored[f"{kind}_upper"], stored.get(f"{kind}_blocks")) for kind in KINDS
-        }
+    try:
+        with np.lib.npyio.NpzFile(file) as stored:
+            sides: dict[Kind, Side] = {
+                kind: Side(stored[f"{kind}_lower"], stored[f"{kind}_upper"], stored.get(f"{kind}_blocks"))
+                for kind in KINDS
+            }
+    except (zipfile.BadZipFile, KeyError, ValueError, EOFError):
+        raise InputError("the file of its bounds and blocks is damaged") from None
     return Layout.of(sides)
 
 

@@ -13,14 +13,14 @@ from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.shape import settled_labels
 
 
-def layout_of(model: Model, plan: Plan | None = None, own_blocks: bool = True) -> Layout:
-    """With the blocks of the plan that it is solved by, or else its own, unless those are known not to hold."""
+def layout_of(model: Model, plan: Plan | None = None) -> Layout:
+    """With the blocks of the plan that it is solved by, or else its own."""
     if isinstance(model, BlockProblem):
         return Layout(functools.partial(_sides_of_blocks, model))
     assert isinstance(model, Problem)
     labelled = plan.problem if plan and plan.problem.row_blocks is not None else model
     rows = cols = None
-    if labelled.row_blocks is not None and (own_blocks or labelled is not model):
+    if labelled.row_blocks is not None:
         rows, cols, _ = settled_labels(labelled)
         rows, cols = rows[: model.num_rows], cols[: model.num_cols]
     # Copies, because the next what-if changes the bounds in place.

@@ -42,7 +42,9 @@ class JobOptions(Strict):
     relax: bool = Field(default=False, description="Drop integrality")
     scenarios: Count | None = Field(default=None, description="Sample this many scenarios of an SMPS model")
     seed: Seed = 0
-    warm_start: str | None = Field(default=None, max_length=64, description="An earlier job, to start from its pair")
+    warm_start: str | None = Field(
+        default=None, max_length=64, description="An earlier job, to start from its solution"
+    )
 
     def for_solver(self) -> Options:
         return Options(**self.model_dump(exclude={*READING_OPTIONS, "warm_start"}))

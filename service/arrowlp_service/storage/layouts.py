@@ -1,6 +1,7 @@
 """The costs, bounds and blocks of a job's model, which no result file holds, for its tables and its search."""
 
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -19,10 +20,14 @@ def keep_layout(folder: Path, layout: Layout, costs: Floats) -> None:
         dump_layout(layout, file)
 
 
+def open_layout(folder: Path) -> BinaryIO:
+    return (folder / _LAYOUT).open("rb")
+
+
 def stored_layout(folder: Path) -> Layout | None:
     """None for a job of an earlier release, or one that met a full disk."""
     try:
-        with (folder / _LAYOUT).open("rb") as file:
+        with open_layout(folder) as file:
             return load_layout(file)
     except FileNotFoundError:
         return None

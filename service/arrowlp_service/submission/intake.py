@@ -112,7 +112,7 @@ async def _keep_warm_start(jobs: Jobs, owner: str, earlier_id: str, folder: Path
         except ApiError:
             raise ApiError(422, "options.warm_start: you have no job with this id") from None
         if solution is None or solution.gap is None or solution.number == tried:
-            raise ApiError(409, "options.warm_start: that job has no primal-dual pair to start from")
+            raise ApiError(409, "options.warm_start: that job has no solution to start from")
         pair = folders.solution_file(jobs.store.job_folder(earlier_id), tried := solution.number)
         with contextlib.suppress(FileNotFoundError):  # a better one has just taken its place
             return await asyncio.to_thread(folders.share, pair, folders.warm_start_file(folder))

@@ -12,6 +12,8 @@ import pytest
 
 import arrowlp
 from arrowlp_core.formats import table_files
+from arrowlp_core.formats.dec import write_dec
+from arrowlp_core.formats.mps_writer import write_mps
 from tests import commands
 from tests.networks import by_highs, island
 
@@ -45,9 +47,16 @@ def test_a_result_from_a_file_has_no_bounds_or_blocks(tmp_path):
     assert result.row("market").lower is None
 
 
-def test_a_result_from_a_service_has_them(served):
-    rows = arrowlp.Client(served.url).submit(plants()).result().rows_frame()
-    assert (list(rows["block"]), list(rows["upper"])) == ([0, 1, -1], [1, 2, 9])
+def test_a_result_from_a_service_has_them(served, tmp_path):
+    write_mps(plants(), tmp_path / "plants.mps")
+    write_dec(plants(), tmp_path / "plants.dec")
+    client = arrowlp.Client(served.url)
+    from_file = client.submit(tmp_path / "plants.mps")
+    for job in (client.submit(plants()), from_file, client.job(from_file.id)):
+        rows = job.result().rows_frame()
+        assert (list(rows["block"]), list(rows["upper"])) == ([0, 1, -1], [1, 2, 9])
+    with pytest.raises(arrowlp.InputError, match="damaged"):
+        table_files.load_layout(io.BytesIO(b"<html>"))
 
 
 def test_blocks_have_one_number_everywhere(tmp_path):

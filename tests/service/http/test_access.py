@@ -38,7 +38,7 @@ def test_another_owners_job_does_not_exist(guarded):
     key = {"Idempotency-Key": "same"}
     job_id = guarded.wait(guarded.accepted(files=FORM, headers=key))["id"]
     with guarded.client(BOB) as bob:
-        for ending in ("", "/events", "/solution", "/report", "/picture"):
+        for ending in ("", "/events", "/solution", "/report", "/picture", "/layout"):
             refusal(bob.get(f"/v1/jobs/{job_id}{ending}"), 404)
         refusal(bob.post(f"/v1/jobs/{job_id}/cancel"), 404)
         refusal(bob.delete(f"/v1/jobs/{job_id}"), 404)

@@ -99,7 +99,7 @@ async def get_job(job: OwnJob) -> Job:
 
 @router.post("/{id}/cancel", responses=refusals(404, 507))
 async def cancel_job(service: TheService, job: OwnJob) -> Job:
-    """Stop, and keep the best pair. A running job takes a moment to end; one that has ended stays as it is."""
+    """Stop, and keep the best solution. A running job takes a moment to end; one that has ended stays as it is."""
     try:
         changed = await service.jobs.change(job.id, Change.request_cancel)
     finally:

@@ -13,6 +13,7 @@ from arrowlp_service.delivery.exports import chunks
 from arrowlp_service.delivery.log import log_of
 from arrowlp_service.http.routes.common import OwnJob, TheService, refusals
 from arrowlp_service.storage import folders
+from arrowlp_service.storage.layouts import open_layout
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=refusals(404, 422))
 
@@ -49,7 +50,7 @@ async def follow_job(
     },
 )
 async def get_solution(service: TheService, job: OwnJob, format: Format = "json") -> Response:
-    """The best verified pair so far, also while the job runs. `csv` is a table of its columns and rows."""
+    """The best verified solution so far, also while the job runs. `csv` is a table of its columns and rows."""
     solution, folder = _solution(job), service.jobs.store.job_folder(job.id)
     if not solution.exists:
         raise ApiError(409, f"the job has no solution: it stopped as {solution.status} before there was one")
@@ -65,7 +66,7 @@ async def get_solution(service: TheService, job: OwnJob, format: Format = "json"
 
 @router.get("/values", responses=refusals(409, 503))
 async def search_solution(service: TheService, job: OwnJob, query: Annotated[Search, Query()]) -> Entries:
-    """The best pair's values and prices, by name."""
+    """The best solution's values and prices, by name."""
 
     def stored(one: Job) -> Path:
         return folders.solution_file(service.jobs.store.job_folder(one.id), _solution(one).number)
@@ -89,7 +90,7 @@ async def get_log(
 
 @router.get("/report", responses=refusals(409))
 async def get_report(service: TheService, job: OwnJob) -> Report:
-    """The best pair without its large vectors: linking values and prices by name, rays, and where the time went."""
+    """The best solution without its large vectors: linking values and prices by name, rays, and where the time went."""
     solution = _solution(job)
     path = folders.report_file(service.jobs.store.job_folder(job.id), solution.number)
     try:
@@ -119,6 +120,20 @@ async def get_picture(service: TheService, job: OwnJob) -> Response:
     except FileNotFoundError:
         raise ApiError(409, "the job's model has not been read") from None
     return Response(picture, media_type="application/json")
+
+
+@router.get(
+    "/layout",
+    response_class=Response,
+    responses={200: {"description": "An .npz file", "content": {MEDIA_TYPES["npz"]: {}}}, **refusals(409)},
+)
+async def get_layout(service: TheService, job: OwnJob) -> Response:
+    """What a table adds to a result: `column_lower`, `column_upper`, any `column_blocks`, and the same for `row`."""
+    try:
+        file = open_layout(service.jobs.store.job_folder(job.id))
+    except FileNotFoundError:
+        raise ApiError(409, "the job has no record of its model's bounds and blocks") from None
+    return StreamingResponse(chunks(file), media_type=MEDIA_TYPES["npz"])
 
 
 def _solution(job: Job) -> Solution:
