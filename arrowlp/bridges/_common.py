@@ -88,7 +88,7 @@ def parsed_options(given: Mapping[str, Any] | Iterable[str] | str | None) -> dic
 
 
 def summary(result: Result) -> str:
-    figures = f" after {result.rounds} rounds" if result.rounds else ""
+    figures = f" after {result.rounds} round{'s' * (result.rounds > 1)}" if result.rounds else ""
     if result.gap is not None:
         figures += f", gap {result.gap:.1e}"
     return f"{result.status.replace('_', ' ')}{figures}" + (f": {result.message}" if result.message else "")

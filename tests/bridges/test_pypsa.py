@@ -5,6 +5,7 @@ import pypsa
 import pytest
 
 import arrowlp
+from arrowlp import api
 from arrowlp.bridges.pypsa import optimize
 from tests.networks import by_highs, island
 
@@ -59,7 +60,7 @@ def test_a_public_network_with_lines_and_a_carbon_cap(data):
 
 def test_a_year_of_a_public_network(data):
     network = pypsa.Network(data / "pypsa" / "model-energy.nc")
-    result = optimize(network, executor="inline")
+    result = optimize(network, executor="inline", method="level")
     expected = json.loads((data / "expected.json").read_text())["pypsa/model-energy.mps.gz"]
     assert result.status == "optimal"
     assert result.structure.blocks > 1
@@ -109,9 +110,16 @@ def test_near_optimal_alternatives_start_from_the_optimum(starts):
         return network, optimum
 
     network, optimum = least_wind("arrowlp")
-    assert network.model.solver_model.structure.blocks == 1
     assert starts[1].x == pytest.approx(optimum)
     assert network.generators.p_nom_opt["wind"] == pytest.approx(least_wind("highs")[0].generators.p_nom_opt["wind"])
+
+
+def test_blocks_are_left_to_the_solver_unless_asked_for(monkeypatch):
+    handed, solve = [], api.solve
+    monkeypatch.setattr(api, "solve", lambda problem, **options: handed.append((problem, options)) or solve(problem))
+    assert optimize(island(hours=4)).status == "optimal"
+    ((problem, options),) = handed
+    assert (problem.row_blocks, options.get("blocks")) == (None, None)
 
 
 def test_only_a_network():
