@@ -41,7 +41,7 @@ def finished(result: Result, task: Task, deadline: Deadline) -> Result:
 
 def _pulled_back(result: Result, task: Task, deadline: Deadline) -> Result:
     assert result.x is not None and result.y is not None
-    if (x := least_values(task.model, task.units, result.x, deadline)) is None:
+    if (x := least_values(task.model, task.units, result.x, result.y, deadline)) is None:
         return result
     pulled = SolutionChecker(task).check(Pair(x, -result.y if task.model.maximize else result.y))
     return _with_pair(result, pulled) if _is_as_exact(pulled, result) else result

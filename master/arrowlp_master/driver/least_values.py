@@ -26,10 +26,10 @@ MOST_NONZEROS, MOST_PIVOTS = 100_000, 2000
 MOST_ASSEMBLED = 5_000_000
 
 
-def least_values(model: Model, units: Units, x: Floats, deadline: Deadline) -> Floats | None:
+def least_values(model: Model, units: Units, x: Floats, y: Floats, deadline: Deadline) -> Floats | None:
     """None if no value can move."""
     if isinstance(model, BlockProblem):
-        if model.nonzeros > MOST_ASSEMBLED or spill.is_spilled(x) or not _has_idle_border(model, units, x):
+        if model.nonzeros > MOST_ASSEMBLED or spill.is_spilled(x) or not _has_loose_border(model, units, x, y):
             return None
         model = whole_problem(model)
         units = units_of(model)
@@ -57,17 +57,19 @@ def _idle(lp: Problem | Border, x: Floats) -> Mask:
     return np.asarray((lp.cost == 0) & (x != _rest(lp)) & (np.where(x > 0, lp.col_upper, -lp.col_lower) >= FAR))
 
 
-def _has_idle_border(model: BlockProblem, units: Units, x: Floats) -> bool:
-    """A look at the linking variables and the first block, as a pass over all blocks takes as long as a round."""
-    border, values = model.border, x[model.border.cols]
-    if not (idle := _idle(border, values)).any():
-        return False
-    tied = np.zeros(len(values), bool)
-    if len(model.blocks):
+def _has_loose_border(model: BlockProblem, units: Units, x: Floats, y: Floats) -> bool:
+    """Whether an idle linking variable is in no equation and no priced row, as far as the border and a block show.
+
+    A pass over all blocks would take as long as a round.
+    """
+    border = model.border
+    loose = _idle(border, x[border.cols])
+    priced = np.abs(y[border.rows]) * units.rows > NOTABLE * units.objective
+    loose[border.matrix[priced | (border.row_lower == border.row_upper)].indices] = False
+    if loose.any() and len(model.blocks):
         block = model.blocks[0]
-        tied[block.matrices.linked[block.row_lower == block.row_upper].indices] = True
-    tied[border.matrix[border.row_lower == border.row_upper].indices] = True
-    return bool((idle & (~tied | (np.abs(values) > OUTSIZED * units.cols))).any())
+        loose[block.matrices.linked[block.row_lower == block.row_upper].indices] = False
+    return bool(loose.any())
 
 
 def _each_alone(lp: Problem, x: Floats, cols: Ints) -> Floats:
