@@ -64,9 +64,9 @@ pin: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --quiet \
 		--no-header --no-annotate --output-file constraints.txt $(ARGS)
 
-# Once, where otherwise each process that needs them would compile our modules and the block solver.
+# Once, where otherwise each process that needs them would compile our modules and kernels.
 precompile = $(BIN)/python -m compileall -q arrowlp core master service workers \
-	&& $(BIN)/python -m arrowlp_workers.simplex.compiling
+	&& $(BIN)/python -m arrowlp_workers.compiling
 
 # uv is quicker. pip is the fallback, because only pip knows a mirror that is set in its own configuration.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '$(1)' \

@@ -16,5 +16,5 @@ ENV NUMBA_CACHE_DIR=/home/arrowlp/.cache/numba
 USER 10001:10001
 WORKDIR /home/arrowlp
 # The block solver is compiled for this processor. A container on another kind compiles it again at its first solve.
-RUN python -m arrowlp_workers.simplex.compiling
+RUN python -m arrowlp_workers.compiling
 CMD ["arrowlp", "--help"]

@@ -1,4 +1,4 @@
-"""Compiling the block solver when the service starts, so that the first large job on a machine need not wait for it."""
+"""Compiling the kernels when the service starts, so that the first large job on a machine need not wait for it."""
 
 import asyncio
 import logging
@@ -12,7 +12,7 @@ LOWEST_PRIORITY = 19
 
 
 async def compile_ahead() -> None:
-    """No job depends on it: a worker that finds nothing in the cache compiles for itself."""
+    """No job depends on it: HiGHS does the work until the cache has them."""
     try:
         child = await Child.start("compiler", stdin=asyncio.subprocess.DEVNULL)
     except OSError as error:
@@ -31,10 +31,9 @@ async def compile_ahead() -> None:
 def main() -> None:
     send = attach()
     os.nice(LOWEST_PRIORITY)
-    from arrowlp_workers.deadline import Deadline
-    from arrowlp_workers.simplex.compiling import entries_by
+    from arrowlp_workers.compiling import compile_all
 
-    entries_by(Deadline())
+    compile_all()
     send({})
 
 

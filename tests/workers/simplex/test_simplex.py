@@ -1,7 +1,5 @@
 """The compiled simplex against HiGHS, block by block."""
 
-import subprocess
-import sys
 import threading
 
 import numpy as np
@@ -14,12 +12,13 @@ from arrowlp_core.model.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import Answer, Query
 from arrowlp_workers.simplex.batch import Batches
-from arrowlp_workers.simplex.compiling import entries_by
+from arrowlp_workers.simplex.layout import SIMPLEX
 
 
 @pytest.fixture(scope="module")
 def batches():
-    return Batches(entries_by(Deadline()))
+    SIMPLEX.wait()
+    return Batches()
 
 
 def random_blocks(rng, count=3):
@@ -123,15 +122,3 @@ def test_a_stop_is_heard(batches):
     stop.set()
     with pytest.raises(Interrupted):
         answer(batches.make(blocks), blocks, NO_BORDER, Deadline(stop=stop))
-
-
-def test_a_short_time_limit_is_not_spent_on_compiling(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    script = """
-import arrowlp
-from arrowlp_master.driver import preparation
-preparation.COMPILED_NONZEROS = 0
-print(arrowlp.solve(arrowlp.example("stochastic", 3), time_limit=40).status)
-"""
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "optimal\n"
-    assert not list(tmp_path.rglob("*.nbc"))

@@ -11,10 +11,12 @@ from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.model.arrow import Block, BlockMatrices
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, Query
-from arrowlp_workers.simplex.entries import MOST_FAILURES, Entries
 from arrowlp_workers.simplex.layout import (
+    INDEX_MASK,
     LARGEST_NUCLEUS,
+    MOST_FAILURES,
     MOST_UPDATES,
+    SIMPLEX,
     Basis,
     BlockData,
     Call,
@@ -23,7 +25,6 @@ from arrowlp_workers.simplex.layout import (
     Rows,
     Work,
 )
-from arrowlp_workers.simplex.pivoting import INDEX_MASK
 
 # A pivot here takes time in proportion to the rows. Beyond so many, HiGHS's hypersparse solves are the faster.
 MOST_ROWS = 10_000
@@ -64,8 +65,7 @@ class Shape:
 class Batches:
     """Makes the batches of one worker, which share forms and one work space."""
 
-    def __init__(self, entries: Entries) -> None:
-        self.entries = entries
+    def __init__(self) -> None:
         self._shapes: weakref.WeakKeyDictionary[BlockMatrices, Shape] = weakref.WeakKeyDictionary()
         self._sizes = (0, 0, 0)
         self.work = _work_space(*self._sizes)
@@ -81,7 +81,7 @@ class Batches:
     def _shape(self, matrices: BlockMatrices) -> Shape:
         if matrices not in self._shapes:
             shape = self._shapes[matrices] = Shape(matrices)
-            self.entries.prepare_form(shape.form.address)
+            SIMPLEX("build_form", shape.form)
             pairs = list(zip((shape.rows, shape.variables, shape.entries), self._sizes, strict=True))
             if shape.suits and any(needed > size for needed, size in pairs):
                 rows, variables, entries = (max(needed + needed // 4, size) for needed, size in pairs)
@@ -113,7 +113,7 @@ class Batch:
         call.set(penalty_factor=query.penalty_factor, x=x, y=y, usage=total.usage, slope=total.slope)
         while call.get("next_block") < len(self._data):
             deadline.enforce()
-            self._owner.entries.solve_blocks(call.address)
+            SIMPLEX("solve_blocks", call)
         total.cost += call.get("cost")
         total.slack += call.get("slack")
         total.dual_value += call.get("dual_value")

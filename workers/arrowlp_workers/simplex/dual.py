@@ -5,17 +5,16 @@ It works on the reduced costs alone, shifting and perturbing them freely. The ca
 
 import math
 
+from arrowlp_core.native.kernels import kernel
 from arrowlp_workers.simplex.etas import solve_forward
-from arrowlp_workers.simplex.layout import AT_LOWER, FAILED, FREE, INFEASIBLE, RESTART, SOLVED, Work
+from arrowlp_workers.simplex.layout import AT_LOWER, FAILED, FREE, INDEX_MASK, INFEASIBLE, RESTART, SOLVED, Work
 from arrowlp_workers.simplex.pivoting import (
-    INDEX_MASK,
     compute_pivot_column,
     compute_pivot_row,
     exchange,
     factors_are_worn,
     ranked,
 )
-from arrowlp_workers.simplex.structs import kernel
 
 PERTURBATION = 5e-7
 SMALLEST_PIVOT = 1e-8

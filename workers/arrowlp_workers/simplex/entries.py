@@ -1,21 +1,16 @@
 """The two compiled functions that Python calls."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
+from arrowlp_core.native.kernels import kernel, struct_at
 from arrowlp_workers.simplex.etas import copy_basis
 from arrowlp_workers.simplex.form import build_form
-from arrowlp_workers.simplex.layout import INFEASIBLE, SOLVED, BlockData, Call, Form
+from arrowlp_workers.simplex.layout import INFEASIBLE, MOST_FAILURES, SOLVED, BlockData, Call
 from arrowlp_workers.simplex.loading import load, unload
 from arrowlp_workers.simplex.optimise import optimise, start_from_slacks
-from arrowlp_workers.simplex.structs import SOURCE_DIGEST, entry, kernel
 
 # A call returns after about a twentieth of a second's work, so that the caller can look at the clock.
 EFFORT_PER_CALL = 1e7
-# A block that has failed this many times in a row stays with HiGHS.
-MOST_FAILURES = 4
 
-_form_at, _block_at, _call_at = Form.reader(), BlockData.reader(), Call.reader()
+_block_at = struct_at(BlockData)
 
 
 @kernel
@@ -46,36 +41,25 @@ def _solve_block(call: Call, block: BlockData, follows_twin: bool) -> bool:
     return True
 
 
-class Entries(NamedTuple):
-    prepare_form: Callable[[int], int]
-    solve_blocks: Callable[[int], int]
+@kernel
+def solve_blocks(call: Call) -> None:
+    """Go on from `call.next_block`."""
+    effort = 0.0
+    while call.next_block < call.block_count and effort < EFFORT_PER_CALL:
+        position = call.next_block
+        call.next_block, call.effort[position] = position + 1, -1.0
+        if call.blocks[position] == 0:
+            continue
+        block, work = _block_at(call.blocks[position]), call.work
+        if block.failures >= MOST_FAILURES:
+            continue
+        solved = _solve_block(call, block, work.solved_form == block.form.number)
+        work.solved_form, block.failures = block.form.number * solved, (block.failures + 1) * (not solved)
+        spent = (work.pivots + 4.0) * (block.form.rows + 100)
+        effort += spent
+        call.pivots += work.pivots
+        if solved:
+            call.effort[position] = spent
 
 
-def compile_entries() -> Entries:
-    version = int(SOURCE_DIGEST[:15], 16)
-
-    def prepare_form(address: int) -> int:
-        build_form(_form_at(address))
-        return version
-
-    def solve_blocks(address: int) -> int:
-        """Go on from `call.next_block`."""
-        call, effort = _call_at(address), 0.0
-        while call.next_block < call.block_count and effort < EFFORT_PER_CALL:
-            position = call.next_block
-            call.next_block, call.effort[position] = position + 1, -1.0
-            if call.blocks[position] == 0:
-                continue
-            block, work = _block_at(call.blocks[position]), call.work
-            if block.failures >= MOST_FAILURES:
-                continue
-            solved = _solve_block(call, block, work.solved_form == block.form.number)
-            work.solved_form, block.failures = block.form.number * solved, (block.failures + 1) * (not solved)
-            spent = (work.pivots + 4.0) * (block.form.rows + 100)
-            effort += spent
-            call.pivots += work.pivots
-            if solved:
-                call.effort[position] = spent
-        return version
-
-    return Entries(entry(prepare_form), entry(solve_blocks))
+ENTRIES = (build_form, solve_blocks)

@@ -1,7 +1,8 @@
 """The inverse of a basis as a product of eta columns: solving with it, adding to it, and copying it."""
 
+from arrowlp_core.native.kernels import kernel
+from arrowlp_core.native.structs import Doubles
 from arrowlp_workers.simplex.layout import NEGLIGIBLE, Basis, Form
-from arrowlp_workers.simplex.structs import Doubles, kernel
 
 
 @kernel

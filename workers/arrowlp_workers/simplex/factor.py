@@ -1,9 +1,9 @@
 """Factorising a basis: slacks, row singletons and column singletons need no arithmetic, and the rest is the nucleus."""
 
+from arrowlp_core.native.kernels import kernel
 from arrowlp_workers.simplex.etas import close_eta
 from arrowlp_workers.simplex.layout import Work
 from arrowlp_workers.simplex.nucleus import SMALLEST_PIVOT, factor_nucleus
-from arrowlp_workers.simplex.structs import kernel
 
 
 @kernel

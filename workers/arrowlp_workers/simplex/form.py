@@ -2,8 +2,8 @@
 
 import math
 
+from arrowlp_core.native.kernels import kernel
 from arrowlp_workers.simplex.layout import Form
-from arrowlp_workers.simplex.structs import kernel
 
 LARGEST_SCALE = 1024.0
 

@@ -6,7 +6,10 @@ where z is the block's own columns, a slack for each row, and then two elastic c
 variables can make infeasible. A row with one own column is no row of A: it bounds that column.
 """
 
-from arrowlp_workers.simplex.structs import Addresses, Codes, Doubles, Indices, Struct
+from arrowlp_core.native.library import Library
+from arrowlp_core.native.structs import Codes, Doubles, Indices, Longs, Struct
+
+SIMPLEX = Library("arrowlp_workers.simplex.entries")
 
 # A variable's state. For the two bounds it is the way in which the variable can move; `state & 3` tells if it can.
 BASIC, AT_LOWER, AT_UPPER, FREE, FIXED = 0, 1, -1, 2, 4
@@ -16,6 +19,8 @@ SOLVED, INFEASIBLE, FAILED, RESTART = 0, 1, 2, 3
 MOST_UPDATES = 100
 LARGEST_NUCLEUS = 2000
 NEGLIGIBLE = 1e-14
+MOST_FAILURES = 4  # in a row; the block then stays with HiGHS
+INDEX_MASK = (1 << 24) - 1  # the bits of a merit that `ranked` gives over to the index
 
 
 class Rows(Struct):
@@ -171,7 +176,7 @@ class Call(Struct):
     """A query to a group of blocks, and the sums of their answers."""
 
     work: Work
-    blocks: Addresses
+    blocks: Longs
     next_block: int
     block_count: int
     linking_values: Doubles

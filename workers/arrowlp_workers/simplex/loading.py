@@ -2,8 +2,8 @@
 
 import math
 
+from arrowlp_core.native.kernels import kernel
 from arrowlp_workers.simplex.layout import BASIC, BlockData, Call, Work
-from arrowlp_workers.simplex.structs import kernel
 
 TOLERANCE = 1e-9
 

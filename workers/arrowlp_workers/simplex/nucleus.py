@@ -3,9 +3,9 @@
 Values stand in a dense square, so that fill needs no search; lists of each row's and column's entries keep it sparse.
 """
 
+from arrowlp_core.native.kernels import kernel
 from arrowlp_workers.simplex.etas import close_eta
 from arrowlp_workers.simplex.layout import NEGLIGIBLE, Nucleus, Work
-from arrowlp_workers.simplex.structs import kernel
 
 SMALLEST_PIVOT = 1e-10
 THRESHOLD = 0.1

@@ -2,12 +2,12 @@
 
 import math
 
+from arrowlp_core.native.kernels import kernel
 from arrowlp_workers.simplex.dual import perturb, run_dual
 from arrowlp_workers.simplex.factor import factor
 from arrowlp_workers.simplex.layout import AT_LOWER, AT_UPPER, BASIC, FAILED, FIXED, FREE, RESTART, SOLVED, Work
 from arrowlp_workers.simplex.pivoting import compute_basic_values, compute_duals
 from arrowlp_workers.simplex.primal import run_primal
-from arrowlp_workers.simplex.structs import kernel
 
 MOST_PHASES = 12
 # In the user's units, and a tenth of what the verifier allows by default.

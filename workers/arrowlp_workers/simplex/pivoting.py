@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from arrowlp_core.native.kernels import kernel
 from arrowlp_workers.simplex.etas import close_eta, solve_backward, solve_forward
-from arrowlp_workers.simplex.layout import AT_LOWER, AT_UPPER, BASIC, FIXED, MOST_UPDATES, NEGLIGIBLE, Work
-from arrowlp_workers.simplex.structs import kernel
+from arrowlp_workers.simplex.layout import AT_LOWER, AT_UPPER, BASIC, FIXED, INDEX_MASK, MOST_UPDATES, NEGLIGIBLE, Work
 
 SMALLEST_ENTRY = 1e-11
-INDEX_MASK = (1 << 24) - 1
 
 
 @kernel

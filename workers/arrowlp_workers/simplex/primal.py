@@ -2,16 +2,15 @@
 
 import math
 
-from arrowlp_workers.simplex.layout import AT_LOWER, FAILED, FREE, RESTART, SOLVED, Work
+from arrowlp_core.native.kernels import kernel
+from arrowlp_workers.simplex.layout import AT_LOWER, FAILED, FREE, INDEX_MASK, RESTART, SOLVED, Work
 from arrowlp_workers.simplex.pivoting import (
-    INDEX_MASK,
     compute_pivot_column,
     compute_pivot_row,
     exchange,
     factors_are_worn,
     ranked,
 )
-from arrowlp_workers.simplex.structs import kernel
 
 SMALLEST_PIVOT = 1e-8
 

@@ -3,7 +3,6 @@
 import itertools
 import time
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,11 +10,9 @@ from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.model.arrow import Block
 from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, Query, Share
+from arrowlp_workers.simplex.batch import Batch, Batches
 from arrowlp_workers.subproblems.highs_block import HighsBlock
 from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
-
-if TYPE_CHECKING:
-    from arrowlp_workers.simplex.batch import Batches
 
 # The compiled simplex may leave any block to HiGHS. So many of those stay warm in a group; the rest would cost memory.
 WARM_FALLBACKS = 16
@@ -24,10 +21,10 @@ WARM_FALLBACKS = 16
 class Group:
     """Keeps the blocks' vectors of each round until the master lets it forget them."""
 
-    def __init__(self, blocks: Mapping[int, Block], batches: "Batches | None") -> None:
+    def __init__(self, blocks: Mapping[int, Block]) -> None:
         self.indices, self.blocks = list(blocks), list(blocks.values())
         self.seconds = np.zeros(len(blocks))
-        self._batch = batches.make(self.blocks) if batches else None
+        self._batch: Batch | None = None
         self._cols = joined([block.cols for block in self.blocks])
         self._rows = joined([block.rows for block in self.blocks])
         self._first_col = np.cumsum([0, *(len(block.cost) for block in self.blocks)])
@@ -41,7 +38,9 @@ class Group:
             scales.count(matrices, len(list(alike)))
         scales.measure(self.blocks[0])
 
-    def evaluate(self, point: int, query: Query, deadline: Deadline) -> Answer:
+    def evaluate(self, point: int, query: Query, deadline: Deadline, batches: Batches | None) -> Answer:
+        if batches and not self._batch:
+            self._batch, self._warm = batches.make(self.blocks), {}
         total, x, y = Answer.zero(query), np.empty(self._first_col[-1]), np.empty(self._first_row[-1])
         left: Sequence[int] = range(len(self.blocks))
         if self._batch:

@@ -18,6 +18,8 @@ from arrowlp_core.verify.tally import Tally
 from arrowlp_core.verify.verifier import Coupling
 from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import Answers, BlockTrouble, NoAnswer, Query, Share
+from arrowlp_workers.simplex.batch import Batches
+from arrowlp_workers.simplex.layout import SIMPLEX
 from arrowlp_workers.subproblems.group import Group, joined
 from arrowlp_workers.subproblems.part_files import Addends, Findings, ShareFile, check_blocks, write_shares
 from arrowlp_workers.subproblems.phases import in_phase
@@ -37,17 +39,13 @@ class _View:
 
 
 class Shard:
-    def __init__(self, stop: threading.Event, blocks: Blocks, maximize: bool, compiled: bool, seconds: float) -> None:
-        """`compiled` tries the compiled simplex before HiGHS, if that can be had within so many `seconds`."""
+    def __init__(self, stop: threading.Event, blocks: Blocks, maximize: bool, compiled: bool) -> None:
+        """`compiled` tries the compiled simplex before HiGHS, as soon as this machine has it."""
         self._stop, self._blocks, self._cost_factor = stop, blocks, -1.0 if maximize else 1.0
         self._views: dict[int, _View] = {}
-        self._fast = None
+        self._batches = Batches() if compiled else None
         if compiled:
-            from arrowlp_workers.simplex.batch import Batches
-            from arrowlp_workers.simplex.compiling import entries_by
-
-            if entries := entries_by(Deadline(seconds, self._stop)):
-                self._fast = Batches(entries)
+            SIMPLEX.compile_in_background()
 
     def open(
         self, view: int, phase: Phase, members: Sequence[Sequence[int]], groups: Sequence[int]
@@ -83,10 +81,11 @@ class Shard:
         by_group, by_row, by_variable = [count], [count, len(query.prices)], [count, len(query.linking_values)]
         shapes = (by_group, by_row, by_group, by_group, by_variable, by_group, by_group, by_group)
         answers = Answers(*(np.zeros(shape) for shape in shapes))
+        batches = self._batches if self._batches and SIMPLEX.is_ready() else None
         for row, number in enumerate(groups):
             group, began = self._group(view, number), time.perf_counter()
             try:
-                answer = group.evaluate(point, query, deadline)
+                answer = group.evaluate(point, query, deadline, batches)
             except Interrupted:
                 return None
             except NoAnswer as error:
@@ -144,5 +143,5 @@ class Shard:
         state = self._views[view]
         if number not in state.groups:
             blocks = {k: in_phase(self._blocks[k], state.phase, self._cost_factor) for k in state.members[number]}
-            state.groups[number] = Group(blocks, self._fast)
+            state.groups[number] = Group(blocks)
         return state.groups[number]

@@ -1,0 +1,27 @@
+"""All the compiled code. Run this module to compile it ahead of a machine's first solve."""
+
+from arrowlp_core.ordering.layout import ORDERING
+from arrowlp_workers.kkt.layout import KKT
+from arrowlp_workers.simplex.layout import SIMPLEX
+
+NEWTON_LIBRARIES = ORDERING, KKT
+LIBRARIES = *NEWTON_LIBRARIES, SIMPLEX
+
+
+def start_compiling(simplex_first: bool) -> bool:
+    """In one process of its own, which leaves the other cores to the solve. False if nothing is missing."""
+    first, *others = (SIMPLEX, *NEWTON_LIBRARIES) if simplex_first else LIBRARIES
+    first.compile_in_background(*others)
+    return not all(library.is_ready() for library in LIBRARIES)
+
+
+def compile_all() -> None:
+    from arrowlp_core.native.compiler import compile_into_cache
+
+    for library in LIBRARIES:
+        if not library.is_ready():
+            compile_into_cache(library)
+
+
+if __name__ == "__main__":
+    compile_all()
