@@ -1,0 +1,38 @@
+"""A column is a constant if its bounds are equal, or if neither its cost nor any row keeps it from one of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.highs import Lp
+from arrowlp_core.presolve.reduction import NONE, Open, Reduced, Vectors
+
+
+class _Postsolve(NamedTuple):
+    cols: Ints
+    values: Floats
+    cost: Floats
+    columns: Sparse
+
+    def undo(self, vectors: Vectors) -> None:
+        vectors.x[self.cols] = vectors.constants * self.values
+        vectors.reduced_costs[self.cols] = vectors.constants * self.cost - self.columns.T @ vectors.y
+
+
+def fixed_columns(lp: Lp, may_go: Open) -> Reduced:
+    matrix, has_lower, has_upper = lp.matrix, np.isfinite(lp.row_lower), np.isfinite(lp.row_upper)
+    # Each entry's row stops its column from falling, from rising, or both.
+    lengths, positive = np.diff(matrix.indptr), matrix.data > 0
+    below, above = np.repeat(has_lower, lengths), np.repeat(has_upper, lengths)
+    falls, rises = (lp.cost >= 0) & np.isfinite(lp.col_lower), (lp.cost <= 0) & np.isfinite(lp.col_upper)
+    falls[matrix.indices[(positive & below) | (~positive & above)]] = False
+    rises[matrix.indices[(positive & above) | (~positive & below)]] = False
+    cols = np.flatnonzero((falls | rises | (lp.col_lower == lp.col_upper)) & may_go.cols)
+    if not len(cols):
+        return Reduced(lp, NONE, NONE, None)
+    lower, upper, columns = lp.col_lower[cols], lp.col_upper[cols], matrix[:, cols]
+    values = np.where(falls[cols] & rises[cols], np.clip(0.0, lower, upper), np.where(rises[cols], upper, lower))
+    shift = columns @ values
+    reduced = lp._replace(row_lower=lp.row_lower - shift, row_upper=lp.row_upper - shift)
+    return Reduced(reduced, NONE, cols, _Postsolve(cols, values, lp.cost[cols], columns), float(lp.cost[cols] @ values))

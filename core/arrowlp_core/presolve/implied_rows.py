@@ -1,0 +1,55 @@
+"""The columns' bounds may imply a row, which then goes. They may also leave it one way to hold, which fixes them.
+
+Such a forcing row gets the least dual under which each of its columns' reduced costs points at the forced bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.highs import Lp
+from arrowlp_core.presolve.reduction import NONE, ROUNDING, Open, Reduced, Vectors, entry_rows
+
+
+class _Postsolve(NamedTuple):
+    rows: Ints
+    signs: Floats
+    """1 where the row is held at its lower bound, and -1 at its upper one."""
+    forcing: Sparse
+    """The rows times their signs."""
+
+    def undo(self, vectors: Vectors) -> None:
+        sizes = np.zeros(len(self.rows))
+        np.maximum.at(sizes, entry_rows(self.forcing), vectors.reduced_costs[self.forcing.indices] / self.forcing.data)
+        vectors.y[self.rows] = self.signs * sizes
+        vectors.reduced_costs -= self.forcing.T @ sizes
+
+
+def implied_rows(lp: Lp, may_go: Open) -> Reduced:
+    matrix, ones = lp.matrix, np.ones(len(lp.cost))
+    at_lower, at_upper = lp.col_lower[matrix.indices] * matrix.data, lp.col_upper[matrix.indices] * matrix.data
+    least, most = (
+        sp.csr_array((pick(at_lower, at_upper), matrix.indices, matrix.indptr), matrix.shape) @ ones
+        for pick in (np.minimum, np.maximum)
+    )
+    implied = (least >= lp.row_lower) & (most <= lp.row_upper) & may_go.rows
+    at_most, at_least = _meet(most, lp.row_lower), _meet(least, lp.row_upper)
+    rows = np.flatnonzero((at_most | at_least) & ~implied & may_go.rows)
+    signs = np.where(at_most[rows], 1.0, -1.0)
+    forcing = sp.diags_array(signs, format="csr") @ matrix[rows]
+    up, down = np.zeros((2, len(ones)), bool)
+    up[forcing.indices[forcing.data > 0]] = down[forcing.indices[forcing.data < 0]] = True
+    agreed = np.flatnonzero(abs(forcing) @ (up & down & (lp.col_lower < lp.col_upper) | ~may_go.cols) == 0)
+    rows, signs, forcing = rows[agreed], signs[agreed], forcing[agreed]
+    lower, upper, cols = lp.col_lower.copy(), lp.col_upper.copy(), forcing.indices
+    lower[cols] = upper[cols] = np.where(forcing.data > 0, lp.col_upper[cols], lp.col_lower[cols])
+    implied[rows] = True
+    reduced = lp._replace(col_lower=lower, col_upper=upper)
+    return Reduced(reduced, np.flatnonzero(implied), NONE, _Postsolve(rows, signs, forcing))
+
+
+def _meet(activity: Floats, bound: Floats) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.isfinite(bound) & (np.abs(activity - bound) <= ROUNDING * np.abs(bound)))

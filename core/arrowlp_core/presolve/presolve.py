@@ -1,0 +1,91 @@
+"""Applying the reductions in turn while they pay, and undoing them in reverse."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.highs import Lp
+from arrowlp_core.presolve.doubleton_equations import doubleton_equations
+from arrowlp_core.presolve.fixed_columns import fixed_columns
+from arrowlp_core.presolve.implied_rows import implied_rows
+from arrowlp_core.presolve.parallel_rows import parallel_rows
+from arrowlp_core.presolve.reduction import Open, Postsolve, Reduction, Vectors
+from arrowlp_core.presolve.singleton_rows import singleton_rows
+from arrowlp_core.presolve.slack_columns import slack_columns
+
+REDUCTIONS: tuple[Reduction, ...] = (
+    singleton_rows,
+    fixed_columns,
+    doubleton_equations,
+    slack_columns,
+    implied_rows,
+    parallel_rows,
+)
+# An interior-point method can take no row without bounds, and finds no interior in a fixed column.
+ESSENTIAL: tuple[Reduction, ...] = (fixed_columns, implied_rows)
+# A pass costs about as much as an iteration, so another follows only one that removes this share of the LP.
+WORTHWHILE = 0.02
+MOST_PASSES = 30
+
+
+class _Step(NamedTuple):
+    kept_rows: Mask
+    kept_cols: Mask
+    postsolve: Postsolve | None
+
+
+@dataclass(frozen=True, eq=False)
+class Presolved:
+    lp: Lp
+    offset: float
+    rows: Ints
+    """Where its rows stand in the LP that was given; `cols` likewise."""
+    cols: Ints
+    steps: tuple[_Step, ...]
+
+    def restored(self, x: Floats, y: Floats, as_rays: bool = False) -> tuple[Floats, Floats]:
+        constants = 0.0 if as_rays else 1.0
+        vectors = Vectors(x.copy(), y.copy(), constants * self.lp.cost - self.lp.matrix.T @ y, constants)
+        for kept_rows, kept_cols, postsolve in reversed(self.steps):
+            vectors.x, vectors.y = _spread(vectors.x, kept_cols), _spread(vectors.y, kept_rows)
+            vectors.reduced_costs = _spread(vectors.reduced_costs, kept_cols)
+            if postsolve is not None:
+                postsolve.undo(vectors)
+        return vectors.x, vectors.y
+
+
+def presolve(lp: Lp, may_go: Open | None = None, reductions: tuple[Reduction, ...] = REDUCTIONS) -> Presolved:
+    lp = lp._replace(matrix=lp.matrix.tocsr())
+    rows, cols = (np.arange(size) for size in lp.matrix.shape)
+    may_go = may_go or Open(np.ones(len(rows), bool), np.ones(len(cols), bool))
+    offset, steps = 0.0, []
+    for _ in range(MOST_PASSES):
+        size = len(rows) + len(cols)
+        for reduction in reductions:
+            reduced = reduction(lp, may_go)
+            if not len(reduced.rows) + len(reduced.cols):
+                continue
+            kept_rows, kept_cols = np.ones(len(rows), bool), np.ones(len(cols), bool)
+            kept_rows[reduced.rows], kept_cols[reduced.cols] = False, False
+            lp, offset = _restricted(reduced.lp, kept_rows, kept_cols), offset + reduced.offset
+            rows, cols, may_go = rows[kept_rows], cols[kept_cols], Open(may_go.rows[kept_rows], may_go.cols[kept_cols])
+            steps.append(_Step(kept_rows, kept_cols, reduced.postsolve))
+        if size - len(rows) - len(cols) <= WORTHWHILE * size:
+            break
+    return Presolved(lp, offset, rows, cols, tuple(steps))
+
+
+def _restricted(lp: Lp, rows: Mask, cols: Mask) -> Lp:
+    matrix = lp.matrix if rows.all() else lp.matrix[rows]
+    matrix = matrix if cols.all() else matrix[:, cols]
+    return Lp(lp.cost[cols], lp.col_lower[cols], lp.col_upper[cols], matrix, lp.row_lower[rows], lp.row_upper[rows])
+
+
+def _spread(values: Floats, kept: Mask) -> Floats:
+    if len(values) == len(kept):
+        return values
+    spread = np.zeros(len(kept))
+    spread[kept] = values
+    return spread

@@ -1,0 +1,95 @@
+"""What a reduction is: it shrinks a minimisation, and gives the postsolve step that undoes that."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.highs import Lp
+
+# Two numbers that differ by this share of their size are the same but for rounding.
+ROUNDING = 1e-13
+
+
+@dataclass
+class Vectors:
+    x: Floats
+    y: Floats
+    reduced_costs: Floats
+    constants: float
+    """1 for a pair. 0 for rays, which know neither costs nor the values of bounds."""
+
+
+class Postsolve(Protocol):
+    def undo(self, vectors: Vectors) -> None:
+        """Complete the vectors in place. They have the unreduced LP's size, with zeros for what was removed."""
+
+
+class Reduced(NamedTuple):
+    lp: Lp
+    """Still with the rows and columns that are to go."""
+    rows: Ints
+    cols: Ints
+    postsolve: Postsolve | None
+    offset: float = 0.0
+
+
+class Open(NamedTuple):
+    """The rows and columns that a reduction may remove."""
+
+    rows: Mask
+    cols: Mask
+
+
+Reduction: TypeAlias = Callable[[Lp, Open], Reduced]
+NONE: Ints = np.zeros(0, np.intp)
+
+
+def entry_rows(matrix: Sparse) -> Ints:
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+
+
+def scaled_range(lower: Floats, upper: Floats, factor: Floats) -> tuple[Floats, Floats]:
+    ends = lower * factor, upper * factor
+    return np.minimum(*ends), np.maximum(*ends)
+
+
+class Tightening(NamedTuple):
+    """Bounds that several sources offer to columns, and which source has given each column its new ones."""
+
+    lower: Floats
+    upper: Floats
+    accepted: Mask
+    """By source. Those of a column whose bounds would cross are refused."""
+    sets_lower: Mask
+    sets_upper: Mask
+
+    @staticmethod
+    def of(old_lower: Floats, old_upper: Floats, at: Ints, low: Floats, high: Floats) -> "Tightening":
+        lower, upper = old_lower.copy(), old_upper.copy()
+        np.maximum.at(lower, at, low)
+        np.minimum.at(upper, at, high)
+        crossed = np.flatnonzero(lower > upper)
+        conflict = crossed[lower[crossed] - upper[crossed] > ROUNDING * np.abs(lower[crossed])]
+        lower[conflict], upper[conflict] = old_lower[conflict], old_upper[conflict]
+        accepted = ~np.isin(at, conflict, kind="table") if len(conflict) else np.ones(len(at), bool)
+        sets_lower = _one_each(at, accepted & (low == lower[at]) & (low > old_lower[at]), len(lower))
+        sets_upper = _one_each(at, accepted & (high == upper[at]) & (high < old_upper[at]), len(lower))
+        lower[crossed] = np.minimum(lower[crossed], upper[crossed])
+        return Tightening(lower, upper, accepted, sets_lower, sets_upper)
+
+
+def take_over(multipliers: Floats, at: Ints, sets_lower: Mask, sets_upper: Mask) -> Floats:
+    """Move each multiplier to the source of the bound that it points at. Returns the sources' shares."""
+    own = multipliers[at]
+    shares = np.where(np.where(own > 0, sets_lower, sets_upper), own, 0.0)
+    multipliers[at[shares != 0]] = 0
+    return shares
+
+
+def _one_each(at: Ints, eligible: Mask, size: int) -> Mask:
+    sources, chosen = np.flatnonzero(eligible), np.full(size, -1)
+    chosen[at[sources]] = sources
+    return np.asarray(chosen[at] == np.arange(len(at)))
