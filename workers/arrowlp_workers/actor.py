@@ -13,24 +13,18 @@ class Worker:
     """Runs with spare threads, so that `interrupt` and `ping` get through while a round is under way."""
 
     def __init__(self) -> None:
-        threadpool_limits(1)
         self._stop, self._busy = threading.Event(), threading.Lock()
         self._host = Host(self._stop)
 
     def load(self, make: Callable[..., object] | None, *arguments: Any) -> None:
         with self._busy:
+            threadpool_limits(1)  # only now has the method's BLAS been imported
             self._stop.clear()
             self._host.load(make, *arguments)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
         with self._busy:
             return self._host.call(function, *arguments)
-
-    def warm_up(self) -> None:
-        from arrowlp_workers.simplex.compiling import preload
-
-        with self._busy:
-            preload()
 
     def interrupt(self) -> None:
         self._stop.set()
