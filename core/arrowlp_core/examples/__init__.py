@@ -23,6 +23,7 @@ EXAMPLES = {
     "capacity": Example("capacity expansion with a CO2 cap: linking variables and a linking row", "days", 12, 30_000),
     "stochastic": Example("two-stage stocking plan: linking variables", "scenarios", 50, 100_000),
     "flow": Example("multicommodity flow: linking rows", "commodities", 30, 200_000),
+    "storage": Example("a chain of ten stores: ten linking variables for each day", "days", 30, 50_000),
 }
 
 
