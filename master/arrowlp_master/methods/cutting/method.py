@@ -14,7 +14,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.highs import farkas_ray
 from arrowlp_core.model.arrow import Border
-from arrowlp_core.results.result import Phase, Result, Workload
+from arrowlp_core.results.result import Phase, Result
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.checking.scattered import Vector
 from arrowlp_master.methods.cutting import parameters
@@ -34,6 +34,9 @@ class CuttingMethod(Method):
 
     @abstractmethod
     def _search(self, border: Border, oracle: Oracle, bounds: ArtificialBounds) -> Search: ...
+
+    def _most_groups(self) -> int:
+        return parameters.GROUPS
 
     def reset(self) -> None:
         self._main: Search | None = None
@@ -88,14 +91,16 @@ class CuttingMethod(Method):
         slack = main.penalty_terms().total - parameters.TERM_NOISE * main.magnitude
         return Pair(x, y, main.resolution, main.certificate(), max(slack, 0.0))
 
-    def workload(self) -> Workload:
-        return self._main.oracle.workload() if self._main else super().workload()
+    def describe(self, result: Result) -> None:
+        super().describe(result)
+        if self._main:
+            result.workload = self._main.oracle.workload()
 
     def _next_search(self) -> Search:
         if not self._loaded:
             self._loaded, task = True, self.task
-            blocks, seconds = self.pool.shared(task.blocks), self.deadline.seconds_left()
-            self.pool.load(request(Shard, blocks, task.model.maximize, task.compiled, seconds), self.deadline)
+            blocks = self.pool.shared(task.blocks)
+            self.pool.load(request(Shard, blocks, task.model.maximize, task.compiled), self.deadline)
         main = self._main = self._main or self._new_search("optimality")
         if self._side and self._has_settled(self._side, main):
             self._drop_side_search()
@@ -129,7 +134,7 @@ class CuttingMethod(Method):
         if (start := nearest_point(domain, np.zeros(len(domain.cost)))) is None:
             message = "the rows on linking variables alone have neither a solution nor a proof that none exists"
             raise Stalled(message, self._row_ray(border.rows[border.linking_rows :], farkas_ray(domain)))
-        oracle = Oracle(self.pool, self.deadline, phase, range(len(task.blocks)))
+        oracle = Oracle(self.pool, self.deadline, phase, range(len(task.blocks)), self._most_groups())
         return self._search(border, oracle, first_bounds(border, oracle.scales, start, phase))
 
     def _relative_resolution(self) -> float:

@@ -24,15 +24,14 @@ _views = itertools.count()
 
 
 class Oracle:
-    """Answers for `blocks`, each counted `weight` times."""
+    """Answers for `blocks`, each counted `weight` times, in about so many `groups`."""
 
     def __init__(
-        self, pool: Pool, deadline: Deadline, phase: Phase, blocks: Sequence[int], weight: float = 1.0
+        self, pool: Pool, deadline: Deadline, phase: Phase, blocks: Sequence[int], groups: int, weight: float = 1.0
     ) -> None:
         self.pool, self.deadline, self.phase, self.blocks = pool, deadline, phase, len(blocks)
         self._view, self._weight = next(_views), weight
         deadline.enforce()  # the pool may otherwise be empty
-        groups = parameters.GROUPS if weight == 1 else parameters.SAMPLE_GROUPS
         self.groups = min(len(blocks), max(groups, parameters.GROUPS_PER_WORKER * pool.seats))
         edges = np.arange(self.groups + 1) * len(blocks) // max(self.groups, 1)
         self._members = [blocks[first:end] for first, end in itertools.pairwise(edges.tolist())]

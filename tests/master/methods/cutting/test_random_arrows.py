@@ -5,9 +5,11 @@ import os
 import numpy as np
 import pytest
 
-import arrowlp
+from arrowlp_core.model.labels import column_blocks
+from arrowlp_core.structure import shape
 from arrowlp_master.driver import preparation
 from arrowlp_master.methods.cutting.level import parameters
+from tests.master.models import changed, solve_and_compare
 from tests.random_lps import highs_verdict, in_other_units, random_arrow
 
 SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0"))
@@ -17,17 +19,6 @@ WALLED_IN = 20134  # the box around its sample holds no prices at which the bloc
 
 def seeds(first, count):
     return range(first, first + (SEEDS or count))
-
-
-def solve_and_compare(problem, status, objective):
-    result = arrowlp.solve(problem, executor="inline")
-    assert result.status == status, result.message
-    assert arrowlp.verify(problem, result)
-    if status == "optimal":
-        assert result.objective == pytest.approx(objective, rel=2e-5, abs=2e-5)
-        slack = 1e-6 * max(1, abs(objective))
-        assert all(entry.lower_bound is None or entry.lower_bound <= objective + slack for entry in result.history)
-        assert all(entry.upper_bound is None or entry.upper_bound >= objective - slack for entry in result.history)
 
 
 @pytest.fixture
@@ -71,3 +62,18 @@ def test_in_other_units(seed, compiled):
         objective = 100
     values, costs = 10.0 ** np.random.default_rng(seed).integers(-2, 7, 2)
     solve_and_compare(in_other_units(problem, values, costs), status, objective and objective * values * costs)
+
+
+@pytest.mark.parametrize("seed", seeds(50_000, 80))
+def test_with_sparse_cuts(seed, monkeypatch):
+    monkeypatch.setattr(shape, "WIDE_BORDER", 0)
+    problem = random_arrow(seed)
+    problem = changed(problem, **without_linking_variables(problem))
+    solve_and_compare(problem, *highs_verdict(problem))
+
+
+def without_linking_variables(problem):
+    kept = column_blocks(problem.matrix, problem.row_blocks, problem.col_blocks) >= 0
+    kept[0] |= not kept.any()
+    vectors = {name: getattr(problem, name)[kept] for name in ("cost", "col_lower", "col_upper")}
+    return vectors | {"matrix": problem.matrix[:, kept], "col_blocks": None}

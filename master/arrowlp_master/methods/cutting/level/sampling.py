@@ -10,7 +10,7 @@ from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
 from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.search import LevelSearch
 from arrowlp_master.methods.cutting.oracle import Oracle
-from arrowlp_master.methods.cutting.parameters import SUSPICIOUS_WIDENINGS
+from arrowlp_master.methods.cutting.parameters import SAMPLE_GROUPS, SUSPICIOUS_WIDENINGS
 from arrowlp_master.methods.protocol import Stalled
 from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import NoAnswer
@@ -27,7 +27,7 @@ def centre_on_sample(border: Border, bounds: ArtificialBounds, oracle: Oracle) -
     sample = sorted(np.random.default_rng(0).choice(blocks, size, replace=False).tolist())
     allowance = Deadline(parameters.SAMPLE_TIME_SHARE * oracle.deadline.seconds_left())
     search = LevelSearch(
-        border, Oracle(oracle.pool, oracle.deadline, oracle.phase, sample, blocks / size), bounds.copy()
+        border, Oracle(oracle.pool, oracle.deadline, oracle.phase, sample, SAMPLE_GROUPS, blocks / size), bounds.copy()
     )
     with suppress(Interrupted, Stalled, NoAnswer):
         while search.rounds < parameters.SAMPLE_ROUNDS and search.widenings < SUSPICIOUS_WIDENINGS:
