@@ -85,12 +85,12 @@ def solve(
         time_limit: In seconds from this call.
         max_rounds: The limit on rounds, in each of which the blocks are solved once.
         blocks: How many blocks to look for, or to merge down to; 1 solves the model whole.
-        method: How the master picks its next point; "highs" solves the model whole.
+        method: "auto" chooses among "level", "newton" and "highs", which solves the model whole.
         block_solver: "highs" solves the blocks with HiGHS alone, and compiles nothing.
         vertex: Cross over from the optimum to a vertex, as simplex would give, with `col_basis` and `row_basis`.
         executor: "ray" solves the blocks on Ray's actors, "inline" in this process; "auto" picks by size.
-        workers: How many actors solve blocks.
-        address: A running Ray cluster. Without it, Ray is started on loopback and stopped again.
+        workers: How many actors or threads solve blocks.
+        address: A running Ray cluster. By default the one in RAY_ADDRESS, or else a private Ray on loopback.
         warm_start: An earlier result, or its file, to start from. Costs, bounds and coefficients may have changed.
         checkpoint: A folder in which the solve keeps its state. The same call then goes on from there.
         on_round: Called with a `Round` after each round.

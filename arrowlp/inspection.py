@@ -23,4 +23,7 @@ def inspect(model: Model | FilePath, *, blocks: int | None = None) -> Inspection
     Options(blocks=blocks)
     if not isinstance(model, Model | str | os.PathLike):
         raise InputError(f"model must be a Problem or a file's path, not {type(model).__name__}")
-    return inspect_model(model if isinstance(model, Model) else read(model), blocks)
+    from arrowlp_master.driver.foresight import foresee
+
+    model = model if isinstance(model, Model) else read(model)
+    return inspect_model(model, blocks, foresee(model, blocks))

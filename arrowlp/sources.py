@@ -30,14 +30,8 @@ def solve_file(
     warm_start: Result | FilePath | None = None,
     checkpoint: FilePath | None = None,
 ) -> Result:
-    """Solve what `load` reads from `path`. If Ray will be needed, it starts meanwhile."""
-    from arrowlp_core.formats.packing import estimated_size
-
-    try:
-        size = estimated_size(path)
-    except (OSError, ValueError):  # the reader says what is wrong, before anything starts
-        return solve_model(load(), options, monitor, warm_start, checkpoint)
-    return solve_model(load, options, monitor, warm_start, checkpoint, size)
+    """Solve what `load` reads from `path`. Of a missing file, the reader tells before Ray is started."""
+    return solve_model(load if os.path.exists(path) else load(), options, monitor, warm_start, checkpoint)
 
 
 def solve_model(
@@ -46,7 +40,6 @@ def solve_model(
     monitor: Monitor,
     warm_start: Result | FilePath | None,
     checkpoint: FilePath | None,
-    size_hint: int = 0,
 ) -> Result:
     require_supported_system()
     from arrowlp_core.formats.result_files import read_result
@@ -58,7 +51,7 @@ def solve_model(
     if checkpoint is not None:
         monitor = replace(monitor, on_prepared=_warn_of_idle_checkpoint)
     with leaving_no_threads():
-        return solve(model, options, monitor, size_hint=size_hint, warm_start=warm_start, checkpoint=checkpoint)
+        return solve(model, options, monitor, warm_start=warm_start, checkpoint=checkpoint)
 
 
 def _warn_of_idle_checkpoint(prepared: Prepared) -> None:

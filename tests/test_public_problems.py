@@ -32,4 +32,4 @@ def test_small_lps_are_solved_whole_and_say_so(data, folder):
 
 def test_energy_models_need_no_dec(data):
     assert assert_as_expected(data, "pypsa/ac-dc-meshed.mps.gz").structure.blocks == 1
-    assert assert_as_expected(data, "pypsa/model-energy.mps.gz").structure.blocks >= 8
+    assert assert_as_expected(data, "pypsa/model-energy.mps.gz").method == "newton"

@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,8 +18,8 @@ from arrowlp_core.errors import ModelWarning
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import dump_result
 from arrowlp_master.actors.actor_group import ActorGroup
-from arrowlp_master.cluster import default_workers, ray_session
-from arrowlp_master.driver.executor import RAY_NONZEROS
+from arrowlp_master.cluster import default_workers, named_cluster
+from arrowlp_master.driver.executor import RAY_NONZEROS, enter_session
 from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
@@ -89,7 +89,7 @@ class Batch:
 
     def _wants_ray(self, jobs: list[_Job]) -> bool:
         options = self._request.options
-        if not jobs or options.executor != "auto" or options.address is not None:
+        if not jobs or options.executor != "auto" or options.address is not None or named_cluster():
             return bool(jobs) and options.executor != "inline"
         small = len(jobs) <= INLINE_MODELS and sum(job.nonzeros for job in jobs) < INLINE_NONZEROS
         return not small and (options.workers or default_workers()) > 1
@@ -98,7 +98,8 @@ class Batch:
     def _cluster(self) -> Iterator[Callable[[], int]]:
         """Gives how many CPUs the batch may use now: nodes come and go."""
         options = self._request.options
-        with ray_session(options.address, options.workers, preload=[tasks.__name__]) as session:
+        with ExitStack() as stack:
+            session = enter_session(stack, options, [tasks.__name__])
             import ray
 
             if options.workers and options.workers > session.cpus:
@@ -178,5 +179,5 @@ class Batch:
 
 
 def _require_blocks(prepared: Prepared) -> None:
-    if prepared.task.arrow is None:
+    if prepared.task.is_whole:
         raise _NoBlocks

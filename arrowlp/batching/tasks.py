@@ -27,7 +27,7 @@ class Request:
 
 
 def preload() -> None:
-    for method in ("highs", "level"):
+    for method in ("highs", "level", "newton"):
         METHODS[method].load()
 
 
@@ -41,7 +41,7 @@ def solve_if_seen(paths: list[str], files_hash: str, request: Request) -> tuple[
 
 def solve_alone(path: str, request: Request, stop: threading.Event) -> tuple[Outcome, bytes]:
     """With the bytes of the result file, which only the batch's process writes."""
-    options, file = replace(request.options, executor="inline", address=None, workers=None), io.BytesIO()
+    options, file = replace(request.options, executor="inline", address=None, workers=1), io.BytesIO()
     try:
         with warnings.catch_warnings(record=True, action="always", category=ModelWarning) as caught:
             result = solve(lambda: read(path, **request.reading), options, Monitor(stop=stop))

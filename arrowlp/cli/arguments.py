@@ -2,7 +2,6 @@
 
 import argparse
 import dataclasses
-import os
 import re
 from typing import Any, get_args
 
@@ -34,13 +33,13 @@ def add_solve_arguments(parser: argparse.ArgumentParser, cluster: bool = True) -
     group.add_argument("--time-limit", type=float, metavar="S", help="keep the best solution after S seconds")
     group.add_argument("--max-rounds", type=int, metavar="N", help="keep the best solution after N rounds")
     group = parser.add_argument_group("how to run")
-    group.add_argument("--method", choices=get_args(Method), help=f"the master's method (default: {Options.method})")
+    group.add_argument("--method", choices=get_args(Method), help="how to solve it (default: auto, which chooses)")
     group.add_argument("--block-solver", choices=get_args(BlockSolver), help="highs compiles nothing (default: auto)")
     group.add_argument("--vertex", action="store_true", default=None, help="cross over to a vertex, with its basis")
-    group.add_argument("--workers", type=int, metavar="N", help="how many Ray actors solve blocks")
+    group.add_argument("--workers", type=int, metavar="N", help="how many actors or threads solve blocks")
     if cluster:
         group.add_argument("--executor", choices=get_args(Executor), help="where blocks are solved (default: auto)")
-        group.add_argument("--address", metavar="RAY", help="a running Ray cluster (default: start one on loopback)")
+        group.add_argument("--address", metavar="RAY", help="a running Ray cluster (default: RAY_ADDRESS, or its own)")
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,10 +66,7 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def solve_options(args: argparse.Namespace) -> Options:
-    given = given_options(args)
-    if "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ and "address" in args and args.executor != "inline":
-        given.setdefault("address", "auto")  # a Ray job runs on the cluster that it was sent to
     try:
-        return Options(**given)
+        return Options(**given_options(args))
     except InputError as error:
         raise InputError(re.sub(r"^\w+(?= must)", lambda name: f"--{name[0].replace('_', '-')}", str(error))) from None

@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from arrowlp.inspection import inspect
     from arrowlp_core.formats.reading import read
-    from arrowlp_core.structure.inspection import inspect_model
     from arrowlp_core.structure.plotting import plot, require_plottable
 
     blocks = arguments.solve_options(args).blocks
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     model = read(args.model, **arguments.read_arguments(args))
     started = time.perf_counter()
     with stdout_to_stderr():
-        inspection = inspect_model(model, blocks)
+        inspection = inspect(model, blocks=blocks)
     report = inspection.as_dict() | {"seconds": {"read": model.read_seconds, "inspect": time.perf_counter() - started}}
     say(*([json.dumps(report, allow_nan=False)] if args.json else _lines(inspection, report)))
     if args.plot is not None:
@@ -90,6 +90,8 @@ def _lines(inspection: Inspection, report: dict[str, Any]) -> list[str]:
         rows["solve"] = "by decomposition"
     else:
         rows["solve"] = f"by decomposition, as {_counts(inspection.solved_as)}"
+    if not inspection.reason:
+        rows["method"] = f"{inspection.method}: {inspection.method_reason}"
     lines = table(rows)
     for advice in inspection.advice:
         lines += ["", *textwrap.wrap(advice, 100, break_on_hyphens=False)]

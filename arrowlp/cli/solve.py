@@ -54,6 +54,7 @@ def _with_notes(monitor: Monitor, folder: str) -> Monitor:
     return replace(
         monitor,
         on_fault=lambda fault: note(f"fault after round {fault.round}: {fault.message}"),
+        on_note=note,
         on_resume=lambda _: note(f"resuming from the checkpoint in {folder}"),
     )
 

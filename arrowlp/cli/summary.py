@@ -56,6 +56,7 @@ def summary(result: Result) -> list[str]:
         where = f"on Ray with {count(result.workers, 'worker')}" if result.executor == "ray" else result.executor
         rows["structure"] = f"{count(shape.blocks, 'block')}, {borders}"
         rows["rounds"] = f"{result.rounds:,} ({result.method}, {where})"
+        rows["chosen because"] = result.method_reason
         solvers = {"compiled": "the compiled simplex", "highs": "HiGHS"}
         counts = result.workload.block_solvers
         rows["blocks solved"] = ", ".join(f"{counts[key]:,} by {solvers[key]}" for key in solvers if counts.get(key))

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from arrowlp_core.errors import InputError
 
 Executor = Literal["auto", "ray", "inline"]
-Method = Literal["level", "nerml", "ellipsoid", "highs"]
+Method = Literal["auto", "level", "newton", "highs", "nerml", "ellipsoid"]
 BlockSolver = Literal["auto", "highs"]
 
 
@@ -21,7 +21,7 @@ class Options:
     max_rounds: int | None = None
     blocks: int | None = None
     """How many blocks to look for, in a model that has none."""
-    method: Method = "level"
+    method: Method = "auto"
     block_solver: BlockSolver = "auto"
     """With "highs" nothing is compiled. Otherwise the compiled simplex goes first, where it is faster."""
     executor: Executor = "auto"

@@ -25,8 +25,10 @@ class Monitor:
     seconds_elsewhere: Callable[[], float] = float
     """Set by the master actor: the time that `on_solution` has taken in the caller's process."""
     on_prepared: "Callable[[Prepared], object] | None" = None
-    """Called once, before the first round, with the model and the blocks that it will be solved by."""
+    """Called before each method's first round, with the model and the blocks that it will be solved by."""
     on_fault: Callable[[Fault], object] | None = None
     on_resume: Callable[[Checkpoint], object] | None = None
     """Called before the first round, if the checkpoint folder held one."""
+    on_note: Callable[[str], object] | None = None
+    """Told of compiling, and of each change of method. This one may run in another thread."""
     on_checkpoint: Callable[[Checkpoint], object] | None = None

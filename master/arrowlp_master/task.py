@@ -1,6 +1,7 @@
 """A model made ready for the loop."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Round
 from arrowlp_core.structure.plan import Plan
+
+if TYPE_CHECKING:
+    from arrowlp_master.methods.newton.analysis import Analysis
 
 
 @dataclass(frozen=True)
@@ -28,12 +32,19 @@ class Task:
     options: Options
     method: str
     arrow: tuple[Border, Blocks] | None = None
-    """The planned LP in blocks. None where it is solved whole."""
+    """The planned LP in blocks. None unless the method is a cutting-plane one."""
     compiled: bool = False
     """Whether workers try the compiled simplex before HiGHS."""
     start: Checkpoint | None = None
     history: tuple[Round, ...] = ()
     """The rounds of this solve under its earlier masters and methods."""
+    analysis: "Analysis | None" = None
+    """Of the planned LP, where choosing Newton's method has already taken that."""
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has no use for workers."""
+        return self.method == "highs"
 
     @property
     def planned(self) -> Model:

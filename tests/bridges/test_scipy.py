@@ -114,7 +114,7 @@ def test_options_of_other_solvers_are_named():
         ({"bounds": [(0, 1)] * 3}, "bounds has shape"),
         ({"integrality": [0, 2], "relax": True}, "integrality 2"),
         ({"ub_blocks": [0]}, "ub_blocks needs a label for each of the 2 rows"),
-        ({"method": "newton"}, "method must be"),
+        ({"method": "secant"}, "method must be"),
         ({"gaps": 1e-3}, 'Did you mean "gap"'),
     ],
 )

@@ -17,7 +17,7 @@ def assert_as_expected(path, expected, output, *flags):
         assert solved.code == 2
         assert expected["refused"] in solved.err
         return
-    assert (solved.json["status"], solved.json["method"]) == (expected["status"], "level"), path
+    assert solved.json["status"] == expected["status"] and solved.json["method"] in ("level", "newton"), path
     if "objective" in expected:
         assert solved.json["objective"] == pytest.approx(expected["objective"], rel=2e-6, abs=2e-6), path
     assert arrowlp("verify", path, output).code == 0

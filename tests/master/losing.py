@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from arrowlp_core.options import Options
 from arrowlp_master.checking.scattered import gathered, scratch_for
-from arrowlp_master.driver.preparation import prepare
+from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.inline import as_if_sent
 from arrowlp_master.pools.pool import Meter, WorkerLost
@@ -63,9 +63,9 @@ class LosingPool:
 
 
 def solve_on(pool, model, monitor=None, **options):
-    options, faults = Options(**options), []
-    prepared = prepare(model, options)
-    assert prepared.task.arrow, "the model has no blocks"
+    options, faults = Options(**{"method": "level"} | options), []
+    prepared = Preparer(model, options).as_asked()
+    assert not prepared.task.is_whole, "the model has no blocks"
     with scratch_for(prepared.task):
         result = Loop(prepared.task, pool, replace(monitor or Monitor(), on_fault=faults.append), 0.0).run()
         result = prepared.label(gathered(result, model))

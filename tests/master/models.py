@@ -13,6 +13,10 @@ def changed(problem, **fields):
     return Problem(**{name: getattr(problem, name) for name in (*_FIELDS, "offset")} | fields)
 
 
+def unlabelled(problem):
+    return changed(problem, row_blocks=None, col_blocks=None)
+
+
 def _copies(cost, cap):
     """Three blocks each copy one linking variable, and a linking row caps the copies' sum."""
     matrix = [[0, 1, 1, 1], [-1, 1, 0, 0], [-1, 0, 1, 0], [-1, 0, 0, 1]]
@@ -36,3 +40,15 @@ def assert_proven(problem, result, status="optimal", objective=None):
     if status == "optimal":
         expected = optimum(problem)[0] if objective is None else objective
         assert result.objective == pytest.approx(expected, rel=1e-5, abs=1e-5)
+
+
+def solve_and_compare(problem, status, objective, method="level"):
+    result = arrowlp.solve(problem, executor="inline", method=method)
+    assert result.status == status, result.message
+    assert arrowlp.verify(problem, result)
+    if status == "optimal":
+        assert result.objective == pytest.approx(objective, rel=2e-5, abs=2e-5)
+        slack = 1e-6 * max(1, abs(objective))
+        assert all(entry.lower_bound is None or entry.lower_bound <= objective + slack for entry in result.history)
+        assert all(entry.upper_bound is None or entry.upper_bound >= objective - slack for entry in result.history)
+    return result

@@ -104,6 +104,7 @@ class _File(_Fields):
     resolution: Figure = None
     rounds: int = 0
     method: str = ""
+    method_reason: str = ""
     executor: str = ""
     workers: int = 1
     structure: Structure = Result.structure

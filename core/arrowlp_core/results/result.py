@@ -154,6 +154,8 @@ class Result(Tabulated):
     col_basis: Words | None = None
     """Of a vertex: "basic", "lower", "upper" or "zero" for each column; `row_basis` likewise."""
     row_basis: Words | None = None
+    method_reason: str = ""
+    """Why that method gave the answer."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"

@@ -1,6 +1,6 @@
 """What a modeller should know about a model's structure, in plain words."""
 
-from arrowlp_core.structure.shape import COMFORTABLE_BORDER, FEW_LINKING_ROWS, THICKEST_BORDER, Shape
+from arrowlp_core.structure.shape import COMFORTABLE_BORDER, FEW_LINKING_ROWS, THICKEST_BORDER, Shape, is_wide
 
 WIDE_RANGE = 1e9
 HUGE_BOUND = 1e9
@@ -20,7 +20,7 @@ def on_structure(found: Shape, used: Shape | None, given: bool, regroupable: boo
             f"{found.linking_rows - used.linking_rows:,} linking rows join only a few blocks each. They are solved as "
             "linking variables, which takes far fewer rounds, and keep their duals."
         )
-    if used.border > COMFORTABLE_BORDER:
+    if used.border > COMFORTABLE_BORDER and not is_wide(used.linking_variables, used.linking_rows):
         verdict = "will probably lose to solving it whole" if used.border > THICKEST_BORDER else "will be slow"
         advice.append(
             f"With {used.border:,} rows and variables in the border, decomposition {verdict}; up to about "

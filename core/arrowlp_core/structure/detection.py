@@ -37,9 +37,19 @@ def detect(matrix: Sparse, count: int | None = None) -> Ints | None:
     return None if cut is None else blocks_of_pieces(cut.pieces, rows)
 
 
+def detect_evident(matrix: Sparse) -> Ints | None:
+    """Without the partitioner, and so only where the pieces are many and even."""
+    cut = peel(matrix)
+    return None if cut is None or _has_large_piece(cut) else blocks_of_pieces(cut.pieces, matrix.shape[0])
+
+
 def _may_split_further(cut: Cut) -> bool:
     """Not where the pieces are already many and even: the partitioner is much the dearer step."""
-    return len(cut.border) > COMFORTABLE_BORDER or 16 * np.bincount(cut.pieces).max() > len(cut.pieces)
+    return len(cut.border) > COMFORTABLE_BORDER or _has_large_piece(cut)
+
+
+def _has_large_piece(cut: Cut) -> bool:
+    return bool(16 * np.bincount(cut.pieces).max() > len(cut.pieces))
 
 
 def _is_even(labels: Ints, count: int) -> bool:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from arrowlp_core.arrays import Ints, Mask, Sparse
+from arrowlp_core.ordering.layout import ORDERING, Components, Graph
 from arrowlp_core.structure.shape import FEW_LINKING_ROWS
 
-COMPILED_FROM_VERTICES = 2_000_000
-"""Below this, SciPy is done before Numba has loaded."""
+COMPILED_FROM_VERTICES = 50_000
+"""Below this, SciPy is done before the compiled code has loaded."""
 LARGEST_SHARE = 0.9
 """A border that leaves more than this of the graph in one piece has split nothing."""
 
@@ -99,12 +99,11 @@ def degrees(matrix: Sparse) -> tuple[Ints, Ints]:
 
 def components(starts: Ints, heads: Ints) -> Ints:
     """Each vertex's connected component. Vertex i has edges to `heads[starts[i] : starts[i + 1]]`."""
-    labels: Ints
-    if len(starts) > COMPILED_FROM_VERTICES:
-        from arrowlp_core.structure import kernels
+    labels: Ints = np.empty(len(starts) - 1, np.int32)
+    if len(labels) > COMPILED_FROM_VERTICES and ORDERING.is_ready():
+        ORDERING("label_components", Components(graph=Graph(size=len(labels), start=starts, index=heads), label=labels))
+        return labels
+    from scipy.sparse.csgraph import connected_components  # slow to import
 
-        labels = kernels.components(starts.astype(np.int32, copy=False), heads.astype(np.int32, copy=False))
-    else:
-        graph = sp.csr_array((np.ones(len(heads)), heads, starts), (len(starts) - 1,) * 2)
-        labels = connected_components(graph, connection="weak")[1]
-    return labels
+    graph = sp.csr_array((np.ones(len(heads)), heads, starts), (len(labels),) * 2)
+    return np.asarray(connected_components(graph, connection="weak")[1])

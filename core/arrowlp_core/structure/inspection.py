@@ -1,13 +1,14 @@
 """What a model looks like, and what `solve` would do with it."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.results.result import Structure
 from arrowlp_core.structure import advice
 from arrowlp_core.structure.planning import ONE_BLOCK, plan_for, warn_of_own_blocks, with_blocks
 from arrowlp_core.structure.ranges import coefficient_ranges
@@ -15,6 +16,15 @@ from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks
 
 FORMAT = 1
 WHOLE = {"blocks": 1, "linking_variables": 0, "linking_rows": 0}
+
+
+class Choice(NamedTuple):
+    """The method that `solve` would begin with."""
+
+    method: str
+    reason: str
+    structure: Structure | None = None
+    """If the method cuts the LP itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +41,9 @@ class Inspection:
     ranges: dict[str, tuple[float, float] | None]
     advice: list[str]
     _shape: Shape = field(repr=False)
+    method: str = "level"
+    """The one that `solve` would begin with."""
+    method_reason: str = ""
 
     def as_dict(self) -> dict[str, Any]:
         """What `arrowlp inspect --json` prints."""
@@ -47,12 +60,18 @@ class Inspection:
             "master_only": {"variables": shape.master_variables, "rows": shape.master_rows},
             "block_sizes": {kind: _spread(values) for kind, values in sizes.items()},
             "largest_block_share": shape.largest_share,
-            "solve": {"decomposes": not self.reason, "reason": self.reason or None, "structure": self.solved_as},
+            "solve": {
+                "decomposes": not self.reason,
+                "reason": self.reason or None,
+                "structure": self.solved_as,
+                "method": self.method,
+                "method_reason": self.method_reason,
+            },
             "advice": self.advice,
         }
 
 
-def inspect_model(model: Model, blocks: int | None = None) -> Inspection:
+def inspect_model(model: Model, blocks: int | None, choice: Choice) -> Inspection:
     assert isinstance(model, Problem | BlockProblem)
     shown, used = model, None
     if isinstance(model, Problem):
@@ -69,16 +88,23 @@ def inspect_model(model: Model, blocks: int | None = None) -> Inspection:
             warn_of_own_blocks(shape.blocks, blocks)
             used = shape
     ranges = coefficient_ranges(model)
+    solved_as = dict(WHOLE) if used is None or choice.method == "highs" else used.counts()
     on_structure = [] if blocks == 1 else advice.on_structure(shape, used, given, isinstance(model, Problem))
+    if choice.structure is not None:
+        solved_as, reason, on_structure = dict(vars(choice.structure)), "", []
+    elif choice.method == "highs" and not reason:
+        reason, on_structure = choice.reason, []
     return Inspection(
         shown,
         "none" if not has_blocks else "given" if given else "detected",
         shape.counts() if has_blocks else dict(WHOLE),
-        dict(WHOLE) if used is None else used.counts(),
+        solved_as,
         reason,
         ranges,
         on_structure + advice.on_ranges(ranges),
         shape,
+        choice.method,
+        choice.reason,
     )
 
 

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 from arrowlp_core.errors import ModelWarning
+from arrowlp_core.model.base import Model
 from arrowlp_core.model.labels import LINKING, UNSTATED
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.chains import with_chains_as_variables
@@ -15,6 +16,7 @@ from arrowlp_core.structure.shape import (
     FEW_LINKING_ROWS,
     THICKEST_BORDER,
     Shape,
+    is_wide,
     relabelled,
     settled_labels,
     shape_of,
@@ -25,14 +27,24 @@ FEW_ROWS, MANY_ROWS = 5000, 20_000
 """Simplex pivots grow with the rows: with few an LP is small up to ten times `SMALL_NONZEROS`, with many never."""
 DOMINANT_SHARE = 0.4
 FEWEST_BLOCKS = 8
+MANY_BLOCKS = 16
+"""With fewer, a round brings too few cuts for a wide border."""
 ONE_BLOCK = "one block was asked for"
+TOO_SMALL = "the model is too small for decomposition to pay"
 
 
 def make_plan(problem: Problem, blocks: int | None = None) -> Plan:
     """Blocks that the user gave or asked for are always used; others only where decomposition should pay."""
-    if blocks is None and problem.row_blocks is None and _is_small(problem):
+    if blocks is None and problem.row_blocks is None and is_small(problem):
         return plan_for(problem, problem)
     return plan_for(problem, with_blocks(problem, blocks), blocks)
+
+
+def evident_plan(problem: Problem) -> Plan:
+    """By the blocks that taking out the densest rows and columns lays bare. It is far quicker than `make_plan`."""
+    from arrowlp_core.structure.detection import detect_evident
+
+    return plan_for(problem, relabelled(problem, detect_evident(problem.matrix)))
 
 
 def with_blocks(problem: Problem, blocks: int | None = None) -> Problem:
@@ -44,7 +56,7 @@ def with_blocks(problem: Problem, blocks: int | None = None) -> Problem:
     from arrowlp_core.structure.detection import detect  # SciPy's graph routines are slow to import
 
     labelled = relabelled(problem, detect(problem.matrix, blocks))
-    if blocks is None and not _is_small(problem):
+    if blocks is None and not is_small(problem):
         return _coarser(labelled) or labelled
     if blocks is not None and (found := max(1, shape_of(labelled).blocks)) < blocks:
         _warn(f"{blocks:,} blocks were asked for, but the model could be cut into only {found:,}")
@@ -69,8 +81,8 @@ def plan_for(problem: Problem, labelled: Problem, blocks: int | None = None) -> 
     free_to_choose = blocks is None and problem.row_blocks is None
     if blocks == 1:
         return whole(ONE_BLOCK)
-    if free_to_choose and _is_small(problem):
-        return whole("the model is too small for decomposition to pay")
+    if free_to_choose and is_small(problem):
+        return whole(TOO_SMALL)
     if labelled.row_blocks is None:
         return whole("no blocks were found")
     converted = with_chains_as_variables(labelled)
@@ -79,7 +91,7 @@ def plan_for(problem: Problem, labelled: Problem, blocks: int | None = None) -> 
     return Plan(converted, problem.num_rows, problem.num_cols)
 
 
-def _is_small(problem: Problem) -> bool:
+def is_small(problem: Model) -> bool:
     rows = problem.num_rows
     return rows < MANY_ROWS and problem.nonzeros < SMALL_NONZEROS * (10 if rows < FEW_ROWS else 1)
 
@@ -108,7 +120,8 @@ def _coarser(labelled: Problem) -> Problem | None:
 
 def _objection(shape: Shape, nonzeros: int) -> str:
     limit = _border_limit(nonzeros)
-    if shape.border > (limit // 2 if shape.has_two_borders else limit):
+    is_thick = shape.border > (limit // 2 if shape.has_two_borders else limit)
+    if is_thick and not (shape.blocks >= MANY_BLOCKS and is_wide(shape.linking_variables, shape.linking_rows)):
         return (
             f"the best border found is too thick (linking variables: {shape.coupling_variables:,}, "
             f"linking rows: {shape.linking_rows:,})"

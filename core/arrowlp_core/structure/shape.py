@@ -14,6 +14,12 @@ FEW_LINKING_ROWS = 5
 """Beside linking variables, more linking rows than this take hundreds of rounds."""
 COMFORTABLE_BORDER = 300
 THICKEST_BORDER = 1000
+WIDE_BORDER, WIDEST_BORDER = 128, 5000
+"""A border of linking rows alone is wide between these. The level method then keeps its cuts sparse."""
+
+
+def is_wide(linking_variables: int, linking_rows: int) -> bool:
+    return not linking_variables and WIDE_BORDER < linking_rows <= WIDEST_BORDER
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +82,16 @@ def settled_labels(problem: Problem) -> tuple[Ints, Ints, int]:
     used = np.bincount(cols + 1, minlength=1)[1:] > 0
     numbers = np.append(np.cumsum(used) - 1, LINKING).astype(np.int32)
     return numbers[rows], numbers[cols], int((touches_block & (rows < 0)).sum())
+
+
+def border_of(model: Problem | BlockProblem) -> tuple[int, Ints, Ints]:
+    """The number of blocks, and the positions of the linking variables and of the linking rows."""
+    if isinstance(model, BlockProblem):
+        return len(model.blocks), model.border.cols, model.border.rows[: model.border.linking_rows]
+    rows, cols, _ = settled_labels(model)
+    outside = np.flatnonzero(rows < 0)
+    linking_rows = outside[abs(model.matrix[outside]) @ (cols >= 0) > 0]
+    return int(cols.max(initial=LINKING)) + 1, np.flatnonzero(cols < 0), linking_rows
 
 
 def shape_of(problem: Problem) -> Shape:

@@ -85,11 +85,6 @@ class ActorGroup:
         self._has_workers = present > 0
         return present
 
-    def warm_up(self) -> None:
-        """Have the workers load the compiled simplex, while the caller is still reading the model."""
-        for worker in self._workers:
-            worker.warm_up.remote()
-
     def memory(self) -> dict[str, int]:
         """The bytes that each actor holds, less those of actors that do not answer at once. Any thread may ask."""
         import ray

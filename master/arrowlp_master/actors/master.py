@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Fault, Result, Round
+from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.memory import held_bytes
 from arrowlp_master.pools.ray_pool import RayPool
@@ -22,7 +23,6 @@ class Master:
     """Runs the loop in a thread of its own, so that a slow caller never holds it up."""
 
     def __init__(self, workers: Sequence[Any], reserve: bool, patience: float) -> None:
-        threadpool_limits(1)
         self._pool = RayPool(workers, reserve, patience)
         self._thread: threading.Thread | None = None
         self._events: queue.SimpleQueue[Event | Exception] = queue.SimpleQueue()
@@ -45,6 +45,8 @@ class Master:
     def begin(self, task: Task, seconds_gone: float, wants_solutions: bool) -> None:
         self.abandon()
         self._events, self._stop, self._callers_seconds = queue.SimpleQueue(), threading.Event(), 0.0
+        METHODS[task.method].load()  # the limit holds only for the BLAS libraries that are loaded by then
+        threadpool_limits(1)
         self._checkpoint, report = None, self._events.put
         monitor = Monitor(
             on_round=report,

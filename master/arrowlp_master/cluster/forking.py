@@ -22,6 +22,7 @@ PRELOADED = (
     "ray._private.workers.default_worker",
     "arrowlp_master.actors.master",
     "arrowlp_master.methods.cutting.level.method",
+    "arrowlp_master.methods.newton.method",
     "arrowlp_workers.actor",
 )
 

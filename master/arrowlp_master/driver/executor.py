@@ -1,6 +1,7 @@
 """Whether a solve runs on Ray, and the actors that it then gets."""
 
 import warnings
+from collections.abc import Sequence
 from contextlib import ExitStack
 
 from arrowlp_core.errors import InputError, ModelWarning
@@ -11,9 +12,8 @@ from arrowlp_master.cluster.capacity import free_cpus
 from arrowlp_master.cluster.session import is_connected
 from arrowlp_workers.deadline import Deadline
 
-# Below these sizes an LP is solved in less time than Ray's start would save.
+# Below this size an LP is solved in less time than Ray's start would save.
 RAY_NONZEROS = 500_000
-RAY_FILE_BYTES = 25_000_000
 # Each pending actor costs Ray's head memory, and the master a look in every round.
 MOST_PENDING = 1000
 
@@ -24,9 +24,9 @@ def wants_ray(options: Options, large: bool) -> bool:
     return large and (options.workers or default_workers()) > 1
 
 
-def start_actors(stack: ExitStack, options: Options, compiled: bool) -> ActorGroup:
+def start_actors(stack: ExitStack, options: Options) -> ActorGroup:
     """By default one for each free CPU. Workers beyond those stay pending, where an autoscaler sees them."""
-    session = enter_session(stack, options, ["arrowlp_workers.simplex.compiling"] if compiled else [])
+    session = enter_session(stack, options)
     workers = options.workers or max(1, free_cpus(session.cpus))
     if workers > session.cpus + MOST_PENDING:
         workers = session.cpus + MOST_PENDING
@@ -34,12 +34,10 @@ def start_actors(stack: ExitStack, options: Options, compiled: bool) -> ActorGro
         warnings.warn(message, ModelWarning, stacklevel=2)
     actors = ActorGroup(workers)
     stack.callback(actors.close)
-    if compiled:
-        actors.warm_up()
     return actors
 
 
-def enter_session(stack: ExitStack, options: Options, preload: list[str]) -> Session:
+def enter_session(stack: ExitStack, options: Options, preload: Sequence[str] = ()) -> Session:
     """On the cluster that the options name, or else the environment, or else on a private Ray."""
     named = None if options.address is not None or is_connected() else named_cluster()
     try:

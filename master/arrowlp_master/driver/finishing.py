@@ -1,6 +1,5 @@
 """From a proved optimum to the one that the user gets. Whatever takes its place must pass the verifier too."""
 
-import time
 import warnings
 from dataclasses import replace
 
@@ -30,12 +29,10 @@ def finished(result: Result, task: Task, deadline: Deadline) -> Result:
     """With values that cost nothing at their least, and at a vertex if the options ask for one."""
     if result.status != "optimal":
         return result
-    began, task = time.perf_counter(), replace(task, plan=None, arrow=None)
+    task = replace(task, plan=None, arrow=None, analysis=None)
     result = _pulled_back(gathered(result, task.model), task, deadline)
     if task.options.vertex:
         result = _at_vertex(result, task, deadline)
-    for part in result.seconds.keys() & {"solve", "master"}:
-        result.seconds[part] += time.perf_counter() - began
     return result
 
 

@@ -6,7 +6,7 @@ import warnings
 from dataclasses import dataclass, field, replace
 
 from arrowlp_core.errors import ModelWarning
-from arrowlp_core.results.result import PROVEN, Fault, Result
+from arrowlp_core.results.result import PROVEN, Fault, Result, worst_error
 from arrowlp_master.checking.scattered import gathered
 from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.monitor import Monitor
@@ -19,11 +19,14 @@ class Labeller:
     """When the solve was called, by `time.perf_counter`."""
     read_here: float
     """The seconds since then that went into reading the model."""
-    ray_workers: int | None
-    """None if it runs inline."""
-    _started: float = field(default_factory=time.perf_counter)
+    _place: tuple[str, int] = "inline", 1
+    _started: float | None = None
     _faults: list[Fault] = field(default_factory=list)
-    _streamed: Result | None = None
+    _earlier: Result | None = None
+
+    def begin(self, prepared: Prepared, executor: str, workers: int) -> None:
+        """Results are of this method from here on."""
+        self.prepared, self._place, self._started = prepared, (executor, workers), self._started or time.perf_counter()
 
     def watching(self, monitor: Monitor) -> Monitor:
         """The monitor, with its faults noted and its mid-run solutions labelled."""
@@ -35,28 +38,37 @@ class Labeller:
 
         def on_solution(result: Result) -> None:
             assert monitor.on_solution is not None
-            self._streamed = self._labelled(writable(result))
-            monitor.on_solution(self._streamed)
+            if worst_error(result) < worst_error(self._earlier):
+                self._earlier = self._labelled(writable(result))
+                monitor.on_solution(self._earlier)
 
         return replace(monitor, on_fault=on_fault, on_solution=on_solution if monitor.on_solution else None)
 
+    def keep(self, result: Result) -> None:
+        """The last pair of a method that gives way to another."""
+        if worst_error(result) < worst_error(self._earlier):
+            self._earlier = self._labelled(replace(result))
+
     def final(self, result: Result) -> Result:
         ended = self._labelled(result)
-        if self._streamed and ended.x is None and ended.status not in PROVEN:  # a limit came too soon after a loss
+        # A limit may come soon after a loss, or after a change of method.
+        if self._earlier and ended.status not in PROVEN and worst_error(self._earlier) < worst_error(ended):
             state = ("status", "rounds", "history", "faults", "seconds", "message")
-            return replace(self._streamed, **{name: getattr(ended, name) for name in state})
+            return replace(self._earlier, **{name: getattr(ended, name) for name in state})
         if ended.status == "optimal":
             _warn_if_inexact(ended)
         return ended
 
     def _labelled(self, result: Result) -> Result:
+        assert self._started is not None
         model = self.prepared.model
         result = gathered(result, model)
         start, solve = self._started - self.called - self.read_here, time.perf_counter() - self._started
-        inner = {"solve": solve, "blocks": solve, "master": 0.0, **result.seconds}
+        blocks = min(solve, result.seconds.get("blocks", solve))
+        inner = {"solve": solve, "blocks": blocks, "master": solve - blocks}
         result.seconds = {"read": model.read_seconds, "start": start, **inner}
         result.seconds["total"] = model.read_seconds + start + solve
-        result.executor, result.workers = ("inline", 1) if self.ray_workers is None else ("ray", self.ray_workers)
+        result.executor, result.workers = self._place
         result.faults = list(self._faults)
         return self.prepared.label(result)
 

@@ -42,4 +42,4 @@ def rescaled(task: Task) -> Task:
     scaling = Scaling.to(task.units if is_users else units_of(lp))
     plan = task.plan or Plan(lp, lp.num_rows, lp.num_cols)
     plan = replace(plan, problem=scaling.applied(lp), scaling=scaling)
-    return replace(task, plan=plan, arrow=task.arrow and arrow_form(plan.problem))
+    return replace(task, plan=plan, arrow=task.arrow and arrow_form(plan.problem), analysis=None)

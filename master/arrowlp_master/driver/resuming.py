@@ -32,23 +32,20 @@ def why_no_start(prepared: Prepared) -> str:
     """Why the solve has no use for a checkpoint or a warm start. Empty if it has."""
     if METHODS[prepared.task.method].resumes:
         return ""
-    return f"the method is {prepared.task.method}" if prepared.task.arrow else "the model is solved whole"
+    return "the model is solved whole" if prepared.task.is_whole else f"the method is {prepared.task.method}"
 
 
-def with_start(
-    prepared: Prepared, monitor: Monitor, folder: CheckpointFolder | None, warm_start: Result | None
-) -> Prepared:
+def with_start(prepared: Prepared, monitor: Monitor, found: Checkpoint | None, warm_start: Result | None) -> Prepared:
     """A checkpoint comes before the warm start: its run has already made use of that."""
-    task, start = prepared.task, folder.found_for(prepared.digest) if folder else None
-    method, start = METHODS[task.method].load(), start if start and start.method == task.method else None
-    if warm_start is not None:
+    task = prepared.task
+    method, resumed = METHODS[task.method].load(), found if found and found.method == task.method else None
+    start = resumed
+    if warm_start is not None and resumed is None:
         require_pair(warm_start, prepared.model)
-        if reason := why_no_start(prepared):
+        if (start := method.start_from(task, warm_start)) is None:
+            reason = why_no_start(prepared) or f"the method is {task.method}"
             warnings.warn(f"the warm start is not used, because {reason}", ModelWarning, stacklevel=2)
-    resumed = start
-    if start is None and warm_start is not None:
-        start = method.start_from(task, warm_start)
-        if start and not all(np.isfinite(array).all() for array in start.state.values()):
+        elif not all(np.isfinite(array).all() for array in start.state.values()):
             raise InputError("the warm start holds a value that is not a finite number")
     method.require_suitable(task := replace(task, start=start))
     if resumed and monitor.on_resume:

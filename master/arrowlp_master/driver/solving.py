@@ -1,32 +1,32 @@
-"""From a model to its result: plan the blocks, choose where to run, and label what comes back."""
+"""From a model to its result: choose the method and where to run it, and label what comes back."""
 
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
-
-from threadpoolctl import threadpool_limits
+from functools import partial
 
 from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import CheckpointFolder
-from arrowlp_core.results.result import PROVEN, Result, worst_error
+from arrowlp_core.results.result import PROVEN, Result, Round, worst_error
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.checking.scattered import scratch_for
-from arrowlp_master.driver.executor import RAY_FILE_BYTES, RAY_NONZEROS, start_actors, wait_for_workers, wants_ray
+from arrowlp_master.driver.background import in_background
+from arrowlp_master.driver.choosing import Attempt, Course, attempts
+from arrowlp_master.driver.executor import wants_ray
 from arrowlp_master.driver.far_bounds import solve_nearer
 from arrowlp_master.driver.finishing import finished
-from arrowlp_master.driver.labelling import Labeller, writable
-from arrowlp_master.driver.preparation import Prepared, as_a_whole, prepare
+from arrowlp_master.driver.first_run import FirstRun
+from arrowlp_master.driver.labelling import Labeller
+from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.driver.rescaling import is_badly_scaled, rescaled
 from arrowlp_master.driver.resuming import Checkpointer, require_pair, with_start
+from arrowlp_master.driver.venue import Venue
 from arrowlp_master.monitor import Monitor
-from arrowlp_master.pools.inline import InlinePool, as_if_sent
-from arrowlp_master.rounds.loop import Loop
 from arrowlp_master.task import Task
 from arrowlp_workers.deadline import Deadline
 
@@ -36,14 +36,13 @@ def solve(
     options: Options | None = None,
     monitor: Monitor | None = None,
     actors: ActorGroup | None = None,
-    size_hint: int = 0,
     *,
     warm_start: Result | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Solve on `actors`, or wherever the options say.
 
-    `model` may be a function that reads the model from a file of `size_hint` bytes. Ray then starts meanwhile.
+    `model` may be a function that reads the model from a file. A Ray that is asked for then starts meanwhile.
     `checkpoint` is a folder. One found there comes before the `warm_start`.
     """
     options, monitor, called = options or Options(), monitor or Monitor(), time.perf_counter()
@@ -52,30 +51,57 @@ def solve(
         require_pair(warm_start)
     folder = None if checkpoint is None else CheckpointFolder(checkpoint)
     with ExitStack() as stack:
-        prepared, actors = _prepare_and_start(read, options, actors, size_hint, stack)
-        prepared = with_start(prepared, monitor, folder, warm_start)
+        venue, first_run = Venue(stack, options, actors, called), FirstRun(options, monitor)
+        with first_run.if_slow():
+            if actors is None and wants_ray(options, large=False):
+                preparing = in_background(lambda: Preparer(read(), options))
+                venue.start_ray()
+                preparer = preparing.result()
+            else:
+                preparer = Preparer(read(), options)
+        found = folder.found_for(preparer.digest) if folder else None
         if folder:
-            checkpointer = Checkpointer(folder, prepared.digest)
+            checkpointer = Checkpointer(folder, preparer.digest)
             stack.callback(checkpointer.flush)
             monitor = replace(monitor, on_checkpoint=checkpointer.offer)
+        begun_by = found.method if found else "level" if warm_start else None
+        course = stack.enter_context(closing(attempts(preparer, first_run, begun_by)))
+        attempt = next(course)
+        prepared = with_start(attempt.prepared, monitor, found, warm_start)
+        if prepared.task.compiled or prepared.task.method == "newton":
+            first_run.start(simplex_first=prepared.task.compiled)
         stack.enter_context(scratch_for(prepared.task))
+        stack.enter_context(_interrupt_stops(monitor.stop))
+        labeller = Labeller(prepared, called, 0.0 if isinstance(model, Model) else preparer.model.read_seconds)
+        result = _follow(course, Attempt(prepared, attempt.trial), venue, labeller, monitor)
+        deadline = Deadline(options.seconds_left(time.perf_counter() - called), monitor.stop)
+        return labeller.final(finished(result, prepared.task, deadline))
+
+
+def _follow(course: Course, attempt: Attempt, venue: Venue, labeller: Labeller, monitor: Monitor) -> Result:
+    """One method after another, for as long as each stalls or loses its trial."""
+    monitor, history, block_seconds = labeller.watching(monitor), list[Round](), 0.0
+    while True:
+        prepared, trial = attempt
+        task = replace(prepared.task, history=tuple(history))
         if monitor.on_prepared:
             monitor.on_prepared(prepared)
-        stack.enter_context(_interrupt_stops(monitor.stop))
-        actors = actors if prepared.task.arrow else None
-        deadline = Deadline(options.seconds_left(time.perf_counter() - called), monitor.stop)
-        workers = wait_for_workers(actors, deadline) if actors else None
-        labeller = Labeller(prepared, called, 0.0 if isinstance(model, Model) else prepared.model.read_seconds, workers)
-        monitor = labeller.watching(monitor)
-
-        def run(task: Task) -> Result:
-            return _run(task, monitor, actors, time.perf_counter() - called)
-
-        result = _in_either_units(prepared.task, run)
-        if result.status == "stalled" and prepared.by_choice:
-            labeller.prepared, labeller.ray_workers = as_a_whole(prepared.model, options, "its blocks stalled"), None
-            result = _in_either_units(replace(labeller.prepared.task, history=tuple(result.history)), run)
-        return labeller.final(finished(result, prepared.task, deadline))
+        venue.make_ready(task, monitor)
+        labeller.begin(prepared, venue.executor, venue.workers)
+        with trial.watching(monitor, venue.executor == "inline") if trial else nullcontext(monitor) as watched:
+            result = _in_either_units(task, partial(venue.run, monitor=watched))
+        history, block_seconds = result.history, block_seconds + result.seconds.get("blocks", 0.0)
+        result.seconds["blocks"] = block_seconds
+        lost = result.status == "cancelled" and not monitor.stop.is_set()
+        if not lost and result.status != "stalled":
+            return result
+        labeller.keep(result)
+        try:
+            attempt = course.send(lost)
+        except StopIteration:
+            return result
+        if monitor.on_note:
+            monitor.on_note(f"changing to the method {attempt.prepared.task.method}: {attempt.prepared.reason}")
 
 
 def _in_either_units(task: Task, run: Callable[[Task], Result]) -> Result:
@@ -96,41 +122,6 @@ def _in_either_units(task: Task, run: Callable[[Task], Result]) -> Result:
         return result
     state = {name: getattr(result, name) for name in ("status", "rounds", "history")}
     return replace(stalled, **state, message=stalled.message if result.status == "stalled" else "")
-
-
-def _prepare_and_start(
-    read: Callable[[], Model], options: Options, actors: ActorGroup | None, file_bytes: int, stack: ExitStack
-) -> tuple[Prepared, ActorGroup | None]:
-    """Ray starts during the read wherever it is sure to be wanted."""
-    if actors is None and wants_ray(options, file_bytes >= RAY_FILE_BYTES):
-        preparing = _in_background(lambda: prepare(read(), options))
-        actors = start_actors(stack, options, file_bytes >= RAY_FILE_BYTES)
-        return preparing.result(), actors
-    prepared = prepare(read(), options)
-    if actors is None and prepared.task.arrow and wants_ray(options, prepared.model.nonzeros >= RAY_NONZEROS):
-        actors = start_actors(stack, options, prepared.task.compiled)
-    return prepared, actors
-
-
-def _run(task: Task, monitor: Monitor, actors: ActorGroup | None, seconds_gone: float) -> Result:
-    if actors is not None and task.arrow:
-        return writable(actors.run(task, monitor, seconds_gone))
-    with threadpool_limits(1):
-        return writable(Loop(as_if_sent(task), InlinePool(monitor.stop), monitor, seconds_gone).run())
-
-
-def _in_background(work: Callable[[], Prepared]) -> Future[Prepared]:
-    """In a daemon thread, so that Ctrl-C need not wait for a long read."""
-    future: Future[Prepared] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future
 
 
 @contextmanager

@@ -73,11 +73,13 @@ class Method(ABC):
     def workers_lost(self) -> None:
         self.reset()
 
-    def checkpoint(self) -> Checkpoint | None:
+    def checkpoint(self, is_last: bool) -> Checkpoint | None:
+        """Asked for after each round, and once more if the solve ends unfinished."""
         return None
 
-    def workload(self) -> Workload:
-        return Workload(self.pool.meter.worker_seconds.tolist())
+    def describe(self, result: Result) -> None:
+        """Add the workload, and the structure if the method has cut the LP itself."""
+        result.workload = Workload(self.pool.meter.worker_seconds.tolist())
 
     def close(self) -> None:
         self.pool.load(None, Deadline(0))

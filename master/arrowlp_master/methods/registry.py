@@ -18,6 +18,7 @@ class Entry(NamedTuple):
 
 METHODS = {
     "level": Entry("cutting.level.method:LevelMethod", resumes=True),
+    "newton": Entry("newton.method:NewtonMethod", resumes=True),
     "nerml": Entry("cutting.thesis.method:ThesisMethod"),
     "ellipsoid": Entry("cutting.thesis.method:ThesisMethod"),
     "highs": Entry("whole.method:WholeMethod"),

@@ -2,7 +2,10 @@
 
 import pickle
 import threading
+import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from arrowlp_master.pools.pool import Meter, Value
 from arrowlp_workers.deadline import Deadline
@@ -18,23 +21,38 @@ def as_if_sent(value: Value) -> Value:
 
 
 class InlinePool:
-    seats = 1
+    """Its workers are threads. Compiled kernels, BLAS and HiGHS all let other threads run."""
+
     generation = losses = 0
 
-    def __init__(self, stop: threading.Event) -> None:
-        self._host, self.members, self.meter = Host(stop), [0], Meter(1)
+    def __init__(self, stop: threading.Event, seats: int = 1) -> None:
+        self.seats, self.members, self.meter = seats, list(range(seats)), Meter(seats)
+        self._hosts = [Host(stop) for _ in range(seats)]
+        # Each state stays with one thread, and so in one core's cache. The first is the caller's.
+        self._threads = [ThreadPoolExecutor(1) for _ in range(seats - 1)]
 
     def admit(self) -> None:
         pass
 
     def load(self, state: Request[object] | None, deadline: Deadline) -> None:
-        self._host.load(*(state.function, *as_if_sent(state.arguments)) if state else [None])
+        for host in self._hosts:
+            host.load(*(state.function, *as_if_sent(state.arguments)) if state else [None])
 
     def shared(self, value: Value) -> Value:
         return value
 
     def call(self, requests: Sequence[Request[Reply]]) -> list[Reply]:
-        reply, seconds = self._host.call(requests[0].function, *as_if_sent(requests[0].arguments))
-        self.meter.waited += seconds
-        self.meter.worker_seconds += seconds
-        return [as_if_sent(reply)]
+        began = time.perf_counter()
+        own, *others = (
+            partial(host.call, each.function, *as_if_sent(each.arguments))
+            for host, each in zip(self._hosts, requests, strict=True)
+        )
+        pending = [thread.submit(work) for thread, work in zip(self._threads, others, strict=True)]
+        replies = [own(), *(future.result() for future in pending)]
+        self.meter.waited += time.perf_counter() - began
+        self.meter.worker_seconds += [seconds for _, seconds in replies]
+        return [as_if_sent(reply) for reply, _ in replies]
+
+    def close(self) -> None:
+        for thread in self._threads:
+            thread.shutdown()

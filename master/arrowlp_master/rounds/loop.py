@@ -56,8 +56,7 @@ class Loop:
         """The result, if this round has led to a proof."""
         self._progress.enforce_limits()
         record = self._progress.record(self._method.step())
-        if self._monitor.on_checkpoint and (checkpoint := self._method.checkpoint()):
-            self._monitor.on_checkpoint(checkpoint)
+        self._keep_checkpoint()
         if candidate := self._method.candidate():
             result = self._checker.check(candidate)
             if result.status in PROVEN:
@@ -70,7 +69,14 @@ class Loop:
         return self._refinement.held if self._refinement.is_over(record.round) else None
 
     def _ended(self, status: Status, message: str = "") -> Result:
-        return self._refinement.held or self._best(status, message)
+        result = self._refinement.held or self._best(status, message)
+        with self._despite_losses(), suppress(Interrupted):
+            self._keep_checkpoint(is_last=True)
+        return result
+
+    def _keep_checkpoint(self, is_last: bool = False) -> None:
+        if self._monitor.on_checkpoint and (checkpoint := self._method.checkpoint(is_last)):
+            self._monitor.on_checkpoint(checkpoint)
 
     def _best(self, status: Status, message: str = "") -> Result:
         """The best pair so far, with this status unless it turns out to be optimal."""
@@ -83,7 +89,7 @@ class Loop:
 
     def _described(self, result: Result) -> Result:
         with self._despite_losses(), suppress(Interrupted):
-            result.workload = self._method.workload()
+            self._method.describe(result)
         result.rounds, result.history = len(self._progress.history), list(self._progress.history)
         return result
 

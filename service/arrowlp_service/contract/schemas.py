@@ -120,6 +120,7 @@ class Solution(BaseModel):
     resolution: float | None
     rounds: int
     method: str
+    method_reason: str = Field(default="", description="Why that method gave it")
     workers: int
     structure: Structure
     seconds: dict[str, float | None]

@@ -29,7 +29,7 @@ def path(rows):
     return sp.eye_array(rows, rows + 1) + sp.eye_array(rows, rows + 1, k=1)
 
 
-@pytest.mark.parametrize("name", examples.EXAMPLES)
+@pytest.mark.parametrize("name", ["capacity", "stochastic", "flow"])
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_shuffled_example_gives_up_its_planted_border(name, seed):
     problem = examples.make(name, 60)

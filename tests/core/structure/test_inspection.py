@@ -85,7 +85,8 @@ def test_advice(changes, words):
 def test_a_thick_border_and_a_dominant_block_draw_advice():
     own = sp.block_diag([np.ones((20, 500)), [[1]], [[1]]])
     problem = api.Problem(1.0, sp.hstack([np.ones((22, 400)), own]), 1.0, row_blocks=[0] * 20 + [1, 2])
-    thick, dominant = api.inspect(problem).advice
+    assert api.inspect(problem).advice == []  # neither troubles Newton's method
+    thick, dominant = api.inspect(problem, blocks=3).advice
     assert "With 400 rows and variables in the border" in thick
     assert "largest block holds 96%" in dominant
 

@@ -297,3 +297,14 @@ def test_a_bad_patience_is_refused(text, monkeypatch):
     monkeypatch.setenv("ARROWLP_PATIENCE", text)
     with pytest.raises(arrowlp.InputError, match="ARROWLP_PATIENCE must be a positive number"):
         ActorGroup(1)
+
+
+@pytest.mark.parametrize(("victims", "sequel"), [([1], "goes on with"), ("master", "from the last checkpoint")])
+def test_newtons_method_survives_a_kill(new_actors, victims, sequel):
+    problem = arrowlp.example("storage", 12)
+    strike(actors := new_actors(), victims, ["factorise"] * 11)
+    result = solving.solve(problem, Options(method="newton"), actors=actors)
+    assert_proven(problem, result)
+    (fault,) = result.faults
+    assert sequel in fault.message and (result.executor, result.workers) == ("ray", 2)
+    assert result.history[fault.round].resolution < 1e-2 * result.history[0].resolution

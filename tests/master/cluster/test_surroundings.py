@@ -9,6 +9,7 @@ import pytest
 
 from arrowlp_master.cluster.surroundings import allocated_memory, named_cluster
 from deploy.namespaces import Network, is_possible
+from tests.commands import arrowlp_process, write_example
 
 JOB = {"RAY_JOB_CONFIG_JSON_ENV_VAR": "{}"}
 SOLVE = """
@@ -97,3 +98,13 @@ def test_nodes_whose_name_stands_for_loopback_give_their_real_address_and_slurms
         host.shell("ip addr add 192.0.2.77/24 dev eth0")
         refused = host.run([*head, "--ip", "head"], environment)
         assert refused.returncode == 2 and "192.0.2.1 or 192.0.2.77" in refused.stdout
+
+
+def test_a_batch_joins_the_cluster_in_ray_address(ray_cluster, tmp_path):
+    model = write_example(tmp_path, "flow", 2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        for address, code in ((f"127.0.0.1:{closed.getsockname()[1]}", 2), (ray_cluster.address, 0)):
+            environment = os.environ | {"RAY_ADDRESS": address, **ray_cluster.environment}
+            done = arrowlp_process("batch", model, "--out", tmp_path / "out", env=environment)
+            assert (done.code, "RAY_ADDRESS names" in done.err) == (code, code == 2), done.err

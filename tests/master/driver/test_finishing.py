@@ -14,7 +14,7 @@ from arrowlp import ModelWarning, Problem
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.options import Options
 from arrowlp_master.driver import crossover, finishing
-from arrowlp_master.driver.preparation import prepare
+from arrowlp_master.driver.preparation import Preparer
 from arrowlp_workers.deadline import Deadline
 from tests import commands
 from tests.highs_reference import load, optimum, pivots_from, result_of
@@ -31,7 +31,7 @@ FREE_CAPACITY = Problem(
 
 
 def finished(problem, x, y, deadline=None, **options):
-    task = prepare(problem, Options(blocks=1, **options)).task
+    task = Preparer(problem, Options(blocks=1, **options)).as_asked().task
     result = finishing.finished(result_of(problem, x, y), task, deadline or Deadline())
     assert result.status == "optimal" and arrowlp.verify(problem, result).reasons == []
     return result

@@ -78,8 +78,8 @@ def test_submit_watch_stop_download_and_verify(visit, served, tmp_path):
 
 def test_an_example_shows_all_that_is_known_of_it(visit, served):
     page = visit.open(served.url, "/#/new")
-    page.get_by_label("days").fill("4")
-    page.get_by_label("days").press("Enter")
+    page.get_by_label("days").first.fill("4")
+    page.get_by_label("days").first.press("Enter")
     expect(status(page)).to_have_text("Optimal")
     report = served.http.get(f"/v1/jobs/{page.url.split('/')[-1]}/report").json()
 

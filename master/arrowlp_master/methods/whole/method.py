@@ -9,6 +9,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import TIGHT, Highs, Lp, elastic, minimisation, set_options
 from arrowlp_core.results.result import Result
+from arrowlp_core.structure.planning import is_small
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.methods.perturbation import MOST_SOLVES, Perturbation
 from arrowlp_master.methods.protocol import Method, Stalled, Step
@@ -29,7 +30,9 @@ _STALLED = (
 class WholeMethod(Method):
     def reset(self) -> None:
         self._lp = minimisation(self.task.planned)
-        self._runner = Runner(self.deadline, self.pool.meter)
+        # Left to choose, a solve takes a large LP whole where it is dear to factorise. IPX does not factorise it.
+        is_dense = self.task.options.method == "auto" and not self.task.options.blocks and not is_small(self.task.model)
+        self._runner = Runner(self.deadline, self.pool.meter, "ipx" if is_dense else "hipo")
         self._rounds = (end for settings in parameters.SETTINGS for end in self._attempt(settings))
         self._best: Pair | None = None
         self._errors = Result("running")

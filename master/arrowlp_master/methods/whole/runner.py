@@ -18,14 +18,16 @@ from arrowlp_master.pools.pool import Meter
 from arrowlp_workers.deadline import Deadline, Interrupted
 
 _DEFINITE: tuple[Outcome, ...] = ("optimal", "infeasible", "unbounded", "infeasible or unbounded")
-# An interior-point iteration in HiGHS's log: its number, then the primal and the dual objective.
-_ITERATION = re.compile(r"\s*\d+\*?\s+(-?\d\.\d+e[-+]\d+)\s+(-?\d\.\d+e[-+]\d+)\s")
+# An interior-point iteration in HiGHS's log: perhaps its number, then the primal and the dual objective.
+_ITERATION = re.compile(r"(?:\s*\d+\*?)?\s+(-?\d\.\d+e[-+]\d+)\s+(-?\d\.\d+e[-+]\d+)\s")
 
 
 class Runner:
     """Its solves are generators, which yield whenever a round's time has passed."""
 
-    def __init__(self, deadline: Deadline, meter: Meter) -> None:
+    def __init__(self, deadline: Deadline, meter: Meter, interior: str) -> None:
+        """`interior` is the solver that races simplex."""
+        self._interior = interior
         self._deadline, self._meter, self._closed = deadline, meter, threading.Event()
         self._thread = ThreadPoolExecutor(1)
         self.resolution = math.inf
@@ -38,7 +40,7 @@ class Runner:
             return self._run(self._new_highs(lp, settings, over))
 
         def interior(over: threading.Event) -> Run:
-            highs = self._new_highs(lp, {"solver": "ipx", "log_to_console": False, "output_flag": True}, over)
+            highs = self._new_highs(lp, {"solver": self._interior, "log_to_console": False, "output_flag": True}, over)
             highs.setOptionValue("time_limit", self._deadline.seconds_left())
             highs.cbLogging.subscribe(self._read_log)
             return highs, run_once(highs)
@@ -73,7 +75,7 @@ class Runner:
         highs, ends = new_highs(lp, **limits, **settings), (self._deadline.stop, self._closed, over)
 
         def poll(event: Any) -> None:
-            event.interrupt(any(map(threading.Event.is_set, ends)))
+            event.interrupt(any(end.is_set() for end in ends))
 
         highs.cbSimplexInterrupt.subscribe(poll)
         highs.cbIpmInterrupt.subscribe(poll)
@@ -85,7 +87,8 @@ class Runner:
         return highs, run(highs, _DEFINITE)
 
     def _read_log(self, event: Any) -> None:
-        if found := _ITERATION.match(event.message):
+        # HiPO starts from a point whose objectives agree by construction.
+        if (found := _ITERATION.match(event.message)) and found[1] != found[2]:
             self.resolution = abs(float(found[1]) - float(found[2]))
 
 

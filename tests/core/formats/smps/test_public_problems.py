@@ -32,11 +32,12 @@ def test_the_whole_lp_has_the_known_optimum(data, name):
     assert measure(model, x, y).prove_optimal(1e-6, 1e-6)
 
 
+@pytest.mark.parametrize("method", ["level", "newton"])
 @pytest.mark.parametrize("name", NAMES.split())
-def test_decomposition_finds_the_known_optimum(data, name):
+def test_decomposition_finds_the_known_optimum(data, name, method):
     path, relax, expected = known(data, name)
-    result = arrowlp.solve(path, relax=relax, executor="inline")
-    assert (result.status, result.method) == ("optimal", "level")
+    result = arrowlp.solve(path, relax=relax, executor="inline", method=method)
+    assert (result.status, result.method) == ("optimal", method)
     assert result.objective == pytest.approx(expected["objective"], rel=2e-6)
     assert arrowlp.verify(path, result)
 

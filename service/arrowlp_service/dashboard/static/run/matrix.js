@@ -17,7 +17,9 @@ export function matrixCard(signal) {
   function update({ job: { structure }, picture, sketched }) {
     element.hidden = !picture && !(sketched && structure.blocks > 1);
     if (element.hidden) return;
-    const split = structure?.blocks > 1;
+    // A cut that Newton's method has made for itself is not in the picture.
+    const hasBorder = structure?.linking_variables + structure?.linking_rows > 0;
+    const split = structure?.blocks > 1 && !(picture && hasBorder && !picture.border_rows && !picture.border_cols);
     const drawn = split ? "The matrix, reordered by blocks" : "The matrix’s nonzeros";
     fill(subtitle, picture ? drawn : "A sketch: the result file does not hold the matrix");
     fill(

@@ -1,0 +1,74 @@
+"""A method runs on trial: it is stopped once Newton's method promises to be done sooner."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from arrowlp_core.results.result import Fault, Round
+from arrowlp_master.driver import parameters
+from arrowlp_master.driver.background import in_background
+from arrowlp_master.driver.outlook import Outlook
+from arrowlp_master.monitor import Monitor
+
+POLL_SECONDS = 0.05
+
+
+class _Stop(threading.Event):
+    """Is also set while the user's is."""
+
+    def __init__(self, users: threading.Event) -> None:
+        super().__init__()
+        self._users = users
+
+    def is_set(self) -> bool:
+        return self._users.is_set() or super().is_set()
+
+
+class Trial:
+    def __init__(self, outlook: Outlook, is_favourite: bool) -> None:
+        """A method that is no favourite only fills the wait for the outlook."""
+        self._outlook, self._is_favourite, self._gap = outlook, is_favourite, 1.0
+
+    @contextmanager
+    def watching(self, monitor: Monitor, is_inline: bool) -> Iterator[Monitor]:
+        """A busy machine would slow Newton's method too, so time in which this process could not run is left out."""
+        stop, ended = _Stop(monitor.stop), threading.Event()
+        clocks = [time.perf_counter, time.process_time] if is_inline else [time.perf_counter]
+        began = {clock: clock() for clock in clocks}
+
+        def on_fault(fault: Fault) -> None:
+            began.update({clock: clock() for clock in clocks})  # the loss is not the method's doing
+            if monitor.on_fault:
+                monitor.on_fault(fault)
+
+        def on_round(record: Round) -> None:
+            self._gap = 1.0 if record.gap is None else record.gap
+            if monitor.on_round:
+                monitor.on_round(record)
+
+        def watch() -> None:
+            while not ended.wait(POLL_SECONDS):
+                if self.is_lost(min(clock() - began[clock] for clock in clocks)):
+                    stop.set()
+                    return
+
+        in_background(watch)
+        try:
+            yield replace(monitor, on_round=on_round, on_fault=on_fault, stop=stop)
+        finally:
+            ended.set()
+
+    def is_lost(self, seconds: float) -> bool:
+        outlook, nearly_done = self._outlook, self._gap <= parameters.NEARLY_DONE
+
+        def allowed(newton_seconds: float) -> float:
+            trial = max(parameters.LEAST_TRIAL_SECONDS, parameters.TRIAL_MULTIPLE * newton_seconds)
+            return trial * (parameters.GRACE if nearly_done else 1.0)
+
+        has_credit = self._is_favourite or nearly_done
+        if (has_credit and seconds < allowed(outlook.least_seconds)) or not outlook.is_known():
+            return False
+        is_due = not (has_credit or outlook.is_heavy) or seconds >= allowed(outlook.seconds)
+        return is_due and not outlook.is_hopeless

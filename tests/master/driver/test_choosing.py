@@ -1,0 +1,101 @@
+"""`--method auto`."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import arrowlp
+from arrowlp_core.structure import planning
+from arrowlp_master.driver import outlook, parameters
+from arrowlp_master.methods.cutting.level.method import LevelMethod
+from arrowlp_master.methods.newton.method import NewtonMethod
+from arrowlp_master.methods.protocol import Stalled
+from tests.master.models import assert_proven, unlabelled
+
+CHAIN, SCENARIOS = arrowlp.example("storage", 20), arrowlp.example("stochastic", 60)
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_small(monkeypatch):
+    monkeypatch.setattr(planning, "MANY_ROWS", 0)
+
+
+def without_structure(rows=400):
+    rng = np.random.default_rng(0)
+    matrix = sp.random_array((rows, 2 * rows), density=6 / rows, rng=rng, format="csr")
+    return arrowlp.Problem(-np.ones(2 * rows), matrix, row_upper=np.ones(rows), col_upper=np.ones(2 * rows))
+
+
+def stall(monkeypatch, method):
+    def step(_):
+        raise Stalled("on cue")
+
+    monkeypatch.setattr(method, "step", step)
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "word"),
+    [
+        (SCENARIOS, "level", "thin"),
+        (unlabelled(SCENARIOS), "level", "thin"),
+        (CHAIN, "newton", "sparse"),
+        (unlabelled(CHAIN), "newton", "sparse"),
+        (without_structure(1500), "highs", "dense"),
+    ],
+)
+def test_inspect_names_the_method_that_solve_begins_with_and_both_say_why(problem, method, word, monkeypatch):
+    monkeypatch.setattr(parameters, "LEAST_TRIAL_SECONDS", 1e6)
+    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
+    foreseen, result = arrowlp.inspect(problem).as_dict()["solve"], arrowlp.solve(problem, max_rounds=1)
+    assert (result.method, result.method_reason) == (foreseen["method"], foreseen["method_reason"])
+    assert result.method == method and word in result.method_reason
+    assert vars(result.structure) == foreseen["structure"]
+
+
+def test_a_slow_first_choice_gives_way(monkeypatch):
+    monkeypatch.setattr(parameters, "THIN_BORDER", 1000)
+    monkeypatch.setattr(parameters, "LEAST_TRIAL_SECONDS", 0.0)
+    result = arrowlp.solve(CHAIN)
+    assert_proven(CHAIN, result)
+    assert result.method == "newton" and "sooner than the level method" in result.method_reason
+    assert [entry.round for entry in result.history] == list(range(1, result.rounds + 1))
+
+
+def test_a_method_that_stalls_gives_way_but_given_blocks_are_never_solved_whole(monkeypatch):
+    stall(monkeypatch, LevelMethod)
+    assert arrowlp.solve(SCENARIOS).method_reason == "the level method stalled"
+    assert arrowlp.solve(SCENARIOS, method="level").status == "stalled"
+    stall(monkeypatch, NewtonMethod)
+    assert arrowlp.solve(SCENARIOS).status == "stalled"
+    result = arrowlp.solve(unlabelled(SCENARIOS))
+    assert (result.status, result.method, result.method_reason) == ("optimal", "highs", "Newton's method stalled")
+
+
+def test_factors_that_would_not_fit_are_not_tried(monkeypatch):
+    monkeypatch.setattr(outlook, "free_bytes", lambda: 1000)
+    result = arrowlp.solve(CHAIN, max_rounds=1)
+    assert result.method == "level" and "memory" in result.method_reason
+
+
+def test_a_first_solve_names_the_compile_and_does_not_wait_for_it(tmp_path):
+    script = """
+import arrowlp, psutil
+from arrowlp_core.structure import planning
+from arrowlp_master.driver.solving import solve
+from arrowlp_master.monitor import Monitor
+planning.MANY_ROWS = 0
+problem = arrowlp.example("storage", 20)
+problem.take_labels(None, None)
+result = solve(problem, monitor=Monitor(on_note=print))
+print(result.status, result.method, result.method_reason)
+(compiler,) = psutil.Process().children()
+compiler.kill()
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=environment, check=True)
+    note, outcome = done.stdout.splitlines()
+    assert note.startswith("compiling") and outcome.startswith("optimal highs") and "being compiled" in outcome
