@@ -1,8 +1,8 @@
 """Time the whole `arrowlp solve` command beside HiGHS, and print the results as Markdown.
 
-An instance is FAMILY-BLOCKS (ssn, energy, storm, 20term, flow or firm), model-energy or smps-NAME-SCENARIOS, which
-need the folder that ARROWLP_TEST_DATA names; or example-NAME-BLOCKS (capacity, stochastic or flow), which does not.
-Results add up in a file, so parts can be run one at a time. Exits 1 if arrowlp did not end with an optimum.
+An instance is a real model's name, FAMILY-BLOCKS (ssn, energy, storm, 20term, flow or firm), model-energy or
+smps-NAME-SCENARIOS, which need the folder that ARROWLP_TEST_DATA names; or example-NAME-BLOCKS, which does not.
+Results add up in a file, so parts can be run one at a time. Exits 1 if arrowlp did not end with a proof.
 """
 
 import argparse
@@ -13,20 +13,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from arrowlp_core.files.atomic import atomic_write
+from arrowlp_core.results.result import PROVEN
 from benchmarks import report
-from benchmarks.instances import PYPSA, TARGETS, BenchmarkError, Instance, data_folder
-from benchmarks.runs import PATIENCE, PEERS, Patience, Record, Runner
+from benchmarks.instances import GENERATED, PYPSA, BenchmarkError, Instance, data_folder, real_models
+from benchmarks.runs import PATIENCE, PEERS, RIVALS, Patience, Record, Runner, compile_packages
 
 FORMAT = 1
-PARTS = ("table", "growth", "workers")
+PARTS = ("real", "table", "growth", "workers")
+STORAGE_CHAINS = "example-storage-1000", "example-storage-10000"
 WITH_DATA = {
-    "table": [*TARGETS, PYPSA],
-    "growth": ["smps-ssn-1000", "smps-ssn-10000", "smps-storm-1000", "smps-storm-10000"],
+    "real": list(real_models()),
+    "table": [*GENERATED, PYPSA],
+    "growth": ["smps-ssn-1000", "smps-ssn-10000", "smps-storm-1000", "smps-storm-10000", *STORAGE_CHAINS],
     "workers": ["ssn-1000"],
 }
 WITHOUT_DATA = {
     "table": ["example-capacity-365", "example-stochastic-1000", "example-flow-1000"],
-    "growth": ["example-stochastic-1000", "example-stochastic-10000"],
+    "growth": ["example-stochastic-1000", "example-stochastic-10000", *STORAGE_CHAINS],
     "workers": ["example-stochastic-1000"],
 }
 QUICK = {
@@ -57,10 +60,10 @@ def parse_arguments() -> argparse.Namespace:
         "--patience",
         type=patience,
         metavar="X",
-        help=f'stop a peer at X times our time; "target" is the instance\'s own (default: that, or {PATIENCE} if more)',
+        help=f'stop a peer at X times our time; "target" is the instance\'s own (default: {PATIENCE})',
     )
     add("--repeats", type=int, default=1, metavar="N", help="report the median of N runs of arrowlp")
-    add("--no-warm-up", action="store_true", help="skip each family's untimed first solve, which fills Numba's cache")
+    add("--no-warm-up", action="store_true", help="do not compile ahead, so the first solve does")
     add("--work", type=Path, default=Path("build/benchmarks"), metavar="DIR", help="keeps the generated models")
     add("--results", type=Path, metavar="FILE", help="(default: results.json in the work folder)")
     add("--plot", type=Path, metavar="FILE", help=".png or .svg (default: beside the results)")
@@ -84,27 +87,29 @@ def load_results(path: Path, only_reporting: bool) -> Record:
         usable = False
     if not usable:
         raise BenchmarkError(f"{path} holds no results of this machine and these versions: name another with --results")
-    return results
+    return {"real": {}} | results
 
 
 def chosen(args: argparse.Namespace) -> Iterator[tuple[str, Instance]]:
     defaults = QUICK if args.quick else WITH_DATA if data_folder() else WITHOUT_DATA
     for part in args.parts:
-        for name in args.instances or defaults[part]:
-            for seed in [0] if name == PYPSA else args.seeds:
+        for name in args.instances or defaults.get(part, ()):
+            if (name in real_models()) != (part == "real") and part in ("real", "table"):
+                continue
+            for seed in [0] if Instance(name).is_fixed else args.seeds:
                 yield part, Instance(name, seed)
 
 
 def compare(runner: Runner, instance: Instance, peers: list[str], earlier: Record | None) -> Iterator[Record]:
     """The instance's row of the table, anew after each run. A peer's time may take an hour, so none is dropped."""
     record = runner.solve(instance)
-    solved = record["status"] == "optimal"
+    solved = record["status"] in PROVEN
     if not solved:
         record["digest"] = earlier and earlier["digest"]
     kept = earlier["peers"] if earlier and earlier["digest"] == record["digest"] else {}
     record["peers"] = {name: peer | {"earlier": True} for name, peer in kept.items()}
     yield record
-    if solved and not instance.is_smps:  # HiGHS cannot read SMPS
+    if solved and not instance.is_smps:
         for name, peer in runner.peers(instance, record, peers):
             record["peers"][name] = peer
             yield record
@@ -113,7 +118,8 @@ def compare(runner: Runner, instance: Instance, peers: list[str], earlier: Recor
 def run_part(runner: Runner, part: str, instance: Instance, peers: list[str], results: Record) -> Iterator[Record]:
     """Enter the instance's records into `results`, and give each as it comes."""
     entries, label = results[part], instance.label
-    if part == "table":
+    if part in ("real", "table"):
+        peers = [name for name in peers if part == "table" or name in RIVALS]
         for record in compare(runner, instance, peers, entries.get(label)):
             entries[label] = record
             yield record
@@ -128,7 +134,9 @@ def run_part(runner: Runner, part: str, instance: Instance, peers: list[str], re
 def main(args: argparse.Namespace) -> int:
     results = load_results(args.results, only_reporting=not args.parts)
     args.results.parent.mkdir(parents=True, exist_ok=True)
-    runner = Runner(args.work, args.patience, args.repeats, warm_up=not (args.quick or args.no_warm_up))
+    runner = Runner(args.work, args.patience, args.repeats)
+    if args.parts and not (args.quick or args.no_warm_up):
+        compile_packages()
     statuses = set()
     for part, instance in list(chosen(args)):
         for record in run_part(runner, part, instance, args.peers, results):
@@ -137,12 +145,14 @@ def main(args: argparse.Namespace) -> int:
                 file.write(json.dumps(results).encode())
 
     print(report.markdown(results), end="")
-    if solved := {label: record for label, record in results["table"].items() if record["status"] == "optimal"}:
+    if solved := {
+        label: record for label, record in (results["real"] | results["table"]).items() if record["status"] == "optimal"
+    }:
         from benchmarks import plot
 
         plot.draw(solved, args.plot)
         print(f"Gap against time: {args.plot}", file=sys.stderr)
-    return int(bool(statuses - {"optimal"}))
+    return int(bool(statuses - set(PROVEN)))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import argparse
 import statistics
 import time
-from typing import get_args
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -13,7 +12,7 @@ from arrowlp.certificates import Box, ellipsoid, nerml
 from arrowlp_core.options import Method
 
 BORDERS = ((6, 0), (0, 6), (3, 3), (6, 6))
-METHODS: tuple[Method, ...] = get_args(Method)
+METHODS: tuple[Method, ...] = "level", "nerml", "ellipsoid"
 
 
 def ellipsoid_on_a_saddle() -> None:

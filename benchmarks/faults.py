@@ -138,9 +138,8 @@ def main() -> int:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--repeats", type=int, default=3, help="of the cold and the warm solve (default: %(default)s)")
     args, met = parser.parse_args(), []
-    preload = ["arrowlp_workers.simplex.compiling"]
     try:
-        with tempfile.TemporaryDirectory() as temporary, ray_session(cpus=WORKERS, preload=preload):
+        with tempfile.TemporaryDirectory() as temporary, ray_session(cpus=WORKERS):
             problem = arrowlp.read(Instance(args.instance).arguments(args.work or Path(temporary))[0])
             if not isinstance(problem, Problem):
                 raise BenchmarkError("the instance must be an MPS file")

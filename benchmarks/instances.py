@@ -1,5 +1,6 @@
 """The LPs that are timed. Those that must be generated are kept in the work folder."""
 
+import json
 import os
 import subprocess
 import sys
@@ -8,11 +9,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from arrowlp_core.examples import EXAMPLES
+from arrowlp_core.formats.mps_writer import write_mps
+from arrowlp_core.formats.reading import read
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.assembly import whole_problem
 
 FAMILIES = ("ssn", "energy", "storm", "20term", "flow", "firm")
-TARGETS = {"ssn-1000": 15, "energy-52": 5, "storm-1000": 3, "20term-1000": 3, "flow-1000": 1, "firm-1000": 1}
+GENERATED = {"ssn-1000": 15, "energy-52": 5, "storm-1000": 3, "20term-1000": 3, "flow-1000": 1, "firm-1000": 1}
+TARGETS = GENERATED | {
+    **dict.fromkeys(("pypsa_rts21", "calliope_national", "fxm4-16", "saphir-100", "4node-8192"), 10),
+    **{"planar150": 3, "pypsa_rts73": 2.5, "dbic1": 2.5},
+}
 """How many times faster than HiGHS arrowlp must be."""
-LIKELY_FASTEST = {"ssn": "ipx", "energy": "hipo", "20term": "hipo", "firm": "hipo"}
+LIKELY_FASTEST = {"ssn": "ipx"} | dict.fromkeys(
+    ("energy", "20term", "firm", "pypsa_rts21", "pypsa_rts73", "calliope_national", "dbic1", "fxm4-16"), "hipo"
+)
 """This peer runs first, so that the others can be stopped sooner. It changes no result."""
 
 PYPSA = "model-energy"
@@ -28,21 +39,33 @@ def data_folder() -> Path | None:
     return Path(folder).resolve() if folder and Path(folder).is_dir() else None
 
 
+def real_models() -> dict[str, Path]:
+    """The models that others wrote, by name. They lie in the folder "real" beside the test data."""
+    if (data := data_folder()) is None or not (listing := data.parent / "real" / "expected.json").exists():
+        return {}
+    return {Path(file).name.partition(".")[0]: listing.parent / file for file in json.loads(listing.read_text())}
+
+
 @dataclass(frozen=True)
 class Instance:
-    """Named FAMILY-BLOCKS, example-NAME-BLOCKS, smps-NAME-SCENARIOS or model-energy."""
+    """A real model, or FAMILY-BLOCKS, example-NAME-BLOCKS, smps-NAME-SCENARIOS or model-energy."""
 
     name: str
     seed: int = 0
 
     def __post_init__(self) -> None:
         known = self.family in FAMILIES or self.family in [f"example-{name}" for name in EXAMPLES] or self.is_smps
-        if self.name != PYPSA and not (known and self.size.isdecimal()):
+        if not self.is_fixed and not (known and self.size.isdecimal()):
             raise BenchmarkError(f"there is no instance {self.name!r}: see --help")
 
     @property
+    def is_fixed(self) -> bool:
+        """Whether it has neither a size nor a seed to choose."""
+        return self.name == PYPSA or self.name in real_models()
+
+    @property
     def family(self) -> str:
-        return self.name.rpartition("-")[0]
+        return self.name if self.is_fixed else self.name.rpartition("-")[0]
 
     @property
     def size(self) -> str:
@@ -58,6 +81,8 @@ class Instance:
 
     def arguments(self, work: Path) -> list[str]:
         """The model's file, and the options that `arrowlp solve` needs to read it."""
+        if self.name in real_models():
+            return [str(real_models()[self.name])]
         if self.name == PYPSA:
             return [str(self._from_data(f"pypsa/{PYPSA}.mps.gz"))]
         if self.is_smps:
@@ -67,6 +92,18 @@ class Instance:
         if not path.exists():
             self._generate(path)
         return [str(path)]
+
+    def file_for_highs(self, work: Path) -> str:
+        """HiGHS cannot read SMPS, so it gets the whole LP as MPS. Writing that is not timed."""
+        file = self.arguments(work)[0]
+        if not file.endswith(".cor"):
+            return file
+        if not (whole := work / f"{self.name}.mps").exists():
+            work.mkdir(parents=True, exist_ok=True)
+            model = read(file)
+            assert isinstance(model, BlockProblem)
+            write_mps(whole_problem(model), whole)
+        return str(whole)
 
     def _from_data(self, name: str) -> Path:
         folder = data_folder()

@@ -3,6 +3,7 @@
 import math
 import platform
 import re
+import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from importlib.metadata import version
@@ -10,10 +11,14 @@ from pathlib import Path
 
 import psutil
 
+from arrowlp_core.results.result import PROVEN
 from arrowlp_master.cluster import default_workers
 from benchmarks import figures
 from benchmarks.instances import TARGETS
 from benchmarks.runs import PEER_TOLERANCE, PEERS, RIVALS, Record
+
+PEER_NAMES = {"simplex": "Simplex", "ipx": "IPX", "hipo": "HiPO", "pdlp": "PDLP"}
+HARD_SECONDS = 10
 
 
 def describe_machine() -> str:
@@ -30,8 +35,11 @@ def describe_machine() -> str:
 
 def markdown(results: Record) -> str:
     sections = [f"Hardware: {results['machine']}."]
+    if results.get("real"):
+        sections += _against_highs("Real models", results["real"], RIVALS)
+        sections += _mean_ratio(results["real"])
     if results["table"]:
-        sections += _against_highs(results["table"])
+        sections += _against_highs("Against HiGHS", results["table"], PEERS)
     if results["growth"]:
         sections += _growth(results["growth"])
     if results["workers"]:
@@ -41,10 +49,23 @@ def markdown(results: Record) -> str:
     return "\n\n".join(sections) + "\n"
 
 
-def _against_highs(records: dict[str, Record]) -> Iterator[str]:
-    yield "## Against HiGHS"
-    header = ["Instance", "arrowlp", "Rounds", "Simplex", "IPX", "HiPO", "PDLP", "Times faster", "Target"]
-    yield _table([*header, "Memory", "HiGHS's memory"], [_comparison(*item) for item in records.items()])
+def _mean_ratio(records: dict[str, Record]) -> Iterator[str]:
+    pairs = [(figures.fastest_rival(each["peers"]), each) for each in records.values() if _is_solved(each)]
+    hard = [(rival, ours) for rival, ours in pairs if rival and rival["wall"] >= HARD_SECONDS]
+    if hard:
+        mean = statistics.geometric_mean(rival["wall"] / ours["wall"] for rival, ours in hard)
+        bound = "at least " * any(rival["outcome"] == "stopped" for rival, _ in hard)
+        yield (
+            f"Over the {len(hard)} that take HiGHS {HARD_SECONDS} s or more, the geometric mean of the ratio is "
+            f"{bound}{math.floor(10 * mean) / 10:g}."
+        )
+
+
+def _against_highs(title: str, records: dict[str, Record], peers: Sequence[str]) -> Iterator[str]:
+    yield f"## {title}"
+    header = ["Instance", "arrowlp", "Method", "Rounds", *(PEER_NAMES[name] for name in peers), "Times faster"]
+    rows = [_comparison(label, record, peers) for label, record in records.items()]
+    yield _table([*header, "Target", "Memory", "HiGHS's memory"], rows)
     note = (
         "Times are for the whole process, reading included. The ratio is to the fastest of simplex, IPX and HiPO that "
         f'ends within {PEER_TOLERANCE:g} of the optimum; "inexact" ended further off, and ">" was stopped. Memory is '
@@ -55,7 +76,7 @@ def _against_highs(records: dict[str, Record]) -> Iterator[str]:
     yield note
 
 
-def _comparison(label: str, record: Record) -> list[str]:
+def _comparison(label: str, record: Record, shown: Sequence[str]) -> list[str]:
     if not _is_solved(record):
         return [label, record["status"]]
     peers = record["peers"]
@@ -67,8 +88,8 @@ def _comparison(label: str, record: Record) -> list[str]:
             ratio, memory = f"at least {math.floor(10 * times + 1e-9) / 10:g}", f"> {memory}"
         if not set(RIVALS) <= set(peers):
             ratio += " (not all peers ran)"
-    ours = _seconds(record["wall"]) + (" (solved whole)" if record["method"] == "highs" else "")
-    cells = [label, ours, str(record["rounds"]), *(_peer(peers.get(name)) for name in PEERS), ratio]
+    ours = _seconds(record["wall"]) + ("" if record["status"] == "optimal" else f" ({record['status']})")
+    cells = [label, ours, record["method"], str(record["rounds"]), *(_peer(peers.get(name)) for name in shown), ratio]
     return [*cells, str(TARGETS.get(record["name"], "")), _memory(record["peak_bytes"]), memory]
 
 
@@ -94,7 +115,7 @@ def _growth(records: dict[str, Record]) -> Iterator[str]:
                 label,
                 _seconds(record["wall"]) + time,
                 _memory(record["peak_bytes"]) + memory,
-                str(record["rounds"]),
+                f"{record['rounds']} ({record['method']})",
                 f"{figures.busy_share(record):.0%}",
                 f"{1000 * record['seconds']['master'] / max(1, record['rounds']):.0f} ms",
                 f"{record['workload']['bytes_per_round']:,}",
@@ -143,13 +164,13 @@ def _projection(records: dict[str, Record]) -> Iterator[str]:
 def _by_size(records: dict[str, Record]) -> list[tuple[str, Record]]:
     def order(item: tuple[str, Record]) -> tuple[str, int, int]:
         _, record = item
-        return record["family"], record["seed"], record.get("structure", {}).get("blocks", 0)
+        return record["family"], record["seed"], int(re.findall(r"\d*$", record["name"])[0] or 0)
 
     return sorted(records.items(), key=order)
 
 
 def _is_solved(record: Record) -> bool:
-    return bool(record["status"] == "optimal")
+    return record["status"] in PROVEN
 
 
 def _seconds(seconds: float) -> str:

@@ -6,10 +6,12 @@ import json
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from arrowlp_core.results.result import PROVEN
+from arrowlp_workers.compiling import compile_all
 from benchmarks.instances import ARROWLP, LIKELY_FASTEST, TARGETS, Instance
 from benchmarks.measure import measure
 
@@ -20,7 +22,7 @@ RIVALS = ("simplex", "ipx", "hipo")
 """The ratio is to the fastest of these. PDLP is shown beside them."""
 PEERS = (*RIVALS, "pdlp")
 PEER_TOLERANCE = 1e-4
-PATIENCE = 10
+PATIENCE = 20
 
 _KEPT = ("status", "objective", "gap", "rounds", "method", "executor", "workers", "structure", "seconds", "digest")
 
@@ -30,45 +32,40 @@ class Runner:
     work: Path
     patience: Patience | None
     repeats: int
-    warm_up: bool
-    _warm: set[str] = field(default_factory=set)
 
     def solve(self, instance: Instance, *, workers: int = 2, on_ray: bool = False) -> Record:
         """The whole `arrowlp solve` command: the median of the repeats, or the first that fails."""
         command = [*ARROWLP, "solve", *instance.arguments(self.work), "--workers", str(workers), "--json"]
         if on_ray:
             command += ["--executor", "ray"]
-        if self.warm_up and instance.family not in self._warm:
-            self._warm.add(instance.family)
-            _compile_packages()
-            measure(command)
         records: list[Record] = []
         names: Record = {"name": instance.name, "family": instance.family, "seed": instance.seed}
         for _ in range(self.repeats):
             record = _solve_once(command) | names
             _log(instance, f"arrowlp --workers {workers}", record["status"], record["wall"])
-            if record["status"] != "optimal":
+            if record["status"] not in PROVEN:
                 return record
             records.append(record)
         return sorted(records, key=lambda record: record["wall"])[len(records) // 2]
 
     def peers(self, instance: Instance, ours: Record, solvers: Sequence[str]) -> Iterator[tuple[str, Record]]:
         """Each is stopped when our patience ends, or when it can no longer be the fastest."""
-        target = TARGETS.get(instance.name, 1)
-        multiple = target if self.patience == "target" else self.patience or max(target, PATIENCE)
+        multiple = TARGETS.get(instance.name, PATIENCE) if self.patience == "target" else self.patience or PATIENCE
         limit, first = multiple * ours["wall"], LIKELY_FASTEST.get(instance.family)
+        optimum = ours["objective"] if ours["status"] == "optimal" else None
         for solver in sorted(solvers, key=lambda name: (name != first, PEERS.index(name))):
-            record = run_peer(solver, instance.arguments(self.work)[0], ours["objective"], limit)
+            record = run_peer(solver, instance.file_for_highs(self.work), optimum, limit)
             _log(instance, solver, record["outcome"], record["wall"])
             if record["outcome"] == "solved":
                 limit = min(limit, record["wall"])
             yield solver, record
 
 
-def _compile_packages() -> None:
+def compile_packages() -> None:
     """As an installation would have. A checkout has no bytecode where Python is told to write none."""
     for name in ("arrowlp", "arrowlp_core", "arrowlp_master", "arrowlp_workers"):
         compileall.compile_dir(importlib.import_module(name).__path__[0], quiet=2)
+    compile_all()
 
 
 def _solve_once(command: list[str]) -> Record:
@@ -80,7 +77,8 @@ def _solve_once(command: list[str]) -> Record:
     return record | {key: result[key] for key in (*_KEPT, "workload", "history")}
 
 
-def run_peer(solver: str, path: str, optimum: float, limit: float) -> Record:
+def run_peer(solver: str, path: str, optimum: float | None, limit: float) -> Record:
+    """`optimum` is None for an LP that has none. A peer has then solved it once it says so."""
     run = measure([sys.executable, "-P", str(Path(__file__).with_name("peer.py")), solver, path], limit)
     record = {"wall": run.seconds, "peak_bytes": run.peak_bytes}
     if run.stopped:
@@ -88,6 +86,9 @@ def run_peer(solver: str, path: str, optimum: float, limit: float) -> Record:
     if run.exit_code:
         return record | {"outcome": "failed", "status": run.last_error_line}
     answer = json.loads(run.output.splitlines()[-1])
+    if optimum is None:
+        agrees = "nbounded" in answer["status"] or "nfeasible" in answer["status"]
+        return record | {"outcome": "solved" if agrees else "inexact", "status": answer["status"]}
     error = abs(answer["objective"] - optimum) / max(1.0, abs(optimum))
     return record | {
         "outcome": "solved" if error <= PEER_TOLERANCE else "inexact",
