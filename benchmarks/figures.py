@@ -6,6 +6,8 @@ PROJECTED_WORKERS = (16, 128, 1024)
 NETWORK_BYTES_PER_SECOND = 1e9
 CALL_SECONDS = 2e-4
 """Assumed, like the network's speed: what one call to a worker costs the master."""
+CALLS_PER_ROUND = {"newton": 12}
+"""A factorisation, a step, and two for each of five solves. The other methods make one."""
 
 
 def fastest_rival(peers: dict[str, Record]) -> Record | None:
@@ -24,5 +26,6 @@ def projected_seconds(record: Record, workers: int) -> float:
     serial = record["seconds"]["solve"] * (1 - busy_share(record))
     slowest_block = max((seconds for _, seconds in workload["slowest_blocks"]), default=0.0)
     parallel = max(sum(workload["worker_seconds"]) / workers, slowest_block)
-    toll = CALL_SECONDS + workload["bytes_per_round"] / record["workers"] / NETWORK_BYTES_PER_SECOND
+    calls = CALLS_PER_ROUND.get(record.get("method", ""), 1)
+    toll = calls * CALL_SECONDS + workload["bytes_per_round"] / record["workers"] / NETWORK_BYTES_PER_SECOND
     return float(serial + parallel + record["rounds"] * (workers - record["workers"]) * toll)

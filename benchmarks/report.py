@@ -154,9 +154,9 @@ def _projection(records: dict[str, Record]) -> Iterator[str]:
     projected = [f"{workers:,} workers, projected" for workers in figures.PROJECTED_WORKERS]
     yield _table(["Instance", "Serial share", "2 workers, measured", *projected], rows)
     yield (
-        "The solve alone, without reading or starting Ray. It assumes that the rounds and the time in which workers "
-        "wait stay as measured, that the blocks' work divides evenly down to the slowest block, and that each further "
-        f"worker costs the master {1000 * figures.CALL_SECONDS:g} ms a round and sends as many bytes as a measured "
+        "The solve alone, without what precedes its first round. It assumes that the rounds and the time in which "
+        "workers wait stay as measured, that work divides evenly down to the slowest block, and that each further "
+        f"worker costs the master {1000 * figures.CALL_SECONDS:g} ms a call and sends as many bytes as a measured "
         f"one, at {figures.NETWORK_BYTES_PER_SECOND / 1e9:g} GB/s."
     )
 
