@@ -2,7 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
+# Many tests wait for processes that they have started, so four at a time pay even on two cores.
+PYTEST_FLAGS ?= --numprocesses 4 --dist loadfile --durations 10
 
 .PHONY: demo test lint format pin benchmark benchmark-faults fault-trial soak check-install check-cluster setup
 
