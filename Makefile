@@ -2,10 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# Many tests wait for processes that they have started, so four at a time pay even on two cores.
-PYTEST_FLAGS ?= --numprocesses 4 --dist loadfile --durations 10
+PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile --durations 10
 
-.PHONY: demo test lint format pin benchmark benchmark-faults fault-trial soak check-install check-cluster setup
+.PHONY: demo test test-long lint format pin benchmark benchmark-faults fault-trial soak check-install check-cluster setup
 
 ## demo: solve a capacity expansion on Ray, and check its proof
 demo: $(VENV)/.base
@@ -17,10 +16,15 @@ demo: $(VENV)/.base
 ## setup: install the package and the tools that develop it
 setup: $(VENV)/.dev
 
-## test: run all tests; those on public problems need ARROWLP_TEST_DATA
+## test: run the tests; those on public problems need ARROWLP_TEST_DATA
 test: setup
 	$(precompile)
-	$(BIN)/pytest $(PYTEST_FLAGS)
+	$(BIN)/pytest $(PYTEST_FLAGS) -m "not long"
+
+## test-long: run the few tests that would take CI past a quarter of an hour
+test-long: setup
+	$(precompile)
+	$(BIN)/pytest $(PYTEST_FLAGS) -m long
 
 ## lint: check style, types and the layers' imports
 lint: setup

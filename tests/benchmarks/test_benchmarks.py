@@ -21,6 +21,7 @@ def benchmark(*arguments):
     return done.stdout
 
 
+@pytest.mark.long
 def test_the_quick_benchmark_runs_every_part(tmp_path):
     text = benchmark("--work", tmp_path)
     for heading in ("Against HiGHS", "Growth", "Time in the blocks", "Projection (not measured)"):

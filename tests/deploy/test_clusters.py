@@ -65,6 +65,7 @@ def test_compose_serves_a_job_on_its_workers(tmp_path):
         assert processes["service"].wait() == 0
 
 
+@pytest.mark.long
 def test_the_ray_job_runs_its_batch_on_the_cluster_that_it_was_sent_to(tmp_path):
     job = manifests()["RayJob"]["spec"]
     head, worker = job["rayClusterSpec"]["headGroupSpec"], job["rayClusterSpec"]["workerGroupSpecs"][0]

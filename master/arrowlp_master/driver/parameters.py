@@ -12,5 +12,7 @@ ANALYSIS_SECONDS, ANALYSIS_SECONDS_PER_NONZERO = 1.0, 1.5e-6
 
 # A method that was the first choice has this many times Newton's estimated time, and these seconds at least.
 TRIAL_MULTIPLE, LEAST_TRIAL_SECONDS = 2.0, 3.0
+# On Ray, each of Newton's many calls takes milliseconds, and the clock cannot tell a busy cluster from a slow method.
+LEAST_TRIAL_SECONDS_ON_RAY = 20.0
 # Within this gap it is nearly done, and has so many times as long.
 NEARLY_DONE, GRACE = 1e-3, 2.5

@@ -36,6 +36,7 @@ class Trial:
         """A busy machine would slow Newton's method too, so time in which this process could not run is left out."""
         stop, ended = _Stop(monitor.stop), threading.Event()
         clocks = [time.perf_counter, time.process_time] if is_inline else [time.perf_counter]
+        least = parameters.LEAST_TRIAL_SECONDS if is_inline else parameters.LEAST_TRIAL_SECONDS_ON_RAY
         began = {clock: clock() for clock in clocks}
 
         def on_fault(fault: Fault) -> None:
@@ -50,7 +51,7 @@ class Trial:
 
         def watch() -> None:
             while not ended.wait(POLL_SECONDS):
-                if self.is_lost(min(clock() - began[clock] for clock in clocks)):
+                if self.is_lost(min(clock() - began[clock] for clock in clocks), least):
                     stop.set()
                     return
 
@@ -60,11 +61,11 @@ class Trial:
         finally:
             ended.set()
 
-    def is_lost(self, seconds: float) -> bool:
+    def is_lost(self, seconds: float, least_seconds: float) -> bool:
         outlook, nearly_done = self._outlook, self._gap <= parameters.NEARLY_DONE
 
         def allowed(newton_seconds: float) -> float:
-            trial = max(parameters.LEAST_TRIAL_SECONDS, parameters.TRIAL_MULTIPLE * newton_seconds)
+            trial = max(least_seconds, parameters.TRIAL_MULTIPLE * newton_seconds)
             return trial * (parameters.GRACE if nearly_done else 1.0)
 
         has_credit = self._is_favourite or nearly_done

@@ -112,6 +112,7 @@ def test_the_commands(tmp_path, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.long
 def test_a_network_is_written_solved(tmp_path, served):
     network, path = island(hours=4), tmp_path / "island.nc"
     network.export_to_netcdf(path)

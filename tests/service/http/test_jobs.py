@@ -65,6 +65,7 @@ def test_every_format_verifies(served, name, size):
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.long
 def test_a_pypsa_network_is_solved_under_its_own_names(served, tmp_path):
     from tests.networks import by_highs, island
 
@@ -209,6 +210,7 @@ def test_the_block_solver_is_compiled_unasked(served):
     assert "the block solver is compiled" in served.log
 
 
+@pytest.mark.long
 def test_on_a_cluster_that_it_did_not_start(ray_cluster, tmp_path, monkeypatch):
     for name, value in ray_cluster.environment.items():
         monkeypatch.setenv(name, value)
@@ -226,6 +228,7 @@ def test_the_api_loads_no_solver(served):
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
+@pytest.mark.long
 def test_a_pypsa_model_by_curl(served, data, tmp_path):
     def curl(*words):
         return subprocess.run(["curl", "-qsf", "--noproxy", "*", *words], capture_output=True, check=True).stdout

@@ -70,6 +70,7 @@ def test_kill_9_loses_no_job_and_a_client_follows_across_it(single):
 
 
 @pytest.mark.parametrize(("victim", "kind"), VICTIMS.items())
+@pytest.mark.long
 def test_a_job_outlives_any_one_process(single, victim, kind):
     with single.held() as job_id:
         assert kill(single, victim)
@@ -108,6 +109,7 @@ def test_sighup_drains_too_except_under_nohup(tmp_path):
         assert "draining" not in served.log
 
 
+@pytest.mark.long
 def test_sigterm_drains_and_the_job_goes_on_at_the_next_start(single):
     with single.held() as job_id:
         stream, family = single.events(job_id), single.processes()
