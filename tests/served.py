@@ -142,7 +142,7 @@ class Served:
 
         try:
             _signal(workers, signal.SIGSTOP)
-            job_id = self.example(name, size, **options)
+            job_id = self.example(name, size, **{"method": "level"} | options)  # auto would take the wait for slowness
             assert until(step, "a first solution")["status"] == "running"
             yield job_id
         finally:
