@@ -107,17 +107,19 @@ def _is_thin(shape: Shape, model: Model) -> bool:
 
 def _before_newton(preparer: Preparer, outlook: Outlook) -> Prepared | None:
     if not all(library.is_ready() for library in NEWTON_LIBRARIES):
-        return _other(preparer, "the kernels of Newton's method were still being compiled")
+        return _stand_in(preparer, "the kernels of Newton's method were still being compiled")
     patience = parameters.ANALYSIS_SECONDS + parameters.ANALYSIS_SECONDS_PER_NONZERO * preparer.model.nonzeros
     if not outlook.is_known(patience):
-        return _other(preparer, "the LP's factor takes long to plan")
+        return _stand_in(preparer, "the LP's factor takes long to plan")
     if outlook.is_hopeless:
         return preparer.by_blocks("level", "the LP's factor would not fit into memory")
-    if not outlook.is_heavy:
-        return None
+    return _stand_in(preparer, "the LP's factor is dense") if outlook.is_heavy else None
+
+
+def _stand_in(preparer: Preparer, reason: str) -> Prepared:
     if (shape := preparer.evident_shape) and is_wide(shape.linking_variables, shape.linking_rows):
-        return preparer.by_blocks("level", "the LP's factor is dense, and sparse cuts suit its linking rows")
-    return _other(preparer, "the LP's factor is dense")
+        return preparer.by_blocks("level", f"{reason}, and sparse cuts suit the linking rows")
+    return _other(preparer, reason)
 
 
 def _other(preparer: Preparer, reason: str) -> Prepared:

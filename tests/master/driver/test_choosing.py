@@ -9,6 +9,7 @@ import pytest
 import scipy.sparse as sp
 
 import arrowlp
+from arrowlp_core.examples import flow
 from arrowlp_core.structure import planning
 from arrowlp_master.driver import outlook, parameters
 from arrowlp_master.methods.cutting.level.method import LevelMethod
@@ -73,6 +74,13 @@ def test_a_method_that_stalls_gives_way_but_given_blocks_are_never_solved_whole(
     assert arrowlp.solve(SCENARIOS).status == "stalled"
     result = arrowlp.solve(unlabelled(SCENARIOS))
     assert (result.status, result.method, result.method_reason) == ("optimal", "highs", "Newton's method stalled")
+
+
+def test_a_wide_border_gets_sparse_cuts_also_where_the_factor_is_slow_to_plan(monkeypatch):
+    monkeypatch.setattr(flow, "GRID", (8, 9))
+    monkeypatch.setattr(outlook.Outlook, "is_known", lambda *_: False)
+    result = arrowlp.solve(unlabelled(arrowlp.example("flow", 30)), max_rounds=1)
+    assert result.method == "level" and "sparse cuts" in result.method_reason
 
 
 def test_factors_that_would_not_fit_are_not_tried(monkeypatch):
