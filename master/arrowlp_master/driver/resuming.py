@@ -40,8 +40,9 @@ def with_start(prepared: Prepared, monitor: Monitor, found: Checkpoint | None, w
     task = prepared.task
     method, resumed = METHODS[task.method].load(), found if found and found.method == task.method else None
     start = resumed
-    if warm_start is not None and resumed is None:
+    if warm_start is not None:
         require_pair(warm_start, prepared.model)
+    if warm_start is not None and resumed is None:
         if (start := method.start_from(task, warm_start)) is None:
             reason = why_no_start(prepared) or f"the method is {task.method}"
             warnings.warn(f"the warm start is not used, because {reason}", ModelWarning, stacklevel=2)
