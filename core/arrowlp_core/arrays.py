@@ -11,3 +11,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Words: TypeAlias = NDArray[np.str_]
 # A scipy.sparse.csr_array. SciPy ships no types.
 Sparse: TypeAlias = Any
+
+
+def entry_rows(matrix: Sparse) -> Ints:
+    """The row of each entry of a CSR matrix."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Open, Reduced, Tightening, Vectors, scaled_range, take_over
+from arrowlp_core.presolve.reduction import NONE, Reduced, Tightening, Vectors, scaled_range, take_over
 
 # A steeper or flatter function would magnify the errors of one column in the other.
 STEEPEST = 1e3
@@ -38,9 +38,9 @@ class _Postsolve(NamedTuple):
         vectors.reduced_costs[self.gone] = wanted
 
 
-def doubleton_equations(lp: Lp, may_go: Open) -> Reduced:
+def doubleton_equations(lp: Lp) -> Reduced:
     matrix, size = lp.matrix, len(lp.cost)
-    rows = np.flatnonzero((np.diff(matrix.indptr) == 2) & (lp.row_lower == lp.row_upper) & may_go.rows)
+    rows = np.flatnonzero((np.diff(matrix.indptr) == 2) & (lp.row_lower == lp.row_upper))
     if not len(rows):
         return Reduced(lp, NONE, NONE, None)
     first, lengths = matrix.indptr[rows], np.bincount(matrix.indices, minlength=size)
@@ -48,7 +48,7 @@ def doubleton_equations(lp: Lp, may_go: Open) -> Reduced:
     of_gone, of_kept = first + second_goes, first + ~second_goes
     gone, kept, pivot = matrix.indices[of_gone], matrix.indices[of_kept], matrix.data[of_gone]
     slope, constant = -matrix.data[of_kept] / pivot, lp.row_lower[rows] / pivot
-    suits = may_go.cols[gone] & may_go.cols[kept] & (np.abs(slope) <= STEEPEST) & (np.abs(slope) >= 1 / STEEPEST)
+    suits = (np.abs(slope) <= STEEPEST) & (np.abs(slope) >= 1 / STEEPEST)
     chosen = np.flatnonzero(suits)[_independent(gone[suits], kept[suits], size)]
     low, high = ((side[gone] - constant)[chosen] for side in (lp.col_lower, lp.col_upper))
     ends = scaled_range(low, high, 1 / slope[chosen])

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Open, Reduced, Vectors
+from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors
 
 
 class _Postsolve(NamedTuple):
@@ -20,7 +20,7 @@ class _Postsolve(NamedTuple):
         vectors.reduced_costs[self.cols] = vectors.constants * self.cost - self.columns.T @ vectors.y
 
 
-def fixed_columns(lp: Lp, may_go: Open) -> Reduced:
+def fixed_columns(lp: Lp) -> Reduced:
     matrix, has_lower, has_upper = lp.matrix, np.isfinite(lp.row_lower), np.isfinite(lp.row_upper)
     # Each entry's row stops its column from falling, from rising, or both.
     lengths, positive = np.diff(matrix.indptr), matrix.data > 0
@@ -28,7 +28,7 @@ def fixed_columns(lp: Lp, may_go: Open) -> Reduced:
     falls, rises = (lp.cost >= 0) & np.isfinite(lp.col_lower), (lp.cost <= 0) & np.isfinite(lp.col_upper)
     falls[matrix.indices[(positive & below) | (~positive & above)]] = False
     rises[matrix.indices[(positive & above) | (~positive & below)]] = False
-    cols = np.flatnonzero((falls | rises | (lp.col_lower == lp.col_upper)) & may_go.cols)
+    cols = np.flatnonzero(falls | rises | (lp.col_lower == lp.col_upper))
     if not len(cols):
         return Reduced(lp, NONE, NONE, None)
     lower, upper, columns = lp.col_lower[cols], lp.col_upper[cols], matrix[:, cols]

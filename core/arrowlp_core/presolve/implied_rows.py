@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, ROUNDING, Open, Reduced, Vectors, entry_rows
+from arrowlp_core.presolve.reduction import NONE, ROUNDING, Reduced, Vectors
 
 
 class _Postsolve(NamedTuple):
@@ -27,21 +27,21 @@ class _Postsolve(NamedTuple):
         vectors.reduced_costs -= self.forcing.T @ sizes
 
 
-def implied_rows(lp: Lp, may_go: Open) -> Reduced:
+def implied_rows(lp: Lp) -> Reduced:
     matrix, ones = lp.matrix, np.ones(len(lp.cost))
     at_lower, at_upper = lp.col_lower[matrix.indices] * matrix.data, lp.col_upper[matrix.indices] * matrix.data
     least, most = (
         sp.csr_array((pick(at_lower, at_upper), matrix.indices, matrix.indptr), matrix.shape) @ ones
         for pick in (np.minimum, np.maximum)
     )
-    implied = (least >= lp.row_lower) & (most <= lp.row_upper) & may_go.rows
+    implied = (least >= lp.row_lower) & (most <= lp.row_upper)
     at_most, at_least = _meet(most, lp.row_lower), _meet(least, lp.row_upper)
-    rows = np.flatnonzero((at_most | at_least) & ~implied & may_go.rows)
+    rows = np.flatnonzero((at_most | at_least) & ~implied)
     signs = np.where(at_most[rows], 1.0, -1.0)
     forcing = sp.diags_array(signs, format="csr") @ matrix[rows]
     up, down = np.zeros((2, len(ones)), bool)
     up[forcing.indices[forcing.data > 0]] = down[forcing.indices[forcing.data < 0]] = True
-    agreed = np.flatnonzero(abs(forcing) @ (up & down & (lp.col_lower < lp.col_upper) | ~may_go.cols) == 0)
+    agreed = np.flatnonzero(abs(forcing) @ (up & down & (lp.col_lower < lp.col_upper)) == 0)
     rows, signs, forcing = rows[agreed], signs[agreed], forcing[agreed]
     lower, upper, cols = lp.col_lower.copy(), lp.col_upper.copy(), forcing.indices
     lower[cols] = upper[cols] = np.where(forcing.data > 0, lp.col_upper[cols], lp.col_lower[cols])

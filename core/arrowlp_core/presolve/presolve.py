@@ -11,7 +11,7 @@ from arrowlp_core.presolve.doubleton_equations import doubleton_equations
 from arrowlp_core.presolve.fixed_columns import fixed_columns
 from arrowlp_core.presolve.implied_rows import implied_rows
 from arrowlp_core.presolve.parallel_rows import parallel_rows
-from arrowlp_core.presolve.reduction import Open, Postsolve, Reduction, Vectors
+from arrowlp_core.presolve.reduction import Postsolve, Reduction, Vectors
 from arrowlp_core.presolve.singleton_rows import singleton_rows
 from arrowlp_core.presolve.slack_columns import slack_columns
 
@@ -56,21 +56,20 @@ class Presolved:
         return vectors.x, vectors.y
 
 
-def presolve(lp: Lp, may_go: Open | None = None, reductions: tuple[Reduction, ...] = REDUCTIONS) -> Presolved:
+def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> Presolved:
     lp = lp._replace(matrix=lp.matrix.tocsr())
     rows, cols = (np.arange(size) for size in lp.matrix.shape)
-    may_go = may_go or Open(np.ones(len(rows), bool), np.ones(len(cols), bool))
     offset, steps = 0.0, []
     for _ in range(MOST_PASSES):
         size = len(rows) + len(cols)
         for reduction in reductions:
-            reduced = reduction(lp, may_go)
+            reduced = reduction(lp)
             if not len(reduced.rows) + len(reduced.cols):
                 continue
             kept_rows, kept_cols = np.ones(len(rows), bool), np.ones(len(cols), bool)
             kept_rows[reduced.rows], kept_cols[reduced.cols] = False, False
             lp, offset = _restricted(reduced.lp, kept_rows, kept_cols), offset + reduced.offset
-            rows, cols, may_go = rows[kept_rows], cols[kept_cols], Open(may_go.rows[kept_rows], may_go.cols[kept_cols])
+            rows, cols = rows[kept_rows], cols[kept_cols]
             steps.append(_Step(kept_rows, kept_cols, reduced.postsolve))
         if size - len(rows) - len(cols) <= WORTHWHILE * size:
             break

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.highs import Lp
 
 # Two numbers that differ by this share of their size are the same but for rounding.
@@ -36,19 +36,8 @@ class Reduced(NamedTuple):
     offset: float = 0.0
 
 
-class Open(NamedTuple):
-    """The rows and columns that a reduction may remove."""
-
-    rows: Mask
-    cols: Mask
-
-
-Reduction: TypeAlias = Callable[[Lp, Open], Reduced]
+Reduction: TypeAlias = Callable[[Lp], Reduced]
 NONE: Ints = np.zeros(0, np.intp)
-
-
-def entry_rows(matrix: Sparse) -> Ints:
-    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
 
 
 def scaled_range(lower: Floats, upper: Floats, factor: Floats) -> tuple[Floats, Floats]:

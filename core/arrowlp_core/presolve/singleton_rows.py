@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Open, Reduced, Tightening, Vectors, scaled_range, take_over
+from arrowlp_core.presolve.reduction import NONE, Reduced, Tightening, Vectors, scaled_range, take_over
 
 
 class _Postsolve(NamedTuple):
@@ -21,8 +21,8 @@ class _Postsolve(NamedTuple):
         vectors.y[self.rows] = shares / self.entries
 
 
-def singleton_rows(lp: Lp, may_go: Open) -> Reduced:
-    rows = np.flatnonzero((np.diff(lp.matrix.indptr) == 1) & may_go.rows)
+def singleton_rows(lp: Lp) -> Reduced:
+    rows = np.flatnonzero(np.diff(lp.matrix.indptr) == 1)
     cols, entries = lp.matrix.indices[lp.matrix.indptr[rows]], lp.matrix.data[lp.matrix.indptr[rows]]
     ends = scaled_range(lp.row_lower[rows], lp.row_upper[rows], np.sign(entries))
     bounds = Tightening.of(lp.col_lower, lp.col_upper, cols, *(end / np.abs(entries) for end in ends))

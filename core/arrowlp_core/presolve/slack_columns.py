@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Open, Reduced, Vectors, scaled_range
+from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, scaled_range
 
 # A slack whose entry is a smaller share of its row would magnify the row's errors.
 SMALLEST_SHARE = 1e-3
@@ -26,13 +26,13 @@ class _Postsolve(NamedTuple):
         vectors.y[self.rows] += vectors.constants * self.prices
 
 
-def slack_columns(lp: Lp, may_go: Open) -> Reduced:
+def slack_columns(lp: Lp) -> Reduced:
     """Only slacks that cost nothing, or are free: a penalty such as that on lost load would swamp the other costs."""
     matrix, free = lp.matrix, np.isinf(lp.col_lower) & np.isinf(lp.col_upper)
-    alone = (np.bincount(matrix.indices, minlength=len(lp.cost)) == 1) & may_go.cols & ((lp.cost == 0) | free)
+    alone = (np.bincount(matrix.indices, minlength=len(lp.cost)) == 1) & ((lp.cost == 0) | free)
     places = np.flatnonzero(alone[matrix.indices])
     rows = np.searchsorted(matrix.indptr, places, side="right") - 1
-    suits = (lp.row_lower[rows] == lp.row_upper[rows]) & may_go.rows[rows] & (np.diff(rows, prepend=-1) > 0)
+    suits = (lp.row_lower[rows] == lp.row_upper[rows]) & (np.diff(rows, prepend=-1) > 0)
     rows, places = rows[suits], places[suits]
     suits = np.abs(matrix.data[places]) >= SMALLEST_SHARE * abs(matrix[rows]).sum(axis=1)
     rows, cols, entries = rows[suits], matrix.indices[places[suits]], matrix.data[places[suits]]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.arrays import Floats, Ints, entry_rows
 from arrowlp_core.model.arrow import Block, BlockMatrices
 
 
@@ -38,10 +38,6 @@ def typical(values: Floats, default: float = 1.0) -> float:
 def bound_sizes(lower: Floats, upper: Floats) -> Floats:
     """The larger finite bound in magnitude, or 0."""
     return np.maximum(np.where(np.isinf(lower), 0.0, np.abs(lower)), np.where(np.isinf(upper), 0.0, np.abs(upper)))
-
-
-def entry_rows(matrix: Sparse) -> Ints:
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 @dataclass

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, entry_rows
 from arrowlp_core.model.arrow import Border
 from arrowlp_core.results.result import Phase
 from arrowlp_master.methods.cutting import parameters
-from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates, Typical, bound_sizes, entry_rows, typical
+from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates, Typical, bound_sizes, typical
 
 
 class ArtificialTerms(NamedTuple):

@@ -5,7 +5,7 @@ With terms of 1e10, a sum is a multiple of 2e-6. A nudge to one column, in its l
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, entry_rows
 from arrowlp_core.model.problem import Problem
 from arrowlp_master.methods.newton import parameters
 
@@ -26,7 +26,7 @@ def nudged(lp: Problem, x: Floats, feasibility: float, row_unit: Floats | float)
             np.maximum.at(
                 steepest, lp.matrix.indices, np.abs(lp.matrix.data) / np.repeat(allowed, np.diff(lp.matrix.indptr))
             )
-        owner, cols = np.repeat(np.arange(len(rows)), np.diff(entries.indptr)), entries.indices
+        owner, cols = entry_rows(entries), entries.indices
         change = missing[owner] / entries.data
         fits = (lp.col_lower[cols] <= x[cols] + change) & (x[cols] + change <= lp.col_upper[cols])
         # The column that disturbs other rows least, with some chance in it so that no two rows take turns for ever.

@@ -6,7 +6,7 @@ from typing import Any, Concatenate
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.arrays import Floats, Ints, entry_rows
 from arrowlp_core.errors import InputError
 from arrowlp_core.ordering.dissection import BORDER, dissect
 from arrowlp_master.methods.newton.analysis import Analysis
@@ -106,7 +106,7 @@ class Team:
         """For each part, the border's nodes that it has an entry in."""
         rows = self._system.graph[border]
         touches = np.zeros((len(self._seats) + 1, len(border)), bool)
-        touches[owners[rows.indices], np.repeat(np.arange(len(border)), np.diff(rows.indptr))] = True
+        touches[owners[rows.indices], entry_rows(rows)] = True
         return [border[own] for own in touches[:-1]]
 
     def _require_room(self, for_border: float, for_parts: Floats) -> None:
