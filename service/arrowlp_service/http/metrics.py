@@ -9,7 +9,15 @@ from typing import get_args
 
 import orjson
 from fastapi import FastAPI, Response
-from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector, generate_latest
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    GCCollector,
+    Histogram,
+    Metric,
+    ProcessCollector,
+    generate_latest,
+)
 from prometheus_client.core import GaugeMetricFamily
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -61,6 +69,7 @@ class Totals:
     def __init__(self) -> None:
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
+        GCCollector(registry=self.registry)
         self.ended = self._counter("jobs_ended", "Jobs that have ended", "outcome")
         self.queue_wait = self._histogram("queue_wait", "From a job's arrival to its first start", LONG_TIMES)
         self.rounds = self._counter("rounds", "Rounds of all jobs")

@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 LAST_REQUESTS_SECONDS = 5
 IDLE_CONNECTION_SECONDS = 75  # longer than clients and proxies keep theirs, so that they close first
 OPEN_FILES = 65_536
+# Python's own. With the command's higher one, a request's garbage could wait tens of thousands of jobs for a sweep.
+COLLECTOR_THRESHOLD = 700
 
 
 class _Server(uvicorn.Server):
@@ -58,6 +60,7 @@ async def _serve(service: Service, listener: socket.socket) -> None:
     await service.recover()
     server = _Server(config)
     gc.freeze()  # a full collection of all that was imported would stall requests
+    gc.set_threshold(COLLECTOR_THRESHOLD)
     serving, scheduling = asyncio.create_task(server.serve([listener])), asyncio.create_task(service.scheduler.run())
     sweeping, stopping = asyncio.create_task(service.sweep()), asyncio.create_task(stop.wait())
     host, port = listener.getsockname()[:2]

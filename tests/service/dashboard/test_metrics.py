@@ -135,3 +135,13 @@ def test_it_needs_a_token_and_no_request_makes_a_series_of_its_own(service):
     text = service.http.get("/metrics").text
     assert 'arrowlp_requests_total{code="404",method="GET",route="/v1/jobs/{id}"} 3.0' in text
     assert "odd" not in text and "PROPFIND" not in text
+
+
+def test_the_garbage_of_requests_is_swept_as_they_come(service):
+    def sweeps():
+        return float(re.search(r'gc_collections_total{generation="0"} (\S+)', service.http.get("/metrics").text)[1])
+
+    before = sweeps()
+    for _ in range(100):
+        service.http.get("/v1/jobs/odd")
+    assert sweeps() > before
