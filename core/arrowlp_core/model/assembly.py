@@ -9,6 +9,7 @@ from arrowlp_core.arrays import Ints, Sparse
 from arrowlp_core.model.arrow import Block, BlockProblem, Border
 from arrowlp_core.model.labels import LINKING
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.stacks import stacks
 
 
 def whole_problem(model: BlockProblem) -> Problem:
@@ -19,11 +20,11 @@ def whole_problem(model: BlockProblem) -> Problem:
     all_rows, all_cols = np.arange(model.num_rows), np.arange(model.num_cols)
     border = model.border
     entries = [_placed(border.matrix, border.rows, border.cols)]
-    for label, part in _parts(model):
+    for part, row_labels, col_labels in labelled_parts(model):
         rows, cols = all_rows[part.rows], all_cols[part.cols]
         cost[cols], col_lower[cols], col_upper[cols] = part.cost, part.col_lower, part.col_upper
         row_lower[rows], row_upper[rows] = part.row_lower, part.row_upper
-        row_blocks[rows] = col_blocks[cols] = label
+        row_blocks[rows], col_blocks[cols] = row_labels, col_labels
         if isinstance(part, Block):
             entries.append(_placed(part.matrices.own, rows, cols))
             entries.append(_placed(part.matrices.linked, rows, border.cols))
@@ -48,10 +49,10 @@ def whole_problem(model: BlockProblem) -> Problem:
     return problem
 
 
-def _parts(model: BlockProblem) -> Iterator[tuple[int, Border | Block]]:
-    yield LINKING, model.border
-    for index in range(len(model.blocks)):
-        yield index, model.blocks[index]
+def labelled_parts(model: BlockProblem) -> Iterator[tuple[Border | Block, Ints | int, Ints | int]]:
+    """Each with the blocks of its rows and of its columns."""
+    yield model.border, LINKING, LINKING
+    yield from stacks(model.blocks)
 
 
 def _placed(matrix: Sparse, rows: Ints, cols: Ints) -> tuple[Ints, Ints, Ints]:

@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
-from arrowlp_core.model.arrow import Block, BlockProblem, Border
+from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.assembly import labelled_parts
 from arrowlp_core.model.base import Model
-from arrowlp_core.model.labels import LINKING
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.tables import Kind, Layout, Side
 from arrowlp_core.structure.plan import Plan
@@ -36,8 +36,7 @@ def _sides_of_blocks(model: BlockProblem) -> dict[Kind, Side]:
     col_lower, col_upper = np.empty((2, model.num_cols))
     row_lower, row_upper = np.empty((2, model.num_rows))
     cols, rows = np.empty(model.num_cols, np.int32), np.empty(model.num_rows, np.int32)
-    for label in range(LINKING, len(model.blocks)):
-        part: Border | Block = model.border if label == LINKING else model.blocks[label]
-        col_lower[part.cols], col_upper[part.cols], cols[part.cols] = part.col_lower, part.col_upper, label
-        row_lower[part.rows], row_upper[part.rows], rows[part.rows] = part.row_lower, part.row_upper, label
+    for part, row_blocks, col_blocks in labelled_parts(model):
+        col_lower[part.cols], col_upper[part.cols], cols[part.cols] = part.col_lower, part.col_upper, col_blocks
+        row_lower[part.rows], row_upper[part.rows], rows[part.rows] = part.row_lower, part.row_upper, row_blocks
     return {"column": Side(col_lower, col_upper, cols), "row": Side(row_lower, row_upper, rows)}

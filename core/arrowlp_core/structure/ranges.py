@@ -7,6 +7,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.model.arrow import Block, BlockProblem, Border
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.stacks import stacks
 
 KINDS = ("matrix", "cost", "row_bounds", "col_bounds")
 
@@ -32,8 +33,7 @@ def _numbers(model: Problem | BlockProblem) -> Iterator[tuple[int, str, Floats]]
         yield from _of_part(model, model.matrix.data)
         return
     yield from _of_part(model.border, model.border.matrix.data)
-    for index in range(len(model.blocks)):
-        block = model.blocks[index]
+    for block, _, _ in stacks(model.blocks):
         yield from _of_part(block, block.matrices.own.data, block.matrices.linked.data, block.matrices.usage.data)
 
 

@@ -9,6 +9,7 @@ from arrowlp_core.arrays import Ints
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.labels import LINKING, column_blocks
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.stacks import stacks
 
 FEW_LINKING_ROWS = 5
 """Beside linking variables, more linking rows than this take hundreds of rounds."""
@@ -114,9 +115,14 @@ def shape_of(problem: Problem) -> Shape:
 def shape_of_blocks(model: BlockProblem) -> Shape:
     border, sizes = model.border, np.zeros((3, len(model.blocks)), np.int64)
     in_block_row, last = np.zeros(len(border.cols), bool), None
-    for index in range(len(model.blocks)):
-        matrices = model.blocks[index].matrices
-        sizes[:, index] = (*matrices.own.shape, matrices.own.nnz + matrices.linked.nnz)
+    for block, row_blocks, col_blocks in stacks(model.blocks):
+        matrices = block.matrices
+        if isinstance(row_blocks, int):
+            sizes[:, row_blocks] = (*matrices.own.shape, matrices.own.nnz + matrices.linked.nnz)
+        else:
+            np.add.at(sizes[0], row_blocks, 1)
+            np.add.at(sizes[1], col_blocks, 1)
+            np.add.at(sizes[2], row_blocks, np.diff(matrices.own.indptr + matrices.linked.indptr).astype(np.int64))
         if matrices is not last:
             in_block_row[matrices.linked.indices], last = True, matrices
     master_rows = len(border.rows) - border.linking_rows

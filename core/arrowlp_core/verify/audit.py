@@ -13,6 +13,7 @@ from arrowlp_core.files import spill
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.stacks import stacks
 from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Shortfall, Status
@@ -237,8 +238,7 @@ def _submatrices(model: Model) -> Iterator[tuple[Sparse, Ints | slice, Ints | sl
     assert isinstance(model, BlockProblem)
     border = model.border
     yield border.matrix, border.rows, border.cols
-    for index in range(len(model.blocks)):
-        block = model.blocks[index]
+    for block, _, _ in stacks(model.blocks):
         yield block.matrices.own, block.rows, block.cols
         yield block.matrices.linked, block.rows, border.cols
         yield block.matrices.usage, border.rows[: border.linking_rows], block.cols

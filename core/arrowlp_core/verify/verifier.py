@@ -14,6 +14,7 @@ from arrowlp_core.files import spill
 from arrowlp_core.model.arrow import Block, BlockMatrices, BlockProblem, Border
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.stacks import stacks
 from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.verify.tally import Claim, KktErrors, Part, Tally
 
@@ -114,8 +115,7 @@ def parts(
     border = model.border
     coupling = Coupling(border, units, x[border.cols], y[border.rows])
     unreleased = 0
-    for index in range(len(model.blocks)):
-        block = model.blocks[index]
+    for block, _, _ in stacks(model.blocks):
         yield coupling.block_part(block, x[block.cols], y[block.rows]), block.cols, block.rows
         if (unreleased := unreleased + len(block.cost) + len(block.row_lower)) >= spill.SPAN:
             spill.release(x, y, *filled)

@@ -12,6 +12,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.model.arrow import Blocks, Border
+from arrowlp_core.model.stacks import stacks
 from arrowlp_core.model.units import Units
 from arrowlp_core.results.result import Phase
 from arrowlp_core.verify.tally import Tally
@@ -118,20 +119,19 @@ class Shard:
         self, run: range, border: Border, units: Units, tally: Tally, x: Floats, y: Floats
     ) -> tuple[Findings, Share, Share]:
         """Verify a run of blocks as the user gave them. Also returns their activities and their reduced costs."""
-        coupling, blocks = (
-            Coupling(border, units, x[border.cols], y[border.rows]),
-            [self._blocks[index] for index in run],
-        )
-        activities, reduced_costs = [], []
+        coupling = Coupling(border, units, x[border.cols], y[border.rows])
+        rows, cols, activities, reduced_costs = [], [], [], []
         with np.errstate(all="ignore"):
-            for block in blocks:
+            for block, _, _ in stacks(self._blocks, run):
                 tally.add(part := coupling.block_part(block, x[block.cols], y[block.rows]))
+                rows.append(block.rows)
+                cols.append(block.cols)
                 activities.append(part.ax)
                 reduced_costs.append(block.cost - part.aty)
         return (
             Findings(tally, coupling.sums()),
-            Share(joined([block.rows for block in blocks]), np.concatenate(activities)),
-            Share(joined([block.cols for block in blocks]), np.concatenate(reduced_costs)),
+            Share(joined(rows), np.concatenate(activities)),
+            Share(joined(cols), np.concatenate(reduced_costs)),
         )
 
     def slowest_blocks(self, view: int, count: int) -> list[tuple[int, float]]:

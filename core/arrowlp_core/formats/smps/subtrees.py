@@ -15,6 +15,7 @@ from arrowlp_core.formats.smps.stages import Entries, Stage
 from arrowlp_core.formats.smps.tree import Level, ancestors
 from arrowlp_core.model.arrow import Block, BlockMatrices, Border
 from arrowlp_core.model.bounds import uncross
+from arrowlp_core.model.stacks import Stack
 
 # A stage, with the first and the end of a range of its nodes.
 Span: TypeAlias = tuple[int, int, int]
@@ -25,6 +26,8 @@ _LARGE_BLOCK = 50_000
 _THIN_BORDER = 500
 _KEPT_NONZEROS = 2_000_000
 _KEPT_MATRICES = 256
+# Blocks with fewer nonzeros are quicker to go through in stacks of about this many.
+_TINY_BLOCK, _STACK_NONZEROS = 1000, 100_000
 
 
 def choose_cut(stages: list[Stage], levels: list[Level]) -> int:
@@ -77,6 +80,7 @@ class Subtrees:
         self._own = {at: stages[at].entries.select(stages[at].entries.col_stages >= cut) for at in self._inside()}
         self._linked = {at: stages[at].entries.select(stages[at].entries.col_stages < cut) for at in self._inside()}
         nonzeros = sum(len(levels[at]) * len(stages[at].entries.rows) for at in self._inside()) / len(self)
+        self.blocks_per_stack = int(_STACK_NONZEROS / (1 + nonzeros)) if nonzeros < _TINY_BLOCK else 1
         kept = int(np.clip(_KEPT_NONZEROS / (1 + nonzeros), 1, _KEPT_MATRICES))
         self._matrices: _Shared[BlockMatrices] = _Shared(kept)
         self._parts: _Shared[Sparse] = _Shared(3 * kept)
@@ -97,8 +101,17 @@ class Subtrees:
             slice(self.row_starts.item(index), self.row_starts.item(index + 1)),
         )
 
-    def spans(self, index: int) -> list[Span]:
-        return [(at, edges.item(index), edges.item(index + 1)) for at, edges in enumerate(self._edges, self.cut)]
+    def stacked(self, first: int, end: int) -> Stack:
+        spans = self.spans(first, end - first)
+        own, linked = self._matrix(spans, self._own, spans), self._matrix(spans, self._linked, self.border_spans)
+        col_blocks, cols = self._places(first, end, self.col_starts, [stage.num_cols for stage in self.stages])
+        row_blocks, rows = self._places(first, end, self.row_starts, [stage.num_rows for stage in self.stages])
+        matrices = BlockMatrices(own, linked, sp.csr_array((0, own.shape[1])))
+        bounds = *self._bounds(spans, "col"), *self._bounds(spans, "row")
+        return Stack(Block(matrices, self._cost(spans), *bounds, cols, rows), row_blocks, col_blocks)
+
+    def spans(self, index: int, count: int = 1) -> list[Span]:
+        return [(at, edges.item(index), edges.item(index + count)) for at, edges in enumerate(self._edges, self.cut)]
 
     def border(self) -> Border:
         spans = self.border_spans
@@ -119,6 +132,16 @@ class Subtrees:
         border = sum(size * len(level) for size, level in zip(sizes[: self.cut], self.levels, strict=False))
         return np.asarray(border + np.array(sizes[self.cut :]) @ np.array(self._edges))
 
+    def _places(self, first: int, end: int, starts: Ints, sizes: list[int]) -> tuple[Ints, Ints | slice]:
+        """The block of each column or row of a stack, and its place in the LP. A stack goes stage by stage."""
+        counts = np.diff([edges[first : end + 1] for edges in self._edges]) * np.array(sizes[self.cut :])[:, None]
+        blocks = np.repeat(np.tile(np.arange(first, end), len(counts)), counts.ravel())
+        if len(counts) == 1:
+            return blocks, slice(starts.item(first), starts.item(end))
+        places = np.empty(len(blocks), np.intp)
+        places[np.argsort(blocks, kind="stable")] = np.arange(starts[first], starts[end])
+        return blocks, places
+
     def _bounds(self, spans: list[Span], axis: str) -> tuple[Floats, Floats]:
         lower, upper = self._vector(spans, f"{axis}_lower"), self._vector(spans, f"{axis}_upper")
         if self.has_crossed_bounds:
@@ -133,10 +156,10 @@ class Subtrees:
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _cost(self, spans: list[Span]) -> Floats:
-        if len(spans) > 1:
+        at, node, end = spans[0]
+        if len(spans) > 1 or end - node > 1:
             weights = [np.repeat(self.levels[at].probabilities[a:b], self.stages[at].num_cols) for at, a, b in spans]
             return np.asarray(self._vector(spans, "cost") * np.concatenate(weights))
-        at, node, _ = spans[0]
         cost, weight = self.stages[at].cost, self.levels[at].probabilities.item(node)
         if len(cost.places):
             return np.asarray(weight * self._vector(spans, "cost"))

@@ -8,6 +8,8 @@ import pytest
 
 from arrowlp_core.formats.smps import read_smps, reading
 from arrowlp_core.model.assembly import whole_problem
+from arrowlp_core.structure.shape import shape_of_blocks
+from arrowlp_core.verify.verifier import measure
 
 
 class RandomProgram:
@@ -157,6 +159,23 @@ def test_every_cut_gives_the_deterministic_equivalent(seed, form, tmp_path, monk
         assert dict(zip(cols, zip(lp.col_lower, lp.col_upper, strict=True), strict=True)) == col_bounds
         assert dict(zip(rows, zip(lp.row_lower, lp.row_upper, strict=True), strict=True)) == row_bounds
         assert {(rows[i], cols[j]): v for i, j, v in zip(*entries.coords, entries.data, strict=True)} == coefficients
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_stacks_of_blocks_give_what_single_blocks_do(seed, tmp_path, monkeypatch):
+    program = RandomProgram(seed)
+    path = program.write(tmp_path, program.listed()[0])
+    for cut in range(1, program.stages):
+        monkeypatch.setattr(reading, "choose_cut", lambda stages, levels, cut=cut: cut)
+        model, found = read_smps(path), []
+        x, y = program.rng.normal(size=model.num_cols), program.rng.normal(size=model.num_rows)
+        for model.blocks.blocks_per_stack in (1, 2, 100):
+            lp, shape = whole_problem(model), shape_of_blocks(model)
+            counts = lp.row_blocks, lp.col_blocks, shape.block_rows, shape.block_cols, shape.block_nonzeros
+            errors = measure(model, x, y)
+            figures = errors.objective, errors.dual_objective, errors.scaled_primal_residual, errors.dual_residual
+            found.append(np.concatenate([*counts, figures, errors.activities, errors.reduced_costs]))
+        assert found[1] == pytest.approx(found[0]) and found[2] == pytest.approx(found[0])
 
 
 @pytest.mark.parametrize("form", ["listed", "independent"])
