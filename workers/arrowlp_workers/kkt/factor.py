@@ -29,7 +29,7 @@ class PartFactor:
         tree = elimination_tree(self._take(graph, np.concatenate([own, ghosts]), cliques), np.arange(size))
         found = {name: np.empty(self.own, np.int32) for name in ("leader", "width", "order")}
         given = {name: tree[name] for name in ("parent", "count", "postorder")}
-        KKT("amalgamate", Amalgamation(own=self.own, size=size, next_place=self.own, **given, **found))
+        KKT("amalgamate", Amalgamation(own=self.own, size=size, next_place=self.own, zeros=self.own, **given, **found))
         order = found["order"]
         pattern = self._take(graph, np.concatenate([own[order], ghosts]), cliques)
         self._cliques = [self._place[clique] for clique in cliques]

@@ -44,6 +44,8 @@ class Amalgamation(Struct):
     """The last column of each column's supernode."""
     width: Indices
     """By leader."""
+    zeros: Doubles
+    """How many a supernode stores, by leader."""
     order: Indices
     next_place: Indices
 

@@ -4,8 +4,9 @@ from arrowlp_core.native.kernels import kernel, shifted
 from arrowlp_core.native.structs import Indices
 from arrowlp_workers.kkt.layout import Amalgamation, Extraction, Factor
 
-# A supernode joins its parent if the zeros that this stores cost less than its update's scattering and overhead.
-ZERO_COST, SUPERNODE_COST = 4.0, 12.0
+# A supernode joins its parent if the zeros that it then stores cost less than its update's scattering and overhead.
+# A zero also meets each other entry of its column in a product, without which a band would become one dense panel.
+ZERO_COST, PRODUCT_COST, SUPERNODE_COST = 4.0, 0.06, 12.0
 
 
 @kernel
@@ -26,14 +27,15 @@ def amalgamate(task: Amalgamation) -> None:
     """Fills `order`, in which a supernode's columns follow each other and come after its descendants."""
     parent, count, width, leader = task.parent, task.count, task.width, task.leader
     for j in range(task.own):
-        width[j] = 1
+        width[j], task.zeros[j] = 1, 0.0
     for j in range(task.own):
         leader[j], above = j, parent[j]
         if 0 <= above < task.own:
             below = count[j] - 1.0
-            zeros = width[j] * (width[above] + count[above] - 1.0 - below)
-            if ZERO_COST * zeros <= SUPERNODE_COST + 0.5 * below * below:
+            zeros = task.zeros[j] + width[j] * (width[above] + count[above] - 1.0 - below)
+            if zeros * (ZERO_COST + PRODUCT_COST * (width[j] / 2 + below)) <= SUPERNODE_COST + 0.5 * below * below:
                 width[above] += width[j]
+                task.zeros[above] += zeros
                 leader[j] = above
     for j in range(task.own - 1, -1, -1):
         leader[j] = leader[leader[j]]

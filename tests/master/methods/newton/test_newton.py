@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 import arrowlp
 from arrowlp_workers.kkt import part
+from arrowlp_workers.kkt.factor import PartFactor
 from tests.master.losing import LosingPool, at, never, solve_on
 from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios, solve_and_compare, unlabelled
 from tests.random_lps import highs_verdict, random_arrow, rescaled
@@ -52,6 +53,13 @@ def test_iterations_and_traffic_do_not_grow_with_a_chain():
     assert long.rounds < 2 * short.rounds and long.rounds < 60
     assert long.structure.blocks == 2 and long.structure.linking_variables + long.structure.linking_rows < 100
     assert long.workload.bytes_per_round < 3 * short.workload.bytes_per_round
+
+
+def test_a_band_is_not_stored_as_one_dense_panel():
+    size, width = 2000, 60
+    offsets = [offset for offset in range(-width, width + 1) if offset]
+    band = sp.diags_array([1.0] * len(offsets), offsets=offsets, shape=(size, size), format="csr")
+    assert len(PartFactor(band, np.arange(size), np.arange(0))._values) < 2 * size * width
 
 
 @pytest.mark.parametrize("workers", [1, 3, 16])
