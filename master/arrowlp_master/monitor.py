@@ -12,6 +12,17 @@ if TYPE_CHECKING:
     from arrowlp_master.driver.preparation import Prepared
 
 
+class Stop(threading.Event):
+    """Ends one method of a solve. It is also set while the user's is."""
+
+    def __init__(self, users: threading.Event) -> None:
+        super().__init__()
+        self._users = users
+
+    def is_set(self) -> bool:
+        return self._users.is_set() or super().is_set()
+
+
 @dataclass(frozen=True)
 class Monitor:
     """The callbacks run in the thread that called `solve`."""

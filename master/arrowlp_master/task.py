@@ -40,6 +40,8 @@ class Task:
     """The rounds of this solve under its earlier masters and methods."""
     analysis: "Analysis | None" = None
     """Of the planned LP, where choosing Newton's method has already taken that."""
+    is_rival: bool = False
+    """Whether it runs beside Newton's method, and so has one core."""
 
     @property
     def is_whole(self) -> bool:

@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -31,6 +33,24 @@ def many_scenarios(count=400):
     demand = np.random.default_rng(0).uniform(10, 20, count)
     matrix = sp.hstack([np.ones((count, 1)), sp.eye_array(count)])
     return Problem(np.r_[1, np.full(count, 3 / count)], matrix, demand, row_blocks=np.arange(count))
+
+
+def without_structure(rows=1000):
+    """Its factor is dense."""
+    rng = np.random.default_rng(0)
+    matrix = sp.random_array((rows, 2 * rows), density=6 / rows, rng=rng, format="csr")
+    return Problem(-np.ones(2 * rows), matrix, row_upper=np.ones(rows), col_upper=np.ones(2 * rows))
+
+
+def dawdle(monkeypatch, method):
+    """In this process, the method never ends a round."""
+
+    def step(self):
+        while True:
+            time.sleep(0.01)
+            self.deadline.enforce()
+
+    monkeypatch.setattr(method, "step", step)
 
 
 def assert_proven(problem, result, status="optimal", objective=None):

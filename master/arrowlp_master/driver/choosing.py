@@ -16,11 +16,15 @@ from arrowlp_master.driver.trial import Trial
 from arrowlp_workers.compiling import NEWTON_LIBRARIES
 
 SPARSE_FACTOR = "the LP's factor is sparse, and it has no small blocks on a thin border"
+TINY_BLOCKS = "the LP's factor is sparse, and its blocks are too tiny to be solved one by one"
+RACE = "the LP's factor is dense, so Newton's method and simplex race"
 
 
 class Attempt(NamedTuple):
     prepared: Prepared
     trial: Trial | None = None
+    rival: Prepared | None = None
+    """It runs meanwhile, and the first proof wins."""
 
 
 Course: TypeAlias = Generator[Attempt, bool, None]
@@ -41,13 +45,14 @@ def attempts(preparer: Preparer, first_run: FirstRun, begun_by: str | None = Non
         outlook.abandoned.set()
 
 
-def first_choice(preparer: Preparer) -> Prepared:
+def first_choice(preparer: Preparer) -> Attempt:
     """As it is on a machine that has compiled the kernels."""
     if first := _without_choice(preparer) or _favourite(preparer, None):
-        return first
+        return Attempt(first)
     outlook = Outlook(preparer)
     outlook.is_known(patience=None)
-    return _before_newton(preparer, outlook) or preparer.for_newton(SPARSE_FACTOR, outlook.analysis)
+    first = _before_newton(preparer, outlook)
+    return Attempt(first) if first else _by_newton(preparer, outlook, None)
 
 
 def _without_choice(preparer: Preparer) -> Prepared | None:
@@ -62,23 +67,31 @@ def _without_choice(preparer: Preparer) -> Prepared | None:
 
 
 def _automatic(preparer: Preparer, first_run: FirstRun, outlook: Outlook, begun_by: str | None) -> Course:
-    first = _favourite(preparer, begun_by)
-    trial = Trial(outlook, is_favourite=first is not None)
+    first = favourite = _favourite(preparer, begun_by)
     if first is None:
         first_run.start()
         first = None if begun_by == "newton" else _before_newton(preparer, outlook)
-    reason = "the checkpoint is of that method" if begun_by == "newton" else SPARSE_FACTOR
+    reason = "the checkpoint is of that method" if begun_by == "newton" else None
     other_may_help = first is None
     if first:
         name = "HiGHS" if first.task.is_whole else "the level method"
-        lost = yield Attempt(first, trial)
+        lost = yield Attempt(first, Trial(outlook, is_favourite=favourite is not None, is_whole=first.task.is_whole))
         reason = f"it promised to be done sooner than {name}" if lost else f"{name} stalled"
         other_may_help = lost or not (first.task.is_whole or preparer.has_given_blocks)
     if not outlook.is_hopeless:
-        yield Attempt(preparer.for_newton(reason, outlook.analysis))
+        yield _by_newton(preparer, outlook, reason, may_race=other_may_help)
         reason = "Newton's method stalled"
     if other_may_help:
+        assert reason is not None
         yield Attempt(_other(preparer, reason))
+
+
+def _by_newton(preparer: Preparer, outlook: Outlook, reason: str | None, may_race: bool = True) -> Attempt:
+    if may_race and outlook.calls_for_race and not preparer.has_given_blocks:
+        return Attempt(preparer.for_newton(RACE, outlook.analysis), rival=preparer.as_a_whole(RACE))
+    if reason is None:
+        reason = TINY_BLOCKS if _has_tiny_blocks(preparer) else SPARSE_FACTOR
+    return Attempt(preparer.for_newton(reason, outlook.analysis))
 
 
 def _favourite(preparer: Preparer, begun_by: str | None) -> Prepared | None:
@@ -95,7 +108,8 @@ def _favourite(preparer: Preparer, begun_by: str | None) -> Prepared | None:
         return preparer.by_blocks("level", "a number of blocks was asked for")
     if (shape := preparer.evident_shape) is None or not _is_thin(shape, model):
         return None
-    if shape.block_rows.max(initial=0) > parameters.SMALL_BLOCK_ROWS and not is_small(model):
+    has_large_blocks = shape.block_rows.max(initial=0) > parameters.SMALL_BLOCK_ROWS
+    if (has_large_blocks or _has_tiny_blocks(preparer)) and not is_small(model):
         return None
     return preparer.by_blocks("level", "the blocks are small and the border is thin")
 
@@ -103,6 +117,12 @@ def _favourite(preparer: Preparer, begun_by: str | None) -> Prepared | None:
 def _is_thin(shape: Shape, model: Model) -> bool:
     widest = max(parameters.THIN_BORDER, (model.nonzeros / parameters.NONZEROS_PER_BORDER_ENTRY) ** 0.5)
     return bool(shape.border <= min(widest, THICKEST_BORDER))
+
+
+def _has_tiny_blocks(preparer: Preparer) -> bool:
+    is_sliced, shape = isinstance(preparer.model, Problem), preparer.evident_shape
+    least = parameters.TINY_BLOCK_NONZEROS if is_sliced else parameters.TINY_SCENARIO_NONZEROS
+    return shape is not None and bool(shape.block_nonzeros.sum() < least * shape.blocks)
 
 
 def _before_newton(preparer: Preparer, outlook: Outlook) -> Prepared | None:
@@ -113,7 +133,10 @@ def _before_newton(preparer: Preparer, outlook: Outlook) -> Prepared | None:
         return _stand_in(preparer, "the LP's factor takes long to plan")
     if outlook.is_hopeless:
         return preparer.by_blocks("level", "the LP's factor would not fit into memory")
-    return _stand_in(preparer, "the LP's factor is dense") if outlook.is_heavy else None
+    if not outlook.is_heavy:
+        return None
+    stand_in = _stand_in(preparer, "the LP's factor is dense")
+    return None if stand_in.task.is_whole and outlook.calls_for_race else stand_in
 
 
 def _stand_in(preparer: Preparer, reason: str) -> Prepared:

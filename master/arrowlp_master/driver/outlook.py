@@ -55,6 +55,12 @@ class Outlook:
         elimination = self.analysis.elimination
         return elimination.dense_seconds > parameters.HEAVY_SHARE * elimination.seconds
 
+    @property
+    def calls_for_race(self) -> bool:
+        """Whether Newton's method should run with simplex beside it, and not wait for HiGHS to fail."""
+        is_affordable = self.seconds <= parameters.LONGEST_RACE_SECONDS and not self.is_hopeless
+        return self.is_heavy and is_affordable and self._cores > 1
+
     def _solve_seconds(self, iteration_seconds: float) -> float:
         return parameters.NEWTON_ITERATIONS * iteration_seconds / self._cores
 

@@ -25,6 +25,7 @@ from arrowlp_master.driver.labelling import Labeller
 from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.driver.rescaling import is_badly_scaled, rescaled
 from arrowlp_master.driver.resuming import Checkpointer, require_pair, with_start
+from arrowlp_master.driver.rival import raced
 from arrowlp_master.driver.venue import Venue
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.task import Task
@@ -73,7 +74,7 @@ def solve(
         stack.enter_context(scratch_for(prepared.task))
         stack.enter_context(_interrupt_stops(monitor.stop))
         labeller = Labeller(prepared, called, 0.0 if isinstance(model, Model) else preparer.model.read_seconds)
-        result = _follow(course, Attempt(prepared, attempt.trial), venue, labeller, monitor)
+        result = _follow(course, attempt._replace(prepared=prepared), venue, labeller, monitor)
         deadline = Deadline(options.seconds_left(time.perf_counter() - called), monitor.stop)
         return labeller.final(finished(result, prepared.task, deadline))
 
@@ -82,14 +83,20 @@ def _follow(course: Course, attempt: Attempt, venue: Venue, labeller: Labeller, 
     """One method after another, for as long as each stalls or loses its trial."""
     monitor, history, block_seconds = labeller.watching(monitor), list[Round](), 0.0
     while True:
-        prepared, trial = attempt
+        prepared, trial, rival = attempt
         task = replace(prepared.task, history=tuple(history))
         if monitor.on_prepared:
             monitor.on_prepared(prepared)
-        venue.make_ready(task, monitor)
+        venue.make_ready(task, monitor, has_rival=rival is not None)
         labeller.begin(prepared, venue.executor, venue.workers)
-        with trial.watching(monitor, venue.executor == "inline") if trial else nullcontext(monitor) as watched:
-            result = _in_either_units(task, partial(venue.run, monitor=watched))
+        run = partial(_in_either_units, venue.run, task)
+        if rival:
+            result, rival_won = raced(run, monitor, partial(_in_either_units, venue.run_as_rival), rival.task)
+            if rival_won:
+                labeller.begin(rival, "inline", 1)
+        else:
+            with trial.watching(monitor, venue.executor == "inline") if trial else nullcontext(monitor) as watched:
+                result = run(watched)
         history, block_seconds = result.history, block_seconds + result.seconds.get("blocks", 0.0)
         result.seconds["blocks"] = block_seconds
         lost = result.status == "cancelled" and not monitor.stop.is_set()
@@ -104,8 +111,11 @@ def _follow(course: Course, attempt: Attempt, venue: Venue, labeller: Labeller, 
             monitor.on_note(f"changing to the method {attempt.prepared.task.method}: {attempt.prepared.reason}")
 
 
-def _in_either_units(task: Task, run: Callable[[Task], Result]) -> Result:
+def _in_either_units(run_with: Callable[[Task, Monitor], Result], task: Task, monitor: Monitor) -> Result:
     """In the user's units or in the LP's own, whichever promise more. If that stalls, in the others."""
+
+    def run(task: Task) -> Result:
+        return run_with(task, monitor)
 
     def as_written(task: Task) -> Result:
         result = run(task)

@@ -33,14 +33,14 @@ class Venue:
         self._actors = self._actors or start_actors(self._stack, self._options)
         return self._actors
 
-    def make_ready(self, task: Task, monitor: Monitor) -> None:
+    def make_ready(self, task: Task, monitor: Monitor, has_rival: bool) -> None:
         if task.is_whole:
             self.executor, self.workers = "inline", 1
         elif self._actors or wants_ray(self._options, self._needs_processes(task)):
             deadline = Deadline(self._options.seconds_left(time.perf_counter() - self._called), monitor.stop)
             self.executor, self.workers = "ray", wait_for_workers(self.start_ray(), deadline)
         else:
-            self.executor, self.workers = "inline", threads_for(task)
+            self.executor, self.workers = "inline", threads_for(task, has_rival)
 
     def run(self, task: Task, monitor: Monitor) -> Result:
         seconds_gone = time.perf_counter() - self._called
@@ -50,6 +50,11 @@ class Venue:
         with threadpool_limits(1), closing(InlinePool(monitor.stop, self.workers)) as pool:
             return writable(Loop(as_if_sent(task), pool, monitor, seconds_gone).run())
 
+    def run_as_rival(self, task: Task, monitor: Monitor) -> Result:
+        """It leaves the limit on BLAS, which is the whole process's, to the other."""
+        with closing(InlinePool(monitor.stop)) as pool:
+            return Loop(task, pool, monitor, time.perf_counter() - self._called).run()
+
     @staticmethod
     def _needs_processes(task: Task) -> bool:
         """Threads start and answer sooner, but only compiled code keeps many of them busy."""
@@ -58,6 +63,6 @@ class Venue:
         return not task.compiled or threads_for(task) > MOST_LEVEL_THREADS or task.model.nonzeros >= LONG_SOLVE_NONZEROS
 
 
-def threads_for(task: Task) -> int:
+def threads_for(task: Task, has_rival: bool = False) -> int:
     useful = max(task.model.nonzeros // NONZEROS_PER_THREAD, 2 if task.method == "newton" else 1)
-    return min(useful, task.options.workers or default_workers())
+    return min(useful, (task.options.workers or default_workers()) - has_rival)

@@ -14,14 +14,16 @@ import pytest
 import arrowlp
 from arrowlp import ModelWarning
 from arrowlp_core.options import Options
+from arrowlp_core.structure import planning
 from arrowlp_master.actors import actor_group
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import capacity
-from arrowlp_master.driver import executor, solving
+from arrowlp_master.driver import executor, parameters, solving
+from arrowlp_master.methods.whole.method import WholeMethod
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import ActorsLost
 from tests import commands
-from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios
+from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, dawdle, many_scenarios, without_structure
 
 MODEL = arrowlp.example("stochastic", 6)
 MID_RUN = ["evaluate"] * 6
@@ -264,6 +266,26 @@ def test_a_cluster_with_no_free_cpu_is_waited_for_until_a_limit(ray_cluster, occ
     result = arrowlp.solve(MODEL, executor="ray", stop=stop)
     assert (result.status, result.message) == ("cancelled", "no worker had started")
     assert arrowlp.solve(MODEL, executor="ray", workers=1, time_limit=0.1).status == "time_limit"
+
+
+@pytest.mark.parametrize(("winner", "where"), [("newton", "ray"), ("highs", "inline")])
+def test_simplex_here_races_newtons_method_on_the_cluster(new_actors, winner, where, monkeypatch):
+    import ray
+
+    def hold_up(master):
+        master._pool.call = lambda requests, call=master._pool.call: time.sleep(1) or call(requests)
+
+    monkeypatch.setattr(planning, "MANY_ROWS", 0)
+    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
+    problem, actors = without_structure(), new_actors()
+    actors.wait_ready()
+    if winner == "newton":
+        dawdle(monkeypatch, WholeMethod)
+    else:
+        ray.get(actors._master.__ray_call__.remote(hold_up))
+    result = solving.solve(problem, Options(workers=2), actors=actors)
+    assert (result.status, result.method, result.executor) == ("optimal", winner, where)
+    assert "race" in result.method_reason and arrowlp.verify(problem, result)
 
 
 def test_the_command_tells_of_a_fault(ray_cluster, tmp_path, monkeypatch):

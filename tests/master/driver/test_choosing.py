@@ -3,10 +3,9 @@
 import os
 import subprocess
 import sys
+import threading
 
-import numpy as np
 import pytest
-import scipy.sparse as sp
 
 import arrowlp
 from arrowlp_core.examples import flow
@@ -15,7 +14,8 @@ from arrowlp_master.driver import outlook, parameters
 from arrowlp_master.methods.cutting.level.method import LevelMethod
 from arrowlp_master.methods.newton.method import NewtonMethod
 from arrowlp_master.methods.protocol import Stalled
-from tests.master.models import assert_proven, unlabelled
+from arrowlp_master.methods.whole.method import WholeMethod
+from tests.master.models import assert_proven, dawdle, many_scenarios, unlabelled, without_structure
 
 CHAIN, SCENARIOS = arrowlp.example("storage", 20), arrowlp.example("stochastic", 60)
 
@@ -23,12 +23,6 @@ CHAIN, SCENARIOS = arrowlp.example("storage", 20), arrowlp.example("stochastic",
 @pytest.fixture(autouse=True)
 def nothing_is_small(monkeypatch):
     monkeypatch.setattr(planning, "MANY_ROWS", 0)
-
-
-def without_structure(rows=400):
-    rng = np.random.default_rng(0)
-    matrix = sp.random_array((rows, 2 * rows), density=6 / rows, rng=rng, format="csr")
-    return arrowlp.Problem(-np.ones(2 * rows), matrix, row_upper=np.ones(rows), col_upper=np.ones(2 * rows))
 
 
 def stall(monkeypatch, method):
@@ -45,7 +39,7 @@ def stall(monkeypatch, method):
         (unlabelled(SCENARIOS), "level", "thin"),
         (CHAIN, "newton", "sparse"),
         (unlabelled(CHAIN), "newton", "sparse"),
-        (without_structure(1500), "highs", "dense"),
+        (many_scenarios(300), "newton", "tiny"),
     ],
 )
 def test_inspect_names_the_method_that_solve_begins_with_and_both_say_why(problem, method, word, monkeypatch):
@@ -55,6 +49,33 @@ def test_inspect_names_the_method_that_solve_begins_with_and_both_say_why(proble
     assert (result.method, result.method_reason) == (foreseen["method"], foreseen["method_reason"])
     assert result.method == method and word in result.method_reason
     assert vars(result.structure) == foreseen["structure"]
+
+
+@pytest.mark.parametrize(("loser", "winner"), [(WholeMethod, "newton"), (NewtonMethod, "highs")])
+def test_on_a_dense_factor_the_first_proof_wins_and_names_its_method(loser, winner, monkeypatch):
+    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
+    dawdle(monkeypatch, loser)
+    problem, seen = without_structure(), []
+    result = arrowlp.solve(problem, workers=2, on_round=seen.append)
+    assert result.status == "optimal" and arrowlp.verify(problem, result)
+    assert (result.method, result.workers, result.structure.blocks) == (winner, 1, 1) and "race" in result.method_reason
+    assert [entry.round for entry in seen] == list(range(1, result.rounds + 1)) and seen == result.history
+
+
+def test_a_race_obeys_a_cancel_and_a_time_limit(monkeypatch):
+    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
+    dawdle(monkeypatch, WholeMethod)
+    problem, stop = without_structure(), threading.Event()
+    assert arrowlp.solve(problem, workers=2, stop=stop, on_round=lambda _: stop.set()).status == "cancelled"
+    dawdle(monkeypatch, NewtonMethod)
+    assert arrowlp.solve(problem, workers=2, time_limit=1).status == "time_limit"
+
+
+def test_one_core_does_not_race(monkeypatch):
+    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
+    monkeypatch.setattr(parameters, "LEAST_TRIAL_SECONDS", 1e6)
+    result = arrowlp.solve(without_structure(), workers=1, max_rounds=1)
+    assert (result.method, result.method_reason) == ("highs", "the LP's factor is dense")
 
 
 def test_a_slow_first_choice_gives_way(monkeypatch):

@@ -32,7 +32,8 @@ class WholeMethod(Method):
         self._lp = minimisation(self.task.planned)
         # Left to choose, a solve takes a large LP whole where it is dear to factorise. IPX does not factorise it.
         is_dense = self.task.options.method == "auto" and not self.task.options.blocks and not is_small(self.task.model)
-        self._runner = Runner(self.deadline, self.pool.meter, "ipx" if is_dense else "hipo")
+        interior = None if self.task.is_rival else "ipx" if is_dense else "hipo"
+        self._runner = Runner(self.deadline, self.pool.meter, interior)
         self._rounds = (end for settings in parameters.SETTINGS for end in self._attempt(settings))
         self._best: Pair | None = None
         self._errors = Result("running")

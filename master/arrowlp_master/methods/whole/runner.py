@@ -25,8 +25,8 @@ _ITERATION = re.compile(r"(?:\s*\d+\*?)?\s+(-?\d\.\d+e[-+]\d+)\s+(-?\d\.\d+e[-+]
 class Runner:
     """Its solves are generators, which yield whenever a round's time has passed."""
 
-    def __init__(self, deadline: Deadline, meter: Meter, interior: str) -> None:
-        """`interior` is the solver that races simplex."""
+    def __init__(self, deadline: Deadline, meter: Meter, interior: str | None) -> None:
+        """`interior` is the solver that races simplex, if any."""
         self._interior = interior
         self._deadline, self._meter, self._closed = deadline, meter, threading.Event()
         self._thread = ThreadPoolExecutor(1)
@@ -45,7 +45,9 @@ class Runner:
             highs.cbLogging.subscribe(self._read_log)
             return highs, run_once(highs)
 
-        return self._awaited(lambda: as_set(threading.Event()) if settings else race(as_set, interior))
+        return self._awaited(
+            lambda: race(as_set, interior) if self._interior and not settings else as_set(threading.Event())
+        )
 
     def solve_again(self, highs: Highs, lp: Lp) -> Generator[None, None, tuple[Floats, Floats]]:
         yield from self._awaited(lambda: self._run(highs))
