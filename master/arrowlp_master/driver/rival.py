@@ -36,7 +36,8 @@ def raced(main: Callable[[Monitor], Result], monitor: Monitor, run: Run, task: T
         wait([future])
     if result.status in PROVEN or (won := future.result()) is None:
         return result, False
-    last = replace(won.history[-1], round=result.rounds + 1)
+    seconds = max(entry.seconds for entry in result.history + won.history)
+    last = replace(won.history[-1], round=result.rounds + 1, seconds=seconds)
     if monitor.on_round:
         monitor.on_round(last)
     return replace(won, rounds=last.round, history=[*result.history, last]), True
