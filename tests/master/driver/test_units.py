@@ -81,7 +81,7 @@ def test_a_model_in_blocks_is_scaled_without_being_assembled(tmp_path, monkeypat
         request.getfixturevalue("ray_cluster")
     problem = arrowlp.example("capacity", 3)
     arrowlp.write_split(in_other_units(problem, values, costs), tmp_path)
-    monkeypatch.setattr("arrowlp_core.model.assembly._parts", None)
+    monkeypatch.setattr("arrowlp_core.model.assembly.labelled_parts", None)
     result = arrowlp.solve(tmp_path, method="level", executor=executor)
     assert result.status == "optimal" and arrowlp.verify(tmp_path, result)
     assert result.objective / (values * costs) == pytest.approx(optimum(problem)[0], rel=2e-6)

@@ -121,6 +121,7 @@ def test_groups_move_from_the_busy_worker_and_only_if_it_pays():
 def test_workers_that_share_the_verifier_find_what_it_finds_alone(maximize, data, ray_cluster):
     model = arrowlp.read(data / "smps/lands3/lands3.cor", scenarios=shared.FEWEST_BLOCKS)
     model.maximize = maximize
+    model.blocks.blocks_per_stack = shared.FEWEST_BLOCKS // 8  # the same stacks on both sides, so the same rounding
     result = by_level(model, executor="ray", workers=2, max_rounds=2)
     figures = measure(model, result.x, result.y)
     for name in ("objective", "dual_objective", "primal_residual", "dual_residual", "activities", "reduced_costs"):
