@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arrowlp_core.arrays import Ints, Sparse
+from arrowlp_core.arrays import Ints, Sparse, entry_rows
 from arrowlp_core.model.labels import LINKING, UNSTATED, column_blocks
 
 _BLOCK_NONZEROS = 2_500
@@ -31,14 +31,14 @@ def _labels(matrix: Sparse, row_steps: Ints, col_steps: Ints, steps: int, count:
     own, col_periods = (
         np.where(at < 0, LINKING, at.astype(np.int64) * count // steps) for at in (row_steps, col_steps)
     )
-    entry_rows = np.repeat(np.arange(len(own)), np.diff(matrix.indptr))
+    of_entry = entry_rows(matrix)
     entry_periods = col_periods[matrix.indices]
-    foreign = np.bincount(entry_rows[(entry_periods >= 0) & (entry_periods != own[entry_rows])], minlength=len(own))
+    foreign = np.bincount(of_entry[(entry_periods >= 0) & (entry_periods != own[of_entry])], minlength=len(own))
     # A storage balance stays in its own period, so the level before it becomes a linking variable. As a linking
     # row it would converge far more slowly.
     spanning = np.where(foreign <= _FOREIGN_COLUMNS, own, LINKING)
     by_columns = column_blocks(matrix.T.tocsr(), col_periods)
     rows = np.where(by_columns >= 0, by_columns, spanning)
     in_a_block = np.zeros(len(col_periods), bool)
-    in_a_block[matrix.indices[rows[entry_rows] >= 0]] = True
+    in_a_block[matrix.indices[rows[of_entry] >= 0]] = True
     return rows, np.where(in_a_block, UNSTATED, col_periods)

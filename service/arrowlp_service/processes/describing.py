@@ -10,6 +10,7 @@ import orjson
 from arrowlp_core.arrays import Floats
 from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.assembly import labelled_parts
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
@@ -47,7 +48,6 @@ def _costs(model: Model) -> Floats:
         return model.cost
     assert isinstance(model, BlockProblem)
     costs = np.empty(model.num_cols)
-    costs[model.border.cols] = model.border.cost
-    for block in map(model.blocks.__getitem__, range(len(model.blocks))):
-        costs[block.cols] = block.cost
+    for part, _, _ in labelled_parts(model):
+        costs[part.cols] = part.cost
     return costs

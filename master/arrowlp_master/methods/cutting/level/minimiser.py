@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows
 from arrowlp_core.highs import Highs, Lp, load, new_highs, run
 from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cuts import Cuts
@@ -142,7 +142,7 @@ def _column_units(frame: Lp, cuts: Cuts, units: Floats, value_unit: float) -> Fl
 
 
 def _scaled_rows(matrix: Sparse, units: Floats, groups: int) -> tuple[Sparse, Floats]:
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    rows = entry_rows(matrix)
     values, largest = matrix.data * units[matrix.indices], np.zeros(matrix.shape[0])
     np.maximum.at(largest, rows, np.abs(values))
     scale = 1 / np.where(largest > 0, largest, 1.0)
