@@ -142,6 +142,6 @@ def test_the_garbage_of_requests_is_swept_as_they_come(service):
         return float(re.search(r'gc_collections_total{generation="0"} (\S+)', service.http.get("/metrics").text)[1])
 
     before = sweeps()
-    for _ in range(100):
+    for _ in range(1000):  # a sweep comes about every 200
         service.http.get("/v1/jobs/odd")
-    assert sweeps() > before
+    assert sweeps() > before + 1
