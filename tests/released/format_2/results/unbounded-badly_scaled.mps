@@ -1,0 +1,306 @@
+NAME
+ROWS
+ N objective
+ E r0
+ G r1
+ G r2
+ L r3
+ L r4
+ G r5
+ E r6
+ G r7
+ G r8
+ E r9
+ L r10
+ G r11
+ G r12
+ L r13
+ L r14
+ E r15
+ L r16
+ L r17
+ L r18
+ L r19
+ L r20
+ E r21
+ E r22
+ L r23
+ G r24
+ E r25
+ L r26
+ E r27
+ E r28
+ L r29
+COLUMNS
+ c0 r0 68600
+ c0 r1 -86100
+ c0 r2 3080000000
+ c0 r3 -8400000
+ c0 r4 98
+ c0 r5 -24500000000
+ c0 r6 9100000000
+ c0 r8 700000000
+ c0 r9 63
+ c0 r10 392000
+ c0 r11 980000000
+ c0 r12 4200000000
+ c0 r13 -21000
+ c0 r14 490
+ c0 r16 637000000
+ c0 r17 18900000000
+ c0 r18 -1050000000
+ c0 r19 490000
+ c0 r20 93100000000
+ c0 r21 18200000
+ c0 r22 -63000
+ c0 r23 -126000
+ c0 r24 32200000000
+ c0 r25 11200000000
+ c0 r26 -18900000000
+ c0 r27 98000
+ c0 r29 1260000
+ c0 objective -9170000
+ c1 r1 -6e-05
+ c1 r2 20
+ c1 r3 -0.16
+ c1 r4 -7e-06
+ c1 r7 -4e-05
+ c1 r9 1.8e-06
+ c1 r10 -0.007
+ c1 r11 -28
+ c1 r14 -5.6e-05
+ c1 r17 -120
+ c1 r22 0.0004
+ c1 r29 0.012
+ c1 objective 0.054
+ c2 r0 4.9e-05
+ c2 r1 4.2e-05
+ c2 r3 -0.056
+ c2 r8 5.6
+ c2 objective 0.0091
+ c3 r2 42
+ c3 r8 -28
+ c3 objective 0.035
+ c4 r0 0.021
+ c4 r2 600
+ c4 r8 400
+ c4 objective 0.6
+ c5 r1 9e-06
+ c5 r3 -0.002
+ c5 r6 4
+ c5 objective 0.0008
+ c6 r2 -420000000
+ c6 r3 7000000
+ c6 r4 245
+ c6 r6 1400000000
+ c6 r7 1400
+ c6 r8 -560000000
+ c6 objective -1190000
+ c7 r3 0.14
+ c7 r5 490
+ c7 r8 -14
+ c8 r3 1.2
+ c8 r5 7000
+ c8 r7 -0.0016
+ c8 objective 0.06
+ c9 r0 0.0056
+ c9 r1 -0.0024
+ c9 r2 200
+ c9 r4 1.4e-05
+ c9 r6 1000
+ c9 r8 -120
+ c10 r2 -12000000
+ c10 r5 560000000
+ c10 objective 10000
+ c11 r0 0.084
+ c11 r1 0.018
+ c11 r15 -60
+ c11 objective 2.7
+ c12 r0 -0.00105
+ c12 r10 -0.0084
+ c12 r11 21
+ c12 objective 0.015
+ c13 r9 -0.0012
+ c13 r10 -0.7
+ c13 r12 -30000
+ c13 objective 12
+ c14 r9 0.006
+ c14 r12 -3000000
+ c14 r13 8
+ c14 r14 0.28
+ c14 objective -80
+ c15 r0 -1.4e-05
+ c15 r1 -1.8e-05
+ c15 r10 0.00056
+ c15 r11 7
+ c15 r12 24
+ c15 r14 -7e-06
+ c15 objective 0.0006
+ c16 r1 0.00063
+ c16 r10 -0.0147
+ c16 r12 -420
+ c16 r13 0.0021
+ c16 r14 0.000147
+ c16 objective 0.049
+ c17 r1 -0.0012
+ c17 r10 0.014
+ c17 r13 0.003
+ c17 objective -0.11
+ c18 r9 -0.00012
+ c18 objective 0.8
+ c19 r1 -0.0021
+ c19 r9 -8.4e-05
+ c19 r13 0.014
+ c19 r15 42
+ c19 objective 0.49
+ c20 r0 -4200
+ c20 r1 2700
+ c20 r19 -84000
+ c20 r20 -2100000000
+ c20 objective 330000
+ c21 r17 -1200000
+ c21 r19 70
+ c21 r20 4200000
+ c21 objective -120
+ c22 r16 0.28
+ c22 r18 -1
+ c22 r19 -0.00056
+ c22 r21 -0.004
+ c22 r22 -0.0001
+ c22 objective -0.0004
+ c23 r0 4.9
+ c23 r1 -4.2
+ c23 r16 -245000
+ c23 r18 280000
+ c23 r19 -98
+ c23 r21 -5600
+ c23 objective -350
+ c24 r1 -6300
+ c24 r17 -8400000000
+ c24 r20 -19600000000
+ c24 r21 -7000000
+ c24 objective -420000
+ c25 r16 19600000
+ c25 r17 420000000
+ c25 r18 28000000
+ c25 r22 700
+ c25 objective -105000
+ c26 r1 0.0018
+ c26 r17 600
+ c26 r18 -60
+ c26 r19 -0.028
+ c26 r20 -7000
+ c26 r21 1.2
+ c26 objective 0.48
+ c27 r16 70000
+ c27 r17 3000000
+ c27 r20 14000000
+ c27 r22 -40
+ c27 objective -1100
+ c28 r1 0.0063
+ c28 r20 -14700
+ c28 r22 -0.021
+ c28 objective 0.21
+ c29 r1 0.0015
+ c29 r24 -200
+ c29 r25 -400
+ c29 r26 -300
+ c29 r27 -0.008
+ c29 r28 -2800
+ c29 r29 0.03
+ c29 objective 0.11
+ c30 r24 -800000000
+ c30 r25 -800000000
+ c30 r27 -16000
+ c30 r28 -4200000000
+ c30 r29 180000
+ c30 objective -80000
+ c31 r23 -90
+ c31 r26 -3000000
+ c31 r27 -60
+ c31 r28 14000000
+ c31 r29 -1500
+ c31 objective 2300
+ c32 r0 3.5
+ c32 r24 -600000
+ c32 r26 1500000
+ c32 r27 10
+ c32 objective -60
+ c33 r0 -0.035
+ c33 r26 -3000
+ c33 r27 0.02
+ c33 r28 35000
+ c33 objective 0.8
+ c34 r0 -700
+ c34 r1 -180
+ c34 r24 -40000000
+ c34 r27 -1200
+ c34 objective -24000
+ c35 r0 1.96
+ c35 r1 0.63
+ c35 r25 -70000
+ c35 objective 105
+ c36 r0 -0.42
+ c36 r24 -180000
+ c36 r26 -90000
+ c36 r27 -1.2
+ c36 r28 1050000
+ c36 r29 -45
+ c36 objective 51
+ c37 r1 9
+ c37 r23 60
+ c37 objective 500
+RHS
+ RHS r0 -2.94
+ RHS r1 -1.71
+ RHS r2 -8000
+ RHS r3 680
+ RHS r4 0.007
+ RHS r5 2100000
+ RHS r6 190000
+ RHS r7 -0.22
+ RHS r8 -62000
+ RHS r9 -0.0006
+ RHS r10 6.3
+ RHS r11 91000
+ RHS r12 -150000
+ RHS r13 2.7
+ RHS r14 -0.105
+ RHS r15 1200
+ RHS r16 10500
+ RHS r17 -60000
+ RHS r18 -1000
+ RHS r19 11.2
+ RHS r20 1260000
+ RHS r21 140
+ RHS r22 0.4
+ RHS r23 -2.7
+ RHS r24 380000
+ RHS r25 100000
+ RHS r26 -450000
+ RHS r27 -2.2
+ RHS r28 1750000
+ RHS r29 -21
+BOUNDS
+ FR BOUND c2
+ FR BOUND c4
+ UP BOUND c5 80000
+ FR BOUND c6
+ FR BOUND c7
+ UP BOUND c8 400
+ FR BOUND c9
+ UP BOUND c11 26.6666666667
+ UP BOUND c12 2666.66666667
+ UP BOUND c15 40000
+ UP BOUND c17 800
+ FR BOUND c18
+ UP BOUND c19 114.285714286
+ UP BOUND c21 0.4
+ FR BOUND c22
+ UP BOUND c25 0.00114285714286
+ UP BOUND c27 0.08
+ FR BOUND c28
+ UP BOUND c31 0.08
+ UP BOUND c33 80
+ UP BOUND c35 1.14285714286
+ENDATA
