@@ -172,6 +172,8 @@ class _Reader:
             raise self._source.error(line, f"{self._keyword} needs a whole number, but found {quoted(word)}")
         self._label = int(word)
         if self._keyword in _SETTINGS:
+            if (earlier := self._settings.get(self._keyword, self._label)) != self._label:
+                self._source.warn(line, f"{self._keyword} is {self._label} here, but was {earlier} before")
             self._settings[self._keyword] = self._label
         else:
             self._blocks.add(self._label)

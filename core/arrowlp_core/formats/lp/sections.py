@@ -34,6 +34,7 @@ _HEADERS = [(section, spelling.split()) for section, listed in _SPELLINGS.items(
 _FIRST_WORDS = list({words[0] for _, words in _HEADERS})
 _SPACING_WRITERS = re.compile(rb"^\\ (LP format - for model browsing|SCIP STATISTICS)", re.MULTILINE)
 _GLPK_CONSTANT = re.compile(rb"\\\* constant term = (\S+) \*\\")
+_AFTER_CLOSED_COMMENT = re.compile(rb"\\\*[^\\\n]*\*\\[ \t]*([^\s\\].*)")
 
 
 def sections(source: Source) -> Iterator[tuple[str | None, Tokens]]:
@@ -59,7 +60,7 @@ def sections(source: Source) -> Iterator[tuple[str | None, Tokens]]:
 
 def _chunks(source: Source) -> Iterator[Tokens]:
     """The tokens, read with what the comments say of the file's writer."""
-    spaced = False
+    spaced = warned = False
     for first_line, chunk in source.chunks():
         spaced = spaced or (first_line <= 3 and _SPACING_WRITERS.search(chunk, 0, 4096) is not None)
         if b"\\" in chunk and (match := _GLPK_CONSTANT.search(chunk)):
@@ -67,6 +68,10 @@ def _chunks(source: Source) -> Iterator[Tokens]:
                 f"GLPK put the constant {quoted(match[1].decode(errors='ignore'))} in a comment, so it is left out"
             )
             source.warn(first_line + chunk.count(b"\n", 0, match.start()), f"{message}. Add it to the objective")
+        if not warned and b"\\" in chunk and (match := _AFTER_CLOSED_COMMENT.search(chunk)):
+            message = f"{quoted(match[1].decode().strip())} is ignored: a comment runs from \\ to the end of its line"
+            source.warn(first_line + chunk.count(b"\n", 0, match.start()), message)
+            warned = True
         yield tokenize(first_line, chunk, spaced)
 
 
