@@ -31,6 +31,26 @@ class Lines:
         """One word of each line, which must have it."""
         return self.words[self.firsts + place]
 
+    def field_or_last(self, place: int | Ints) -> Words:
+        return self.field(np.clip(place, 0, self.counts - 1))
+
+    def has_number(self, place: int | Ints) -> Mask:
+        numbered: Mask = (self.counts > place) & (place >= 0)
+        if numbered.any():
+            numbered[numbered] = ~np.isnan(self.words[(self.firsts + place).compress(numbered)].numbers())
+        return numbered
+
+    def without(self, indices: Ints) -> "Lines":
+        return self[np.delete(np.arange(len(self)), indices)] if len(indices) else self
+
+    def cut(self, indices: Ints, places: Ints) -> "Lines":
+        """Each of these lines ends before the first of its places."""
+        if not len(indices):
+            return self
+        counts = self.counts.copy()
+        np.minimum.at(counts, indices, places)
+        return replace(self, counts=counts)
+
     def strings(self, index: int) -> list[str]:
         return list(self.words[self.firsts[index] : self.firsts[index] + min(self.counts[index], 100)])
 

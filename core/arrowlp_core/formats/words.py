@@ -17,6 +17,8 @@ Limbs: TypeAlias = NDArray[np.uint64]
 PADDING = bytes(8)
 """What a text must end with, so that a limb can be loaded from anywhere in it."""
 LONGEST_WORD = 4096
+MARKS = "$*#"
+"""A word that begins with one of these is marked: it may open a remark."""
 
 _LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)
 # Random, so that no file can be made whose names all collide. No result depends on it.
@@ -68,6 +70,16 @@ class Words:
 
     def initials(self) -> NDArray[np.uint8]:
         return np.frombuffer(self.text, np.uint8).take(self.starts)
+
+    def are_marked(self) -> Mask:
+        initials = self.initials()
+        marked: Mask = np.logical_or.reduce([initials == mark for mark in MARKS.encode()])
+        return marked
+
+    @cached_property
+    def marked(self) -> Ints:
+        """The places of the marked words."""
+        return np.flatnonzero(self.are_marked() if any(mark in self.text for mark in MARKS.encode()) else False)
 
     def packed(self) -> "Words":
         """The same words in a text of their own, which frees the one that they came from."""

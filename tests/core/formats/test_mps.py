@@ -62,7 +62,7 @@ def ranged(kind, width):
             | {"col_lower": [0, 0, 1, -inf], "col_upper": [inf, 9, 4, inf], "matrix": [[1, 2, 0, 0], [3, 1, 0, 0]]},
             'line 14: column "desk" (and 1 more) is not in COLUMNS, so it is added with no cost and no entry. Did you',
         ),
-        ({"NAME workshop\n": "", "RHS": "RHS values", "ENDATA\n": "ENDDATA\x1a"}, {}, None),
+        ({"NAME workshop\n": "", "RHS": "RHS rhs", "ENDATA\n": "ENDDATA\x1a"}, {}, None),
         ({"RHS": "* desks wood 7\n * desks wood 7\n *what follows\nRHS"}, {}, None),
         ({"labour 3": "labour 3 $ hours", " L wood": " L wood $oak"}, {}, None),
         ({"labour": "$l", "chairs": "*c"}, {"row_names": ["wood", "$l"], "col_names": ["*c", "desks"]}, None),

@@ -20,7 +20,7 @@ from tests.core.formats.samples import DEC, LP, MPS, contents
 INSERTS = """RHS ROWS COLUMNS RANGES BOUNDS ENDATA NAME OBJSENSE OBJNAME MAX 'MARKER' 'INTORG' N E FR BV MI
 cost wood desks End st bounds gen bin min free inf nan
 BLOCK BLOCKVARS NBLOCKS LINKINGVARS + - * : <= >= = [ ] ( ) ^ / \\ $ . , e 0 -1
-1e 1e-5 1e19 1e30 -1e30 1e999 é""".split()  # noqa: SIM905
+# #x $wood *desks 1e 1e-5 1e19 1e30 -1e30 1e999 é""".split()  # noqa: SIM905
 
 
 def random_problem(rng, alphabet):

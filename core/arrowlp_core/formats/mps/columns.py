@@ -7,14 +7,13 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.formats.lines import Lines
-from arrowlp_core.formats.mps.rows import Rows, without_remarks
+from arrowlp_core.formats.mps.markers import INTEGERS_BEGIN, find_markers
+from arrowlp_core.formats.mps.rows import Rows
 from arrowlp_core.formats.name_table import NameTable
 from arrowlp_core.formats.pieces import Pieces
 from arrowlp_core.formats.refusals import not_linear
 from arrowlp_core.formats.text import Source, and_others, quoted
 from arrowlp_core.formats.words import Words
-
-_MARKERS = ["'INTEND'", "'INTORG'", "'SOSEND'", "'SOSORG'", "INTEND", "INTORG", "SOSEND", "SOSORG"]
 
 
 @dataclass
@@ -37,13 +36,13 @@ class ColumnReader:
 
     def __init__(self, source: Source, rows: Rows) -> None:
         self._source, self._rows = source, rows
-        self._in_integers, self._last_name = False, ""
+        self._in_integers, self._warned, self._last_name = False, False, ""
         self._names: list[Words] = []
         self._run_starts, self._run_is_integer = Pieces(np.intp), Pieces(np.bool_)
         self._entry_rows, self._entry_lines, self._values = Pieces(np.int32), Pieces(np.uint32), Pieces(np.float64)
 
     def read(self, lines: Lines) -> None:
-        lines, integer = self._without_markers(without_remarks(lines, self._rows.table))
+        lines, integer = self._without_markers(lines)
         if not len(lines):
             return
         lines.require((lines.counts == 3) | (lines.counts == 5), "a column with one or two pairs of row and number")
@@ -89,17 +88,16 @@ class ColumnReader:
 
     def _without_markers(self, lines: Lines) -> tuple[Lines, Mask]:
         """The other lines, and which of them stand between INTORG and INTEND."""
-        last_words = lines.field(lines.counts - 1)
-        suspects = np.flatnonzero((last_words.lengths >= 6) & (lines.counts >= 2))
-        suspects = suspects[(last_words[suspects].initials() - np.uint8(ord("+"))) > ord("9") - ord("+")]
-        kinds = last_words[suspects].keywords(_MARKERS) if len(suspects) else suspects
-        markers, kinds = suspects[kinds >= 0], kinds[kinds >= 0] % 4
+        markers, kinds = find_markers(lines)
         if not len(markers):
             return lines, np.full(len(lines), self._in_integers)
-        for at in markers[kinds >= 2][:1]:
+        for at in markers[kinds > INTEGERS_BEGIN][:1]:
             raise not_linear(self._source, lines.numbers[at], "the marker begins a special ordered set (SOS)")
         others = np.delete(np.arange(len(lines)), markers)
-        states = np.concatenate([[self._in_integers], kinds == 1])
+        states = np.concatenate([[self._in_integers], kinds == INTEGERS_BEGIN])
+        if len(idle := markers[states[1:] == states[:-1]]) and not self._warned:
+            self._source.warn(lines.numbers[idle[0]], "the marker changes nothing: INTORG and INTEND must take turns")
+            self._warned = True
         self._in_integers = bool(states[-1])
         return lines[others], states[np.searchsorted(markers, others)]
 

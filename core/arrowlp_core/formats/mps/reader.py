@@ -6,20 +6,24 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.formats.lines import Lines
+from arrowlp_core.formats.mps import remarks
 from arrowlp_core.formats.mps.columns import ColumnReader, Columns
+from arrowlp_core.formats.mps.fixed import by_fixed_fields
 from arrowlp_core.formats.mps.layout import NOT_LINEAR, sections
 from arrowlp_core.formats.mps.rows import RowList, Rows, read_rows
+from arrowlp_core.formats.mps.settings import SETTINGS, Settings
 from arrowlp_core.formats.mps.sides import Bounds, RowValues
 from arrowlp_core.formats.name_table import PackedNames
 from arrowlp_core.formats.refusals import integers_refused, not_linear
 from arrowlp_core.formats.stated import require_room
-from arrowlp_core.formats.text import LineError, Source, quoted
+from arrowlp_core.formats.text import LineError, Source, and_others, quoted
+from arrowlp_core.formats.words import Words
 from arrowlp_core.model.problem import Problem
 
-_SENSES = {start + end: start == "MAX" for start in ("MIN", "MAX") for end in ("", "IMIZE", "IMISE", "IMUM")}
 _STAGES = {"OBJNAME": 0, "ROWS": 1, "COLUMNS": 2, "RHS": 3, "RANGES": 3, "BOUNDS": 3}
+_WITH_ENTRIES = ("COLUMNS", "RHS", "RANGES")
 
 
 @dataclass
@@ -52,6 +56,8 @@ def read_mps(source: Source, relax: bool = False, needs_end: bool = True) -> Mps
             raise (as_fixed if as_fixed.line > as_free.line else as_free) from None
     if not parts.stage:
         raise source.error(None, "there is no ROWS section: the file is empty, or not MPS")
+    if parts.entry_remarks.doubt:
+        raise parts.entry_remarks.doubt
     if needs_end and not parts.ended:
         raise source.error(parts.last_line, "the file ends without ENDATA, so it may be cut short")
     file = parts.assembled(relax)
@@ -61,22 +67,33 @@ def read_mps(source: Source, relax: bool = False, needs_end: bool = True) -> Mps
 
 class _Parts:
     def __init__(self, source: Source, fixed: bool) -> None:
-        self._source, self._name, self._row_lists = source, "", list[RowList]()
-        self._maximize: bool | None = None
-        self._comment_lines: dict[str, int] = {}
-        self._objective: tuple[int, str] | None = None
-        self._trailing_line = 0
+        self._source, self._fixed, self._row_lists = source, fixed, list[RowList]()
+        self._settings = Settings(source)
+        self._titles: list[tuple[int, str, str]] = []
+        self._strays: list[tuple[Words, Ints]] = []
+        self._indents, self._trailing_line = False, 0
         self.section, self.stage, self.last_line, self.ended = "", 0, 0, False
         for header, lines in sections(source, fixed):
             if header is None:
                 self._read_data(lines)
+            elif header.startswith("*"):
+                self._settings.note_comment(header, lines.numbers[0])
+            elif entry := self._as_entry(lines):
+                self._read_data(entry)
             else:
                 self._begin(header, lines)
             self.last_line = lines.numbers[-1]
 
     @cached_property
     def _rows(self) -> Rows:
-        return Rows(self._source, self._row_lists, self._objective)
+        self._settings.choose_objective(
+            {name for part in self._row_lists for name in part.names[part.types == ord("N")]}
+        )
+        return Rows(self._source, self._row_lists, self._settings.objective)
+
+    @cached_property
+    def entry_remarks(self) -> remarks.EntryRemarks:
+        return remarks.EntryRemarks(self._rows.table, self._fixed, self._indents)
 
     @cached_property
     def _column_reader(self) -> ColumnReader:
@@ -95,73 +112,74 @@ class _Parts:
     def _bounds(self) -> Bounds:
         return Bounds(self._source, self._columns)
 
+    def _as_entry(self, header: Lines) -> Lines | None:
+        if self.ended or self.section not in _WITH_ENTRIES or header.counts[0] == 1:
+            return None
+        if not remarks.is_entry_like_header(header, self._rows.table):
+            return None
+        return by_fixed_fields(header) if self._fixed else header
+
     def _begin(self, header: str, line: Lines) -> None:
-        number, rest = line.numbers[0], line.strings(0)[1:]
-        if header.startswith("*"):
-            self._comment_lines[header] = number
-            return
-        self.section, self.ended = header, self.ended or header == "ENDATA"
-        if self.ended:
+        number, words = line.numbers[0], remarks.without_remarks(line, 1).strings(0)
+        if header == "CSECTION":
+            raise not_linear(self._source, number, f"{header} holds {NOT_LINEAR[header]}")
+        self.section = header
+        if self.ended or header == "ENDATA":
+            if header != "ENDATA" or words[1:]:
+                self._trailing_line = self._trailing_line or number
+            self.ended = True
             return
         if header in _STAGES:
             if _STAGES[header] < self.stage or (_STAGES[header] > 1 and not self.stage):
                 raise self._source.error(number, f"{header} is out of place: ROWS, then COLUMNS, then the others")
             self.stage = _STAGES[header]
-        if rest and header in ("NAME", "OBJSENSE", "OBJNAME"):
-            self._set(number, " ".join(rest))
+        self._settings.begin(header, line)
+        is_level = words[0].upper() == "LAZYCONS" and "".join(words[1:]).isdigit()
+        if words[1:] and header not in (*SETTINGS, *NOT_LINEAR) and not is_level:
+            self._titles.append((number, header, " ".join(words[1:])))
 
     def _read_data(self, lines: Lines) -> None:
+        if (self.ended or self.section not in _WITH_ENTRIES) and (strays := remarks.remarks_like_entries(lines)):
+            self._strays.append((strays.field(1).packed(), strays.numbers))
         if self.section in NOT_LINEAR:  # some writers put these after ENDATA
-            raise not_linear(self._source, lines.numbers[0], f"{self.section} holds {NOT_LINEAR[self.section]}")
-        if self.ended:
-            self._trailing_line = self._trailing_line or lines.numbers[0]
+            for number in remarks.nonlinear_without_remarks(lines).numbers[:1]:
+                raise not_linear(self._source, number, f"{self.section} holds {NOT_LINEAR[self.section]}")
+        elif self.ended:
+            for number in remarks.without_remarks(lines, 1).numbers[:1]:
+                self._trailing_line = self._trailing_line or number
         elif self.section == "ROWS":
-            self._row_lists.append(read_rows(lines))
-        elif self.section == "COLUMNS":
-            self._column_reader.read(lines)
+            if lines := remarks.without_remarks(lines, 2):
+                self._indents = self._indents if self._row_lists else bool(lines.indented()[0])
+                self._row_lists.append(read_rows(lines))
         elif self.section == "BOUNDS":
-            self._bounds.read(lines)
-        elif self.section in ("RHS", "RANGES"):
-            self._row_values[self.section].read(lines)
+            if lines := remarks.bounds_without_remarks(lines, self._columns.table):
+                self._bounds.read(lines)
+        elif self.section in _WITH_ENTRIES:
+            if lines := self.entry_remarks.removed(lines, name_is_optional=self.section != "COLUMNS"):
+                (self._column_reader if self.section == "COLUMNS" else self._row_values[self.section]).read(lines)
         else:
-            takes_value = self.section in ("OBJSENSE", "OBJNAME")
-            lines.require((np.arange(len(lines)) == 0) & takes_value, "an MPS section such as ROWS")
-            self._set(lines.numbers[0], " ".join(lines.strings(0)))
+            self._settings.read(lines)
 
-    def _set(self, line: int, value: str) -> None:
-        if self.section == "NAME":
-            self._name = value
-        elif self.section == "OBJNAME":
-            self._objective = line, value
-        elif value.upper() not in _SENSES:
-            raise self._source.error(line, f"the sense {quoted(value)} is neither MIN nor MAX")
-        elif self._maximize == (not _SENSES[value.upper()]):
-            raise self._source.error(line, f"the sense {quoted(value)} contradicts an earlier one")
-        else:
-            self._maximize = _SENSES[value.upper()]
-        self.section = ""
-
-    def _heed_writer(self, offset: float) -> None:
-        """PuLP, lp_solve and GLPK mean something else by their files than other solvers read."""
-        warn = self._source.warn
-        if (line := self._comment_lines.get("*SENSE")) and self._maximize is None:
-            warn(line, "maximising, as this comment of PuLP's says. Other solvers may minimise")
-            self._maximize = True
-        if (line := self._comment_lines.get("*ORIGSENSE")) and not self._maximize:
-            message = "minimising. This comment of lp_solve's, origsense='MAX', says that it negated a maximisation"
-            warn(line, f"{message}: the solution is your model's, but the objective and duals have the other sign")
-        if line := self._comment_lines.get("*GLPK"):
-            if self._maximize is None:
-                warn(line, 'minimising, but GLPK writes no sense. Put "OBJSENSE MAX" or "OBJSENSE MIN" before ROWS')
-            if offset:
-                warn(line, f"the objective's constant is read as {offset:.15g}, where GLPK means {-offset:.15g}")
+    def _warn_of_unread(self, set_names: dict[str, str]) -> None:
+        warn, ranges = self._source.warn, self._row_values["RANGES"].stated
+        unread = [title for title in self._titles if title[2] != set_names.get(title[1])]
+        for line, header, title in unread[:1]:
+            warn(line, f"{quoted(title)} after {header} is ignored{and_others(len(unread))}. A remark begins with $")
+        if self._rows.objective is not None and (line := ranges.lines[self._rows.count]):
+            warn(line, f"the range of {quoted(self._rows.objective)} is ignored, because that row is the objective")
+        for line in [line for rows, lines in self._strays for line in lines[self._rows.table.find(rows) >= 0]][:1]:
+            warn(line, "the line is read as a remark, but may be an entry that stands outside its section")
+        if self._trailing_line:
+            warn(self._trailing_line, "the text after ENDATA is ignored")
 
     def assembled(self, relax: bool) -> MpsFile:
         source, rows, columns, bounds = self._source, self._rows, self._columns, self._bounds
         bounds.add_unknown_columns()
         count, row_names, col_names = rows.count, rows.table.names[: rows.count], columns.table.names
-        if self._trailing_line:
-            source.warn(self._trailing_line, "the text after ENDATA is ignored")
+        sets = {section: values.first_set for section, values in self._row_values.items()}
+        sets["BOUNDS"] = bounds.first_set
+        set_names = {section: first.name for section, first in sets.items() if first.name is not None}
+        self._warn_of_unread(set_names)
         if columns.integer.any() and not relax:
             first = columns.integer.argmax()
             raise integers_refused(source, columns.lines[first], col_names.word(first), int(columns.integer.sum()))
@@ -170,7 +188,7 @@ class _Parts:
         offset = 0.0 if rows.objective is None else 0.0 - rhs[count]
         if not np.isfinite(offset):
             raise source.error(sides.lines[count], "the objective's constant is infinite")
-        self._heed_writer(offset)
+        self._settings.finish(offset)
         row_lower, row_upper = _row_bounds(rows.types, rhs[:count], ranges)
         require_room(source, "row", row_names, row_lower, row_upper, sides.lines)
         col_lower, col_upper = bounds.finish()
@@ -179,16 +197,12 @@ class _Parts:
         )
         problem = Problem(
             *(columns.cost, columns.matrix, row_lower, row_upper, col_lower, col_upper),
-            maximize=bool(self._maximize),
+            maximize=bool(self._settings.maximize),
             offset=offset,
             col_names=PackedNames(col_names),
             row_names=PackedNames(row_names),
-            name=self._name,
+            name=self._settings.name,
         )
-        sets = {section: values.first_set for section, values in self._row_values.items()} | {
-            "BOUNDS": bounds.first_set
-        }
-        set_names = {section: first.name for section, first in sets.items() if first.name is not None}
         return MpsFile(problem, rows.objective, rows.free, rows.types, rhs[:count], ranges, set_names)
 
 

@@ -1,15 +1,16 @@
 """The ROWS section, and the lines of other sections that pair rows with numbers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.lines import Lines, require_numbers
+from arrowlp_core.formats.marks import is_bare, remark_advice
 from arrowlp_core.formats.name_table import NameTable, PackedNames
 from arrowlp_core.formats.refusals import several_objectives
 from arrowlp_core.formats.text import Source, and_others, quoted, suggestion
-from arrowlp_core.formats.words import Words
+from arrowlp_core.formats.words import MARKS, Words
 
 _TYPES = "NLGE"
 
@@ -22,7 +23,6 @@ class RowList:
 
 
 def read_rows(lines: Lines) -> RowList:
-    lines = without_remarks(lines, None)
     wide = lines[lines.counts == 6]  # Gurobi and CPLEX add a priority, a weight and two tolerances
     for line in wide.numbers[(wide.field(0).keywords(["N"]) == 0) & ~np.isnan(wide.field(5).numbers())][:1]:
         raise several_objectives(lines.source, line)
@@ -65,31 +65,14 @@ class Rows:
             pairs = lines.counts >> 1
             places = np.repeat(places - 2 * (np.cumsum(pairs) - pairs), pairs) + 2 * np.arange(pairs.sum())
             numbers = np.repeat(numbers, pairs)
-        rows = require_known(lines.source, self.table, lines.words[places], numbers, "row", "ROWS")
+        words = lines.words[places]
+        rows = self.table.find(words)
+        if rows.min(initial=0) < 0:
+            name, line = words.word(rows.argmin()), numbers[rows.argmin()]
+            advice = suggestion(name, PackedNames(self.table.names))
+            for word in (name, lines[lines.numbers == line].strings(0)[0]):
+                if word[0] in MARKS and not is_bare(word):
+                    advice += remark_advice(word)
+                    break
+            raise lines.source.error(line, f"row {quoted(name)} is not in ROWS.{advice}")
         return rows, require_numbers(lines.source, lines.words[places + 1], numbers, as_coefficients), numbers
-
-
-def require_known(source: Source, table: NameTable, words: Words, lines: Ints, noun: str, section: str) -> Ints:
-    found = table.find(words)
-    if found.min(initial=0) < 0:
-        at = found.argmin()
-        advice = suggestion(words.word(at), PackedNames(table.names))
-        raise source.error(lines[at], f"{noun} {quoted(words.word(at))} is not in {section}.{advice}")
-    return found
-
-
-def without_remarks(lines: Lines, names: NameTable | None) -> Lines:
-    """From the third word on, one that starts with $ and is no name begins a remark."""
-    if b"$" not in lines.words.text or not len(lines):
-        return lines
-    begin, end = lines.firsts[0], lines.firsts[-1] + lines.counts[-1]
-    dollars = begin + np.flatnonzero(lines.words[begin:end].initials() == ord("$"))
-    if names is not None:
-        dollars = dollars[names.find(lines.words[dollars]) < 0]
-    # "$name 5" at the end of a line is more likely an entry of a misspelt row.
-    line_of = np.searchsorted(lines.firsts, dollars, side="right") - 1
-    places, counts = dollars - lines.firsts[line_of], lines.counts.copy()
-    is_pair = (counts[line_of] == places + 2) & ~np.isnan(lines.words[np.minimum(dollars + 1, end - 1)].numbers())
-    remarks = (places >= 2) & (~is_pair | (lines.words.lengths[dollars] == 1))
-    np.minimum.at(counts, line_of[remarks], places[remarks])
-    return replace(lines, counts=counts)

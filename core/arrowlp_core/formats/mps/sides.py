@@ -4,13 +4,15 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.lines import Lines, require_numbers
+from arrowlp_core.formats.marks import is_bare
 from arrowlp_core.formats.mps.columns import Columns
-from arrowlp_core.formats.mps.rows import Rows, without_remarks
+from arrowlp_core.formats.mps.rows import Rows
 from arrowlp_core.formats.name_table import NameTable, PackedNames
 from arrowlp_core.formats.refusals import not_linear
 from arrowlp_core.formats.stated import Stated
 from arrowlp_core.formats.text import Source, and_others, quoted, suggestion
-from arrowlp_core.formats.words import Words
+from arrowlp_core.formats.words import MARKS, Words
+from arrowlp_core.model.problem import INFINITE_BOUND
 
 _GIVEN, _KEPT = -1.0, np.nan
 _BOUNDS = {
@@ -35,17 +37,21 @@ class FirstSet:
     """Of a section's sets only the first counts. A line that names none belongs to it."""
 
     def __init__(self, section: str) -> None:
-        self._section, self._warned = section, False
+        self._section, self._warned, self._line = section, False, 0
         self.name: str | None = None
 
     def members(self, lines: Lines, named: Mask, place: int) -> Mask:
         members = np.ones(len(lines), bool)
         if named.any():
             names = lines[named].field(place)
-            self.name = self.name or names.word(0)
+            if self.name is None:
+                self.name, self._line = names.word(0), lines.numbers[named.argmax()]
             members[named] = same = names.equals(Words.of([self.name]), np.zeros(len(names), np.intp))
             if not same.all() and not self._warned:
                 other, self._warned = quoted(names.word(same.argmin())), True
+                if not place and is_bare(self.name):
+                    message = f"{quoted(self.name)} may open a remark, or name the {self._section} set that counts"
+                    raise lines.source.error(self._line, f"{message} in place of {other}. Remove the line or that set")
                 message = f"the {self._section} set {other} is ignored: only the first, {quoted(self.name)}, counts"
                 lines.source.warn(lines.numbers[members.argmin()], message)
         return members
@@ -59,7 +65,6 @@ class RowValues:
         self.stated = Stated(source, f"the {noun} of row", rows.table.names)
 
     def read(self, lines: Lines) -> None:
-        lines = without_remarks(lines, self._rows.table)
         lines.require((lines.counts >= 2) & (lines.counts <= 5), "a set's name with one or two pairs of row and number")
         named = lines.counts % 2 == 1
         # The other sets are checked too: a line that lost a word would pass for one of them.
@@ -73,11 +78,11 @@ class Bounds:
         self._source, self._columns, self.first_set = source, columns, FirstSet("BOUNDS")
         self.lower = Stated(source, "the lower bound of column", columns.table.names)
         self.upper = Stated(source, "the upper bound of column", columns.table.names)
+        self._warned = False
         self._unknown: list[tuple[Words, Ints, Floats, Ints]] = []
 
     def read(self, lines: Lines) -> None:
         table = self._columns.table
-        lines = without_remarks(lines, table)
         types = lines.field(0).keywords(list(_BOUNDS))
         lines.require(types >= 0, "a bound of type UP, LO, FX, FR, MI, PL, BV, LI or UI")
         for at in np.flatnonzero(types >= _FIRST_SEMI)[:1].tolist():
@@ -94,6 +99,8 @@ class Bounds:
         given[numbered] = require_numbers(
             self._source, lines[numbered].field(2 + named[numbered]), lines.numbers[numbered]
         )
+        if (numbered & ~valued).any():
+            self._warn_of_idle_numbers(lines[~valued], types[~valued], given[~valued])
         counted = self.first_set.members(lines, named, 1)
         names = lines.field(1 + named)
         columns = table.find(names)
@@ -101,7 +108,12 @@ class Bounds:
             # A line that lost its column would pass for a bound on a column with the set's name.
             lost = at & names.equals(Words.of([self.first_set.name or ""]), np.zeros(len(names), np.intp))
             lines.require(~lost, "a bound's type, set, column and number")
-            self._unknown.append((names[at].packed(), types[at], given[at], lines.numbers[at]))
+            unknown = names[at].packed()
+            for line, name in zip(lines.numbers[at], unknown, strict=True) if b" " in unknown.text else ():
+                if any(word[0] in MARKS for word in name.split()[1:]):
+                    advice = "Move a remark out of the name's field"
+                    raise self._source.error(line, f"column {quoted(name)} is not in COLUMNS. {advice}")
+            self._unknown.append((unknown, types[at], given[at], lines.numbers[at]))
         at = counted & (columns >= 0)
         self._state(columns[at], types[at], given[at], lines.numbers[at])
 
@@ -123,6 +135,14 @@ class Bounds:
         for side in (self.lower, self.upper):
             side.extend(self._columns.table.names)
         self._state(len(known) + places, types, given, lines)
+
+    def _warn_of_idle_numbers(self, lines: Lines, types: Ints, given: Floats) -> None:
+        """Writers fill the field with 0, or with the bound that the type implies."""
+        idle = (given != 0) & (np.abs(given) < INFINITE_BOUND) & (given != _EFFECTS[1, types])
+        if idle.any() and not self._warned:
+            words, self._warned = lines.strings(int(idle.argmax())), True
+            message = f"the number {quoted(words[-1])} is ignored: a bound of type {words[0]} takes none"
+            self._source.warn(lines.numbers[idle.argmax()], message)
 
     def _state(self, columns: Ints, types: Ints, given: Floats, lines: Ints) -> None:
         valued = _TAKES_NUMBER[types]

@@ -16,7 +16,7 @@ from arrowlp_core.formats.companions import companion
 from arrowlp_core.formats.smps.core_file import Core
 from arrowlp_core.formats.smps.distribution import Factor, Scenario
 from arrowlp_core.formats.smps.elements import Elements
-from arrowlp_core.formats.smps.periods import Periods, read_periods
+from arrowlp_core.formats.smps.periods import Periods, marked_names, read_periods
 from arrowlp_core.formats.smps.program import ScenarioNumbers, StochasticProgram
 from arrowlp_core.formats.smps.records import Records, SmpsSource
 from arrowlp_core.formats.smps.stages import split_core
@@ -55,7 +55,7 @@ def read_smps(
     time_file = _source(time or companion(Path(core_file.path), "time"), limits)
     stoch_file = _source(stoch or companion(Path(core_file.path), "stoch"), limits)
     periods = read_periods(Records(time_file, core.names()), core)
-    records = Records(stoch_file, core.names())
+    records = Records(stoch_file, [*core.names(), *marked_names(periods.names)])
     elements = Elements(core, periods, records, relax)
     parser = StochParser(records, periods, elements, limits.random_values)
     parser.parse()

@@ -17,6 +17,7 @@ from arrowlp_core.formats.text import suggestion
 _LAWS = {"INDEP": ("DISCRETE", "NORMAL", "UNIFORM"), "BLOCKS": ("DISCRETE",), "SCENARIOS": ("DISCRETE",)}
 _UNSUPPORTED = ("SIMPLE", "ROBUST", "PLINQUAD", "CHANCE", "ICC", "NODES", "DISTRIB")
 _KEYWORDS = frozenset({"STOCH", "NAME", "SC", "BL", *_LAWS, *_UNSUPPORTED})
+_FIRST_REMARK_PLACE = {"SC": 3, "BL": 2}
 _PROBABILITY_TOLERANCE = 0.01
 # Sums this near to 1 come from printing thirds and sixths, and are not worth a warning.
 _ROUNDING = 1e-6
@@ -47,18 +48,20 @@ class StochParser:
         self._stages: dict[str, int | None] = {"": None}
         self._changes: dict[int, float] | None = None
         self._normalised: list[tuple[str, float, int]] = []
+        self._stated_counts: dict[int, int] = {}
         self.factors: list[Factor] = []
         self.scenarios: list[Scenario] = []
 
     def parse(self) -> None:
+        without_remark = self._records.without_remark
         for words in self._records:
             keyword = words[0].upper()
             if keyword in _KEYWORDS and not self._elements.names_an_entry(words):
-                self._keyword_line(keyword, words)
+                self._keyword_line(keyword, without_remark(words, _FIRST_REMARK_PLACE.get(keyword, 1)))
             elif self._section == "INDEP":
-                self._independent(words)
+                self._independent(without_remark(words, 2))
             elif self._changes is not None:
-                self._change(words, self._changes)
+                self._change(without_remark(words, 2), self._changes)
             else:
                 expected = {"BLOCKS": "a BL line", "SCENARIOS": "an SC line"}.get(self._section)
                 raise self._records.error(
@@ -85,8 +88,13 @@ class StochParser:
                 self._mode = cast(Mode, word)
             elif word in _LAWS[section]:
                 self._law = word
-            elif not (section == "SCENARIOS" and word.isdigit()):
+            elif section == "SCENARIOS" and word.isdecimal() and len(word) < 20:
+                self._stated_counts[self._records.line] = int(word)
+            else:
                 raise self._records.error(f"{section} {word} is not supported, only {', '.join(_LAWS[section])}")
+        for rivals in (get_args(Mode), _LAWS[section]):
+            if len(given := sorted(set(map(str.upper, words)).intersection(rivals))) > 1:
+                raise self._records.error(f"{section} is both {given[0]} and {given[1]}. Keep one of them")
         if self._drafts if section == "SCENARIOS" else self.scenarios:
             raise self._records.error("SCENARIOS together with INDEP or BLOCKS is not supported")
 
@@ -181,6 +189,9 @@ class StochParser:
     def _finish(self) -> None:
         if not self._section and not self._records.ended:
             raise self._records.file_error("there is no INDEP, BLOCKS or SCENARIOS section. Is this the stoch file?")
+        if (stated := sum(self._stated_counts.values())) not in (0, len(self.scenarios)):
+            message = f"SCENARIOS announces {stated}, but the file lists {len(self.scenarios)}"
+            self._records.warn(message, min(self._stated_counts))
         if self.scenarios:
             given = [scenario.probability for scenario in self.scenarios]
             shares = self._normalise(given, "the scenarios", self.scenarios[0].line)

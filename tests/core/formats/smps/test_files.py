@@ -1,4 +1,5 @@
 import gzip
+import itertools
 import random
 import re
 import warnings
@@ -12,6 +13,7 @@ from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.smps import read_smps
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.model.problem import Problem
+from tests.core.formats.strays import outcome, with_remarks, with_strays
 from tests.highs_reference import optimum
 
 pytestmark = pytest.mark.filterwarnings("error", 'ignore:.*N row "spare" is dropped')
@@ -96,7 +98,7 @@ def test_names_carry_their_scenario(read):
         {"stoch": INDEP.replace("INDEP", "  indep").replace("STOCH", " STOCH"), "time": " " + TIME},
         {"stoch": INDEP.replace("\n B", "\nB")},
         {"stoch": INDEP.replace("ENDATA", "ENDDATA"), "time": TIME.replace("ENDATA", "ENDDATA")},
-        {"stoch": INDEP + "notes after the end"},
+        {"stoch": INDEP + "* notes after the end\nENDATA"},
         {"stoch": INDEP.replace("LATER", "")},
         {"stoch": LISTED.replace("LATER", "")},
         {"stoch": BLOCKS.replace("LATER", "")},
@@ -131,6 +133,12 @@ def test_reads_like_the_clean_files(read, files):
         ({"stoch": INDEP.replace("LATER", "STAGE2")}, 'period "STAGE2" is not in the time file'),
         ({"stoch": INDEP.replace("ENDATA", "")}, "no ENDATA"),
         ({"time": TIME.replace("ENDATA", "")}, "no ENDATA"),
+        ({"stoch": INDEP + "notes after the end"}, "line 6: the text after ENDATA"),
+        ({"time": TIME.replace("ENDATA", "ENDATA now")}, "line 5: the text after ENDATA"),
+        ({"time": TIME.replace("PERIODS", "PERIODS yearly")}, 'line 2: "yearly" after PERIODS is ignored'),
+        ({"time": TIME.replace("PERIODS", "PERIODS 3")}, "line 2: PERIODS announces 3, but lists 2"),
+        ({"stoch": LISTED.replace("SCENARIOS", "SCENARIOS 3")}, "line 2: SCENARIOS announces 3, but the file lists 2"),
+        ({"stoch": INDEP.replace(" B ", " $rhs ")}, r'line 3: "\$rhs" is read as a name'),
         ({"core": CORE.replace("ENDATA", "")}, "no ENDATA"),
     ],
 )
@@ -255,6 +263,10 @@ def test_a_few_large_subtrees_are_cut_again(read):
         ({"stoch": INDEP.replace("ENDATA", BLOCKS[6:])}, "already has a distribution"),
         ({"stoch": stoch("INDEP NORMAL", " B demand 1 1")}, "continuous.*--scenarios"),
         ({"stoch": stoch("INDEP NORMAL", " B demand 1 -1")}, "variance"),
+        ({"stoch": INDEP.replace("DISCRETE", "ADD REPLACE")}, "line 2: INDEP is both ADD and REPLACE"),
+        ({"stoch": LISTED.replace(" B demand 20", "#RHS demand 20")}, "line 6: .* may be an entry or a remark"),
+        ({"stoch": LISTED.replace("demand 20", "demand 20 $stock 1")}, r'line 6: row "\$stock" is not'),
+        ({"time": TIME.replace("ENDATA", " NAME stok LAST\nENDATA")}, 'line 5: "NAME" cannot stand in PERIODS'),
         ({"stoch": TIME}, 'expected INDEP, BLOCKS or SCENARIOS, but found "TIME"'),
         ({"stoch": ""}, "no INDEP"),
         ({"time": TIME.replace("sell", "sel")}, r'tim, line 4: column "sel"'),
@@ -337,3 +349,38 @@ def test_the_example_in_the_docs(tmp_path, monkeypatch, capsys):
     code = re.search(r"```python\n([^`]*)```", page)[1]
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print.*# (.*)", code)
+
+
+EXPLICIT = "TIME\nPERIODS EXPLICIT\n NOW\n LATER\nROWS\n budget NOW\n stock LATER\n demand LATER\n"
+EXPLICIT += "COLUMNS\n order NOW\n sell LATER\nENDATA\n"
+BOUNDED = LISTED.replace("B demand 10", "B demand 10 stock 1\n UP bnd sell 9")
+
+
+@pytest.mark.parametrize(
+    "renamed",
+    [
+        {},
+        {"NOW": "STAGE #1", "LATER": "STAGE #2", "low": "low#"},
+        *({name: mark + name for name in ("NOW", "LATER", "sell", "demand", "low", "bnd")} for mark in "$*#"),
+    ],
+)
+def test_remarks_change_nothing(read, renamed):
+    def rewritten(text, rng):
+        lines = re.sub(r"\w+", lambda word: renamed.get(word[0], word[0]), text).splitlines()
+        return "\n".join(with_remarks(lines, rng) if rng else lines)
+
+    for attempt, files in enumerate(itertools.product([INDEP, BOUNDED, BLOCKS] * 2, [TIME, EXPLICIT], [CORE])):
+        rng = random.Random(attempt) if attempt > 5 or not renamed else None
+        remarked = [rewritten(text, rng) for text in files]
+        assert read(*remarked).digest() == read(*files).digest(), remarked
+
+
+@pytest.mark.parametrize("name", ["INDEP", "LISTED", "BLOCKS", "TIME", "EXPLICIT"])
+def test_a_stray_line_or_word_is_never_passed_over(read, name):
+    kind, lines = "time" if name in ("TIME", "EXPLICIT") else "stoch", globals()[name].splitlines()
+    strays = [" B stock 7", " B stock 7 LATER 1", " *sel stock 7", " SC c ROOT 0.5", " BL d 0.5", " extra", " 7"]
+    strays += [" sell demand LAST", " stock NOW", "EXTRA"]
+    clean = outcome(read, **{kind: "\n".join(lines)})
+    for content in with_strays(lines[1:], strays, ["extra", "7"]):
+        renames_a_period = name == "TIME" and re.search("budget NOW .", content)
+        assert renames_a_period or outcome(read, **{kind: f"{lines[0]}\n{content}"}) != clean, content
