@@ -59,6 +59,7 @@ def solve(
     feasibility: float = Options.feasibility,
     time_limit: float | None = None,
     max_rounds: int | None = None,
+    memory_limit: int | str | None = None,
     blocks: int | None = None,
     method: Method = Options.method,
     block_solver: BlockSolver = Options.block_solver,
@@ -84,6 +85,7 @@ def solve(
         feasibility: The limit on the primal and the dual residual.
         time_limit: In seconds from this call.
         max_rounds: The limit on rounds, in each of which the blocks are solved once.
+        memory_limit: What the solve may take on a machine, in bytes or as a size such as "8GiB".
         blocks: How many blocks to look for, or to merge down to; 1 solves the model whole.
         method: "auto" chooses among "level", "newton" and "highs", which solves the model whole.
         block_solver: "highs" solves the blocks with HiGHS alone, and compiles nothing.
@@ -112,6 +114,7 @@ def solve(
         feasibility=feasibility,
         time_limit=time_limit,
         max_rounds=max_rounds,
+        memory_limit=memory_limit,
         blocks=blocks,
         method=method,
         block_solver=block_solver,

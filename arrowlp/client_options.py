@@ -14,6 +14,7 @@ SOLVE_OPTIONS = (
     "feasibility",
     "time_limit",
     "max_rounds",
+    "memory_limit",
     "blocks",
     "method",
     "block_solver",

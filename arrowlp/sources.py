@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from arrowlp_core.model.base import Model
     from arrowlp_core.options import Options
     from arrowlp_core.results.result import Result
-    from arrowlp_master.driver.preparation import Prepared
     from arrowlp_master.monitor import Monitor
+    from arrowlp_master.prepared import Prepared
 
 FilePath = str | os.PathLike[str]
 READ_OPTIONS = {"relax": bool, "scenarios": int, "seed": int}

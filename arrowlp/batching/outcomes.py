@@ -15,7 +15,7 @@ from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.table_files import as_text, require_writer
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, Result
-from arrowlp_master.driver.finishing import NO_VERTEX
+from arrowlp_master.finishing.finish import NO_VERTEX
 
 SUMMARY, RECORDS = "summary.csv", ".arrowlp-done"
 FORMAT = 1

@@ -20,10 +20,10 @@ from arrowlp_core.formats.result_files import dump_result
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import default_workers, named_cluster
 from arrowlp_master.driver.executor import RAY_NONZEROS, enter_session
-from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.liveness import patience_seconds
+from arrowlp_master.prepared import Prepared
 
 # So small a batch is done before Ray has started.
 INLINE_NONZEROS, INLINE_MODELS = 100_000, 8

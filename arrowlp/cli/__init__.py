@@ -1,6 +1,8 @@
 """The command line. A subcommand is a module here, with `add_arguments(parser)` and `run(args) -> int`."""
 
 import argparse
+import atexit
+import contextlib
 import gc
 import importlib
 import os
@@ -39,8 +41,24 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Else a stray call after a session's end would start a default Ray, which does not keep to loopback.
         os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
         gc.set_threshold(50_000)  # at the default of 700, the collector sweeps the imports over and over
+    code = _reporting_errors(sys.argv[1:] if argv is None else list(argv))
+    if argv is None:
+        _leave(code)
+    return code
+
+
+def _leave(code: int) -> None:
+    gc.freeze()  # spares the interpreter its last sweep over all that was imported
+    if (deadline := sys.modules.get("arrowlp_core.deadline")) and deadline.is_work_left_behind():
+        atexit._run_exitfuncs()
+        with contextlib.suppress(OSError, AttributeError):
+            sys.stdout.flush()
+        os._exit(code)
+
+
+def _reporting_errors(words: list[str]) -> int:
     try:
-        return _run(sys.argv[1:] if argv is None else list(argv))
+        return _run(words)
     except InputError as error:
         note(f"error: {error}")
         return exit_codes.BAD_INPUT
@@ -52,9 +70,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         note(f"error: {_describe(error)}")
         return exit_codes.FAILED
-    finally:
-        if argv is None:
-            gc.freeze()  # spares the interpreter its last sweep over all that was imported
 
 
 def _run(words: list[str]) -> int:

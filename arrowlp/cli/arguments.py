@@ -32,6 +32,7 @@ def add_solve_arguments(parser: argparse.ArgumentParser, cluster: bool = True) -
     )
     group.add_argument("--time-limit", type=float, metavar="S", help="keep the best solution after S seconds")
     group.add_argument("--max-rounds", type=int, metavar="N", help="keep the best solution after N rounds")
+    group.add_argument("--memory-limit", metavar="SIZE", help="take no more than this on a machine, such as 8GiB")
     group = parser.add_argument_group("how to run")
     group.add_argument("--method", choices=get_args(Method), help="how to solve it (default: auto, which chooses)")
     group.add_argument("--block-solver", choices=get_args(BlockSolver), help="highs compiles nothing (default: auto)")

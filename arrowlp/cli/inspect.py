@@ -92,10 +92,24 @@ def _lines(inspection: Inspection, report: dict[str, Any]) -> list[str]:
         rows["solve"] = f"by decomposition, as {_counts(inspection.solved_as)}"
     if not inspection.reason:
         rows["method"] = f"{inspection.method}: {inspection.method_reason}"
+    rows["plan"] = ", then ".join(map(_attempt, inspection.attempts))
     lines = table(rows)
     for advice in inspection.advice:
         lines += ["", *textwrap.wrap(advice, 100, break_on_hyphens=False)]
     return lines
+
+
+def _attempt(attempt: dict[str, Any]) -> str:
+    unit = "pivot" if attempt["method"] == "highs" else "round"
+    budget = f" for {count(attempt['budget'], unit)}" if attempt["budget"] else ""
+    rival = (
+        ""
+        if not attempt["rival"]
+        else " (a race)"
+        if attempt["rival"] == attempt["method"]
+        else f" against {attempt['rival']}"
+    )
+    return f"{attempt['method']}{budget}{rival}"
 
 
 def _counts(structure: dict[str, int]) -> str:

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         from arrowlp_master.monitor import Monitor
 
         check_output(args)
-        load = functools.cache(functools.partial(_read, args, interrupts))
+        load = functools.cache(functools.partial(_read, args))
         try:
             with stdout_to_stderr(), show_progress(args.quiet) as on_round, interrupts.if_repeated():
                 monitor = Monitor(on_round=on_round, stop=interrupts.stop)
@@ -59,11 +59,10 @@ def _with_notes(monitor: Monitor, folder: str) -> Monitor:
     )
 
 
-def _read(args: argparse.Namespace, interrupts: Interrupts) -> Model:
+def _read(args: argparse.Namespace) -> Model:
     from arrowlp_core.formats.reading import read
 
-    with interrupts.at_once():
-        model = read(args.model, **arguments.read_arguments(args))
+    model = read(args.model, **arguments.read_arguments(args))
     check_output(args, model)
     if not args.quiet:
         note(f"{args.model}: {model_size(model)}")

@@ -60,6 +60,10 @@ def summary(result: Result) -> list[str]:
         solvers = {"compiled": "the compiled simplex", "highs": "HiGHS"}
         counts = result.workload.block_solvers
         rows["blocks solved"] = ", ".join(f"{counts[key]:,} by {solvers[key]}" for key in solvers if counts.get(key))
+    if len(result.attempts) > 1:
+        rows["attempts"] = ", ".join(
+            f"{each.method} {each.status} ({count(each.rounds, 'round')})" for each in result.attempts
+        )
     if result.col_basis is not None:
         rows["solution"] = "a vertex, with its basis"
     if result.faults:

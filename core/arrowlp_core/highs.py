@@ -1,6 +1,8 @@
 """Handing an LP to HiGHS, and getting a checked status back."""
 
 import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import highspy
@@ -8,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Sparse
+from arrowlp_core.deadline import at_stop
 
 Highs: TypeAlias = Any
 Outcome = Literal["optimal", "infeasible", "unbounded", "infeasible or unbounded", "interrupted", "failed"]
@@ -22,6 +25,8 @@ _OUTCOMES: dict[Any, Outcome] = {
     highspy.HighsModelStatus.kInterrupt: "interrupted",
 }
 TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+# This rule of presolve cannot be stopped, and ends by the clock, so that a busy machine would get another LP.
+_DEPENDENT_EQUATIONS = 1 << 10
 # Each is tried from scratch, in this order, when a solve fails.
 _SECOND_TRIES: tuple[dict[str, Any], ...] = (
     {"solver": "simplex", "presolve": "off"},
@@ -58,7 +63,7 @@ def new_highs(lp: Lp, **options: Any) -> Highs:
     highs = _QuietHighs()
     # The thread count stays at its default: any other fails in a process where the user has run HiGHS already.
     defaults = {"output_flag": False, "parallel": "off", "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
-    set_options(highs, {**defaults, **options})
+    set_options(highs, {**defaults, "presolve_rule_off": _DEPENDENT_EQUATIONS, **options})
     load(highs, lp)
     return highs
 
@@ -100,6 +105,16 @@ def run_until(highs: Highs, deadline: float, accept: tuple[Outcome, ...] = ("opt
         return "interrupted"
     highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # it counts all runs of an instance
     return run(highs, accept)
+
+
+def stoppable(highs: Highs) -> AbstractContextManager[None]:
+    """Presolve and simplex then end at the deadline in force. They look at their time limit as they go."""
+    return at_stop(lambda: highs.setOptionValue("time_limit", 0.0))
+
+
+def interrupt_when(highs: Highs, is_due: Callable[[], bool]) -> None:
+    """The interior-point solvers and the crossover read their time limit only once."""
+    highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(is_due()))
 
 
 def run_once(highs: Highs) -> Outcome:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.sizes import EXAMPLE, parsed_size
 
 Executor = Literal["auto", "ray", "inline"]
 Method = Literal["auto", "level", "newton", "highs", "nerml", "ellipsoid"]
@@ -30,6 +31,8 @@ class Options:
     """A running Ray cluster. Without it, Ray is started on loopback."""
     vertex: bool = False
     """Cross over from the optimum to a vertex, and give its basis."""
+    memory_limit: int | str | None = None
+    """What the solve may take on one machine, beyond what its processes held before: bytes, or a size as text."""
 
     def __post_init__(self) -> None:
         for name in ("gap", "feasibility", "time_limit"):
@@ -47,8 +50,16 @@ class Options:
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
         if not isinstance(self.vertex, bool):
             raise InputError(f"vertex must be True or False, not {self.vertex!r}")
+        try:
+            self.most_bytes  # noqa: B018
+        except ValueError:
+            raise InputError(f"memory_limit must be {EXAMPLE}, not {self.memory_limit!r}") from None
         if self.address is not None and self.executor == "inline":
             raise InputError('an address names a Ray cluster, so it cannot go with the executor "inline"')
+
+    @property
+    def most_bytes(self) -> float:
+        return math.inf if self.memory_limit is None else parsed_size(str(self.memory_limit))
 
     def seconds_left(self, seconds_gone: float) -> float:
         return (self.time_limit or math.inf) - seconds_gone

@@ -3,13 +3,10 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Fault, Result, Round
-
-if TYPE_CHECKING:
-    from arrowlp_master.driver.preparation import Prepared
+from arrowlp_master.prepared import Prepared
 
 
 class Stop(threading.Event):
@@ -30,12 +27,12 @@ class Monitor:
     on_round: Callable[[Round], object] | None = None
     on_solution: Callable[[Result], object] | None = None
     """Gets each better pair, measured by the verifier, with the status "running". Pairs are recovered mid-run only
-    where this is given, and then for at most a tenth of the time."""
+    where this is given, and then for at most a twentieth of the time."""
     stop: threading.Event = field(default_factory=threading.Event)
     """Set it, from any thread or a signal handler, to end with "cancelled" and the best pair so far."""
     seconds_elsewhere: Callable[[], float] = float
     """Set by the master actor: the time that `on_solution` has taken in the caller's process."""
-    on_prepared: "Callable[[Prepared], object] | None" = None
+    on_prepared: Callable[[Prepared], object] | None = None
     """Called before each method's first round, with the model and the blocks that it will be solved by."""
     on_fault: Callable[[Fault], object] | None = None
     on_resume: Callable[[Checkpoint], object] | None = None

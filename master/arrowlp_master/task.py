@@ -1,7 +1,6 @@
 """A model made ready for the loop."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +13,6 @@ from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Round
 from arrowlp_core.structure.plan import Plan
-
-if TYPE_CHECKING:
-    from arrowlp_master.methods.newton.analysis import Analysis
 
 
 @dataclass(frozen=True)
@@ -38,10 +34,14 @@ class Task:
     start: Checkpoint | None = None
     history: tuple[Round, ...] = ()
     """The rounds of this solve under its earlier masters and methods."""
-    analysis: "Analysis | None" = None
-    """Of the planned LP, where choosing Newton's method has already taken that."""
-    is_rival: bool = False
-    """Whether it runs beside Newton's method, and so has one core."""
+    analysis: object = None
+    """What the method has worked out about the planned LP beforehand."""
+    variant: str = ""
+    """Which of its ways the method takes, if it has several."""
+    budget: int | None = None
+    """The work after which the method gives way to another, as it counts that."""
+    is_widened: bool = False
+    """Whether the planned LP's rows have been widened by their rounding errors."""
 
     @property
     def is_whole(self) -> bool:

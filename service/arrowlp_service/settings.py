@@ -1,7 +1,6 @@
 """The service's settings. Each has a flag (`--max-upload`) and a variable (`ARROWLP_MAX_UPLOAD`); the flag wins."""
 
 import ipaddress
-import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import Field, dataclass, field, fields
@@ -9,34 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.sizes import parsed_size
 
 TOKENS_VARIABLE = "ARROWLP_TOKENS"
-_BYTE_UNITS = {"": 1, "b": 1} | {
-    letter + ending: base**power
-    for power, letter in enumerate("kmgt", start=1)
-    for ending, base in (("", 1024), ("ib", 1024), ("b", 1000))
-}
 _TIME_UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
 
 
-def _quantity(text: str, units: Mapping[str, int], example: str) -> float:
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([a-z]*)", text.strip().lower())
-    if not match or match[2] not in units or not 0 < float(match[1]) < 1e15:
-        raise ValueError(example)
-    return float(match[1]) * units[match[2]]
-
-
-def _size(text: str) -> int:
-    return math.ceil(_quantity(text, _BYTE_UNITS, "a size such as 500MB or 2GiB"))
-
-
-def size_text(size: int) -> str:
-    power = min(4, max(size.bit_length() - 1, 0) // 10)
-    return f"{size / 1024**power:.4g} {('bytes', 'KiB', 'MiB', 'GiB', 'TiB')[power]}"
-
-
 def _duration(text: str) -> float:
-    return _quantity(text, _TIME_UNITS, "a time such as 90s, 15m, 12h or 30d")
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([a-z]*)", text.strip().lower())
+    if not match or match[2] not in _TIME_UNITS or not 0 < float(match[1]) < 1e15:
+        raise ValueError("a time such as 90s, 15m, 12h or 30d")
+    return float(match[1]) * _TIME_UNITS[match[2]]
 
 
 def _wait(text: str) -> float:
@@ -76,17 +58,22 @@ class Settings:
     address: str | None = _setting(None, str, "RAY", "a running Ray cluster (default: RAY_ADDRESS, or its own)")
     workers: int | None = _setting(None, _whole(1), "N", "the most workers of one job (default: the cluster's CPUs)")
     max_running: int = _setting("3", _whole(0), "N", "jobs that run at once; 0 only queues them")
-    max_upload: int = _setting("2GiB", _size, "SIZE", "the size of one upload")
-    max_unpacked: int = _setting("16GiB", _size, "SIZE", "the size of one upload's files once unpacked")
-    max_json: int = _setting("256MiB", _size, "SIZE", "the size of a job sent as JSON")
+    max_upload: int = _setting("2GiB", parsed_size, "SIZE", "the size of one upload")
+    max_unpacked: int = _setting("16GiB", parsed_size, "SIZE", "the size of one upload's files once unpacked")
+    max_json: int = _setting("256MiB", parsed_size, "SIZE", "the size of a job sent as JSON")
     max_json_depth: int = _setting("16", _whole(4, 100), "N", "how deeply JSON may nest")
     max_queued: int = _setting("1000", _whole(1), "N", "queued jobs of one owner")
     max_streams: int = _setting("200", _whole(1), "N", "open event streams of one owner")
     max_job_time: float = _setting("24h", _duration, "TIME", "the time that a job may run")
-    max_job_memory: int | None = _setting(None, _size, "SIZE", "the memory that a job may hold (default: no limit)")
-    max_stored: int | None = _setting(None, _size, "SIZE", "the disk quota of one owner (default: no limit)")
+    max_job_memory: int | None = _setting(
+        None, parsed_size, "SIZE", "the memory that a job may hold (default: no limit)"
+    )
+    max_stored: int | None = _setting(None, parsed_size, "SIZE", "the disk quota of one owner (default: no limit)")
     min_free: int | None = _setting(
-        None, _size, "SIZE", "free disk space that new jobs must leave (default: a twentieth of the disk, up to 2GiB)"
+        None,
+        parsed_size,
+        "SIZE",
+        "free disk space that new jobs must leave (default: a twentieth of the disk, up to 2GiB)",
     )
     max_tries: int = _setting("3", _whole(1), "N", "how often a job may lose its master before it fails")
     retention: float | None = _setting(None, _duration, "TIME", "remove a job this long after its end (default: never)")

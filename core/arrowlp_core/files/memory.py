@@ -1,21 +1,40 @@
-"""How much memory this process may still take."""
+"""How much memory this process may have, and how much of that it may still take."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
-# A container's limit, and its use less the files that it caches, under control groups of version 2 and of version 1.
-_CONTAINERS = (("memory.max", "memory.stat", "anon"), ("memory/memory.limit_in_bytes", "memory/memory.stat", "rss"))
+from arrowlp_core.files.control_groups import MEMBERSHIP, ROOT, groups_of
+
+# By version: the files with a group's limits, and the keys of what it cannot give back. Ray's object store is "shmem".
+_LIMITS = {2: ("memory.max", "memory.high"), 1: ("memory.limit_in_bytes",)}
+_HELD = {2: ("anon", "shmem"), 1: ("total_rss", "total_shmem")}
 
 
-def free_bytes(groups: Path = Path("/sys/fs/cgroup")) -> int:
-    free = [int(psutil.virtual_memory().available)]
-    for limit, statistics, key in _CONTAINERS:
-        with suppress(OSError, ValueError):  # no such file, or the limit "max"
-            words = (groups / statistics).read_text().split()
-            free.append(int((groups / limit).read_text()) - int(words[words.index(key) + 1]))
+def total_bytes(root: Path = ROOT, membership: Path = MEMBERSHIP) -> int:
+    """Unlike what is free, this is the same on a busy machine."""
+    return min([int(psutil.virtual_memory().total), *(limit for limit, _ in _limits(root, membership))])
+
+
+def free_bytes(root: Path = ROOT, membership: Path = MEMBERSHIP) -> int:
+    return min([int(psutil.virtual_memory().available), *(limit - held for limit, held in _limits(root, membership))])
+
+
+def _limits(root: Path, membership: Path) -> Iterator[tuple[int, int]]:
+    """Each with what counts towards it already."""
+    for version, folder in groups_of("memory", root, membership):
+        for name in _LIMITS[version]:
+            with suppress(OSError, ValueError):  # no such file, or the limit "max"
+                yield int((folder / name).read_text()), _held(folder, version)
     process = psutil.Process()
     if hasattr(psutil, "RLIMIT_AS") and (most := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
-        free.append(most - process.memory_info().vms)
-    return min(free)
+        yield most, process.memory_info().vms
+
+
+def _held(folder: Path, version: int) -> int:
+    with suppress(OSError):
+        words = (folder / "memory.stat").read_text().split()
+        return sum(int(words[words.index(key) + 1]) for key in _HELD[version] if key in words)
+    return 0

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from arrowlp_core.deadline import check_stop
 from arrowlp_core.formats.text import Source
 
 Piece = TypeVar("Piece")
@@ -18,5 +19,6 @@ def one_ahead(source: Source, pieces: Iterator[Piece]) -> Iterator[Piece]:
     with ThreadPoolExecutor(1, "arrowlp-read") as thread:
         coming = thread.submit(lambda: next(pieces, None))
         while (piece := coming.result()) is not None:
+            check_stop()
             coming = thread.submit(lambda: next(pieces, None))
             yield piece

@@ -20,7 +20,7 @@ from arrowlp_core.formats.result_fields import VECTORS
 from arrowlp_core.formats.result_json import chunks, decode, encode, encode_list
 
 GROUPS = ("certificate", *VECTORS)
-JSON_FIELDS = ("structure", "seconds", "read_options", "history", "faults", "workload", "limits")
+JSON_FIELDS = ("structure", "seconds", "read_options", "history", "faults", "workload", "limits", "attempts")
 PIECE_BYTES = 1 << 20
 
 

@@ -10,7 +10,17 @@ from arrowlp_core.arrays import Floats, Words
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.packed_names import PackedNames
 from arrowlp_core.formats.result_fields import FORMAT, LIMITS, SAME_NAME, VECTORS
-from arrowlp_core.results.result import BASIS_STATUSES, Certificate, Fault, Result, Round, Status, Structure, Workload
+from arrowlp_core.results.result import (
+    BASIS_STATUSES,
+    AttemptRecord,
+    Certificate,
+    Fault,
+    Result,
+    Round,
+    Status,
+    Structure,
+    Workload,
+)
 
 
 def _numbers(value: Any, dimensions: int) -> Floats:
@@ -112,9 +122,10 @@ class _File(_Fields):
     message: str = ""
     digest: str | None = None
     read_options: dict[str, Any] = {}
-    # Other writers have their own ideas of these four. No proof rests on them, so what does not fit is left out.
+    # Other writers have their own ideas of these five. No proof rests on them, so what does not fit is left out.
     history: Annotated[list[Round], _or_else(list)] = []
     faults: Annotated[list[Fault], _or_else(list)] = []
+    attempts: Annotated[list[AttemptRecord], _or_else(list)] = []
     workload: Annotated[Workload, _or_else(Workload)] = Field(default_factory=Workload)
     certificate: Annotated[_Certificate | None, _or_else(lambda: None)] = None
     limits: _Limits = _Limits()

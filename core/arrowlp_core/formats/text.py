@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from arrowlp_core.deadline import check_stop
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.files.limits import Limits, in_units
 from arrowlp_core.files.spool import Spool
@@ -89,6 +90,7 @@ class Source:
         """Runs of whole lines, each with the number of its first."""
         line, held, held_size = 1, list[bytes](), 0
         for block in _with_plain_line_ends(self._narrow_blocks()):
+            check_stop()
             if (at := block.find(b"\0")) >= 0:
                 raise self.error(line + block.count(b"\n", 0, at), "a zero byte: this is not text, or it is damaged")
             if (at := _overlong_line(block, held_size, self.limits.line)) >= 0:

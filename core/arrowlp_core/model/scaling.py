@@ -2,21 +2,18 @@
 
 import copy
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.model.arrow import Block, BlockProblem, Blocks, Border
+from arrowlp_core.model.mapped import Part
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.units import Units
 
 # The typical value and cost after scaling. Solvers' tolerances are absolute, and at these sizes they lie below the
 # verifier's, and still well above rounding.
 AMOUNT, COST = 16.0, 16.0
-
-Part = TypeVar("Part", Block, Border)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,39 +56,12 @@ class Scaling:
         scaled.row_lower, scaled.row_upper = problem.row_lower / self.rows, problem.row_upper / self.rows
         return scaled
 
-
-class ScaledBlockProblem(BlockProblem):
-    """Scales each block when it is asked for. Blocks go on sharing their matrices, so `scaling` must be `alike`."""
-
-    def __init__(self, model: BlockProblem, scaling: Scaling) -> None:
-        self._model, self.name, self.read_options = model, model.name, model.read_options
-        self.maximize, self.offset = model.maximize, model.offset / scaling.objective
-        self.col_names, self.row_names = model.col_names, model.row_names
-        self.border, self.blocks = _scaled_part(model.border, scaling), _ScaledBlocks(model.blocks, scaling)
-
-    @property
-    def nonzeros(self) -> int:
-        return self._model.nonzeros
-
-    def digest(self) -> str:
-        return f"{self._model.digest()}, scaled"
-
-
-@dataclass(frozen=True)
-class _ScaledBlocks:
-    blocks: Blocks
-    scaling: Scaling
-
-    def __len__(self) -> int:
-        return len(self.blocks)
-
-    def __getitem__(self, index: int, /) -> Block:
-        return _scaled_part(self.blocks[index], self.scaling)
-
-
-def _scaled_part(part: Part, scaling: Scaling) -> Part:
-    bounds = {name: getattr(part, name) / scaling.cols for name in ("col_lower", "col_upper", "row_lower", "row_upper")}
-    return replace(part, cost=part.cost * scaling.cols / scaling.objective, **bounds)
+    def of_part(self, part: Part) -> Part:
+        """Blocks go on sharing their matrices, so the scaling must be `alike`."""
+        bounds = {
+            name: getattr(part, name) / self.cols for name in ("col_lower", "col_upper", "row_lower", "row_upper")
+        }
+        return replace(part, cost=part.cost * self.cols / self.objective, **bounds)
 
 
 def power_of_two(sizes: Floats | float) -> Floats:

@@ -2,6 +2,7 @@
 
 They come from the data alone. The bounds give the first sizes, and geometric means carry them across the matrix, which
 also evens out a lone tiny or huge number. So multiplying rows, columns, costs or bounds multiplies the units alike.
+Rounding noise plays no part, and a far bound counts only in an LP that has no other.
 """
 
 from dataclasses import dataclass
@@ -14,11 +15,10 @@ from numpy.typing import NDArray
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.noise import bound_sizes, noisy_bounds, without_noise
 from arrowlp_core.model.problem import Problem
 
 SWEEPS = 3
-# A bound this large that zero satisfies may stand for infinity. It counts only in an LP that has no other.
-FAR = 1e7
 SAMPLED_BLOCKS = 3
 MEDIAN_SAMPLE = 50_000
 LEAST_LOG = -150.0  # of a coefficient that single precision takes for zero
@@ -46,6 +46,7 @@ class Units:
 
     def of_block(self, own: Sparse) -> "Units":
         """From the matrix alone, so that blocks which share it share their units."""
+        own = without_noise(own)
         lengths, logs = np.diff(own.indptr), np.log2(np.abs(own.data), out=np.zeros(own.nnz), where=own.data != 0)
         of_entry, width = np.repeat(np.arange(len(lengths)), lengths), own.shape[1]
         rows = np.bincount(of_entry, logs, len(lengths)) / np.maximum(lengths, 1)
@@ -67,19 +68,22 @@ def units_of(model: Model) -> Units:
 
 def _units(lp: Problem) -> Units:
     with np.errstate(all="ignore"):
-        means, costs = _Means(lp.matrix), _logs(lp.cost)
-        for far in (FAR, np.inf):
-            rows, cols = _bound_logs(lp.row_lower, lp.row_upper, far), _bound_logs(lp.col_lower, lp.col_upper, far)
-            if not (np.isnan(rows).all() and np.isnan(cols).all()):
-                break
-        rows -= _logs(np.maximum(np.diff(lp.matrix.indptr), 1))
+        bounds = (lp.row_lower, lp.row_upper), (lp.col_lower, lp.col_upper)
+        sizes = [bound_sizes(*each) for each in bounds]
+        if not any(each.any() for each in sizes):
+            sizes = [bound_sizes(*each, far=np.inf) for each in bounds]
+        matrix = without_noise(lp.matrix, sizes[0])
+        for each, is_noise in zip(sizes, noisy_bounds(lp, matrix, *sizes), strict=True):
+            each[is_noise] = 0
+        means, costs, (rows, cols) = _Means(matrix), _logs(lp.cost), map(_logs, sizes)
+        rows -= _logs(np.maximum(np.diff(matrix.indptr), 1))
         cols, rows = means.swept(np.fmin(cols, means.of_cols(rows)), rows)
         # What no bound has reached takes its size from its cost, or else from the others.
         amount = _median(cols, 0.0)
         for guess in (_median(costs + cols, _median(costs, 0.0) + amount) - costs, amount):
             guessed = np.isnan(cols) & ~np.isnan(guess)
             cols = _or_else(cols, guess)
-            if guessed.any() and guessed[lp.matrix.indices].any():
+            if guessed.any() and guessed[matrix.indices].any():
                 cols, rows = means.swept(cols, rows)
         rows = _or_else(rows, _median(rows, 0.0))
         objective, amount = 2.0 ** _median(costs + cols, 0.0), 2.0 ** _median(cols, 0.0)
@@ -119,12 +123,6 @@ class _Mean:
         means += self._sums
         means /= self._counts
         return means
-
-
-def _bound_logs(lower: Floats, upper: Floats, far: float) -> Logs:
-    below, above = _logs(lower), _logs(upper)
-    below[lower <= -far], above[upper >= far] = np.nan, np.nan
-    return np.fmax(below, above, out=below)
 
 
 def _logs(values: NDArray[Any]) -> Logs:

@@ -15,6 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from arrowlp_core.deadline import at_stop, check_stop
 from arrowlp_core.native.structs import Struct
 
 POLL_SECONDS = 0.1
@@ -55,11 +56,18 @@ class Library:
     def __call__(self, entry: str, struct: Struct) -> None:
         """Other threads run meanwhile."""
         if entry not in self._entries:
-            self.wait()
+            self.wait(check_stop)
             with _loading:
                 self._entries[entry] = _ENTRY(self._engine.get_function_address(entry))
         unused = (ctypes.c_void_p * 2)()
         self._entries[entry](unused, unused, struct.address)
+
+    def stoppably(self, entry: str, struct: Struct) -> None:
+        """The kernel returns early once the struct's `stop` is set, which the deadline in force does."""
+        struct["stop"].fill(0)
+        with at_stop(lambda: struct["stop"].fill(1)):
+            self(entry, struct)
+        check_stop()
 
     def is_ready(self) -> bool:
         """Loads it from the cache if it can, and never compiles."""
@@ -104,7 +112,7 @@ class Library:
     def _awaits_compiler(self) -> bool:
         return self._compiler is None and not self.is_ready() and bool(self.writable_path()) and not self.is_compiling()
 
-    def wait(self, give_up: Callable[[], bool] = bool) -> bool:
+    def wait(self, give_up: Callable[[], object] = bool) -> bool:
         """Until it is loaded. Where no cache can hold it, this process compiles it for itself."""
         self.compile_in_background()
         while not self.is_ready():

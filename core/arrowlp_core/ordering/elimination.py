@@ -7,10 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.ordering import metis
 from arrowlp_core.ordering.layout import EARLY, LATE, ORDERED, ORDERING, Contraction, Graph, Quotient, Tree
 
-# A longer column would make a large clique of its rows, so it is ordered like a row.
-SHORT_COLUMN = 40
 # An inequality with one short column and at most so many long ones, such as output <= share * capacity, bounds it.
 BOUNDING_COLUMNS = 4
 # A node with more neighbours than this, and than this times the root of all nodes, goes last.
@@ -31,6 +30,12 @@ class Elimination:
 
     def node_seconds(self) -> Floats:
         return np.asarray(NODE_SECONDS + self.counts * (ENTRY_SECONDS + FLOP_SECONDS * self.counts))
+
+    def leaves(self) -> Mask:
+        """By node: whether it comes before all its neighbours."""
+        is_leaf = np.empty(len(self.order), bool)
+        is_leaf[self.order] = self.first_neighbours == np.arange(len(self.order))
+        return is_leaf
 
     @cached_property
     def dense_seconds(self) -> float:
@@ -65,11 +70,11 @@ class Orderer:
     That is the normal equations without their weakness, since a long column never joins its rows into a clique.
     """
 
-    def __init__(self, graph: Sparse, is_equation: Mask, linking: Mask | None = None) -> None:
-        """`linking` marks the nodes that the modeller has put outside the blocks."""
+    def __init__(self, graph: Sparse, is_equation: Mask, longest: Ints | int, linking: Mask | None = None) -> None:
+        """A column is short up to `longest` entries. `linking` marks the nodes outside the modeller's blocks."""
         self._graph, cols = graph, graph.shape[0] - len(is_equation)
         degrees = np.diff(self._graph.indptr)
-        short = degrees[:cols] <= SHORT_COLUMN
+        short = degrees[:cols] <= longest
         long_entries = np.bincount(self._graph[np.flatnonzero(~short)].indices, minlength=len(degrees))[cols:]
         bounding = ~is_equation & (degrees[cols:] - long_entries <= 1) & (long_entries <= BOUNDING_COLUMNS)
         self._stage = np.where(np.concatenate([short, bounding]), EARLY, ORDERED).astype(np.int8)
@@ -88,22 +93,16 @@ class Orderer:
         lists, order = np.empty(capacity, np.int32), np.empty(size, np.int32)
         lists[: self.edges] = self._neighbours
         given = {"start": self._starts[:-1].copy(), "length": np.diff(self._starts), "lists": lists, "order": order}
+        given["stop"] = np.zeros(1, np.int64)
         scratch = [name for name, (_, kind) in Quotient.fields.items() if kind is not int and name not in given]
         sizes = {"size": size, "capacity": capacity, "used": self.edges}
-        ORDERING("minimum_degree", Quotient(**sizes, **given, **dict.fromkeys(scratch, size)))
+        ORDERING.stoppably("minimum_degree", Quotient(**sizes, **given, **dict.fromkeys(scratch, size)))
         return self._completed(order)
 
     def by_nested_dissection(self) -> Elimination | None:
         """Slower to find, and often far better where the factor is dense. None without METIS."""
-        if not self.edges:  # METIS would end the process
-            return None
-        try:
-            import pymetis
-        except ImportError:  # it has no wheel for Linux on ARM
-            return None
-        kind = pymetis.zero_copy_dtype()
-        adjacency = pymetis.CSRAdjacency(self._starts.astype(kind), self._neighbours.astype(kind))
-        return self._completed(np.asarray(pymetis.nested_dissection(adjacency)[0]))
+        order = metis.nested_dissection(self._starts, self._neighbours)
+        return None if order is None else self._completed(order)
 
     def _contract(self) -> None:
         graph, size = self._graph, len(self._stage)

@@ -67,6 +67,8 @@ class Quotient(Struct):
     last_alike: Indices
     order: Indices
     ordered: int
+    stop: Longs
+    """Another thread sets it to end the work early."""
 
 
 class Tree(Struct):

@@ -16,7 +16,7 @@ def minimum_degree(q: Quotient) -> None:
         q.degree[node] = q.length[node]
     for node in range(q.size):
         _enlist(q, node, q.degree[node])
-    while q.ordered < q.size:
+    while q.ordered < q.size and not q.stop[0]:
         while q.first_of_score[q.lowest_score] < 0:
             q.lowest_score += 1
         pivot = q.first_of_score[q.lowest_score]

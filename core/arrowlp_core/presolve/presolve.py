@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.deadline import check_stop
 from arrowlp_core.highs import Lp
 from arrowlp_core.presolve.doubleton_equations import doubleton_equations
 from arrowlp_core.presolve.fixed_columns import fixed_columns
@@ -23,8 +24,6 @@ REDUCTIONS: tuple[Reduction, ...] = (
     implied_rows,
     parallel_rows,
 )
-# An interior-point method can take no row without bounds, and finds no interior in a fixed column.
-ESSENTIAL: tuple[Reduction, ...] = (fixed_columns, implied_rows)
 # A pass costs about as much as an iteration, so another follows only one that removes this share of the LP.
 WORTHWHILE = 0.02
 MOST_PASSES = 30
@@ -63,6 +62,7 @@ def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> Presolve
     for _ in range(MOST_PASSES):
         size = len(rows) + len(cols)
         for reduction in reductions:
+            check_stop()
             reduced = reduction(lp)
             if not len(reduced.rows) + len(reduced.cols):
                 continue

@@ -1,6 +1,7 @@
 """The state from which a method can go on, and the folder that keeps it."""
 
 import os
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -53,7 +54,7 @@ class CheckpointFolder:
     def write(self, checkpoint: Checkpoint, digest: str) -> None:
         with atomic_write(self._path) as file:
             header = {"format": FORMAT, "digest": digest, "method": checkpoint.method, "version": checkpoint.version}
-            np.savez(file, **header, **checkpoint.state)  # type: ignore[arg-type]
+            np.savez(file, **header, **checkpoint.state, checksum=_checksum(checkpoint.state))  # type: ignore[arg-type]
 
     def found_for(self, digest: str) -> Checkpoint | None:
         """What the folder held when it was opened, which must be of the model with this digest."""
@@ -78,11 +79,22 @@ class CheckpointFolder:
             if (format := int(fields["format"])) <= FORMAT:
                 state = {name: fields[name] for name in fields if name != "format"}
                 method, version = (str(state.pop("method")), int(state.pop("version"))) if format > 1 else ("level", 1)
-                digest = str(state.pop("digest"))
+                digest, checksum = str(state.pop("digest")), state.pop("checksum", None)
                 if not all(np.isfinite(array).all() for array in state.values()):
                     raise ValueError("it holds a number that is not finite")
+                if checksum is not None and int(checksum) != _checksum(state):  # earlier releases wrote none
+                    raise ValueError("its arrays have been changed since it was written")
                 return digest, Checkpoint(method, version, state, str(self._path))
         raise InputError(f"{self._path} has format {format}, and this arrowlp reads {FORMAT}: upgrade arrowlp")
+
+
+def _checksum(state: Mapping[str, Any]) -> int:
+    checksum = 0
+    for name in sorted(state):
+        array = np.asarray(state[name])
+        checksum = zlib.crc32(f"{name} {array.dtype.str} {array.shape}".encode(), checksum)
+        checksum = zlib.crc32(np.ascontiguousarray(array).ravel().data, checksum)
+    return checksum
 
 
 @contextmanager

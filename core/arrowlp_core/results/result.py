@@ -16,6 +16,8 @@ PROVEN: tuple[Status, ...] = ("optimal", "infeasible", "unbounded")
 BASIS_STATUSES = ("lower", "basic", "upper", "zero")
 """In the order of HiGHS's codes. "zero" is for a free column or row that is not basic."""
 
+INFEASIBILITY_WEIGHT = 1e3
+
 Phase = Literal["optimality", "feasibility", "ray"]
 
 
@@ -46,6 +48,20 @@ class Fault:
     seconds: float
     kind: Literal["worker", "master"]
     message: str
+
+
+@dataclass(frozen=True)
+class AttemptRecord:
+    """A method that ran."""
+
+    method: str
+    reason: str
+    status: Status
+    """It is "round_limit" also where the method gave way after its budget."""
+    rounds: int
+    seconds: float
+    rival: str | None = None
+    """The method that it raced, if a race began."""
 
 
 @dataclass(frozen=True)
@@ -156,6 +172,8 @@ class Result(Tabulated):
     row_basis: Words | None = None
     method_reason: str = ""
     """Why that method gave the answer."""
+    attempts: list[AttemptRecord] = field(default_factory=list)
+    """Their rounds follow each other in `history`."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"
@@ -172,5 +190,11 @@ def known(figure: float) -> float | None:
 
 def worst_error(pair: Any) -> float:
     """What pairs are ranked by. It takes anything that has a result's figures, or None."""
-    figures = (pair.gap, pair.primal_residual, pair.dual_residual) if pair else (None,)
-    return max(math.inf if figure is None else float(figure) for figure in figures)
+    if not pair or None in (figures := (pair.gap, pair.primal_residual, pair.dual_residual)):
+        return math.inf
+    return rank(figures[0], max(figures[1:]))
+
+
+def rank(gap: float, residual: float) -> float:
+    """A feasible pair bounds the optimum, so it comes before all but those that are nearly feasible and much closer."""
+    return max(gap / (1 + gap), residual * (1.0 if residual <= Result.feasibility_limit else INFEASIBILITY_WEIGHT))

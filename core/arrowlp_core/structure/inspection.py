@@ -1,5 +1,6 @@
 """What a model looks like, and what `solve` would do with it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -10,6 +11,7 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Structure
 from arrowlp_core.structure import advice
+from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.planning import ONE_BLOCK, plan_for, warn_of_own_blocks, with_blocks
 from arrowlp_core.structure.ranges import coefficient_ranges
 from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks
@@ -25,6 +27,8 @@ class Choice(NamedTuple):
     reason: str
     structure: Structure | None = None
     """If the method cuts the LP itself."""
+    attempts: Sequence[dict[str, Any]] = ()
+    """The whole plan, of which this is the first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,8 @@ class Inspection:
     method: str = "level"
     """The one that `solve` would begin with."""
     method_reason: str = ""
+    attempts: list[dict[str, Any]] = field(default_factory=list)
+    """The plan. Each attempt runs only if those before it end without a proof."""
 
     def as_dict(self) -> dict[str, Any]:
         """What `arrowlp inspect --json` prints."""
@@ -66,19 +72,22 @@ class Inspection:
                 "structure": self.solved_as,
                 "method": self.method,
                 "method_reason": self.method_reason,
+                "attempts": self.attempts,
             },
             "advice": self.advice,
         }
 
 
-def inspect_model(model: Model, blocks: int | None, choice: Choice) -> Inspection:
+def inspect_model(model: Model, blocks: int | None, choose: Callable[[Plan | None], Choice]) -> Inspection:
+    """`choose` is handed the plan for the blocks that were given or asked for."""
     assert isinstance(model, Problem | BlockProblem)
-    shown, used = model, None
+    shown, used, asked = model, None, None
     if isinstance(model, Problem):
         model.check()
         shown = labelled = with_blocks(model, blocks)
         plan, shape, given = plan_for(model, labelled, blocks), shape_of(labelled), model.row_blocks is not None
         reason, has_blocks = plan.reason, labelled.row_blocks is not None
+        asked = plan if given or blocks else None
         if not reason:
             used = shape if plan.problem is labelled else shape_of(plan.problem)
     else:
@@ -87,7 +96,7 @@ def inspect_model(model: Model, blocks: int | None, choice: Choice) -> Inspectio
         if not reason:
             warn_of_own_blocks(shape.blocks, blocks)
             used = shape
-    ranges = coefficient_ranges(model)
+    ranges, choice = coefficient_ranges(model), choose(asked)
     solved_as = dict(WHOLE) if used is None or choice.method == "highs" else used.counts()
     on_structure = [] if blocks == 1 else advice.on_structure(shape, used, given, isinstance(model, Problem))
     if choice.structure is not None:
@@ -105,6 +114,7 @@ def inspect_model(model: Model, blocks: int | None, choice: Choice) -> Inspectio
         shape,
         choice.method,
         choice.reason,
+        list(choice.attempts),
     )
 
 

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from arrowlp_core.arrays import Ints, Sparse
 from arrowlp_core.model.labels import LINKING, column_blocks
+from arrowlp_core.ordering import metis
 from arrowlp_core.structure.grouping import runs
 
 IMBALANCE_PER_MILLE = 200
@@ -67,23 +68,10 @@ def _partition(graph: Sparse, weights: Ints, count: int) -> Ints:
     size = len(weights)
     if size <= count:
         return np.arange(size)
-    # METIS prints to standard output when a part comes out empty, so it gets no tiny graph and no heavy vertex.
-    if size < 8 * count or not graph.nnz:
-        return _along_band(graph, weights, count)
-    try:
-        import pymetis
-    except ImportError:  # it has no wheel for Linux on ARM
-        return _along_band(graph, weights, count)
-    kind = pymetis.zero_copy_dtype()
-    partition = pymetis.part_graph(
-        count,
-        pymetis.CSRAdjacency(graph.indptr.astype(kind), graph.indices.astype(kind)),
-        vweights=np.minimum(weights, max(1, weights.sum() // (8 * count))).astype(kind),
-        eweights=graph.data.astype(kind),
-        recursive=False,
-        options=pymetis.Options(seed=0, ufactor=IMBALANCE_PER_MILLE),
-    )
-    return np.asarray(partition.vertex_part)
+    # METIS may leave a part empty, so it gets no tiny graph and no heavy vertex.
+    capped = np.minimum(weights, max(1, weights.sum() // (8 * count)))
+    parts = metis.partition(graph, capped, count, IMBALANCE_PER_MILLE) if size >= 8 * count else None
+    return _along_band(graph, weights, count) if parts is None else parts
 
 
 def _along_band(graph: Sparse, weights: Ints, count: int) -> Ints:

@@ -8,18 +8,16 @@ from typing import Any, get_args
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.files import spill
-from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
-from arrowlp_core.model.problem import Problem
-from arrowlp_core.model.stacks import stacks
 from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result, Shortfall, Status
 from arrowlp_core.verify.basis import basis_faults
-from arrowlp_core.verify.tally import ROUNDING, KktErrors
-from arrowlp_core.verify.verifier import measure, proves_infeasible, proves_unbounded
+from arrowlp_core.verify.rays import exact_ray, meets_older_rule
+from arrowlp_core.verify.tally import ROUNDING, Claim, KktErrors
+from arrowlp_core.verify.verifier import measure, submatrices
 
 # How far a stated number may lie from the computed one, over 1 + its size. Another machine may add in another order.
 AGREEMENT = 1e-9
@@ -151,13 +149,18 @@ def _unproven_status(
         yield f"the status {status} needs {' and '.join(missing)}, which the result lacks"
     elif status == "optimal":
         yield from _beyond(model, errors.shortfalls(limits.gap, limits.feasibility))
-    elif status == "infeasible" and not proves_infeasible(model, vectors["row_ray"], units):
-        yield "rows.ray does not prove that the model is infeasible"
+    elif status == "infeasible":
+        yield from _false_ray(model, units, "row ray", vectors["row_ray"])
     elif status == "unbounded":
-        if infeasibility := errors.infeasibility(limits.feasibility):
-            yield from _beyond(model, infeasibility)
-        elif not proves_unbounded(model, vectors["x"], vectors["col_ray"], limits.feasibility, units):
-            yield "columns.ray does not prove that the model is unbounded"
+        infeasibility = list(_beyond(model, errors.infeasibility(limits.feasibility)))
+        yield from infeasibility or _false_ray(model, units, "column ray", vectors["col_ray"])
+
+
+def _false_ray(model: Model, units: Units, claim: Claim, ray: Floats) -> Iterator[str]:
+    if exact_ray(model, units, claim, ray) is None:
+        field, status = ("rows.ray", "infeasible") if claim == "row ray" else ("columns.ray", "unbounded")
+        advice = ": it meets only the older rule, which let false rays pass. Solve the model again"
+        yield f"{field} does not prove that the model is {status}{advice * meets_older_rule(model, units, claim, ray)}"
 
 
 def _beyond(model: Model, shortfalls: list[Shortfall]) -> Iterator[str]:
@@ -221,7 +224,7 @@ def _failing(test: Callable[..., Mask], *vectors: Floats) -> Ints:
 def _rounding(model: Model, factor: Floats, of_rows: bool) -> Floats:
     """How far two orders of summation may take each entry of Ax, or of A'y: more for larger terms, and for many."""
     sizes, counts = np.zeros((2, model.num_rows if of_rows else model.num_cols))
-    for matrix, rows, cols in _submatrices(model):
+    for matrix, rows, cols in submatrices(model):
         if of_rows:
             sizes[rows] += abs(matrix) @ np.abs(factor[cols])
             counts[rows] += np.diff(matrix.indptr)
@@ -229,16 +232,3 @@ def _rounding(model: Model, factor: Floats, of_rows: bool) -> Floats:
             sizes[cols] += abs(matrix).T @ np.abs(factor[rows])
             counts[cols] += np.bincount(matrix.indices, minlength=matrix.shape[1])
     return np.asarray(sizes * np.maximum(ROUNDING, counts * np.finfo(float).eps))
-
-
-def _submatrices(model: Model) -> Iterator[tuple[Sparse, Ints | slice, Ints | slice]]:
-    if isinstance(model, Problem):
-        yield model.matrix, slice(None), slice(None)
-        return
-    assert isinstance(model, BlockProblem)
-    border = model.border
-    yield border.matrix, border.rows, border.cols
-    for block, _, _ in stacks(model.blocks):
-        yield block.matrices.own, block.rows, block.cols
-        yield block.matrices.linked, block.rows, border.cols
-        yield block.matrices.usage, border.rows[: border.linking_rows], block.cols

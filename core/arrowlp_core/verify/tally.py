@@ -9,13 +9,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
+from arrowlp_core.arrays import Floats, Mask
 from arrowlp_core.model.arrow import Block, Border
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.units import Units
 from arrowlp_core.results.result import Place, Shortfall
 
-RAY_TOLERANCE = 1e-6
+# An entry of A'y or Ad may point at a forbidden side by this share of its own terms.
+RAY_TOLERANCE = 1e-9
+# A ray must gain this many times as much as its faults could account for.
+RAY_MARGIN = 1e3
 # A sum that is smaller than this share of its terms has no sign that floating point can vouch for.
 ROUNDING = 1e-13
 
@@ -72,7 +75,13 @@ class Part(NamedTuple):
     aty: Floats
     units: Units
     terms: Floats
-    """Each row's `|A| (|x| + the columns' units)`. The units keep it from vanishing along with x."""
+    """Of a pair, each row's `|A| (|x| + the columns' units)`: the units keep it from vanishing along with x.
+    Of a column ray `|A| |x|`, and of a row ray `|A|' |y|`."""
+
+
+def row_give(sides: Floats, units: Units) -> Floats:
+    """A row that misses by the feasibility limit times this, or less, has only a rounding error."""
+    return np.minimum(1.0, np.abs(sides) + units.rows)
 
 
 @dataclass
@@ -95,9 +104,10 @@ class Tally:
     violation: float = 0.0
     scaled_violation: float = 0.0
     worst: Place | None = None
-    length: float = 0.0
-    """A ray's largest entry."""
-    scaled_length: float = 0.0
+    fault: float = 0.0
+    """The largest entry of a ray's A'y or Ad that points at a forbidden side, as a share of its terms."""
+    give: float = 0.0
+    """What a row ray would lose if each row gave way by 1, or by its own scale where that is less."""
 
     def add(self, part: Part) -> None:
         lp, units = part.lp, part.units
@@ -110,23 +120,18 @@ class Tally:
             self._add_violations(lp, "column", part.x, *cols, reduced_costs, units.cols)
             self._add_violations(lp, "row", part.ax, *rows, y, units.rows + part.terms)
         elif self.claim == "row ray":
-            self._raise(length=np.abs(part.y), scaled_length=np.abs(part.y) * units.rows)
-            self._add_support(-part.aty, *cols, units.cols)
-            self._add_support(part.y, *rows, units.rows)
+            self._add_row_ray(part)
         else:
-            self._raise(length=np.abs(part.x), scaled_length=np.abs(part.x) / units.cols)
             self.cost += float(lp.cost @ part.x)
             self.size += float(np.abs(lp.cost) @ np.abs(part.x))
-            for values, (lower, upper), unit in ((part.x, cols, units.cols), (part.ax, rows, units.rows)):
-                crossing = np.abs(values) * np.isfinite(np.where(values > 0, upper, lower))
-                self._raise(violation=crossing, scaled_violation=crossing / unit)
+            self._add_faults(part.ax, part.terms, np.isfinite(np.where(part.ax > 0, lp.row_upper, lp.row_lower)))
 
     def merge(self, other: "Tally") -> None:
-        for name in ("cost", "support", "size", "error", "stray_worth"):
+        for name in ("cost", "support", "size", "error", "stray_worth", "give"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
         if other.scaled_violation > self.scaled_violation:
             self.worst = other.worst
-        for name in ("stray", "violation", "scaled_violation", "length", "scaled_length"):
+        for name in ("stray", "violation", "scaled_violation", "fault"):
             setattr(self, name, float(np.maximum(getattr(self, name), getattr(other, name))))
 
     def figures(self, offset: float, units: Units, activities: Floats, reduced_costs: Floats) -> KktErrors:
@@ -147,18 +152,31 @@ class Tally:
             reduced_costs=reduced_costs,
         )
 
-    def proves_ray(self, units: Units) -> bool:
-        """What the ray gains is positive, and its faults are negligible beside that and beside the ray itself."""
-        if self.claim == "row ray":
-            gain = scaled_gain = self.support
-            fault, scaled_fault = self.stray, self.stray_worth
-        else:
-            gain = self.cost if self.maximize else -self.cost
-            fault, scaled_fault, scaled_gain = self.violation, self.scaled_violation, gain / units.objective
-        # Beside the gain alone, a large bound or cost would excuse any fault.
-        sizes = (fault, gain), (fault, self.length), (scaled_fault, scaled_gain), (scaled_fault, self.scaled_length)
-        negligible = all(small <= RAY_TOLERANCE * large for small, large in sizes)
-        return self.claim != "pair" and gain > ROUNDING * self.size and negligible
+    @property
+    def gain(self) -> float:
+        """A row ray's dual objective, or by how much a column ray improves the objective."""
+        return self.support if self.claim == "row ray" else self.cost if self.maximize else -self.cost
+
+    def proves_ray(self) -> bool:
+        """It is exact for a matrix that is all but the user's, and owes its gain neither to that nor to rounding."""
+        least = max(ROUNDING, RAY_MARGIN * self.fault) * self.size
+        return self.claim != "pair" and self.fault <= RAY_TOLERANCE and self.gain > least
+
+    def _add_row_ray(self, part: Part) -> None:
+        lp, y, reduced = part.lp, part.y, -part.aty
+        sides = np.where(y > 0, lp.row_lower, np.where(y < 0, lp.row_upper, 0.0))
+        bounds = np.where(reduced > 0, lp.col_lower, lp.col_upper)
+        self._add_faults(reduced, part.terms, forbidden := np.isinf(bounds))
+        bounds[forbidden] = 0
+        self.support += float(y @ sides + reduced @ bounds)
+        # Where a column adds to the gain, the rounding of all its terms could be the cause.
+        sizes = np.where(reduced * bounds > 0, part.terms, np.abs(reduced))
+        self.size += float(np.abs(y) @ np.abs(sides) + sizes @ np.abs(bounds))
+        self.give += float(np.abs(y) @ row_give(sides, part.units))
+
+    def _add_faults(self, sums: Floats, terms: Floats, forbidden: Mask) -> None:
+        at = np.flatnonzero(forbidden & (sums != 0))
+        self._raise(fault=np.abs(sums[at]) / terms[at])
 
     def _add_support(
         self, multipliers: Floats, lower: Floats, upper: Floats, units: Floats, cost: Floats | None = None
@@ -168,8 +186,6 @@ class Tally:
         infinite = np.isinf(bound)
         bound[infinite], strays = 0.0, np.abs(multipliers) * infinite
         self.support += float(multipliers @ bound)
-        if self.claim == "row ray":
-            self.size += float(np.abs(multipliers) @ np.abs(bound))
         if worth := float(strays @ units):
             self.stray_worth += worth
             self._raise(stray=strays if cost is None else strays / (1 + np.abs(cost)))

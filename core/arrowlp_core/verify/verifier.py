@@ -24,15 +24,18 @@ BorderSums = tuple[NDArray[np.longdouble], ...]
 class Coupling:
     """Multiplies blocks out at the border's x and y, and sums what they add to the border's Ax and A'y."""
 
-    def __init__(self, border: Border, units: Units, x: Floats, y: Floats) -> None:
-        self.border, self.units, self.x, self.y = border, units, x, y
+    def __init__(self, border: Border, units: Units, x: Floats, y: Floats, claim: Claim = "pair") -> None:
+        self.border, self.units, self._claim = border, units, claim
+        self.x, self.y = admissible(border, x, y, claim)
         # With the extra digits, it hardly matters how many processes share these long sums.
-        self.ax, self.aty, self.terms = (np.zeros(len(vector), np.longdouble) for vector in (y, x, y))
+        sizes = y, x, x if claim == "row ray" else y
+        self.ax, self.aty, self.terms = (np.zeros(len(vector), np.longdouble) for vector in sizes)
         self._matrices: BlockMatrices | None = None
         self._own: Sparse = None
 
     def block_part(self, block: Block, x: Floats, y: Floats) -> Part:
         matrices, linking = block.matrices, self.border.linking_rows
+        x, y = admissible(block, x, y, self._claim)
         if matrices is not self._matrices:
             self._matrices, self._linked_transposed = matrices, matrices.linked.T
             self._linked_ax, self._priced = matrices.linked @ self.x, matrices.usage.T @ self.y[:linking]
@@ -42,11 +45,21 @@ class Coupling:
         if linking:
             usage = matrices.usage @ x
             self.ax[:linking] += usage
-            self.terms[:linking] += np.abs(usage)
+            if self._claim == "pair":
+                self.terms[:linking] += np.abs(usage)
         self.aty += self._linked_transposed @ y
         ax, aty = matrices.own @ x + self._linked_ax, self._own_transposed @ y + self._priced
-        terms = self._own_sizes @ (np.abs(x) + self._block_units.cols) + np.abs(self._linked_ax)
-        return Part(block, x, y, ax, aty, self._block_units, terms)
+        return Part(block, x, y, ax, aty, self._block_units, self._block_terms(matrices, x, y))
+
+    def _block_terms(self, matrices: BlockMatrices, x: Floats, y: Floats) -> Floats:
+        if self._claim == "pair":
+            return np.asarray(self._own_sizes @ (np.abs(x) + self._block_units.cols) + np.abs(self._linked_ax))
+        linked, usage, linking = magnitudes(matrices.linked), magnitudes(matrices.usage), self.border.linking_rows
+        if self._claim == "row ray":
+            self.terms += linked.T @ np.abs(y)
+            return np.asarray(self._own_sizes.T @ np.abs(y) + usage.T @ np.abs(self.y[:linking]))
+        self.terms[:linking] += usage @ np.abs(x)
+        return np.asarray(self._own_sizes @ np.abs(x) + linked @ np.abs(self.x))
 
     def sums(self) -> BorderSums:
         return self.ax, self.aty, self.terms
@@ -56,7 +69,7 @@ class Coupling:
 
     def border_part(self) -> Part:
         """Once all blocks are in."""
-        alone = _part(self.border, self.units, self.x, self.y)
+        alone = _part(self.border, self.units, self.x, self.y, self._claim)
         ax, aty, terms = (each.astype(float) for each in map(np.add, self.sums(), (alone.ax, alone.aty, alone.terms)))
         return alone._replace(ax=ax, aty=aty, terms=terms)
 
@@ -73,23 +86,31 @@ def measure(model: Model, x: Floats, y: Floats, units: Units | None = None) -> K
 
 
 def proves_infeasible(model: Model, ray: Floats, units: Units | None = None) -> bool:
-    """With zero costs, the ray's dual objective is positive and its dual residual negligible beside that."""
-    return _proves_ray(model, units or units_of(model), "row ray", np.zeros(model.num_cols), ray)
+    """With zero costs, the ray's dual objective is positive, and no reduced cost points at an infinite bound."""
+    return tally_of_ray(model, units or units_of(model), "row ray", ray).proves_ray()
 
 
 def proves_unbounded(model: Model, x: Floats, ray: Floats, feasibility: float, units: Units | None = None) -> bool:
     """`x` is feasible, and the ray improves the objective while crossing no finite bound."""
-    no_duals, units = np.zeros(model.num_rows), units or units_of(model)
-    feasible = not measure(model, x, no_duals, units).infeasibility(feasibility)
-    return feasible and _proves_ray(model, units, "column ray", ray, no_duals)
+    units = units or units_of(model)
+    feasible = not measure(model, x, np.zeros(model.num_rows), units).infeasibility(feasibility)
+    return feasible and tally_of_ray(model, units, "column ray", ray).proves_ray()
 
 
-def _proves_ray(model: Model, units: Units, claim: Claim, x: Floats, y: Floats) -> bool:
+def tally_of_ray(model: Model, units: Units, claim: Claim, ray: Floats) -> Tally:
+    x, y = (np.zeros(model.num_cols), ray) if claim == "row ray" else (ray, np.zeros(model.num_rows))
     tally = Tally(claim, model.maximize)
     with np.errstate(all="ignore"):
-        for part, _, _ in parts(model, units, x, y):
+        for part, _, _ in parts(model, units, x, y, claim=claim):
             tally.add(part)
-    return tally.proves_ray(units)
+    return tally
+
+
+def admissible(lp: Problem | Block | Border, x: Floats, y: Floats, claim: Claim) -> tuple[Floats, Floats]:
+    """A ray loses its entries that point at a forbidden side. A NaN stays."""
+    if claim == "row ray":
+        return x, y * np.isfinite(np.where(y > 0, lp.row_lower, lp.row_upper))
+    return (x * np.isinf(np.where(x > 0, lp.col_upper, lp.col_lower)) if claim == "column ray" else x), y
 
 
 def magnitudes(matrix: Sparse) -> Sparse:
@@ -97,23 +118,39 @@ def magnitudes(matrix: Sparse) -> Sparse:
     return sp.csr_array((np.abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
 
 
-def _part(lp: Problem | Border, units: Units, x: Floats, y: Floats) -> Part:
-    return Part(lp, x, y, lp.matrix @ x, lp.matrix.T @ y, units, magnitudes(lp.matrix) @ (np.abs(x) + units.cols))
+def _part(lp: Problem | Border, units: Units, x: Floats, y: Floats, claim: Claim) -> Part:
+    (x, y), sizes = admissible(lp, x, y, claim), magnitudes(lp.matrix)
+    terms = sizes.T @ np.abs(y) if claim == "row ray" else sizes @ (np.abs(x) + (units.cols if claim == "pair" else 0))
+    return Part(lp, x, y, lp.matrix @ x, lp.matrix.T @ y, units, terms)
+
+
+def submatrices(model: Model) -> Iterator[tuple[Sparse, Ints | slice, Ints | slice]]:
+    """Every entry of the matrix once, with where each submatrix's rows and columns stand."""
+    if isinstance(model, Problem):
+        yield model.matrix, slice(None), slice(None)
+        return
+    assert isinstance(model, BlockProblem)
+    border = model.border
+    yield border.matrix, border.rows, border.cols
+    for block, _, _ in stacks(model.blocks):
+        yield block.matrices.own, block.rows, block.cols
+        yield block.matrices.linked, block.rows, border.cols
+        yield block.matrices.usage, border.rows[: border.linking_rows], block.cols
 
 
 def parts(
-    model: Model, units: Units, x: Floats, y: Floats, *filled: Floats
+    model: Model, units: Units, x: Floats, y: Floats, *filled: Floats, claim: Claim = "pair"
 ) -> Iterator[tuple[Part, Ints | slice, Ints | slice]]:
     """Every column and row of the LP once, a part at a time, with where the part's columns and rows stand.
 
     Vectors that live on disk give up their memory along the way: `x`, `y`, and those that the caller fills.
     """
     if isinstance(model, Problem):
-        yield _part(model, units, x, y), slice(None), slice(None)
+        yield _part(model, units, x, y, claim), slice(None), slice(None)
         return
     assert isinstance(model, BlockProblem)
     border = model.border
-    coupling = Coupling(border, units, x[border.cols], y[border.rows])
+    coupling = Coupling(border, units, x[border.cols], y[border.rows], claim)
     unreleased = 0
     for block, _, _ in stacks(model.blocks):
         yield coupling.block_part(block, x[block.cols], y[block.rows]), block.cols, block.rows

@@ -4,6 +4,7 @@ import time
 import warnings
 from typing import Any
 
+from arrowlp_core.deadline import Deadline
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.results.result import Result
 from arrowlp_master.actors.resume_state import ResumeState
@@ -13,7 +14,6 @@ from arrowlp_master.pools import liveness
 from arrowlp_master.pools.memory import ANSWER_SECONDS, death
 from arrowlp_master.pools.pool import ActorsLost
 from arrowlp_master.task import Task
-from arrowlp_workers.deadline import Deadline
 
 POLL_SECONDS = 0.1
 REVIVALS = 5

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Certificate, Result, Shortfall, known
 from arrowlp_core.verify import verifier
-from arrowlp_core.verify.tally import KktErrors
+from arrowlp_core.verify.rays import exact_ray
+from arrowlp_core.verify.tally import KktErrors, Tally
+from arrowlp_master.checking.nudging import nudged_pair, nudged_values
 from arrowlp_master.checking.scattered import Vector
 from arrowlp_master.task import Task
 
@@ -48,7 +50,11 @@ class SolutionChecker:
     def __init__(self, task: Task) -> None:
         self._task, self._model, self._plan, self._options = task, task.model, task.plan, task.options
         self._units = task.units
-        self._unscaled = task.model if task.scaling and isinstance(task.model, Problem) else None
+        # The user's LP in one piece, where the task has it so.
+        whole = task.model if isinstance(task.model, Problem) or task.scaling or task.is_widened else task.planned
+        self._whole = whole if isinstance(whole, Problem) else None
+        # Undoing a scaling may magnify without limit what rounding has taken across a bound.
+        self._unscaled = self._whole if task.scaling else None
 
     def zero_vectors(self) -> tuple[Vector, Vector]:
         """An x and a y for a method to fill."""
@@ -57,7 +63,8 @@ class SolutionChecker:
     def check(self, candidate: Candidate) -> Result:
         """Its status is "running" unless the candidate proves another. A pair comes with its figures.
 
-        An "optimal" pair with `shortfalls` keeps the limits, but is not yet exact to rounding.
+        An "optimal" pair with `shortfalls` keeps the limits, but is not yet exact to rounding. A "running" result with
+        a `row_ray` has a true one, which shows no more than a rounding error.
         """
         if isinstance(candidate, RowRay):
             return self._infeasible(candidate.y) or Result("running")
@@ -72,7 +79,21 @@ class SolutionChecker:
         return result
 
     def feasible(self, x: Vector) -> bool:
-        return self._is_feasible(self._measure(self._values(x), np.zeros(self._model.num_rows)))
+        return self._is_feasible(self._point(x)[1])
+
+    def exact_direction(self, ray: Floats) -> Floats | None:
+        """A ray of columns that a feasible point would make a proof, cleaned if need be."""
+        if (exact := exact_ray(self._model, self._units, "column ray", _normalised(self._columns(ray)))) is None:
+            return None
+        scaling = self._task.scaling
+        return exact.vector / scaling.cols if scaling else exact.vector
+
+    def _point(self, x: Vector) -> tuple[Floats, KktErrors]:
+        x, no_duals = self._values(x), np.zeros(self._model.num_rows)
+        errors = self._measure(x, no_duals)
+        if self._whole and errors.primal_residual > self._options.feasibility:
+            errors = self._measure(x := nudged_values(self._whole, x, self._options.feasibility), no_duals)
+        return x, errors
 
     def _is_feasible(self, errors: KktErrors) -> bool:
         return errors.scaled_primal_residual <= NEAR_ROUNDING and not errors.infeasibility(self._options.feasibility)
@@ -81,6 +102,9 @@ class SolutionChecker:
         x, y = self._values(x), self._duals(y)
         y = 0.0 - y if self._model.maximize else y
         errors = self._measure(x, y)
+        if self._whole and (nudged := nudged_pair(self._whole, x, y, errors, self._options)):
+            errors = self._measure(*nudged)
+            x, y = nudged
         result = self._judged(Result("running", x=x, y=y), errors)
         result.reduced_costs, result.activities = errors.reduced_costs, errors.activities
         return result
@@ -98,29 +122,30 @@ class SolutionChecker:
         return result
 
     def _infeasible(self, ray: Vector) -> Result | None:
-        ray = _normalised(self._duals(ray))
-        return Result("infeasible", row_ray=ray) if verifier.proves_infeasible(self._model, ray, self._units) else None
+        return self._by_row_ray(self._rows(ray))
+
+    def _by_row_ray(self, ray: Floats) -> Result | None:
+        if (exact := exact_ray(self._model, self._units, "row ray", _normalised(ray))) is None:
+            return None
+        return Result("infeasible" if self._is_decisive(exact.tally) else "running", row_ray=exact.vector)
+
+    def _is_decisive(self, of_row_ray: Tally) -> bool:
+        return of_row_ray.gain > self._options.feasibility * of_row_ray.give
 
     def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
-        x, ray = self._values(x), _normalised(self._direction(ray))
-        if not verifier.proves_unbounded(self._model, x, ray, self._options.feasibility, self._units):
+        exact = exact_ray(self._model, self._units, "column ray", _normalised(self._columns(ray)))
+        x, errors = self._point(x)
+        if exact is None or errors.infeasibility(self._options.feasibility):
             return None
-        errors = self._measure(x, np.zeros(self._model.num_rows))
-        return Result(
-            "unbounded", primal_residual=errors.primal_residual, x=x, activities=errors.activities, col_ray=ray
-        )
+        figures: dict[str, Any] = {"primal_residual": errors.primal_residual, "activities": errors.activities}
+        return Result("unbounded", x=x, col_ray=exact.vector, **figures)
 
     def _measure(self, x: Floats, y: Floats) -> KktErrors:
         return verifier.measure(self._model, x, y, self._units)
 
     def _values(self, x: Vector) -> Floats:
-        """Here and below, rounding that crosses a bound is removed: undoing a scaling may magnify it without limit."""
         x, lp = self._columns(x), self._unscaled
         return np.clip(x, lp.col_lower, lp.col_upper) if lp else x
-
-    def _direction(self, ray: Vector) -> Floats:
-        ray, lp = self._columns(ray), self._unscaled
-        return np.where(np.isfinite(np.where(ray > 0, lp.col_upper, lp.col_lower)), 0.0, ray) if lp else ray
 
     def _duals(self, y: Vector) -> Floats:
         y, lp = self._rows(y), self._unscaled

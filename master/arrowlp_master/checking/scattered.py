@@ -78,7 +78,7 @@ class ScatteredResult(Result):
 def scratch_for(task: Task) -> Iterator[None]:
     """Give a split folder's task a scratch folder, by default inside it: that is one place which all nodes see."""
     model = task.model
-    if task.plan or not isinstance(model, SplitProblem):
+    if task.plan or not isinstance(model, SplitProblem) or (model.scratch and model.scratch.exists()):
         yield
         return
     folder = model.blocks.folder

@@ -12,7 +12,7 @@ from arrowlp_core.results.result import Result
 from arrowlp_core.verify.tally import Claim, KktErrors, Part, Tally
 from arrowlp_core.verify.verifier import Coupling
 from arrowlp_master.checking.checker import SolutionChecker
-from arrowlp_master.checking.scattered import Checked, Lease, Scattered, ScatteredResult, Vector
+from arrowlp_master.checking.scattered import Checked, Lease, Scattered, ScatteredResult, Vector, gathered
 from arrowlp_master.pools.pool import Pool
 from arrowlp_master.task import Task
 from arrowlp_workers.host import request
@@ -58,7 +58,7 @@ class SharedChecker(SolutionChecker):
 
     def _add_up(self, tally: Tally, replies: Iterable[Findings], x: Floats, y: Floats) -> Part:
         """Add the workers' findings to the tally, and then the border's part, which is returned."""
-        coupling = Coupling(self._border, self._units, x, y)
+        coupling = Coupling(self._border, self._units, x, y, tally.claim)
         with np.errstate(all="ignore"):
             for findings in replies:
                 tally.merge(findings.tally)
@@ -91,20 +91,28 @@ class SplitChecker(SharedChecker):
         if not isinstance(ray, Scattered):
             return super()._infeasible(ray)
         tally, checked = self._check("row ray", None, ray.addends())
-        if not tally.proves_ray(self._units):
-            return None
-        return ScatteredResult("infeasible", parts=[(checked, ("", "", "row_ray", ""))])
+        result = ScatteredResult("infeasible", parts=[(checked, ("", "", "row_ray", ""))])
+        if tally.proves_ray() and self._is_decisive(tally):
+            return result
+        return self._by_row_ray(self._gathered(result, "row_ray")) if tally.gain > 0 else None
 
     def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
         assert isinstance(x, Scattered) and isinstance(ray, Scattered)
         of_ray, checked_ray = self._check("column ray", ray.addends(), None)
-        if not of_ray.proves_ray(self._units):
+        if not of_ray.gain > 0:
             return None
         of_point, checked_point = self._check("pair", x.addends(), None)
         if self._figures(of_point).infeasibility(self._options.feasibility):
             return None
         parts = [(checked_point, ("x", "", "", "activities")), (checked_ray, ("col_ray", "", "", ""))]
-        return ScatteredResult("unbounded", primal_residual=of_point.violation, parts=parts)
+        result = ScatteredResult("unbounded", primal_residual=of_point.violation, parts=parts)
+        if of_ray.proves_ray():
+            return result
+        return super()._unbounded(self._gathered(result, "x"), self._gathered(result, "col_ray"))
+
+    def _gathered(self, result: ScatteredResult, vector: str) -> Floats:
+        """Only a ray that must be cleaned comes to the master."""
+        return np.asarray(getattr(gathered(result, self._model), vector))
 
     def _figures(self, tally: Tally) -> KktErrors:
         return tally.figures(self._model.offset, self._units, np.empty(0), np.empty(0))

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from arrowlp_core.files.control_groups import MEMBERSHIP, ROOT, groups_of
+
 
 def default_workers() -> int:
     """The cores that this process may run on, within its container's quota."""
@@ -12,23 +14,11 @@ def default_workers() -> int:
     return max(1, int(min([cores, *cpu_quotas()])))
 
 
-def cpu_quotas(root: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")) -> Iterator[float]:
-    """The limits, in cores, on this process's control groups (version 1 or 2) and on the groups above them."""
-    try:
-        lines = membership.read_text().splitlines()
-    except OSError:
-        return
-    for line in lines:
-        _, controllers, name = line.split(":", 2)
-        if not controllers:
-            mount, files = root, ["cpu.max"]
-        elif "cpu" in controllers.split(","):
-            mount, files = root / "cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"]
-        else:
-            continue
-        group = Path(name.lstrip("/"))
-        for folder in (group, *group.parents):
-            with suppress(OSError, ValueError):  # no such file, or the quota "max"
-                quota, period = map(int, " ".join((mount / folder / file).read_text() for file in files).split())
-                if quota > 0:
-                    yield quota / period
+def cpu_quotas(root: Path = ROOT, membership: Path = MEMBERSHIP) -> Iterator[float]:
+    """The limits, in cores, on this process's control groups and on the groups above them."""
+    for version, folder in groups_of("cpu", root, membership):
+        files = ["cpu.max"] if version == 2 else ["cpu.cfs_quota_us", "cpu.cfs_period_us"]
+        with suppress(OSError, ValueError):  # no such file, or the quota "max"
+            quota, period = map(int, " ".join((folder / file).read_text() for file in files).split())
+            if quota > 0:
+                yield quota / period

@@ -1,21 +1,77 @@
-"""Whether a solve runs on Ray, and the actors that it then gets."""
+"""Where each task of a solve runs: on Ray's actors, or on threads of this process."""
 
+import time
 import warnings
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
+from threadpoolctl import threadpool_limits
+
+from arrowlp_core.deadline import Deadline
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.options import Options
+from arrowlp_core.results.result import Result
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import Session, default_workers, named_cluster, ray_session
 from arrowlp_master.cluster.capacity import free_cpus
 from arrowlp_master.cluster.session import is_connected
-from arrowlp_workers.deadline import Deadline
+from arrowlp_master.methods.registry import METHODS
+from arrowlp_master.monitor import Monitor
+from arrowlp_master.pools.inline import InlinePool, as_if_sent
+from arrowlp_master.rounds.loop import Loop
+from arrowlp_master.task import Task
 
 # Below this size an LP is solved in less time than Ray's start would save.
 RAY_NONZEROS = 500_000
 # Each pending actor costs Ray's head memory, and the master a look in every round.
 MOST_PENDING = 1000
+# With less work than this, a thread mostly waits for Python's lock.
+NONZEROS_PER_THREAD = 50_000
+# The level method does part of its work in Python. More workers, or a solve this large, repay Ray's start.
+MOST_LEVEL_THREADS, LONG_SOLVE_NONZEROS = 4, 10_000_000
+
+
+class Executor:
+    def __init__(self, stack: ExitStack, options: Options, actors: ActorGroup | None, called: float) -> None:
+        self._stack, self._options, self.actors, self._called = stack, options, actors, called
+        self.name, self.workers = "inline", 1
+
+    def start_ray(self) -> ActorGroup:
+        self.actors = self.actors or start_actors(self._stack, self._options)
+        return self.actors
+
+    def make_ready(self, task: Task, deadline: Deadline, has_rival: bool) -> None:
+        if task.is_whole:
+            self.name, self.workers = "inline", 1
+        elif self.actors or wants_ray(self._options, _needs_processes(task)):
+            self.name, self.workers = "ray", wait_for_workers(self.start_ray(), deadline)
+        else:
+            self.name, self.workers = "inline", threads_for(task, has_rival)
+
+    def run(self, task: Task, monitor: Monitor) -> Result:
+        seconds_gone = time.perf_counter() - self._called
+        if self.name == "ray":
+            return self.start_ray().run(task, monitor, seconds_gone)
+        METHODS[task.method].load()  # the limit holds only for the BLAS libraries that are loaded by then
+        with threadpool_limits(1), closing(InlinePool(monitor.stop, self.workers)) as pool:
+            return Loop(as_if_sent(task), pool, monitor, seconds_gone).run()
+
+    def run_as_rival(self, task: Task, monitor: Monitor) -> Result:
+        """It leaves the limit on BLAS, which is the whole process's, to the other."""
+        with closing(InlinePool(monitor.stop)) as pool:
+            return Loop(task, pool, monitor, time.perf_counter() - self._called).run()
+
+
+def threads_for(task: Task, has_rival: bool = False) -> int:
+    useful = max(task.model.nonzeros // NONZEROS_PER_THREAD, 2 if task.method == "newton" else 1)
+    return max(1, min(useful, (task.options.workers or default_workers()) - has_rival))
+
+
+def _needs_processes(task: Task) -> bool:
+    """Threads start and answer sooner, but only compiled code keeps many of them busy."""
+    if task.arrow is None or task.model.nonzeros < RAY_NONZEROS:
+        return False
+    return not task.compiled or threads_for(task) > MOST_LEVEL_THREADS or task.model.nonzeros >= LONG_SOLVE_NONZEROS
 
 
 def wants_ray(options: Options, large: bool) -> bool:

@@ -3,6 +3,7 @@
 import time
 import warnings
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import Checkpoint, CheckpointFolder
 from arrowlp_core.results.result import Result
-from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.prepared import Prepared
 
 WRITING_SHARE = 0.02
 
@@ -35,23 +36,37 @@ def why_no_start(prepared: Prepared) -> str:
     return "the model is solved whole" if prepared.task.is_whole else f"the method is {prepared.task.method}"
 
 
-def with_start(prepared: Prepared, monitor: Monitor, found: Checkpoint | None, warm_start: Result | None) -> Prepared:
-    """A checkpoint comes before the warm start: its run has already made use of that."""
-    task = prepared.task
-    method, resumed = METHODS[task.method].load(), found if found and found.method == task.method else None
-    start = resumed
-    if warm_start is not None:
-        require_pair(warm_start, prepared.model)
-    if warm_start is not None and resumed is None:
-        if (start := method.start_from(task, warm_start)) is None:
-            reason = why_no_start(prepared) or f"the method is {task.method}"
-            warnings.warn(f"the warm start is not used, because {reason}", ModelWarning, stacklevel=2)
-        elif not all(np.isfinite(array).all() for array in start.state.values()):
-            raise InputError("the warm start holds a value that is not a finite number")
-    method.require_suitable(task := replace(task, start=start))
-    if resumed and monitor.on_resume:
-        monitor.on_resume(resumed)
-    return replace(prepared, task=task)
+class Start(NamedTuple):
+    """For the first attempt alone: a start may cost time, but not the answer that a solve without it would find."""
+
+    found: Checkpoint | None
+    """It comes before the warm start: its run has already made use of that."""
+    warm_start: Result | None
+
+    @property
+    def method(self) -> str | None:
+        return self.found.method if self.found else "level" if self.warm_start else None
+
+    @property
+    def heeds_all(self) -> bool:
+        return self.found is not None and (self.found.method, self.found.version) == ("newton", 1)
+
+    def given_to(self, prepared: Prepared, monitor: Monitor) -> Prepared:
+        task, found, warm_start = prepared.task, self.found, self.warm_start
+        method, resumed = METHODS[task.method].load(), found if found and found.method == task.method else None
+        start = resumed
+        if warm_start is not None:
+            require_pair(warm_start, prepared.model)
+        if warm_start is not None and resumed is None:
+            if (start := method.start_from(task, warm_start)) is None:
+                reason = why_no_start(prepared) or f"the method is {task.method}"
+                warnings.warn(f"the warm start is not used, because {reason}", ModelWarning, stacklevel=2)
+            elif not all(np.isfinite(array).all() for array in start.state.values()):
+                raise InputError("the warm start holds a value that is not a finite number")
+        method.require_suitable(task := replace(task, start=start))
+        if resumed and monitor.on_resume:
+            monitor.on_resume(resumed)
+        return replace(prepared, task=task)
 
 
 class Checkpointer:

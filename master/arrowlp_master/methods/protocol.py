@@ -9,12 +9,12 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from arrowlp_core.deadline import Deadline
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Phase, Result, Workload
 from arrowlp_master.checking.checker import Candidate, Pair, SolutionChecker
 from arrowlp_master.pools.pool import Pool
 from arrowlp_master.task import Task
-from arrowlp_workers.deadline import Deadline
 
 
 class Step(NamedTuple):
@@ -69,6 +69,10 @@ class Method(ABC):
     @abstractmethod
     def best(self) -> Pair | None:
         """The best pair so far, for a stream or for a solve that must end."""
+
+    def work(self, rounds: int) -> int:
+        """What counts towards the task's budget, after so many rounds."""
+        return rounds
 
     def workers_lost(self) -> None:
         self.reset()

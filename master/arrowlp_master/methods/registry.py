@@ -7,6 +7,7 @@ from arrowlp_master.methods.protocol import Method
 
 
 class Entry(NamedTuple):
+    title: str
     home: str
     resumes: bool = False
     """Whether it writes checkpoints and goes on from them."""
@@ -17,9 +18,9 @@ class Entry(NamedTuple):
 
 
 METHODS = {
-    "level": Entry("cutting.level.method:LevelMethod", resumes=True),
-    "newton": Entry("newton.method:NewtonMethod", resumes=True),
-    "nerml": Entry("cutting.thesis.method:ThesisMethod"),
-    "ellipsoid": Entry("cutting.thesis.method:ThesisMethod"),
-    "highs": Entry("whole.method:WholeMethod"),
+    "level": Entry("the level method", "cutting.level.method:LevelMethod", resumes=True),
+    "newton": Entry("Newton's method", "newton.method:NewtonMethod", resumes=True),
+    "nerml": Entry("NERML", "cutting.thesis.method:ThesisMethod"),
+    "ellipsoid": Entry("the ellipsoid method", "cutting.thesis.method:ThesisMethod"),
+    "highs": Entry("HiGHS", "whole.method:WholeMethod"),
 }

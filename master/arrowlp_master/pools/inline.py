@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+from arrowlp_core.deadline import Deadline
 from arrowlp_master.pools.pool import Meter, Value
-from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.host import Host, Reply, Request
 
 

@@ -5,7 +5,8 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from arrowlp_workers.deadline import Deadline
+from arrowlp_core.deadline import Deadline
+from arrowlp_core.errors import InputError
 from arrowlp_workers.host import Reply, Request
 
 Value = TypeVar("Value")
@@ -17,6 +18,10 @@ class WorkerLost(Exception):
 
 class ActorsLost(RuntimeError):
     """The solve has lost more actors than it could replace."""
+
+
+class Declined(InputError):
+    """The method would not fit into the memory that there is. Another may."""
 
 
 class Meter:

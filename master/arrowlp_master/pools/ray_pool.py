@@ -9,11 +9,11 @@ from typing import Any, cast
 import ray
 from ray.exceptions import RayError, RayTaskError
 
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_master.pools.liveness import LAST_WORKER_SECONDS, NO_FREE_CPU, PATIENCE_GROWTH, silence_of_actor
 from arrowlp_master.pools.memory import ANSWER_SECONDS, death, held_bytes
 from arrowlp_master.pools.pool import ActorsLost, Meter, Value, WorkerLost
 from arrowlp_workers.actor import Worker
-from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.host import Reply, Request
 
 POLL_SECONDS = 0.5

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.results.result import PROVEN, Result, Status
 from arrowlp_master.checking.shared import checker_for
 from arrowlp_master.methods.protocol import Stalled
@@ -15,7 +16,8 @@ from arrowlp_master.rounds.pacing import Pacer
 from arrowlp_master.rounds.progress import Progress, RoundLimit
 from arrowlp_master.rounds.refinement import Refinement
 from arrowlp_master.task import Task
-from arrowlp_workers.deadline import Deadline, Interrupted
+
+_ONLY_ROUNDING = "the rows conflict by no more than a rounding error, but no solution was found within the limits"
 
 
 class Loop:
@@ -28,6 +30,7 @@ class Loop:
         self._method = METHODS[task.method].load()(task, pool, self._checker, self._deadline)
 
     def run(self) -> Result:
+        """A stalled result may hold a `row_ray`: that of a conflict which is only a rounding error."""
         began, result = time.perf_counter(), None
         try:
             while result is None:
@@ -43,18 +46,25 @@ class Loop:
 
     def _round_or_end(self) -> Result | None:
         try:
-            return self._round()
+            with self._deadline.in_force():
+                return self._round_or_stall()
         except Interrupted:
             return self._ended("cancelled" if self._deadline.stop.is_set() else "time_limit")
         except RoundLimit:
             return self._ended("round_limit")
+
+    def _round_or_stall(self) -> Result | None:
+        try:
+            return self._round()
         except Stalled as stall:
             last = stall.candidate and self._checker.check(stall.candidate)
+            if last and last.row_ray is not None:
+                self._refinement.is_settled_by(last.row_ray)
             return last if last and last.status in PROVEN else self._ended("stalled", str(stall))
 
     def _round(self) -> Result | None:
         """The result, if this round has led to a proof."""
-        self._progress.enforce_limits()
+        self._progress.enforce_limits(self._method.work(self._progress.own_rounds))
         record = self._progress.record(self._method.step())
         self._keep_checkpoint()
         if candidate := self._method.candidate():
@@ -63,6 +73,8 @@ class Loop:
                 if not result.shortfalls:
                     return result
                 self._refinement.offer(result, record.round)
+            elif result.row_ray is not None and self._refinement.is_settled_by(result.row_ray):
+                return self._ended("stalled", _ONLY_ROUNDING)
             self._method.rejected(result)
         elif self._pacer.is_due(record):
             self._pacer.offer(lambda: self._described(self._best("running")))
@@ -70,6 +82,8 @@ class Loop:
 
     def _ended(self, status: Status, message: str = "") -> Result:
         result = self._refinement.held or self._best(status, message)
+        if result.status == "stalled":
+            result.row_ray = self._refinement.slight_ray
         with self._despite_losses(), suppress(Interrupted):
             self._keep_checkpoint(is_last=True)
         return result

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from arrowlp_core.results.result import Result, Round, worst_error
 from arrowlp_master.monitor import Monitor
 
-RECOVERY_SHARE = 0.1
+RECOVERY_SHARE = 0.05
 # A pair with a wider gap is of little use, and must not take the time that a later one could have had.
 USEFUL_GAP, EARLY_PAUSE = 0.1, 3.0
 # Guesses that pace only the first pair: its time for each row and column, or as a share of a round.
@@ -19,11 +19,15 @@ class Pacer:
         self._entries, self._monitor = entries, monitor
         self._began = self._last = time.perf_counter()
         self._count, self._seconds, self._offered_error = 0, 0.0, math.inf
+        self._has_had_bounds = False
 
     def is_due(self, record: Round) -> bool:
-        """Whether one more pair would keep them all within their share of the run."""
+        """Whether one more pair would keep them all within their share of the run. The first with bounds always is."""
         if self._monitor.on_solution is None or record.phase != "optimality":
             return False
+        if record.gap is not None and not self._has_had_bounds:
+            self._has_had_bounds = True
+            return True
         now, spent = time.perf_counter(), self._seconds + self._monitor.seconds_elsewhere()
         guess = max(SHARE_OF_A_ROUND * record.block_seconds, SECONDS_PER_ENTRY * self._entries)
         expected = spent / self._count if self._count else guess

@@ -4,14 +4,16 @@ import math
 import time
 from collections import Counter
 
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.results.result import Fault, Round, known
 from arrowlp_master.methods.protocol import Step
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import ActorsLost, Meter
 from arrowlp_master.task import Task
-from arrowlp_workers.deadline import Deadline, Interrupted
 
 MOST_LOSSES_IN_A_ROUND = 8
+# Within this gap a method is nearly done, and has so many times its budget.
+NEARLY_DONE, GRACE = 1e-3, 2.5
 
 
 class RoundLimit(Exception):
@@ -31,10 +33,18 @@ class Progress:
         )
         self._upper = min((past.upper_bound for past in self.history if past.upper_bound is not None), default=math.inf)
 
-    def enforce_limits(self) -> None:
+    @property
+    def own_rounds(self) -> int:
+        return len(self.history) - len(self._task.history)
+
+    def enforce_limits(self, work: int) -> None:
+        """`work` is what the method has done of its budget."""
         if self._deadline.passed():
             raise Interrupted
         if len(self.history) == self._task.options.max_rounds:
+            raise RoundLimit
+        gap = self.history[-1].gap if self.own_rounds else None
+        if self._task.budget and work >= self._task.budget * (GRACE if gap is not None and gap <= NEARLY_DONE else 1):
             raise RoundLimit
 
     def record(self, step: Step) -> Round:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from arrowlp_service.settings import size_text, variable
+from arrowlp_core.files.sizes import size_text
+from arrowlp_service.settings import variable
 
 
 class ApiError(Exception):

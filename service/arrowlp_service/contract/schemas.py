@@ -34,6 +34,9 @@ class JobOptions(Strict):
     feasibility: Positive = Options.feasibility
     time_limit: Positive | None = Field(default=None, description="Seconds of reading and solving")
     max_rounds: Count | None = None
+    memory_limit: Annotated[int, Field(ge=1, lt=10**15)] | Annotated[str, Field(max_length=32)] | None = Field(
+        default=None, description='Bytes, or a size such as "2GiB". The service may have a ceiling of its own'
+    )
     blocks: Count | None = Field(default=None, description="How many blocks to look for, in a model that has none")
     method: Method = Options.method
     block_solver: BlockSolver = Options.block_solver

@@ -16,7 +16,7 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
 from arrowlp_core.structure.layout import layout_of
 from arrowlp_core.structure.picture import arrow_picture
-from arrowlp_master.driver.preparation import Prepared
+from arrowlp_master.prepared import Prepared
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.layouts import keep_layout
 from arrowlp_service.storage.reports import explanation_of

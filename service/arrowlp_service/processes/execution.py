@@ -15,9 +15,9 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_core.results.result import PROVEN, Result, worst_error
 from arrowlp_master.actors.actor_group import ActorGroup
-from arrowlp_master.driver.preparation import Prepared
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
+from arrowlp_master.prepared import Prepared
 from arrowlp_service.contract.api_errors import past_job_time
 from arrowlp_service.processes.children import Message, Send
 from arrowlp_service.processes.describing import store_explanation, store_layout, store_picture

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import psutil
 
+from arrowlp_core.files.sizes import size_text
 from arrowlp_master.pools.memory import held_bytes
-from arrowlp_service.settings import size_text
 
 # Ray takes a moment to report a death, and the kernel does not say whom it has killed.
 RECENT_SECONDS = 30.0

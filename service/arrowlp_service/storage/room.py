@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from arrowlp_core.files.sizes import size_text
 from arrowlp_service.contract.api_errors import ApiError, past_quota
-from arrowlp_service.settings import Settings, size_text, variable
+from arrowlp_service.settings import Settings, variable
 from arrowlp_service.storage.jobs import Jobs
 
 FREE_SHARE, MOST_KEPT_FREE = 0.05, 2 << 30

@@ -11,11 +11,11 @@ import pytest
 
 import arrowlp
 from arrowlp import ModelWarning, Problem
+from arrowlp_core.deadline import Deadline
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.options import Options
 from arrowlp_master.driver import crossover, finishing
 from arrowlp_master.driver.preparation import Preparer
-from arrowlp_workers.deadline import Deadline
 from tests import commands
 from tests.highs_reference import load, optimum, pivots_from, result_of
 from tests.master.models import INFEASIBLE, changed

@@ -3,8 +3,8 @@ import threading
 import numpy as np
 import pytest
 
+from arrowlp_core.deadline import Deadline
 from arrowlp_master.pools.inline import InlinePool
-from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.host import request
 
 

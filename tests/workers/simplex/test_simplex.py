@@ -8,8 +8,8 @@ import scipy.sparse as sp
 from scipy.optimize import linprog
 
 import arrowlp
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.model.arrow import Block, BlockMatrices
-from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import Answer, Query
 from arrowlp_workers.simplex.batch import Batches
 from arrowlp_workers.simplex.layout import SIMPLEX

@@ -13,17 +13,23 @@ from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.ordering.elimination import elimination_tree
 from arrowlp_workers.kkt.layout import KKT, STRIP, Amalgamation, Extraction, Factor, Rows
 
+# A factorisation of fewer operations is over before anyone need look at the clock.
+LONG_WORK = 1e9
+
 
 class Complement(NamedTuple):
     values: Floats
     """By columns, of which the lower triangle counts."""
-    masses: Floats
+    pivot_magnitudes: Floats
     lost_pivots: int
 
 
 class PartFactor:
     def __init__(self, graph: Sparse, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = ()) -> None:
-        """`own` and `ghosts` are nodes of the graph, in their order. Schur complements fill the `cliques`."""
+        """`own` and `ghosts` are nodes of the graph, in their order. Schur complements fill the `cliques`.
+
+        This and `factorise` raise `Interrupted` at the deadline in force.
+        """
         self.own, size = len(own), len(own) + len(ghosts)
         self._place = np.full(graph.shape[0], -1, np.int32)
         tree = elimination_tree(self._take(graph, np.concatenate([own, ghosts]), cliques), np.arange(size))
@@ -38,6 +44,7 @@ class PartFactor:
         leaders = order[found["leader"][order] == order]
         width = np.append(found["width"][leaders], len(ghosts)).astype(np.int64)
         below = np.append(tree["count"][leaders] - 1, 0).astype(np.int64)
+        self._is_long = float(np.square(tree["count"], dtype=float).sum()) > LONG_WORK
         first, height = np.append(0, np.cumsum(width)), width + below
         supernode_of = np.repeat(np.arange(len(width), dtype=np.int32), width)
         of_old = np.full(size + 1, len(leaders), np.int32)
@@ -45,7 +52,7 @@ class PartFactor:
         diagonal_at = np.append(0, np.cumsum(height[supernode_of]))
         diagonal_at[:-1] += np.arange(size) - first[supernode_of]
         self.pivots, self.vector, self._values = np.zeros(size), np.zeros(size), np.empty(diagonal_at[-1])
-        self._masses = np.empty(size)
+        self._magnitudes = np.empty(size)
         self._schur = self._values[diagonal_at[self.own] :]
         self.struct = Factor(
             own=self.own,
@@ -62,27 +69,28 @@ class PartFactor:
             matrix=_rows_of(self.matrix),
             entry_rows=int(self.matrix.nnz),
             pivots=self.pivots,
-            masses=self._masses,
+            pivot_magnitudes=self._magnitudes,
+            stop=np.zeros(1, np.int64),
             marks=size,
             scratch=STRIP * int(height.max()),
             scaled=STRIP * int(width.max()),
             gemm=_gemm_address(),
             vector=self.vector,
         )
-        KKT("find_rows", self.struct)
+        self._run("find_rows")
         self.struct.set(targets=np.empty(self.struct.get("target_count"), np.int32))
-        KKT("find_targets", self.struct)
+        self._run("find_targets")
 
     def factorise(self, complements: Sequence[Complement], rounding: float) -> Complement:
         """With `pivots` on the diagonal, and a complement for each clique. Returns its own Schur complement."""
         self.struct.set(rounding=rounding, lost_pivots=0)
-        KKT("assemble", self.struct)
+        self._run("assemble")
         for clique, complement in zip(self._cliques, complements, strict=True):
             self.struct.set(clique=clique, clique_size=len(clique), clique_values=complement.values)
-            self._masses[clique] += complement.masses
+            self._magnitudes[clique] += complement.pivot_magnitudes
             KKT("add_clique", self.struct)
-        KKT("factorise", self.struct)
-        return Complement(self._schur, self._masses[self.own :], self.struct.get("lost_pivots"))
+        self._run("factorise")
+        return Complement(self._schur, self._magnitudes[self.own :], self.struct.get("lost_pivots"))
 
     def forward(self, shares: Sequence[Floats]) -> Floats:
         """On `vector`, with what other parts add to it. Returns what this one adds to its ghosts."""
@@ -101,6 +109,9 @@ class PartFactor:
 
     def on_cliques(self, vector: Floats) -> list[Floats]:
         return [vector[clique] for clique in self._cliques]
+
+    def _run(self, entry: str) -> None:
+        (KKT.stoppably if self._is_long else KKT)(entry, self.struct)
 
     def _take(self, graph: Sparse, nodes: Ints, cliques: Sequence[Ints]) -> Sparse:
         """Number the nodes and cut out their matrix. Returns its pattern, in which each clique is a star."""

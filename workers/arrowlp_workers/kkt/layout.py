@@ -10,6 +10,9 @@ COLUMN, INEQUALITY, EQUATION = 0, 1, 2
 STRIP = 128
 # A corrector is tried at each of these weights.
 WEIGHTS = (0.03, 0.07, 0.13, 0.22, 0.35, 0.5, 0.72, 1.0)
+# What a bound adds to D: multiplier over slack, as in an iteration, or one of those factors alone. A projection by one
+# alone has only half the range of numbers, and so stays accurate when the iteration no longer is.
+BY_BOTH, BY_SLACK, BY_MULTIPLIER = 0, 1, 2
 
 
 class Rows(Struct):
@@ -77,10 +80,12 @@ class Factor(Struct):
     pivots: Doubles
     """The matrix's diagonal, whose signs the factor's must have."""
     rounding: float
-    """The share of its mass that is added to a pivot."""
+    """The share of its magnitude that is added to a pivot."""
     lost_pivots: int
-    masses: Doubles
+    pivot_magnitudes: Doubles
     """The sum of the sizes of what has been added to each pivot."""
+    stop: Longs
+    """Another thread sets it to end a factorisation early."""
     marks: Longs
     scratch: Doubles
     scaled: Doubles
@@ -100,6 +105,8 @@ class Iterate(Struct):
     matrix: Rows
     # One entry for each node.
     kind: Codes
+    is_leaf: Codes
+    """Whether it is eliminated before all its neighbours, and so on its own diagonal alone."""
     target: Doubles
     """A column's cost, or an equation's right side."""
     point: Doubles
@@ -113,6 +120,8 @@ class Iterate(Struct):
     right_side: Doubles
     solution: Doubles
     direction: Doubles
+    error_weight: Doubles
+    """An error in the node's equation matters once it is 1 by this weight."""
     # One entry for each bound: first the columns', then the rows'.
     column_bounds: int
     bounds: int
@@ -128,6 +137,8 @@ class Iterate(Struct):
     multiplier_step: Doubles
     slack_correction: Doubles
     multiplier_correction: Doubles
+    metric: int
+    """Of the last factorisation: BY_BOTH, BY_SLACK or BY_MULTIPLIER."""
     # What a call is given, and what it finds.
     given: Doubles
     found: Doubles

@@ -10,20 +10,25 @@ from arrowlp_workers.kkt.symbolic import place_in
 SLIVER = 16
 # A product with fewer multiplications than this is not worth a call of BLAS.
 SMALL_PRODUCT = 600
+# Clearing so many entries of new memory takes a moment.
+STRETCH = 1 << 24
 
 
 @kernel
 def assemble(factor: Factor) -> None:
     values, start, value, below = factor.values, factor.matrix.start, factor.matrix.value, factor.entry_rows
-    for at in range(factor.diagonal_at[factor.size]):
-        values[at] = 0
+    for begin in range(0, factor.diagonal_at[factor.size], STRETCH):
+        if factor.stop[0]:
+            return
+        for at in range(begin, min(begin + STRETCH, factor.diagonal_at[factor.size])):
+            values[at] = 0
     for j in range(factor.own):
         column = shifted(values, factor.diagonal_at[j])
         for k in range(start[j], start[j + 1]):
             column[below[k]] = value[k]  # the entries above the diagonal land on it
         column[0] = factor.pivots[j]
     for j in range(factor.size):
-        factor.masses[j] = 0
+        factor.pivot_magnitudes[j] = 0
 
 
 @kernel
@@ -45,7 +50,7 @@ def add_clique(factor: Factor) -> None:
 @kernel
 def factorise(factor: Factor) -> None:
     values, diagonal_at, first, rows_start = factor.values, factor.diagonal_at, factor.first, factor.rows_start
-    targets, masses = factor.targets, factor.masses
+    targets, magnitudes = factor.targets, factor.pivot_magnitudes
     for s in range(factor.supernodes):
         width, below = first[s + 1] - first[s], rows_start[s + 1] - rows_start[s]
         panel, rows, height = shifted(values, diagonal_at[first[s]]), shifted(factor.rows, rows_start[s]), width + below
@@ -61,15 +66,17 @@ def factorise(factor: Factor) -> None:
                 column = shifted(values, diagonal_at[rows[j]] - places[j])
                 if width == 1:
                     share = panel[1 + j] * inverse
-                    masses[rows[j]] += abs(share * panel[1 + j])
+                    magnitudes[rows[j]] += abs(share * panel[1 + j])
                     for i in range(j, below):
                         column[places[i]] -= share * panel[1 + i]
                 else:
                     if j == strip_end:
+                        if factor.stop[0]:
+                            return
                         strip, strip_end = j, min(j + STRIP, below)
                         _multiply(factor, panel, height, 0, width, width + j, width + strip_end, factor.scratch, 0.0)
                     update = shifted(factor.scratch, (j - strip) * height - strip)
-                    masses[rows[j]] += abs(update[j])
+                    magnitudes[rows[j]] += abs(update[j])
                     for i in range(j, below):
                         column[places[i]] += update[i]
                 j += 1
@@ -84,10 +91,10 @@ def _inverse_pivot(factor: Factor, j: int, pivot: float) -> float:
     """
     given = factor.pivots[j]
     size = pivot if given > 0 else -pivot
-    size += factor.rounding * factor.masses[j]
+    size += factor.rounding * factor.pivot_magnitudes[j]
     if not size > 0:
         factor.lost_pivots += 1
-        size = factor.masses[j]
+        size = factor.pivot_magnitudes[j]
     size = max(size, abs(given))
     return 1 / size if given > 0 else -1 / size  # type: ignore[no-any-return]
 
@@ -97,13 +104,15 @@ def _factorise_panel(factor: Factor, first: int, panel: Doubles, width: int, hei
     for j in range(width):
         column, strip, sliver = shifted(panel, j * height), j - j % STRIP, j - j % SLIVER
         if j == sliver and j > 0:
+            if factor.stop[0]:
+                return
             begin, end = (0, j + STRIP) if j == strip else (strip, j + SLIVER)
             _multiply(factor, panel, height, begin, j, j, min(end, width), shifted(column, j), 1.0)
         _subtract_columns(panel, height, sliver, j, j, shifted(column, j))
         inverse = column[j] = _inverse_pivot(factor, first + j, column[j])
-        masses = shifted(factor.masses, first)
+        magnitudes = shifted(factor.pivot_magnitudes, first)
         for i in range(j + 1, width):
-            masses[i] += abs(column[i] * column[i] * inverse)
+            magnitudes[i] += abs(column[i] * column[i] * inverse)
 
 
 @kernel

@@ -5,19 +5,26 @@ their `ghosts`' values.
 """
 
 import socket
-from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+import threading
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.files.memory import free_bytes
 from arrowlp_workers.kkt.factor import Complement, PartFactor
+from arrowlp_workers.kkt.krylov import Krylov
 from arrowlp_workers.kkt.layout import COLUMN, EQUATION, INEQUALITY, KKT, WEIGHTS, Iterate
 
 Shares: TypeAlias = Sequence[Floats]
 PrimalDual: TypeAlias = tuple[float, float]
+Vector: TypeAlias = Literal["point", "best", "direction"]
+Value = TypeVar("Value")
 _NOTHING = np.zeros(0)
+_DIRECTION = "direction", "slack_step", "multiplier_step"
+_FACTORS = "point", "direction", "solution"  # in the order in which the kernel `multiply` numbers them
 
 
 class System(NamedTuple):
@@ -28,6 +35,8 @@ class System(NamedTuple):
     target: Floats
     lower: Floats
     upper: Floats
+    is_leaf: Mask
+    """Whether a node is eliminated before all its neighbours."""
 
 
 class Reply(NamedTuple):
@@ -38,8 +47,9 @@ class Reply(NamedTuple):
 
 
 class Regularisation(NamedTuple):
-    bounded_columns: float
-    free_columns: float
+    columns: float
+    free_leaves: float
+    """A free column that is eliminated first has no other pivot, and its rows get the inverse."""
     rows: float
     rounding: float
     """What is added to a pivot, as a share of its terms."""
@@ -56,8 +66,8 @@ class Snapshot(NamedTuple):
 
 
 class Part:
-    def __init__(self, _stop: object, system: System) -> None:
-        self._system = system
+    def __init__(self, stop: threading.Event, system: System, seconds: float) -> None:
+        self._system, self._deadline = system, Deadline(seconds, stop)
 
     def room(self) -> tuple[str, int]:
         """Its machine, and the memory that is free there."""
@@ -67,8 +77,11 @@ class Part:
         """For a worker that has joined, and has no nodes yet."""
 
     def take(self, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = ()) -> None:
+        """Unless the deadline passes."""
         system = self._system
-        factor = self.factor = PartFactor(system.graph, own, ghosts, cliques)
+        if (factor := self._in_time(lambda: PartFactor(system.graph, own, ghosts, cliques))) is None:
+            return
+        self.factor = factor
         self._own, kind, mine = factor.own, system.kind[factor.nodes], factor.nodes[: factor.own]
         lower, upper, self._kind = system.lower[mine], system.upper[mine], kind[: self._own]
         finite = np.column_stack([np.isfinite(lower), np.isfinite(upper)])
@@ -77,6 +90,7 @@ class Part:
         self._sign, bounds = (1 - 2 * is_upper).astype(np.int8), len(self._node)
         self._limit = np.where(is_upper, -upper[self._node], lower[self._node])
         self.points, self._product = np.zeros((2, len(kind)))
+        self._best = np.empty(self._own)
         self._slack, self._multiplier = np.ones((2, bounds))
         self._given, self._found = np.zeros((2, 2 * len(WEIGHTS)))
         self._struct = Iterate(
@@ -84,6 +98,7 @@ class Part:
             size=len(kind),
             matrix=factor.struct["matrix"],
             kind=kind,
+            is_leaf=system.is_leaf[mine],
             target=system.target[mine],
             point=self.points,
             product=self._product,
@@ -101,71 +116,129 @@ class Part:
             multiplier_step=np.zeros(bounds),
             given=self._given,
             found=self._found,
-            **dict.fromkeys(("residual", "give", "right_side"), self._own),
-            **dict.fromkeys(("violation", "gain", "slack_correction", "multiplier_correction"), bounds),
+            gain=np.empty(bounds),
+            **{name: np.empty(self._own) for name in ("give", "right_side", "error_weight")},
+            residual=self._own,
+            **dict.fromkeys(("violation", "slack_correction", "multiplier_correction"), bounds),
         )
 
     # An iteration. `weights` are those of the last corrector, which is still to be added to the direction.
 
-    def advance(self, weights: PrimalDual, lengths: PrimalDual) -> None:
-        self._take_corrector(weights)
+    def advance(self, lengths: PrimalDual, keep: bool) -> None:
+        """With `keep`, the point that it leaves is the best so far."""
+        if keep:
+            self._best[:] = self.points[: self._own]
         self._run("advance", *lengths)
 
-    def advance_and_measure(self, ghosts: Floats, weights: PrimalDual, lengths: PrimalDual) -> Reply:
-        self.advance(weights, lengths)
+    def advance_and_measure(self, ghosts: Floats, lengths: PrimalDual, keep: bool) -> Reply:
+        self.advance(lengths, keep)
         self.points[self._own :] = ghosts
         return self.measure(())
 
     def measure(self, shares: Shares) -> Reply:
-        return Reply(self._multiply(shares, by_direction=False), self._run("measure"))
+        return Reply(self._multiply(shares, of="point"), self._run("measure"))
 
-    def factorise(self, complements: Sequence[Complement], regularisation: Regularisation) -> Complement:
-        self._run("weigh", *regularisation)
-        return self.factor.factorise(complements, regularisation.rounding)
+    def factorise(self, complements: Sequence[Complement], amounts: Regularisation, metric: int) -> Complement | None:
+        """None if the deadline has passed."""
+        self._struct.set(metric=metric)
+        self._run("weigh", *amounts)
+        return self._in_time(lambda: self.factor.factorise(complements, amounts.rounding))
 
-    def aim_at_zero(self, shares: Shares) -> Reply:
-        self._run("aim_at_zero")
-        return self.forward(shares)
+    def predictor_rhs(self, shares: Shares) -> Reply:
+        self._run("predictor_rhs")
+        return self._forward(shares)
 
-    def aim_at_centre(self, shares: Shares, weights: PrimalDual, aim: Sequence[float]) -> Reply:
+    def corrector_rhs(self, shares: Shares, weights: PrimalDual, aim: Sequence[float]) -> Reply:
         self._take_corrector(weights)
-        self._run("aim_at_centre", *aim)
-        return self.forward(shares)
-
-    def aim_at_errors(self, shares: Shares, weights: PrimalDual) -> Reply:
-        self._take_corrector(weights)
-        return Reply(self._multiply(shares, by_direction=True), self._run("aim_at_errors"))
-
-    def forward(self, shares: Shares) -> Reply:
-        return Reply(self.factor.forward(shares))
+        self._run("corrector_rhs", *aim)
+        return self._forward(shares)
 
     def finish(self, ghosts: Floats, entry: str, given: float = 0.0) -> Floats:
         """Complete a solve, and give its solution to a kernel."""
         self.factor.backward(ghosts)
         return self._run(entry, given)
 
+    def refinement_rhs(self, shares: Shares, weights: PrimalDual, error_weights: Sequence[float]) -> Reply:
+        self._take_corrector(weights)
+        return Reply(self._multiply(shares, of="direction"), self._run("refinement_rhs", *error_weights))
+
+    def refine(self, shares: Shares, error_weights: Sequence[float]) -> Reply:
+        """By the Krylov method's solution."""
+        self._unrefined = [self._struct[name].copy() for name in _DIRECTION]
+        self._take_krylov_solution()
+        self._run("refine")
+        return self.refinement_rhs(shares, (0.0, 0.0), error_weights)
+
+    def undo_refinement(self, shares: Shares) -> Reply:
+        for name, values in zip(_DIRECTION, self._unrefined, strict=True):
+            self._struct[name][:] = values
+        return Reply(_NOTHING)
+
+    # A projection: the least change that removes the primal or the dual residual. It is that half of the direction.
+
+    def projection_rhs(self, shares: Shares, is_dual: bool) -> Reply:
+        self._run("projection_rhs", is_dual)
+        return self._forward(shares)
+
+    def exact_projection_rhs(self, shares: Shares, is_dual: bool) -> Reply:
+        """For the Krylov method. Finds the largest weighted entry."""
+        self._run("projection_rhs", is_dual)
+        weighted = np.abs(self._struct["right_side"] * self._struct["error_weight"])
+        return Reply(_NOTHING, np.array([weighted.max(initial=0.0)]))
+
+    def project_exactly(self, shares: Shares, is_dual: bool) -> Reply:
+        self._take_krylov_solution()
+        return Reply(_NOTHING, self._run("project", is_dual))
+
+    # The Krylov method, on the right side and the weights that a kernel has left.
+
+    def precondition(self, shares: Shares, is_first: bool) -> Reply:
+        if is_first:
+            struct, columns = self._struct, slice(self._struct.get("column_bounds"))
+            by_bounds = (struct["gain"] * self._sign * self._multiplier)[columns]
+            diagonal = struct["give"] + np.bincount(self._node[columns], by_bounds, self._own)
+            self._krylov = Krylov(struct["right_side"], struct["error_weight"], diagonal, len(self.points))
+        self.factor.vector[: self._own] = self._krylov.right_side()
+        return self._forward(shares)
+
+    def backward(self, ghosts: Floats) -> Floats:
+        self.factor.backward(ghosts)
+        return _NOTHING
+
+    def add_trial(self, shares: Shares) -> Reply:
+        return Reply(self._multiply(shares, of="solution"), self._krylov.add_trial(self.factor.vector, self._product))
+
+    def orthogonalise(self, shares: Shares, overlaps: Floats) -> Reply:
+        return Reply(_NOTHING, self._krylov.orthogonalise(overlaps))
+
+    def descend(self, shares: Shares, norm: float, length: float) -> Reply:
+        self._krylov.descend(norm, length)
+        return Reply(_NOTHING, np.array([self._krylov.largest_error()]))
+
     # The start: the nearest point to the origin that satisfies the rows, and the duals that best explain the costs.
 
-    def factorise_unweighted(self, complements: Sequence[Complement], regularisation: Regularisation) -> Complement:
-        self.factor.pivots[: self._own] = np.array([-1.0, 1.0, regularisation.free_columns])[self._kind]
+    def factorise_unweighted(
+        self, complements: Sequence[Complement], amounts: Regularisation, _: int
+    ) -> Complement | None:
+        self.factor.pivots[: self._own] = np.array([-1.0, 1.0, amounts.free_leaves])[self._kind]
         self.points[:] = self._nearest(np.zeros(len(self.points))) * (self._struct["kind"] == COLUMN)
-        return self.factor.factorise(complements, regularisation.rounding)
+        return self._in_time(lambda: self.factor.factorise(complements, amounts.rounding))
 
-    def aim_at_rows(self, shares: Shares) -> Reply:
+    def start_rhs(self, shares: Shares) -> Reply:
         self.factor.vector[:] = (self._nearest(self._product) - self._product) * (self._struct["kind"] != COLUMN)
-        return self.forward(shares)
+        return self._forward(shares)
 
     def take_primal(self, ghosts: Floats) -> Floats:
         self.factor.backward(ghosts)
         self.points += self.factor.vector * (self._struct["kind"] == COLUMN)
         return _NOTHING
 
-    def aim_at_costs(self, shares: Shares) -> Reply:
+    def dual_start_rhs(self, shares: Shares) -> Reply:
         self.factor.vector[: self._own] = self._struct["target"] * (self._kind == COLUMN)
-        return self.forward(shares)
+        return self._forward(shares)
 
     def take_dual(self, ghosts: Floats) -> Floats:
-        """Finds the number of bounds, the sum of their multipliers' squares, and the largest violation."""
+        """Finds the `StartFindings`."""
         self.factor.backward(ghosts)
         own, solution, is_column = self.points[: self._own], self.factor.vector[: self._own], self._kind == COLUMN
         self._slack[:] = self._sign * np.where(is_column, own, self._product[: self._own])[self._node] - self._limit
@@ -180,11 +253,11 @@ class Part:
 
     # The iterate as a whole.
 
-    def point(self) -> tuple[Ints, Floats]:
-        return self.factor.nodes[: self._own], self.points[: self._own]
+    def vector(self, name: Vector) -> tuple[Ints, Floats]:
+        return self.factor.nodes[: self._own], (self._best if name == "best" else self._struct[name])[: self._own]
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(*self.point(), self._bound_numbers(), self._slack, self._multiplier)
+        return Snapshot(*self.vector("point"), self._bound_numbers(), self._slack, self._multiplier)
 
     def restore(self, shares: Shares, whole: Snapshot) -> Reply:
         """From that of all nodes and bounds, in their order."""
@@ -198,10 +271,25 @@ class Part:
     def _nearest(self, values: Floats) -> Floats:
         return np.clip(values, self._system.lower[self.factor.nodes], self._system.upper[self.factor.nodes])
 
-    def _multiply(self, shares: Shares, by_direction: bool) -> Floats:
-        self._run("multiply", by_direction)
+    def _multiply(self, shares: Shares, of: str) -> Floats:
+        self._run("multiply", _FACTORS.index(of))
         self.factor.add_shares(self._product, shares)
         return self._product[self._own :]
+
+    def _forward(self, shares: Shares) -> Reply:
+        return Reply(self.factor.forward(shares))
+
+    def _take_krylov_solution(self) -> None:
+        self.factor.vector[:] = self._krylov.solution
+        del self._krylov
+
+    def _in_time(self, work: Callable[[], Value]) -> Value | None:
+        """The master learns of the deadline by its own, which passes no later."""
+        try:
+            with self._deadline.in_force():
+                return work()
+        except Interrupted:
+            return None
 
     def _take_corrector(self, weights: PrimalDual) -> None:
         if any(weights):

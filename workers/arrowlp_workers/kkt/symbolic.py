@@ -56,6 +56,8 @@ def find_rows(factor: Factor) -> None:
     for s in range(factor.supernodes):
         ends[s] = factor.rows_start[s]
     for i in range(factor.size):
+        if factor.stop[0]:
+            return
         home = supernode_of[i]
         for k in range(pattern.start[i], pattern.start[i + 1]):
             s = supernode_of[pattern.index[k]]
@@ -93,6 +95,8 @@ def place_in(factor: Factor, s: int, row: int, known: int) -> int:
 def find_targets(factor: Factor) -> None:
     rows, targets, supernode_of, matrix, out = factor.rows, factor.targets, factor.supernode_of, factor.matrix, 0
     for s in range(factor.supernodes):
+        if factor.stop[0]:
+            return
         at, end = factor.rows_start[s], factor.rows_start[s + 1]
         while at < end:
             ancestor, run = supernode_of[rows[at]], 0

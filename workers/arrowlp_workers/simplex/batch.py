@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Sparse
+from arrowlp_core.deadline import Deadline
 from arrowlp_core.model.arrow import Block, BlockMatrices
-from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, Query
 from arrowlp_workers.simplex.layout import (
     INDEX_MASK,

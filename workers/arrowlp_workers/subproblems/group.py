@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.deadline import Deadline
 from arrowlp_core.model.arrow import Block
-from arrowlp_workers.deadline import Deadline
 from arrowlp_workers.messages import Answer, Query, Share
 from arrowlp_workers.simplex.batch import Batch, Batches
 from arrowlp_workers.subproblems.highs_block import HighsBlock

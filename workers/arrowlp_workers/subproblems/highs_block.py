@@ -1,16 +1,19 @@
 """One block in a warm HiGHS instance: the oracle that takes any block."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats
-from arrowlp_core.highs import Lp, Outcome, farkas_ray, new_highs, run
+from arrowlp_core.deadline import Deadline, Interrupted
+from arrowlp_core.highs import Lp, Outcome, farkas_ray, new_highs, run, stoppable
 from arrowlp_core.model.arrow import Block
-from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import Answer, BlockTrouble, NoAnswer, Query
 from arrowlp_workers.subproblems.scale_estimates import typical
 
 LARGEST_BOX = 1e18
+LONG_SOLVE_ROWS = 1000  # a smaller block is solved before a cancel has waited long
 # On feasibility. Between these it follows the block's bounds, so that violations stay near their rounding.
 FINEST_TOLERANCE, COARSEST_TOLERANCE = 1e-10, 1e-8
 
@@ -48,10 +51,10 @@ class HighsBlock:
         penalties = np.tile(query.penalties[self._touched], 2)
         self._move_to(query, penalties)
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.seconds_left())
-        outcome = run(highs, accept=("optimal", "unbounded", "infeasible or unbounded"))
-        box = 0.0
-        if outcome not in ("optimal", "interrupted"):
-            outcome, box = self._solve_in_box(query.box)
+        with deadline.in_force(), stoppable(highs) if len(y) > LONG_SOLVE_ROWS else nullcontext():
+            outcome, box = run(highs, accept=("optimal", "unbounded", "infeasible or unbounded")), 0.0
+            if outcome not in ("optimal", "interrupted"):
+                outcome, box = self._solve_in_box(query.box)
         if outcome == "interrupted":
             raise Interrupted
         if outcome != "optimal":

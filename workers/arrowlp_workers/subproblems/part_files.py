@@ -59,7 +59,7 @@ def check_blocks(
     blocks: FolderBlocks, run: range, border: Border, units: Units, tally: Tally, x: Addends, y: Addends, output: Path
 ) -> Findings:
     """Verify a run of blocks, as their files state them. `output` gets each one's x, reduced costs, y and Ax."""
-    coupling = Coupling(border, units, x.border, y.border)
+    coupling = Coupling(border, units, x.border, y.border, tally.claim)
     values = _Window(blocks.cols.of_blocks(run.start, run.stop), x)
     duals = _Window(blocks.rows.of_blocks(run.start, run.stop), y)
     with shared_storage(output), output.open("wb") as file, np.errstate(all="ignore"):

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from arrowlp_core.arrays import Floats
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.model.arrow import Blocks, Border
 from arrowlp_core.model.stacks import stacks
@@ -17,7 +18,6 @@ from arrowlp_core.model.units import Units
 from arrowlp_core.results.result import Phase
 from arrowlp_core.verify.tally import Tally
 from arrowlp_core.verify.verifier import Coupling
-from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import Answers, BlockTrouble, NoAnswer, Query, Share
 from arrowlp_workers.simplex.batch import Batches
 from arrowlp_workers.simplex.layout import SIMPLEX

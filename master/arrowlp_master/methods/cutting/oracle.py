@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from arrowlp_core.arrays import Floats
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.results.result import Phase, Workload
 from arrowlp_master.checking.scattered import Scattered, Vector
 from arrowlp_master.methods.cutting import parameters
 from arrowlp_master.methods.cutting.balance import rebalanced
 from arrowlp_master.pools.pool import Pool
-from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.host import Reply, Request, request
 from arrowlp_workers.messages import Answers, BlockTrouble, NoAnswer, Query
 from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates

@@ -1,43 +1,66 @@
 """The tuning numbers of Newton's method. None is a setting. They hold in an LP whose typical numbers are 1."""
 
 SCALING_SWEEPS = 4
+NEGLIGIBLE_TERM = 1e-10  # of its row, in the LP's own units: noise as small as this is left out of the system
 
-# Ordering. METIS takes about so long for each edge, and is tried where so many iterations' dense work costs more.
-METIS_SECONDS_PER_EDGE, ITERATIONS_TO_REPAY = 1.2e-6, 10
+# Ordering. Columns of up to so many entries are eliminated first, which is the most accurate way. Where that makes
+# dense work, the lower limit is tried too. It always holds for free columns, which should follow one of their rows.
+SHORT_COLUMN, VERY_SHORT_COLUMN, CLEARLY_CHEAPER = 40, 6, 0.75
+# Another order takes about so long for each edge, and is tried where so many iterations' dense work costs more.
+MINIMUM_DEGREE_SECONDS_PER_EDGE, METIS_SECONDS_PER_EDGE, ITERATIONS_TO_REPAY = 2e-7, 1.2e-6, 10
 MOST_LINKING = 1000  # a modeller's border goes last as it is, unless it is larger and so needs an order of its own
-BYTES_PER_ENTRY, BYTES_PER_NODE, BYTES_PER_NONZERO = 18, 250, 60  # of the factor, and of the LP
+BYTES_PER_ENTRY, BYTES_PER_NODE, BYTES_PER_NONZERO = 18, 270, 60  # of the factor, and of the LP
 
 # The start. Slacks are at least this many times the largest violation; a far bound's product is capped.
 FIRST_SLACK, LARGEST_PRODUCT = 3.0, 100.0
 
 # Proximal terms. They make the system quasi-definite, and vanish with the steps, so they change no solution.
-BOUNDED_COLUMNS, FREE_COLUMNS, ROWS = 1e-11, 1e-8, 1e-10
+COLUMNS, FREE_LEAVES, ROWS = 1e-11, 1e-8, 1e-10
+# They follow the size of y over that of x, up to this factor. That of the columns does not fall below its value above,
+# since it also keeps x from drifting along a ray of optimal points.
+MOST_IMBALANCE = 1e4
+# Those of a projection by slacks or by multipliers alone, as shares of their typical size.
+PROJECTION_COLUMNS, PROJECTION_ROWS = 1e-12, 1e-14
 # The share of its terms that is added to a pivot. It grows while pivots lose their signs, and then shrinks again.
 LEAST_ROUNDING, MOST_ROUNDING, ROUNDING_GROWTH, ROUNDING_DECAY = 1e-15, 1e-9, 10.0, 0.8
 
 # The target product is the predictor's gain squared, within these shares of the mean product.
 LEAST_CENTRING, MOST_CENTRING = 1e-6, 0.3
+# The products are held at this share of the gap that is wanted: lower ones only spoil the linear algebra.
+# Each refusal by the verifier lowers it by a factor, down to a least share.
+HELD_PRODUCTS, AFTER_REFUSAL, LEAST_HELD_PRODUCTS = 0.1, 0.1, 1e-5
 # Gondzio's correctors aim at a step this many times as long, and longer by so much, with products in this band.
 CORRECTORS, TRIAL_FACTOR, TRIAL_GAIN, BAND = 3, 1.5, 0.8, (0.3, 4.0)
 LONG_ENOUGH, WORTHWHILE_GAIN = 0.9, 1.01
 # A step stops short of the boundary: a little where it is long, and more where the iterate is poorly centred.
 TO_BOUNDARY, SHORT_STEP, TO_BOUNDARY_IF_SHORT = 0.99, 0.5, 0.9
+MOST_GROWTH = 10.0  # of the products in one step
 
-# Refinement begins when a residual falls this much less than its step promised, and matters: it is above this share of
-# the gap and above the floor. It ends once the direction's error is this share of the residual.
-UNEXPLAINED, SHARE_OF_GAP, REFINED, MOST_REFINEMENTS = 1.5, 1e-3, 0.1, 3
-RESIDUAL_FLOOR, FLOOR_AFTER_REFUSAL, DUAL_ALLOWANCE = 1e-10, 1e-14, 10.0
+# A direction is refined until its errors are this share of the residuals, and times their values, of the products.
+# Residuals count as no less than this share of the gap, or than the floor; dual ones as so many times that.
+REFINED, SHARE_OF_GAP, RESIDUAL_FLOOR, DUAL_ALLOWANCE = 0.1, 1e-3, 1e-8, 10.0
+# The Krylov method takes at most so many iterations. After so many, each must cut the error to this share.
+MOST_KRYLOV_ITERATIONS, FREE_KRYLOV_ITERATIONS, KRYLOV_PROGRESS = 10, 3, 0.5
+PROJECTED = 1e-6  # the share of a residual that an exact projection may leave
 
-# When to go to the verifier: at this share of the gap and these residuals. After a refusal, at this share of them all.
-SHARE_OF_LIMIT, PRIMAL_RESIDUAL, DUAL_RESIDUAL, AFTER_REFUSAL = 0.9, 1e-9, 1e-8, 0.3
+# The iterate is projected onto its equations from this round on, once its weighted residuals are this share of its
+# products. It moves if the projection could go so far before it met a bound. Else the next try is so much later.
+FIRST_PROJECTION, NEARLY_FEASIBLE, SAFE_REACH, LEAST_PAUSE, PAUSE_SHARE = 3, 0.5, 1.5, 2, 0.25
+USEFUL_REACH = 0.98  # a projection that comes this far is worth the verifier's time
+
+# When to go to the verifier: at this share of the gap. Beyond these residuals the pair is projected first.
+SHARE_OF_LIMIT, PRIMAL_RESIDUAL, DUAL_RESIDUAL = 0.9, 1e-9, 1e-8
+PROJECTABLE = 100.0  # times the gap: a projection may yet remove that much of weighted residuals
 BOUND_RESIDUAL = 1e-7  # with larger residuals an objective is not reported as a bound
-RAY_RESIDUAL = 1e-6  # of what the ray gains
+END_GAME_ROUNDS = 12  # the most that follow the first iterate within the gap
 
-# The iterates have diverged when their products grow so much, and stalled when so many bring no such progress.
-DIVERGENCE, PATIENCE, PROGRESS, MOST_ITERATIONS = 1e4, 12, 0.9, 600
-EXHAUSTED = 1e-16  # of the objective: a smaller sum of products is beyond double precision
+# A direction may be a ray once the dual objective exceeds the objective by so many times the products. The next try
+# comes when that excess has grown so much, or after so many rounds.
+SUSPICIOUS_EXCESS, EXCESS_GROWTH, RAY_PAUSE = 2.0, 100.0, 4
+
+# The iterates have stalled when so many bring no such progress. Growth is progress too, up to a limit: the solution
+# may be far larger than the start.
+PATIENCE, PROGRESS, LARGEST_OBJECTIVE, MOST_ITERATIONS = 16, 0.9, 1e30, 600
+LEAST_RESIDUAL = 1e-14
 
 CHECKPOINT_ROUNDS = 8  # a checkpoint holds the whole iterate, and costs a third of a round
-
-# A violation beyond this share of the limit is nudged away, in so many passes, if it is this small beside its terms.
-SHARE_OF_FEASIBILITY, MOST_NUDGES, ONLY_ROUNDING = 0.5, 40, 1e-10

@@ -4,119 +4,137 @@ Each corrector is weighed for the longest step, in the primal and in the dual ap
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_master.methods.newton import parameters
-from arrowlp_master.methods.newton.team import Team
-from arrowlp_workers.kkt.layout import WEIGHTS
+from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
+from arrowlp_master.methods.newton.trend import Trend
+from arrowlp_workers.kkt.findings import StartFindings, StepFindings
+from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, COLUMN, WEIGHTS
 from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Snapshot
 
 _NONE: PrimalDual = 0.0, 0.0
 
 
-class Measures(NamedTuple):
-    """Of an iterate, in the scaled LP."""
-
-    objective: float
-    dual_objective: float
-    products: float
-    """The sum of slack times multiplier, which is the gap once the residuals are gone."""
-    worth: float
-    """The residuals, each weighed by its multiplier or value."""
-    primal_residual: float
-    dual_residual: float
-
-    @staticmethod
-    def of(found: Floats) -> "Measures":
-        return Measures(*found[:, :4].sum(axis=0).tolist(), *found[:, 4:6].max(axis=0).tolist())
-
-    @property
-    def error(self) -> float:
-        """How far the objective may be from the optimum."""
-        return max(abs(self.objective - self.dual_objective), self.worth)
-
-
 class Path:
-    def __init__(self, team: Team, start: Snapshot | None) -> None:
-        self.team, self.residual_floor = team, parameters.RESIDUAL_FLOOR
-        self._rounding, self._refining, self._weights = parameters.LEAST_ROUNDING, False, _NONE
+    def __init__(self, kkt: DistributedKkt, start: Snapshot | None, wanted_gap: Callable[[float], float]) -> None:
+        """`wanted_gap` is the absolute one at an objective."""
+        self.kkt, self._wanted_gap, self.held_products = kkt, wanted_gap, parameters.HELD_PRODUCTS
+        self._is_column = kkt.system.kind == COLUMN
+        self._columns = int(self._is_column.sum())
+        self._rounding, self._weights = parameters.LEAST_ROUNDING, _NONE
+        self._next_projection, self.reach = parameters.FIRST_PROJECTION, 0.0
+        """How far the last projection could go before it met a bound."""
         if start is None:
             self._bounds = self._start()
         else:
             self._bounds = len(start.bounds)
-            team.restore(start)
-        self.now = Measures.of(team.advance(_NONE, _NONE))
-        self._least, self._idle, self._iterations = self._to_reduce(), 0, 0
+            kkt.restore(start)
+        self.now = kkt.advance(_NONE)
+        self.trend = Trend(self.now, self.wanted_gap)
+
+    @property
+    def wanted_gap(self) -> float:
+        return self._wanted_gap(self.now.objective)
 
     def iterate(self) -> None:
-        before = self.now
-        self._factorise()
-        lengths = self._refined(self._corrected())
-        primal, dual = (
-            min(
-                1.0,
-                each * (parameters.TO_BOUNDARY if each > parameters.SHORT_STEP else parameters.TO_BOUNDARY_IF_SHORT),
+        self._rounding = self._factorise(self._regularisation(), BY_BOTH)
+        if self._moved_onto_equations():
+            self._rounding = self._factorise(self._regularisation(), BY_BOTH)
+        self._correct_predictor()
+        lengths = self._step_lengths(self._refined())
+        if math.isfinite(sum(lengths)):
+            self._advance(lengths)
+        else:
+            self.trend.give_up()
+
+    def projected(self, primal: bool, dual: bool) -> Floats:
+        """The iterate, with these residuals removed to the last digits. It may cross a bound by about their size."""
+        point, (x_size, y_size) = self.kkt.gathered("point"), self._typical_sizes()
+        for is_dual in [False] * primal + [True] * dual:
+            unit, metric = (y_size, BY_MULTIPLIER) if is_dual else (1 / x_size, BY_SLACK)
+            amounts = (
+                parameters.PROJECTION_COLUMNS * unit,
+                parameters.FREE_LEAVES * unit,
+                parameters.PROJECTION_ROWS / unit,
             )
-            for each in lengths
-        )
-        if not math.isfinite(primal + dual):
-            self._idle = parameters.PATIENCE
-            return
-        now = self.now = Measures.of(self.team.advance(self._weights, (primal, dual)))
-        promised = (1 - primal) * before.primal_residual, (1 - dual) * before.dual_residual
-        for residual, least, tolerance in zip(now[-2:], promised, self._tolerances(), strict=True):
-            self._refining |= residual > max(tolerance, parameters.UNEXPLAINED * least)
-        self._iterations, self._idle, figures = self._iterations + 1, self._idle + 1, self._to_reduce()
-        if (improved := figures < parameters.PROGRESS * self._least).any():
-            self._least, self._idle = np.where(improved, figures, self._least), 0
-
-    def has_stalled(self) -> bool:
-        diverged = not self.now.products <= parameters.DIVERGENCE * self._least[0]
-        return diverged or self._idle >= parameters.PATIENCE or self._iterations >= parameters.MOST_ITERATIONS
-
-    def _to_reduce(self) -> Floats:
-        """The products and the residuals, as far as they can still matter."""
-        floors = parameters.EXHAUSTED * max(1.0, abs(self.now.objective)), *[parameters.FLOOR_AFTER_REFUSAL] * 2
-        return np.maximum([self.now.products, *self.now[-2:]], floors)
+            self._factorise(Regularisation(*amounts, parameters.LEAST_ROUNDING), metric)
+            self.kkt.solve_by_krylov(parameters.PROJECTED * self.kkt.up(Part.exact_projection_rhs, is_dual).max())
+            self.kkt.up(Part.project_exactly, is_dual)
+            if np.isfinite(change := np.where(self._is_column != is_dual, self.kkt.gathered("direction"), 0.0)).all():
+                point += change
+        return point
 
     def _start(self) -> int:
         """Returns the number of bounds."""
-        team = self.team
-        team.factorise(Part.factorise_unweighted, self._regularisation())
-        team.up(Part.measure)
-        team.up(Part.aim_at_rows)
-        team.down(Part.take_primal)
-        team.up(Part.measure)
-        team.up(Part.aim_at_costs)
-        found = team.down(Part.take_dual)
-        bounds, squares = found[:, :2].sum(axis=0)
-        slack, multiplier = (
-            parameters.FIRST_SLACK * max(1.0, found[:, 2].max()),
-            max(1.0, squares / max(bounds, 1)) ** 0.5,
+        kkt = self.kkt
+        kkt.factorise(
+            Part.factorise_unweighted, Regularisation(0.0, parameters.FREE_LEAVES, 0.0, self._rounding), BY_BOTH
         )
-        team.up(Part.move_inside, (slack, multiplier), parameters.LARGEST_PRODUCT * slack * multiplier)
-        return int(bounds)
+        kkt.up(Part.measure)
+        kkt.up(Part.start_rhs)
+        kkt.down(Part.take_primal)
+        kkt.up(Part.measure)
+        kkt.up(Part.dual_start_rhs)
+        found = StartFindings.of(kkt.down(Part.take_dual))
+        slack = parameters.FIRST_SLACK * max(1.0, found.largest_violation)
+        multiplier = max(1.0, found.multiplier_squares / max(found.bounds, 1)) ** 0.5
+        kkt.up(Part.move_inside, (slack, multiplier), parameters.LARGEST_PRODUCT * slack * multiplier)
+        return int(found.bounds)
+
+    def _advance(self, lengths: PrimalDual, is_iteration: bool = True) -> None:
+        self.now = self.kkt.advance(lengths, keep=self.trend.is_at_best)
+        self.trend.add(self.now, self.wanted_gap, is_iteration)
+
+    def _typical_sizes(self) -> PrimalDual:
+        cols = self._columns
+        means = self.now.x_roots / max(cols, 1), self.now.y_roots / max(len(self._is_column) - cols, 1)
+        return means[0] ** 2 or 1.0, means[1] ** 2 or 1.0
 
     def _regularisation(self) -> Regularisation:
-        return Regularisation(parameters.BOUNDED_COLUMNS, parameters.FREE_COLUMNS, parameters.ROWS, self._rounding)
+        x_size, y_size = self._typical_sizes()
+        balance = min(max(y_size / x_size, 1 / parameters.MOST_IMBALANCE), parameters.MOST_IMBALANCE)
+        rounding = max(self._rounding * parameters.ROUNDING_DECAY, parameters.LEAST_ROUNDING)
+        return Regularisation(parameters.COLUMNS, parameters.FREE_LEAVES * balance, parameters.ROWS / balance, rounding)
 
-    def _factorise(self) -> None:
-        """Once a pivot has lost its sign, those after it cannot be trusted."""
-        self._rounding = max(self._rounding * parameters.ROUNDING_DECAY, parameters.LEAST_ROUNDING)
-        while self.team.factorise(Part.factorise, self._regularisation()) and self._rounding < parameters.MOST_ROUNDING:
-            self._rounding *= parameters.ROUNDING_GROWTH
+    def _factorise(self, amounts: Regularisation, metric: int) -> float:
+        """Once a pivot has lost its sign, those after it cannot be trusted. Returns the rounding that it took."""
+        while self.kkt.factorise(Part.factorise, amounts, metric) and amounts.rounding < parameters.MOST_ROUNDING:
+            amounts = amounts._replace(rounding=amounts.rounding * parameters.ROUNDING_GROWTH)
+        return amounts.rounding
 
-    def _corrected(self) -> PrimalDual:
-        """Find the direction, and return the longest steps along it."""
-        team, products = self.team, max(self.now.products, math.ulp(0))
-        team.up(Part.aim_at_zero)
-        found = team.down(Part.finish, "predict")
-        primal, dual = 1 / found[:, 3:5].max(axis=0)
-        left = max(1 + found[:, :3].sum(axis=0) @ [primal, dual, primal * dual] / products, 0.0)
-        target = np.clip(left**2, parameters.LEAST_CENTRING, parameters.MOST_CENTRING) * products / max(self._bounds, 1)
+    def _moved_onto_equations(self) -> bool:
+        """Residuals fall only as fast as the gap, though one solve can often remove them long before.
+
+        From then on both objectives are bounds, and each iterate is a solution.
+        """
+        now, iterations = self.now, self.trend.iterations
+        sides = [bool(side) for side, residual in enumerate(now.residuals) if residual > parameters.BOUND_RESIDUAL]
+        if iterations < self._next_projection or now.weighted_residuals > parameters.NEARLY_FEASIBLE * now.products:
+            return False
+        self._next_projection = iterations + max(parameters.LEAST_PAUSE, int(parameters.PAUSE_SHARE * iterations))
+        lengths, self.reach = [0.0, 0.0], math.inf
+        for is_dual in sides:
+            self.kkt.up(Part.projection_rhs, is_dual)
+            reach = 1 / self.kkt.down(Part.finish, "project", is_dual)[:, 0].max()
+            lengths[is_dual], self.reach = float(reach > parameters.SAFE_REACH), min(self.reach, reach)
+            if reach < parameters.USEFUL_REACH:
+                break
+        if any(lengths):
+            self._advance((lengths[0], lengths[1]), is_iteration=False)
+        return any(lengths)
+
+    def _correct_predictor(self) -> None:
+        kkt, products = self.kkt, max(self.now.products, math.ulp(0))
+        kkt.up(Part.predictor_rhs)
+        found = StepFindings.of(kkt.down(Part.finish, "predict"))
+        primal, dual = 1 / found.inverse_primal, 1 / found.inverse_dual
+        left = max(1 + found.change_of_products(primal, dual) / products, 0.0)
+        wanted = float(np.clip(left * left, parameters.LEAST_CENTRING, parameters.MOST_CENTRING)) * products
+        target = max(wanted, min(self.held_products * self.wanted_gap, products)) / max(self._bounds, 1)
         self._weights = _NONE
         lengths = self._correct((target, 0.0, 0.0), least_weight=primal * dual, to_beat=_NONE)
         for _ in range(parameters.CORRECTORS):
@@ -126,11 +144,11 @@ class Path:
             lengths = self._correct((target, *trial, *parameters.BAND), least_weight=0.0, to_beat=lengths)
             if not sum(lengths) >= parameters.WORTHWHILE_GAIN * sum(before):
                 break
-        return lengths
 
     def _correct(self, aim: tuple[float, ...], least_weight: float, to_beat: PrimalDual) -> PrimalDual:
-        self.team.up(Part.aim_at_centre, self._weights, aim)
-        inverses = self.team.down(Part.finish, "try_corrector", parameters.TO_BOUNDARY).max(axis=0).reshape(2, -1)
+        """Returns the longest steps along the corrected direction."""
+        self.kkt.up(Part.corrector_rhs, self._weights, aim)
+        inverses = self.kkt.down(Part.finish, "try_corrector", parameters.TO_BOUNDARY).max(axis=0).reshape(2, -1)
         allowed = np.array(WEIGHTS) >= min(least_weight, 1.0)
         (primal, primal_weight), (dual, dual_weight) = (
             max([(length, 0.0), *zip(allowed / side, WEIGHTS, strict=True)])
@@ -139,20 +157,35 @@ class Path:
         self._weights = primal_weight, dual_weight
         return float(primal), float(dual)
 
-    def _tolerances(self) -> PrimalDual:
-        gap = min(1.0, self.now.products / max(1.0, abs(self.now.objective)))
-        tolerance = max(self.residual_floor, parameters.SHARE_OF_GAP * gap)
-        return tolerance, parameters.DUAL_ALLOWANCE * tolerance
+    def _refined(self) -> StepFindings:
+        """Against the system without its proximal terms."""
+        now, kkt, weights = self.now, self.kkt, self._error_weights()
+        found = StepFindings.of(kkt.up(Part.refinement_rhs, self._weights, weights))
+        if not found.error > 1 or not math.isfinite(now.error):
+            return found
+        kkt.solve_by_krylov(1.0)
+        if (refined := StepFindings.of(kkt.up(Part.refine, weights))).error < found.error:
+            return refined
+        kkt.up(Part.undo_refinement)
+        return found
 
-    def _refined(self, lengths: PrimalDual) -> PrimalDual:
-        allowed, last = parameters.REFINED * np.maximum(self.now[-2:], self._tolerances()), math.inf
-        for count in range(parameters.MOST_REFINEMENTS if self._refining else 0):
-            errors = self.team.up(Part.aim_at_errors, self._weights)[:, :2].max(axis=0)
-            self._weights, excess = _NONE, float((errors / allowed).max())
-            if not 1 < excess < last / 2:
-                self._refining = count > 0
-                break
-            self.team.up(Part.forward)
-            primal, dual = 1 / self.team.down(Part.finish, "refine", parameters.TO_BOUNDARY)[:, :2].max(axis=0)
-            lengths, last = (float(primal), float(dual)), excess
-        return lengths
+    def _error_weights(self) -> list[float]:
+        """Of a primal error, of a dual one, and of either times its node's value."""
+        now, strictness = self.now, self.held_products / parameters.HELD_PRODUCTS
+        gap = min(1.0, now.products / max(1.0, abs(now.objective)))
+        floor = max(parameters.RESIDUAL_FLOOR * strictness, parameters.SHARE_OF_GAP * gap)
+        primal, dual = max(now.primal_residual, floor), max(now.dual_residual, parameters.DUAL_ALLOWANCE * floor)
+        products = max(now.products, parameters.HELD_PRODUCTS * self.wanted_gap)
+        return [1 / (parameters.REFINED * each) for each in (primal, dual, products)]
+
+    def _step_lengths(self, found: StepFindings) -> PrimalDual:
+        if not math.isfinite(sum(found)):
+            return math.nan, math.nan
+        longest = (1 / max(each, parameters.TO_BOUNDARY) for each in (found.inverse_primal, found.inverse_dual))
+        primal, dual = (
+            each * (parameters.TO_BOUNDARY if each > parameters.SHORT_STEP else parameters.TO_BOUNDARY_IF_SHORT)
+            for each in longest
+        )
+        while found.change_of_products(primal, dual) > parameters.MOST_GROWTH * self.now.products:
+            primal, dual = primal / 2, dual / 2
+        return primal, dual

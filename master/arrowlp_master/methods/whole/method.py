@@ -1,20 +1,18 @@
-"""`--method highs`: the LP in one piece. One way after another is tried, until the verifier accepts an answer."""
+"""`--method highs`: the LP in one piece. An answer that the verifier refuses is polished, or else a ray is sought."""
 
 import math
 from collections.abc import Generator
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import TIGHT, Highs, Lp, elastic, minimisation, set_options
 from arrowlp_core.results.result import Result
-from arrowlp_core.structure.planning import is_small
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.methods.perturbation import MOST_SOLVES, Perturbation
 from arrowlp_master.methods.protocol import Method, Stalled, Step
 from arrowlp_master.methods.whole import parameters
-from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
 from arrowlp_master.methods.whole.runner import Runner, vectors
 from arrowlp_workers.subproblems.phases import recession_bounds
 
@@ -30,11 +28,8 @@ _STALLED = (
 class WholeMethod(Method):
     def reset(self) -> None:
         self._lp = minimisation(self.task.planned)
-        # Left to choose, a solve takes a large LP whole where it is dear to factorise. IPX does not factorise it.
-        is_dense = self.task.options.method == "auto" and not self.task.options.blocks and not is_small(self.task.model)
-        interior = None if self.task.is_rival else "ipx" if is_dense else "hipo"
-        self._runner = Runner(self.deadline, self.pool.meter, interior)
-        self._rounds = (end for settings in parameters.SETTINGS for end in self._attempt(settings))
+        self._runner = Runner(self.deadline, self.pool.meter, parameters.VARIANTS[self.task.variant])
+        self._rounds = self._all_rounds()
         self._best: Pair | None = None
         self._errors = Result("running")
 
@@ -61,15 +56,18 @@ class WholeMethod(Method):
     def close(self) -> None:
         self._runner.close()
 
-    def _attempt(self, settings: dict[str, Any]) -> Rounds:
-        highs, outcome = yield from self._runner.solve(self._lp, settings)
+    def work(self, rounds: int) -> int:
+        return self._runner.pivots
+
+    def _all_rounds(self) -> Rounds:
+        highs, outcome = yield from self._runner.solve(self._lp)
         # An LP that is only just infeasible also has pairs within the limits. The ray is the truer answer.
         if outcome == "optimal":
             yield self._noted(*vectors(highs, self._lp))
             yield from self._polished(highs)
             if self._both_feasible():
                 return  # so there is no ray to find
-        yield from self._rays(highs, settings)
+        yield from self._rays(highs)
 
     def _polished(self, highs: Highs) -> Rounds:
         """From the basis at hand, which costs few pivots."""
@@ -83,28 +81,24 @@ class WholeMethod(Method):
         for duals in self._perturbed_duals(highs, self._lp, x, allowance):
             yield None if duals is None else self._noted(x, duals)
 
-    def _rays(self, highs: Highs, settings: dict[str, Any]) -> Rounds:
+    def _rays(self, highs: Highs) -> Rounds:
         lp = self._lp
         if highs.getDualRayExist()[1]:
-            yield from self._row_ray(np.array(highs.getDualRay()[2]))
+            yield RowRay(np.array(highs.getDualRay()[2]))
         relaxed = elastic(lp)
-        highs, _ = yield from self._runner.solve(relaxed, settings)
+        highs, _ = yield from self._runner.solve(relaxed)
         optimum, ray = vectors(highs, relaxed)
-        yield from self._row_ray(ray)
         if not self.checker.feasible(nearest := optimum[: len(lp.cost)]):
+            if self._best is None:
+                self._noted(nearest, np.zeros(len(ray)))
+            yield RowRay(ray)
             for duals in self._perturbed_duals(highs, relaxed, optimum, float(relaxed.cost @ optimum)):
-                yield from [None] if duals is None else self._row_ray(duals)
+                yield None if duals is None else RowRay(duals)
             return
         col_lower, col_upper, row_lower, row_upper = recession_bounds(lp)
         directions = Lp(lp.cost, col_lower, col_upper, lp.matrix, row_lower, row_upper)
-        highs, _ = yield from self._runner.solve(directions, settings)
-        if (direction := exact_column_ray(lp, vectors(highs, directions)[0])) is not None:
-            yield ColumnRay(nearest, direction)
-
-    def _row_ray(self, multipliers: Floats) -> list[RowRay]:
-        """Only if it holds. Most are no rays at all, and should not cost a round."""
-        ray = exact_row_ray(self._lp, multipliers)
-        return [RowRay(ray)] if ray is not None and self.checker.check(RowRay(ray)).status == "infeasible" else []
+        highs, _ = yield from self._runner.solve(directions)
+        yield ColumnRay(nearest, vectors(highs, directions)[0])
 
     def _perturbed_duals(
         self, highs: Highs, lp: Lp, x: Floats, allowance: float

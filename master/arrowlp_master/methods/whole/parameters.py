@@ -4,22 +4,21 @@ from typing import Any
 
 from arrowlp_core.highs import TIGHT
 
-ROUND_SECONDS = 1.0  # a round ends with an answer, or after this long
-HEAD_START = 2.0  # seconds that simplex has to itself, so a small LP takes one core and always ends at the same vertex
+PIVOTS_PER_ROUND = 5000  # a round also ends with an answer, or with an interior-point iteration
 
 # Far more iterations than a sound run takes: on numbers that defeat it, HiGHS can go round for ever.
 PIVOTS, PIVOTS_PER_ROW_OR_COLUMN, INTERIOR_ITERATIONS = 5000, 50, 300
 
-# HiGHS judges its own scaled and presolved LP, so the verifier may disagree. Then the next settings are tried.
-SETTINGS: tuple[dict[str, Any], ...] = (
-    {},
-    {**TIGHT, "presolve": "off"},
-    {**TIGHT, "solver": "ipx"},
-    {**TIGHT, "presolve": "off", "simplex_scale_strategy": 0},
-    {**TIGHT, "presolve": "off", "simplex_strategy": 4},
+# The ways of solving that a task's `variant` names. HiGHS judges its own scaled and presolved LP, so the verifier may
+# disagree, and the last two are for such LPs.
+VARIANTS: dict[str, dict[str, Any]] = {
+    "simplex": {},
+    "ipx": {"solver": "ipx"},
+    "hipo": {"solver": "hipo"},
+    "tight": {**TIGHT, "presolve": "off"},
     # An interior pair keeps clear of the bounds, where a vertex may cross them by rounding.
-    {"solver": "ipx", "presolve": "off", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10},
-)
+    "interior": {"solver": "ipx", "presolve": "off", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10},
+}
 
 # Perturbing costs. A bound is far at this many times a column's own size, and the dual objective may lose this share
 # of the gap. Costs are scaled, by up to so many doublings, until the margin is well above HiGHS's finest tolerance.

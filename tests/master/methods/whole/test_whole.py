@@ -3,12 +3,12 @@ import threading
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
 
 import arrowlp
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.problem import Problem
 from arrowlp_master.methods.whole import parameters, racing, runner
-from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
 from tests.highs_reference import optimum
 from tests.random_lps import highs_verdict, random_arrow
 from tests.structured_models import storage

@@ -1,7 +1,5 @@
 """`--method level`. Its cuts outlive a lost worker, and it can start from earlier points or from a sample."""
 
-from dataclasses import replace
-
 from arrowlp_core.model.arrow import Border
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Result
@@ -15,22 +13,10 @@ from arrowlp_master.methods.cutting.level.start import Start
 from arrowlp_master.methods.cutting.method import CuttingMethod
 from arrowlp_master.methods.cutting.oracle import Oracle
 from arrowlp_master.methods.cutting.search import Search
-from arrowlp_master.methods.protocol import Stalled, Step
 from arrowlp_master.task import Task
 
 
 class LevelMethod(CuttingMethod):
-    def step(self) -> Step:
-        try:
-            return super().step()
-        except Stalled:
-            if self.task.start is None:
-                raise
-        # A start may cost time, but not the answer that a solve without it would find.
-        self.task = replace(self.task, start=None)
-        self.reset()
-        return super().step()
-
     def _most_groups(self) -> int:
         return pricing.MOST_GROUPS if self._is_wide() else super()._most_groups()
 

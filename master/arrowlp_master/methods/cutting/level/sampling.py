@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.model.arrow import Border
 from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds
 from arrowlp_master.methods.cutting.level import parameters
@@ -12,7 +13,6 @@ from arrowlp_master.methods.cutting.level.search import LevelSearch
 from arrowlp_master.methods.cutting.oracle import Oracle
 from arrowlp_master.methods.cutting.parameters import SAMPLE_GROUPS, SUSPICIOUS_WIDENINGS
 from arrowlp_master.methods.protocol import Stalled
-from arrowlp_workers.deadline import Deadline, Interrupted
 from arrowlp_workers.messages import NoAnswer
 
 

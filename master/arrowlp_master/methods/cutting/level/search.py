@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Mask
+from arrowlp_core.deadline import Interrupted
 from arrowlp_core.model.arrow import Border
 from arrowlp_core.results.result import Certificate
 from arrowlp_master.checking.scattered import Vector
@@ -18,7 +19,6 @@ from arrowlp_master.methods.cutting.level.start import Start
 from arrowlp_master.methods.cutting.level.upper_model import UpperModel
 from arrowlp_master.methods.cutting.oracle import Oracle
 from arrowlp_master.methods.cutting.search import Search
-from arrowlp_workers.deadline import Interrupted
 from arrowlp_workers.messages import Query
 from arrowlp_workers.subproblems.shard import Weights
 

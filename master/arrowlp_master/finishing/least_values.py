@@ -7,14 +7,15 @@ Moving it changes neither the objective nor the duals.
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.deadline import Deadline
 from arrowlp_core.files import spill
 from arrowlp_core.highs import Lp, new_highs, run_once
 from arrowlp_core.model.arrow import BlockProblem, Border
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.noise import FAR
 from arrowlp_core.model.problem import Problem
-from arrowlp_core.model.units import FAR, Units, units_of
-from arrowlp_workers.deadline import Deadline
+from arrowlp_core.model.units import Units, units_of
 
 PASSES = 4  # one value may hold another up
 NOTABLE = 1e-6  # a smaller share of a value is not worth a move

@@ -1,25 +1,27 @@
 """From a proved optimum to the one that the user gets. Whatever takes its place must pass the verifier too."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.formats.result_fields import FIGURES
 from arrowlp_core.highs import minimisation
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.assembly import whole_problem
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.verify.basis import basis_faults
 from arrowlp_master.checking.checker import Pair, SolutionChecker
 from arrowlp_master.checking.scattered import gathered
-from arrowlp_master.driver.crossover import vertices
-from arrowlp_master.driver.least_values import least_values
-from arrowlp_master.driver.rescaling import is_badly_scaled, rescaled
+from arrowlp_master.finishing.crossover import vertices
+from arrowlp_master.finishing.least_values import least_values
+from arrowlp_master.forms import is_badly_scaled, rescaled
 from arrowlp_master.task import Task
-from arrowlp_workers.deadline import Deadline, Interrupted
 
 NO_VERTEX = "no vertex"
 _OF_THE_PAIR = (*FIGURES, "x", "y", "reduced_costs", "activities", "col_basis", "row_basis", "shortfalls")
@@ -29,8 +31,10 @@ def finished(result: Result, task: Task, deadline: Deadline) -> Result:
     """With values that cost nothing at their least, and at a vertex if the options ask for one."""
     if result.status != "optimal":
         return result
-    task = replace(task, plan=None, arrow=None, analysis=None)
-    result = _pulled_back(gathered(result, task.model), task, deadline)
+    task = replace(task, plan=None, arrow=None, analysis=None, is_widened=False)
+    proved = result = gathered(result, task.model)
+    with suppress(Interrupted):
+        result = proved if deadline.passed() else deadline.run(lambda: _pulled_back(proved, task, deadline))
     if task.options.vertex:
         result = _at_vertex(result, task, deadline)
     return result
@@ -46,7 +50,7 @@ def _pulled_back(result: Result, task: Task, deadline: Deadline) -> Result:
 
 def _at_vertex(result: Result, task: Task, deadline: Deadline) -> Result:
     try:
-        if vertex := _best_vertex(result, task, deadline):
+        if vertex := deadline.run(lambda: _best_vertex(result, task, deadline)):
             return _with_pair(result, vertex)
         cause = "HiGHS found none that passes the verifier"
     except Interrupted:
@@ -66,7 +70,7 @@ def _best_vertex(result: Result, task: Task, deadline: Deadline) -> Result | Non
     if isinstance(model, BlockProblem):
         task = replace(task, plan=Plan(whole_problem(model), model.num_rows, model.num_cols))
     allowance = task.options.gap * task.units.objective_scale(result.objective)
-    for own_units in (True, False) if is_badly_scaled(task) else (False, True):
+    for own_units in (True, False) if is_badly_scaled(task.units, isinstance(model, Problem)) else (False, True):
         planned = rescaled(task) if own_units else task
         x, y = result.x, -result.y if model.maximize else result.y
         if scaling := planned.scaling:

@@ -8,10 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Words
-from arrowlp_core.highs import TIGHT, Highs, Lp, new_highs, run, set_options
+from arrowlp_core.deadline import Deadline
+from arrowlp_core.highs import TIGHT, Highs, Lp, interrupt_when, new_highs, run, set_options, stoppable
 from arrowlp_core.results.result import BASIS_STATUSES
 from arrowlp_master.methods.whole.parameters import PIVOTS, PIVOTS_PER_ROW_OR_COLUMN
-from arrowlp_workers.deadline import Deadline
 
 _BASIC = BASIS_STATUSES.index("basic")
 # A value this near a bound, beside its size, is on it.
@@ -30,13 +30,15 @@ def vertices(lp: Lp, x: Floats, y: Floats, deadline: Deadline) -> Iterator[Verte
     start = _crossed_over(lp, x, y, deadline)
     pivots = min(2**31 - 1, PIVOTS + PIVOTS_PER_ROW_OR_COLUMN * sum(lp.matrix.shape))
     # The dual's default pricing would begin with a solve for every row.
-    highs = _stoppable(lp, deadline, simplex_iteration_limit=pivots, simplex_dual_edge_weight_strategy=1)
+    highs = _new_highs(lp, deadline, simplex_iteration_limit=pivots, simplex_dual_edge_weight_strategy=1)
     if start is not None:
         highs.setBasis(start)
     for tolerances in ({}, TIGHT):
         deadline.enforce()
-        set_options(highs, {**tolerances, "time_limit": highs.getRunTime() + deadline.seconds_left()})
-        if run(highs) == "optimal" and (basis := highs.getBasis()).valid:
+        set_options(highs, tolerances)
+        with deadline.in_force(), stoppable(highs):
+            outcome = run(highs)
+        if outcome == "optimal" and (basis := highs.getBasis()).valid:
             solution, words = highs.getSolution(), np.array(BASIS_STATUSES)
             statuses = (words[_codes(each)] for each in (basis.col_status, basis.row_status))
             yield Vertex(np.array(solution.col_value), np.array(solution.row_dual), *statuses)
@@ -68,7 +70,7 @@ def _crossed_over(lp: Lp, x: Floats, y: Floats, deadline: Deadline) -> Any:
     # HiGHS sets up its threads in `run`. Without them, `crossover` crashes the process.
     nothing = np.zeros(0)
     new_highs(Lp(nothing, nothing, nothing, sp.csc_array((0, 0)), nothing, nothing)).run()
-    highs = _stoppable(equations, deadline, time_limit=deadline.seconds_left())
+    highs = _new_highs(equations, deadline, time_limit=deadline.seconds_left())
     failed = highs.crossover(start) == highspy.HighsStatus.kError
     deadline.enforce()
     if failed or not (basis := highs.getBasis()).valid:
@@ -92,13 +94,9 @@ def _complementary(lp: Lp, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x, np.where(on_bound, reduced_costs, 0.0)
 
 
-def _stoppable(lp: Lp, deadline: Deadline, **options: Any) -> Highs:
-    def poll(event: Any) -> None:
-        event.interrupt(deadline.passed())
-
+def _new_highs(lp: Lp, deadline: Deadline, **options: Any) -> Highs:
     highs = new_highs(lp, **options)
-    highs.cbSimplexInterrupt.subscribe(poll)
-    highs.cbIpmInterrupt.subscribe(poll)
+    interrupt_when(highs, deadline.passed)
     return highs
 
 

@@ -1,0 +1,53 @@
+"""Sums that miss a limit through rounding alone, and the change to a vector's last digits that mends them.
+
+With terms of 1e10, a sum is a multiple of 2e-6, and the feasibility limit is nearly absolute. A reduced cost of 1e-16
+that points at a bound of 1e15 costs the dual objective a tenth.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from arrowlp_core.arrays import Floats, Sparse, entry_rows
+
+Range: TypeAlias = tuple[Floats, Floats]
+
+# A sum is nudged only if it misses by less than this share of its terms.
+ONLY_ROUNDING = 1e-10
+MOST_PASSES = 40
+# The passes end early once they have multiplied out this many entries.
+MOST_WORK = 2e8
+
+
+def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Floats) -> Floats:
+    """Within its `own` bounds, so that `matrix @ vector` misses the bounds of the `sums` by what is `allowed` at most.
+
+    If that fails, it is the vector that came nearest.
+    """
+    random, best, least, steepest = np.random.default_rng(0), vector, np.inf, None
+    for _ in range(min(MOST_PASSES, 2 + int(MOST_WORK / (1 + matrix.nnz)))):
+        values = matrix @ vector
+        missing = np.clip(values, *sums) - values
+        rows = np.flatnonzero(np.abs(missing) > allowed)
+        if (excess := float((np.abs(missing[rows]) / allowed[rows]).sum())) < least:
+            best, least = vector, excess
+        entries, missing = matrix[rows], missing[rows]
+        terms = abs(entries) @ np.abs(vector)
+        if not len(rows) or (np.abs(missing) > ONLY_ROUNDING * terms).any():
+            break
+        if steepest is None:
+            steepest = np.zeros(len(vector))
+            np.maximum.at(steepest, matrix.indices, np.abs(matrix.data) / allowed[entry_rows(matrix)])
+        # With room on the far side, aim a little beyond the bound, where the next nudge cannot undo this one.
+        has_room = (sums[1] - sums[0])[rows] > ONLY_ROUNDING * terms
+        missing += np.sign(missing) * has_room * random.integers(0, 8, len(rows)) * np.spacing(terms)
+        owner, cols = entry_rows(entries), entries.indices
+        change = missing[owner] / entries.data
+        moved = vector[cols] + np.copysign(np.maximum(np.abs(change), np.spacing(np.abs(vector[cols]))), change)
+        fits = (own[0][cols] <= moved) & (moved <= own[1][cols])
+        # The entry that disturbs other sums least, with some chance in it so that no two sums take turns for ever.
+        harm = np.abs(moved - vector[cols]) * steepest[cols] * random.uniform(1, 3, len(cols))
+        chosen = np.lexsort((np.where(fits, harm, np.inf), owner))[entries.indptr[:-1]]
+        chosen, vector = chosen[fits[chosen]], vector.copy()
+        vector[cols[chosen]] = moved[chosen]
+    return best

@@ -1,0 +1,211 @@
+"""Which methods run, and in what order. This reads no clock, so the same facts always give the same plan."""
+
+from typing import NamedTuple
+
+from arrowlp_core.options import Options
+from arrowlp_core.structure.planning import ONE_BLOCK, TOO_SMALL
+from arrowlp_core.structure.shape import THICKEST_BORDER
+
+MOST_ATTEMPTS = 3
+
+# The level method goes first where simplex solves each block in a moment, and the border is thin: at most so wide,
+# or so that the LP has this many nonzeros for each entry of the border's square matrix.
+SMALL_BLOCK_ROWS, THIN_BORDER, NONZEROS_PER_BORDER_ENTRY = 2000, 128, 100
+LARGEST_BLOCK_ROWS = 20_000  # beyond, its first round alone may take longer than all of Newton's method
+# It gives way after so many rounds, or so many times as many as a round of Newton's method is the dearer.
+LEVEL_ROUNDS, LEVEL_SECONDS_PER_NONZERO = 200, 2e-7
+# Simplex is struggling after so many pivots. A rival joins it after a share of those.
+PIVOTS, PIVOTS_PER_ROW, HEAD_START_SHARE = 5000, 3, 0.25
+
+NEWTON_ITERATIONS = 50
+# A factor is dense, or very dense, where dense work takes these shares of an iteration.
+DENSE_SHARE, VERY_DENSE_SHARE = 0.3, 0.9
+# Newton's method is quick whatever its factor, slow, or the last resort, by these estimates of its seconds on one core.
+QUICK_SECONDS, SLOW_SECONDS, HOPELESS_SECONDS = 6.0, 200.0, 10_000.0
+QUICK_ROWS = 2000  # with fewer it is always quick
+
+ASKED_FOR = "that method was asked for"
+DENSE = "the LP's factor is dense"
+
+
+class BlockFacts(NamedTuple):
+    border: int
+    largest_rows: int
+    is_wide: bool
+    """Whether the border is a wide one of rows alone."""
+    are_tiny: bool
+
+
+class FactorEstimate(NamedTuple):
+    """Of an iteration of Newton's method on one core, by a symbolic factorisation."""
+
+    seconds: float
+    dense_seconds: float
+    bytes: float
+
+
+class Facts(NamedTuple):
+    rows: int
+    nonzeros: int
+    cores: int
+    memory: float
+    is_small: bool = False
+    is_split: bool = False
+    has_given_blocks: bool = False
+    """Such a model is solved whole only on request."""
+    is_badly_scaled: bool = False
+    begun_by: str | None = None
+    """The method of the checkpoint or the warm start, if there is one."""
+    blocks: BlockFacts | None = None
+    why_no_blocks: str = ""
+    factor: FactorEstimate | None = None
+    """None where the plan does not depend on it, or while the kernels that estimate it are being compiled."""
+
+    @property
+    def factor_fits(self) -> bool:
+        return self.factor is None or self.factor.bytes <= self.memory
+
+
+class Attempt(NamedTuple):
+    method: str
+    reason: str = ""
+    """For a later attempt, only what is special about it."""
+    variant: str = ""
+    in_own_units: bool = False
+    budget: int | None = None
+    """In rounds, or for HiGHS in pivots."""
+    rival: "Attempt | None" = None
+    """It runs meanwhile on one core, and the first proof wins."""
+    head_start: int = 0
+    """Of HiGHS over its rival, in pivots."""
+    is_repeat: bool = False
+    """It runs only if the last attempt had a start, or has shown that the rows need widening."""
+    is_stand_in: bool = False
+    """It runs until the kernels are compiled. Then there is a new plan."""
+
+
+def plan(facts: Facts, options: Options) -> list[Attempt]:
+    return (plan_without_factor(facts, options) or _by_factor(facts))[:MOST_ATTEMPTS]
+
+
+def method_without_choice(facts: Facts, options: Options) -> tuple[str, str] | None:
+    """With the reason."""
+    if options.method == "newton":
+        return "newton", ASKED_FOR
+    if options.blocks == 1:
+        return "highs", ONE_BLOCK
+    if options.method != "auto":
+        return options.method, ASKED_FOR
+    if options.block_solver == "highs":
+        return "level", "HiGHS was asked for in the blocks"
+    return ("level", "it never holds a split folder's blocks in one process") if facts.is_split else None
+
+
+def plan_without_factor(facts: Facts, options: Options) -> list[Attempt] | None:
+    """None if the plan depends on the cost of Newton's method."""
+    if choice := method_without_choice(facts, options):
+        return _by_one_method(facts, *choice)
+    if facts.begun_by == "newton":
+        return [Attempt("newton", "the checkpoint is of that method"), _again("newton"), _last_resort(facts)]
+    if facts.is_small and not facts.has_given_blocks:
+        return _simplex_first(facts, TOO_SMALL)
+    if (blocks := facts.blocks) is None:
+        return _simplex_first(facts, facts.why_no_blocks) if facts.is_small else None
+    widest = min(max(THIN_BORDER, (facts.nonzeros / NONZEROS_PER_BORDER_ENTRY) ** 0.5), THICKEST_BORDER)
+    if facts.begun_by == "level" and _suits_level(facts):
+        return _level_first(facts, "it goes on from an earlier solve")
+    if options.blocks is not None and _suits_level(facts):
+        return _level_first(facts, "a number of blocks was asked for")
+    if blocks.border <= widest and (
+        facts.is_small or (blocks.largest_rows <= SMALL_BLOCK_ROWS and not blocks.are_tiny)
+    ):
+        return _level_first(facts, "the blocks are small and the border is thin")
+    return None
+
+
+def _by_one_method(facts: Facts, method: str, reason: str) -> list[Attempt]:
+    if method == "newton":
+        return [Attempt(method, reason), _again(method), _again(method)]
+    if method == "highs" or facts.blocks is None:
+        return _by_highs(facts, reason if method == "highs" else facts.why_no_blocks, "hipo")
+    first = Attempt(method, reason, in_own_units=facts.is_badly_scaled)
+    if method == "level" and not facts.has_given_blocks:
+        return [first, *_by_highs(facts, "", "hipo")]
+    other = Attempt(method, "in other units", in_own_units=not facts.is_badly_scaled)
+    again = _again(method, facts.is_badly_scaled)
+    return [first, again, other] if facts.begun_by == method else [first, other, again]
+
+
+def _by_factor(facts: Facts) -> list[Attempt]:
+    blocks, factor = facts.blocks, facts.factor
+    by_blocks = blocks is not None and (facts.has_given_blocks or blocks.is_wide)
+    if factor is None:
+        reason = "the kernels of Newton's method were still being compiled"
+        first = Attempt("level", reason, in_own_units=facts.is_badly_scaled) if by_blocks else _simplex(facts, reason)
+        return [first._replace(is_stand_in=True), Attempt("newton"), _last_resort(facts)]
+    if not facts.factor_fits:
+        reason = "the LP's factor would not fit into memory"
+        return _by_one_method(facts, "level", reason) if blocks else _by_highs(facts, reason, "ipx")
+    seconds, dense_share = NEWTON_ITERATIONS * factor.seconds, factor.dense_seconds / (factor.seconds or 1.0)
+    if dense_share <= DENSE_SHARE or seconds <= QUICK_SECONDS:
+        kind = "sparse" if dense_share <= DENSE_SHARE else "small"
+        on_blocks = "it has no small blocks on a thin border"
+        on_blocks = "its blocks are too tiny to be solved one by one" if blocks and blocks.are_tiny else on_blocks
+        return _newton_first(facts, Attempt("newton", f"the LP's factor is {kind}, and {on_blocks}"))
+    if blocks and by_blocks and (_suits_level(facts) or seconds > HOPELESS_SECONDS):
+        dearer = max(1.0, factor.seconds / (LEVEL_SECONDS_PER_NONZERO * facts.nonzeros))
+        return _level_first(facts, DENSE + ", and sparse cuts suit the linking rows" * blocks.is_wide, dearer)
+    if blocks and facts.has_given_blocks:
+        return _newton_first(facts, Attempt("newton", "the blocks or the border are too large for the level method"))
+    if seconds > HOPELESS_SECONDS and dense_share > VERY_DENSE_SHARE:
+        return [_simplex(facts, DENSE), Attempt("newton"), _last_resort(facts)]
+    if facts.cores == 1 or (seconds > SLOW_SECONDS and dense_share > VERY_DENSE_SHARE):
+        return _simplex_first(facts, DENSE)
+    rival = Attempt("highs", variant="simplex", in_own_units=facts.is_badly_scaled)
+    return _newton_first(facts, Attempt("newton", f"{DENSE}, so Newton's method and simplex race", rival=rival))
+
+
+def _suits_level(facts: Facts) -> bool:
+    assert facts.blocks is not None
+    is_narrow = facts.blocks.border <= THICKEST_BORDER or facts.blocks.is_wide
+    return is_narrow and facts.blocks.largest_rows <= LARGEST_BLOCK_ROWS
+
+
+def _newton_first(facts: Facts, first: Attempt) -> list[Attempt]:
+    return [first, _again("newton"), _last_resort(facts)]
+
+
+def _level_first(facts: Facts, reason: str, dearer: float = 1.0) -> list[Attempt]:
+    first = Attempt("level", reason, in_own_units=facts.is_badly_scaled, budget=round(LEVEL_ROUNDS * dearer))
+    return [first, Attempt("newton"), _last_resort(facts, not facts.is_badly_scaled)]
+
+
+def _simplex_first(facts: Facts, reason: str) -> list[Attempt]:
+    """The interior-point solver IPX does not factorise, so it covers the LPs on which both others are slow."""
+    first = _simplex(facts, reason)._replace(budget=PIVOTS + PIVOTS_PER_ROW * facts.rows)
+    if facts.rows < QUICK_ROWS:
+        return [first._replace(rival=None), Attempt("newton"), _by_highs(facts, "", "ipx")[1]]
+    return [first, Attempt("newton", rival=first.rival), _simplex(facts, "")]
+
+
+def _by_highs(facts: Facts, reason: str, interior: str) -> list[Attempt]:
+    scaled = facts.is_badly_scaled
+    tight = Attempt("highs", "in other units, with tight tolerances", "tight", in_own_units=not scaled)
+    return [_simplex(facts, reason, interior), tight, Attempt("highs", "without a vertex", "interior", scaled)]
+
+
+def _simplex(facts: Facts, reason: str, interior: str = "ipx") -> Attempt:
+    """Either it or an interior-point solver can be ten times the faster, and no size tells which."""
+    rival = Attempt("highs", variant=interior, in_own_units=facts.is_badly_scaled)
+    head_start = round(HEAD_START_SHARE * (PIVOTS + PIVOTS_PER_ROW * min(facts.rows, LARGEST_BLOCK_ROWS)))
+    return Attempt("highs", reason, "simplex", facts.is_badly_scaled, rival=rival, head_start=head_start)
+
+
+def _last_resort(facts: Facts, in_own_units: bool | None = None) -> Attempt:
+    if facts.has_given_blocks and facts.blocks:
+        return Attempt("level", in_own_units=facts.is_badly_scaled if in_own_units is None else in_own_units)
+    return _simplex(facts, "")
+
+
+def _again(method: str, in_own_units: bool = False) -> Attempt:
+    return Attempt(method, in_own_units=in_own_units, is_repeat=True)

@@ -1,0 +1,1 @@
+"""From a proved optimum to the one that the user gets: least values, and a vertex."""

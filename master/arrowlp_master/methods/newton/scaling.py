@@ -1,0 +1,61 @@
+"""Powers of two that bring an LP's typical numbers near to 1. Rounding noise and far bounds have no say in them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from arrowlp_core.arrays import Floats, Sparse
+from arrowlp_core.highs import Lp
+from arrowlp_core.model.noise import FAR, bound_sizes, noisy_bounds, without_noise
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.units import units_of
+from arrowlp_master.methods.newton import parameters
+from arrowlp_workers.subproblems.scale_estimates import typical
+
+
+class Factors(NamedTuple):
+    rows: Floats
+    """They multiply the matrix's rows; `cols` likewise."""
+    cols: Floats
+    price: float
+    """The typical cost after that, and `amount` the typical bound."""
+    amount: float
+
+
+def without_negligible_entries(problem: Problem) -> Sparse:
+    """Presolve would divide by them, or take them to force a column to zero."""
+    matrix = problem.matrix
+    if (clean := without_noise(matrix, bound_sizes(problem.row_lower, problem.row_upper))) is matrix:
+        return matrix
+    noise, units = (matrix - clean).tocoo(), units_of(problem)
+    kept = np.abs(noise.data) * units.cols[noise.col] > parameters.NEGLIGIBLE_TERM * units.rows[noise.row]
+    return clean + sp.csr_array((noise.data[kept], (noise.row[kept], noise.col[kept])), matrix.shape)
+
+
+def factors_for(lp: Lp, heeds_all: bool) -> Factors:
+    """With `heeds_all`, noise and far bounds count as they did for version 1 of the checkpoints."""
+    sizes = bound_sizes(lp.row_lower, lp.row_upper), bound_sizes(lp.col_lower, lp.col_upper)
+    matrix = lp.matrix if heeds_all else without_noise(lp.matrix, sizes[0])
+    rows, cols = _equilibrated(matrix)
+    lower, upper, factors = np.r_[lp.col_lower, lp.row_lower], np.r_[lp.col_upper, lp.row_upper], np.r_[1 / cols, rows]
+    if not heeds_all and any(each.any() for each in sizes):
+        is_noise = np.concatenate(noisy_bounds(lp, matrix, *sizes)[::-1])
+        lower[is_noise | (lower <= -FAR)] = upper[is_noise | (upper >= FAR)] = 0
+    price, amount = (typical(each) for each in (lp.cost * cols, np.r_[lower * factors, upper * factors]))
+    return Factors(rows, cols, 2.0 ** round(np.log2(price)), 2.0 ** round(np.log2(amount)))
+
+
+def _equilibrated(matrix: Sparse) -> tuple[Floats, Floats]:
+    """For the rows and the columns, so that each one's geometric mean is near to 1."""
+    logs, pattern = (
+        sp.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
+        for data in (np.log2(np.abs(matrix.data)), np.ones(matrix.nnz))
+    )
+    rows, cols = np.ones(matrix.shape[0]), np.ones(matrix.shape[1])
+    row_sums, col_sums = logs @ cols, logs.T @ rows
+    row_counts, col_counts, cols = np.maximum(pattern @ cols, 1), np.maximum(pattern.T @ rows, 1), 0 * cols
+    for _ in range(parameters.SCALING_SWEEPS):
+        rows = -(row_sums + pattern @ cols) / row_counts
+        cols = -(col_sums + pattern.T @ rows) / col_counts
+    return np.exp2(np.round(rows)), np.exp2(np.round(cols))

@@ -1,0 +1,61 @@
+"""What a path's iterates add up to: which is the best, whether they have stalled, and whether they follow a ray."""
+
+import math
+
+import numpy as np
+
+from arrowlp_core.results.result import rank
+from arrowlp_master.methods.newton import parameters
+from arrowlp_workers.kkt.findings import Measures
+
+
+class Trend:
+    def __init__(self, first: Measures, wanted_gap: float) -> None:
+        self.iterations, self._idle, self._least = 0, 0, np.full(4, math.inf)
+        self.best, self.is_at_best = first, True
+        self._end_game_began: int | None = None
+        self._tried_excess, self._tried_at = 0.0, 0
+        self.add(first, wanted_gap, is_iteration=False)
+
+    def add(self, now: Measures, wanted_gap: float, is_iteration: bool) -> None:
+        self._now, self._wanted_gap = now, wanted_gap
+        self.iterations, self._idle = self.iterations + is_iteration, self._idle + is_iteration
+        self.is_at_best = math.isfinite(sum(now)) and _rank(now) <= _rank(self.best)
+        self.best = now if self.is_at_best else self.best
+        size = max(abs(now.objective), abs(now.dual_objective), 1.0)
+        floors = parameters.LEAST_HELD_PRODUCTS * wanted_gap, parameters.LEAST_RESIDUAL, parameters.LEAST_RESIDUAL, 0.0
+        figures = np.maximum([now.products, *now.residuals, 1 / size], floors)
+        if (improved := figures < parameters.PROGRESS * self._least).any():
+            self._least, self._idle = np.where(improved, figures, self._least), 0
+        if not (math.isfinite(sum(now)) and size < parameters.LARGEST_OBJECTIVE):
+            self.give_up()
+        if self._end_game_began is None and now.error <= wanted_gap:
+            self._end_game_began = self.iterations
+
+    def give_up(self) -> None:
+        self._idle = parameters.PATIENCE
+
+    def has_stalled(self) -> bool:
+        last = (
+            parameters.MOST_ITERATIONS
+            if self._end_game_began is None
+            else self._end_game_began + parameters.END_GAME_ROUNDS
+        )
+        return self._idle >= parameters.PATIENCE or self.iterations >= last
+
+    def suggests_ray(self) -> bool:
+        """Whether the last direction is worth a try. Without an optimum, the objectives cross and run apart."""
+        excess = self._now.dual_objective - self._now.objective
+        if not excess > max(parameters.SUSPICIOUS_EXCESS * self._now.products, self._wanted_gap):
+            return False
+        if (
+            excess < parameters.EXCESS_GROWTH * self._tried_excess
+            and self.iterations < self._tried_at + parameters.RAY_PAUSE
+        ):
+            return False
+        self._tried_excess, self._tried_at = excess, self.iterations
+        return True
+
+
+def _rank(measures: Measures) -> float:
+    return rank(measures.error / max(1.0, abs(measures.objective)), max(measures.residuals))
