@@ -26,6 +26,9 @@ ANY_UNIT = 2.0**-14, 2.0**30
 OBJECTIVE, TYPICAL_COST = (2.0**-2, 2.0**54), (2.0**-24, 2.0**20)
 # A conflict among rows is mended with so many times the widening that it needs, which leaves an interior.
 AMPLE = 3.0
+# Where no ray shows the conflict, all rows give way by at least this share of the feasibility limit, if the
+# stalled pair came within so many times that limit.
+LEAST_SHARE, NEAR = 0.01, 100.0
 
 
 def is_badly_scaled(units: Units, is_one_matrix: bool) -> bool:
@@ -66,34 +69,54 @@ class Widening(NamedTuple):
 
 
 def widening_for(stalled: Result, model: Model, units: Units, limit: float, last: Widening | None) -> Widening | None:
-    """What mends the conflict that a result's ray shows, and makes its point feasible. All stays within the `limit`.
+    """What mends the conflict that a result's ray shows, or gives an interior to an LP that has none.
 
-    None if that is no more than the `last` one.
+    All stays within the `limit`. None if it is no more than the `last` one.
     """
-    is_near = stalled.activities is not None and (stalled.primal_residual or 0.0) <= limit
-    if stalled.row_ray is None:
+    if stalled.row_ray is not None:
+        amounts = _along_ray(stalled, stalled.row_ray, model, units, limit)
+    elif stalled.status == "stalled" and stalled.x is not None and (stalled.primal_residual or 0.0) <= NEAR * limit:
+        amounts = _around(stalled.x, model, units, limit)
+    else:
         return None
-    tally, amounts = tally_of_ray(model, units, "row ray", stalled.row_ray), np.zeros((2, model.num_rows))
+    if last is None:
+        return Widening(*amounts)
+    return Widening(*np.maximum(amounts, last)) if (amounts > np.array(last)).any() else None
+
+
+def _along_ray(stalled: Result, ray: Floats, model: Model, units: Units, limit: float) -> Floats:
+    """It also makes the result's point feasible, if that is within the limit."""
+    is_near = (stalled.primal_residual or 0.0) <= limit
+    tally, amounts = tally_of_ray(model, units, "row ray", ray), np.zeros((2, model.num_rows))
     share = tally.gain / tally.give
-    for part, _, rows in parts(model, units, np.zeros(model.num_cols), stalled.row_ray, claim="row ray"):
+    for part, _, rows in parts(model, units, np.zeros(model.num_cols), ray, claim="row ray"):
         for side, (sign, bounds) in enumerate(((1, part.lp.row_lower), (-1, part.lp.row_upper))):
             give = row_give(bounds, part.units)
             needed = np.where(sign * part.y > 0, share, 0.0)
             if is_near and stalled.activities is not None:
                 needed = np.clip(sign * (bounds - stalled.activities[rows]) / give, needed, limit)
             amounts[side, rows] = give * np.minimum(AMPLE * needed, (needed + limit) / 2)
-    if last is None:
-        return Widening(*amounts)
-    return Widening(*np.maximum(amounts, last)) if (amounts > np.array(last)).any() else None
+    return amounts
+
+
+def _around(x: Floats, model: Model, units: Units, limit: float) -> Floats:
+    """So that the point is inside. A large bound gives way by the least share, far from a whole unit in millions."""
+    amounts = np.zeros((2, model.num_rows))
+    for part, _, rows in parts(model, units, x, np.zeros(model.num_rows)):
+        for side, (sign, bounds) in enumerate(((1, part.lp.row_lower), (-1, part.lp.row_upper))):
+            missed = np.clip(AMPLE * sign * (bounds - part.ax), 0, row_give(bounds, part.units) * limit / 2)
+            scales = np.where(np.isinf(bounds), 0.0, np.abs(bounds) + np.minimum(1.0, part.units.rows))
+            amounts[side, rows] = missed + LEAST_SHARE * limit * scales
+    return amounts
 
 
 def widened(task: Task, widening: Widening) -> Task:
     if isinstance(lp := task.planned, BlockProblem):
         blocks = MappedBlockProblem(lp, widening.of_part)
         plan: Plan = BlockPlan(blocks, lp.num_rows, lp.num_cols)
-        return replace(task, plan=plan, arrow=(blocks.border, blocks.blocks), is_widened=True)
+        return replace(task, plan=plan, arrow=(blocks.border, blocks.blocks), is_widened=True, is_altered=True)
     assert isinstance(lp, Problem)
     wide, (below, above) = copy.copy(lp), (np.pad(each, (0, lp.num_rows - len(each))) for each in widening)
     wide.row_lower, wide.row_upper = lp.row_lower - below, lp.row_upper + above
     plan = replace(task.plan or Plan(lp, lp.num_rows, lp.num_cols), problem=wide)
-    return replace(task, plan=plan, arrow=task.arrow and arrow_form(wide), is_widened=True)
+    return replace(task, plan=plan, arrow=task.arrow and arrow_form(wide), is_widened=True, is_altered=True)

@@ -42,6 +42,8 @@ class Task:
     """The work after which the method gives way to another, as it counts that."""
     is_widened: bool = False
     """Whether the planned LP's rows have been widened by their rounding errors."""
+    is_altered: bool = False
+    """Whether it has other bounds or costs than the user's, for that reason or another."""
 
     @property
     def is_whole(self) -> bool:

@@ -9,6 +9,7 @@ import pytest
 
 from arrowlp import read_result
 from arrowlp.cli import progress
+from arrowlp_core.deadline import check_stop
 from tests.commands import COMMAND, arrowlp, write_example
 
 
@@ -53,8 +54,13 @@ def test_a_signal(model, tmp_path, monkeypatch, number):
 
 
 def test_ctrl_c_while_reading_keeps_an_earlier_result(model, tmp_path, monkeypatch):
+    def read(*_, **__):
+        signal.raise_signal(signal.SIGINT)
+        while True:
+            check_stop()
+
     (tmp_path / "plan.json").write_text("earlier")
-    monkeypatch.setattr("arrowlp_core.formats.reading.read", lambda *_, **__: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr("arrowlp_core.formats.reading.read", read)
     outcome = arrowlp("solve", model, "--json", "--output", tmp_path / "plan.json")
     assert (outcome.code, outcome.json["status"]) == (5, "cancelled")
     assert (tmp_path / "plan.json").read_text() == "earlier"

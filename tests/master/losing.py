@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from arrowlp_core.options import Options
 from arrowlp_master.checking.scattered import gathered, scratch_for
+from arrowlp_master.driver.plan import plan
 from arrowlp_master.driver.preparation import Preparer
+from arrowlp_master.driver.survey import survey
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.inline import as_if_sent
 from arrowlp_master.pools.pool import Meter, WorkerLost
@@ -62,9 +64,14 @@ class LosingPool:
         self.generation += 1
 
 
+def first_task(model, options):
+    preparer = Preparer(model, options)
+    return preparer.prepare(plan(survey(preparer, has_kernels=lambda: True), options)[0])
+
+
 def solve_on(pool, model, monitor=None, **options):
     options, faults = Options(**{"method": "level"} | options), []
-    prepared = Preparer(model, options).as_asked()
+    prepared = first_task(model, options)
     assert not prepared.task.is_whole, "the model has no blocks"
     with scratch_for(prepared.task):
         result = Loop(prepared.task, pool, replace(monitor or Monitor(), on_fault=faults.append), 0.0).run()

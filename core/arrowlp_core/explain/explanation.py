@@ -20,7 +20,9 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.scaling import Scaling
 from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.results.result import Result
-from arrowlp_core.verify.verifier import proves_infeasible, proves_unbounded
+from arrowlp_core.verify.rays import exact_ray
+from arrowlp_core.verify.tally import Claim
+from arrowlp_core.verify.verifier import proves_unbounded
 
 LEAST_CHANGE = 1e-9  # in the LP's own units: HiGHS leaves smaller violations in any solution
 
@@ -95,17 +97,21 @@ def explain(model: Model, result: Result, time_limit: float | None = None) -> Ex
         return Explanation(result.status)
     units = units_of(model)
     if result.status == "infeasible":
-        if _fits(result.row_ray, model.num_rows) and proves_infeasible(model, np.asarray(result.row_ray), units):
-            return _Explainer(model, units, deadline).infeasible(np.asarray(result.row_ray))
-    elif _fits(result.x, model.num_cols) and _fits(result.col_ray, model.num_cols):
-        x, ray = np.asarray(result.x), np.asarray(result.col_ray)
-        if proves_unbounded(model, x, ray, result.feasibility_limit, units):
-            return _Explainer(model, units, deadline).unbounded(x, ray, result.feasibility_limit)
+        ray = _exact(model, units, "row ray", result.row_ray)
+        if ray is not None:
+            return _Explainer(model, units, deadline).infeasible(ray)
+    elif result.x is not None and np.shape(result.x) == (model.num_cols,):
+        x, ray = np.asarray(result.x), _exact(model, units, "column ray", result.col_ray)
+        if ray is not None and proves_unbounded(model, x, ray, result.feasibility_limit, units):
+            return _Explainer(model, units, deadline).unbounded(ray)
     raise InputError(f"the result's ray does not prove that this model is {result.status}: solve the model again")
 
 
-def _fits(vector: Floats | None, size: int) -> bool:
-    return vector is not None and np.shape(vector) == (size,)
+def _exact(model: Model, units: Units, claim: Claim, ray: Floats | None) -> Floats | None:
+    if ray is None or np.shape(ray) != (model.num_rows if claim == "row ray" else model.num_cols,):
+        return None
+    exact = exact_ray(model, units, claim, np.asarray(ray, float))
+    return exact.vector if exact else None
 
 
 class _Explainer:
@@ -122,8 +128,8 @@ class _Explainer:
         problem, units = self._problem, self._scaling.rows
         ray = np.where(np.isinf(np.where(ray > 0, problem.row_lower, problem.row_upper)), 0.0, ray)
         reduced, irreducible = reduced_conflict(self._scaled, ray * units, self._deadline)
-        if proves_infeasible(self._model, reduced / units, self._units):
-            ray = reduced / units
+        if (exact := _exact(self._model, self._units, "row ray", reduced / units)) is not None:
+            ray = exact
         else:
             irreducible = False
         sides = {"row": ray, "column": bound_multipliers(problem, ray)}
@@ -134,10 +140,10 @@ class _Explainer:
             conflict += self._constraints(kind, sides[kind], used, -gain / sides[kind][used])
         return Explanation("infeasible", conflict, irreducible, self._repair())
 
-    def unbounded(self, x: Floats, ray: Floats, feasibility: float) -> Explanation:
+    def unbounded(self, ray: Floats) -> Explanation:
         sparse = self._sparse_ray(ray / self._scaling.cols) * self._scaling.cols
-        irreducible = proves_unbounded(self._model, x, sparse, feasibility, self._units)
-        ray = sparse if irreducible else ray
+        exact = _exact(self._model, self._units, "column ray", sparse)
+        ray, irreducible = ray if exact is None else exact, exact is not None
         ray, sizes = ray / np.abs(ray).max(), np.abs(ray / self._scaling.cols)
         moving = np.flatnonzero(sizes > NOISE * sizes.max())
         runaway = [

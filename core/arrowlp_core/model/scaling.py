@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.model.mapped import Part
+from arrowlp_core.model.noise import bound_sizes, without_noise
 from arrowlp_core.model.problem import Problem
-from arrowlp_core.model.units import Units
+from arrowlp_core.model.units import Units, units_of
 
 # The typical value and cost after scaling. Solvers' tolerances are absolute, and at these sizes they lie below the
 # verifier's, and still well above rounding.
 AMOUNT, COST = 16.0, 16.0
+NEGLIGIBLE_TERM = 1e-10  # of its row, in the LP's own units
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,3 +68,13 @@ class Scaling:
 
 def power_of_two(sizes: Floats | float) -> Floats:
     return np.asarray(np.exp2(np.round(np.log2(sizes))))
+
+
+def without_negligible_entries(problem: Problem) -> Sparse:
+    """What the methods work on. Noise would sway their scaling, and presolve would divide by it."""
+    matrix = problem.matrix
+    if (clean := without_noise(matrix, bound_sizes(problem.row_lower, problem.row_upper))) is matrix:
+        return matrix
+    noise, units = (matrix - clean).tocoo(), units_of(problem)
+    kept = np.abs(noise.data) * units.cols[noise.col] > NEGLIGIBLE_TERM * units.rows[noise.row]
+    return clean + sp.csr_array((noise.data[kept], (noise.row[kept], noise.col[kept])), matrix.shape)

@@ -25,7 +25,7 @@ def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Flo
     If that fails, it is the vector that came nearest.
     """
     random, best, least, steepest = np.random.default_rng(0), vector, np.inf, None
-    for _ in range(min(MOST_PASSES, 2 + int(MOST_WORK / (1 + matrix.nnz)))):
+    for done in range(min(MOST_PASSES, 2 + int(MOST_WORK / (1 + matrix.nnz)))):
         values = matrix @ vector
         missing = np.clip(values, *sums) - values
         rows = np.flatnonzero(np.abs(missing) > allowed)
@@ -33,13 +33,15 @@ def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Flo
             best, least = vector, excess
         entries, missing = matrix[rows], missing[rows]
         terms = abs(entries) @ np.abs(vector)
-        if not len(rows) or (np.abs(missing) > ONLY_ROUNDING * terms).any():
+        rounding = ONLY_ROUNDING * (terms + abs(entries).sum(axis=1) * np.abs(vector).sum() / max(1, len(vector)))
+        if not len(rows) or (np.abs(missing) > rounding).any():
             break
         if steepest is None:
             steepest = np.zeros(len(vector))
             np.maximum.at(steepest, matrix.indices, np.abs(matrix.data) / allowed[entry_rows(matrix)])
         # With room on the far side, aim a little beyond the bound, where the next nudge cannot undo this one.
-        has_room = (sums[1] - sums[0])[rows] > ONLY_ROUNDING * terms
+        # Every other pass aims at the bound itself, for another sum may be this one's mirror image.
+        has_room = ((sums[1] - sums[0])[rows] > rounding) * (done % 2)
         missing += np.sign(missing) * has_room * random.integers(0, 8, len(rows)) * np.spacing(terms)
         owner, cols = entry_rows(entries), entries.indices
         change = missing[owner] / entries.data

@@ -51,7 +51,7 @@ class SolutionChecker:
         self._task, self._model, self._plan, self._options = task, task.model, task.plan, task.options
         self._units = task.units
         # The user's LP in one piece, where the task has it so.
-        whole = task.model if isinstance(task.model, Problem) or task.scaling or task.is_widened else task.planned
+        whole = task.model if isinstance(task.model, Problem) or task.scaling or task.is_altered else task.planned
         self._whole = whole if isinstance(whole, Problem) else None
         # Undoing a scaling may magnify without limit what rounding has taken across a bound.
         self._unscaled = self._whole if task.scaling else None

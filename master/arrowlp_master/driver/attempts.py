@@ -16,7 +16,6 @@ from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.driver.race import Outcome, race
 from arrowlp_master.driver.result_builder import ResultBuilder
 from arrowlp_master.driver.resuming import Start
-from arrowlp_master.forms import Widening, widening_for
 from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.methods.whole.parameters import PIVOTS_PER_ROUND
 from arrowlp_master.monitor import Monitor
@@ -50,10 +49,10 @@ class AttemptRunner:
     refusal: str = ""
     """Why the last attempt was declined, if it was."""
     _history: list[Round] = field(default_factory=list)
-    _widening: Widening | None = None
     _why_next: str = ""
 
-    def run(self, attempt: Attempt) -> Result:
+    def run(self, attempt: Attempt, following: str | None) -> Result:
+        """`following` is the method of the plan's next attempt."""
         attempt = attempt._replace(reason="; ".join(filter(None, [self._why_next, attempt.reason])))
         monitor, began, rival = self.monitor, time.perf_counter(), None
         if self._why_next and monitor.on_note:
@@ -76,7 +75,7 @@ class AttemptRunner:
         method = won.prepared.task.method if won and won.prepared else attempt.method
         self.builder.add(AttemptRecord(method, attempt.reason, result.status, rounds, seconds, rival), result)
         if result.status not in PROVEN and not self.has_hit_a_limit():
-            self._hand_on(attempt, result := gathered(result, self.preparer.model))
+            self._hand_on(attempt, result := gathered(result, self.preparer.model), following)
         return result
 
     def has_hit_a_limit(self) -> bool:
@@ -91,9 +90,7 @@ class AttemptRunner:
         if attempt.method == "newton":
             self.first_run.start()
         try:
-            prepared = deadline.run(
-                lambda: self.preparer.prepare(attempt, self._widening, bool(start and start.heeds_all))
-            )
+            prepared = deadline.run(lambda: self.preparer.prepare(attempt, bool(start and start.heeds_all)))
         except Interrupted:
             return Outcome(self.cut_short(deadline), None)
         prepared = start.given_to(prepared, monitor) if start else prepared
@@ -106,16 +103,15 @@ class AttemptRunner:
         self.executor.make_ready(task, deadline, has_rival=attempt.rival is not None)
         self.builder.begin(prepared, self.executor.name, self.executor.workers)
         try:
-            # A widened LP is not one that the next run would begin with.
-            return Outcome(
-                self.executor.run(task, replace(monitor, on_checkpoint=None) if task.is_widened else monitor), prepared
-            )
+            # An altered LP is not one that the next run would begin with.
+            monitor = replace(monitor, on_checkpoint=None) if task.is_altered else monitor
+            return Outcome(self.executor.run(task, monitor), prepared)
         except Declined as error:
             self.refusal = str(error)
             return Outcome(replace(self.cut_short(), status="stalled", message=self.refusal), prepared)
 
     def _rival(self, attempt: Attempt, monitor: Monitor) -> Outcome:
-        prepared = self.preparer.prepare(attempt, self._widening)
+        prepared = self.preparer.prepare(attempt)
         unlimited = replace(prepared.task, options=replace(prepared.task.options, max_rounds=None))
         return Outcome(self.executor.run_as_rival(unlimited, monitor), prepared)
 
@@ -127,11 +123,9 @@ class AttemptRunner:
         self._history = [*self._history, last]
         return replace(won, rounds=last.round, history=self._history)
 
-    def _hand_on(self, attempt: Attempt, result: Result) -> None:
-        model, units, limit = self.preparer.model, self.preparer.units, self.preparer.options.feasibility
+    def _hand_on(self, attempt: Attempt, result: Result, following: str | None) -> None:
         self.builder.keep(result)
         ending = "would not fit into memory" if self.refusal else _ENDINGS[result.status]
-        if wider := widening_for(result, model, units, limit, self._widening):
-            self._widening, self.has_news = wider, True
-            ending = "found rows that conflict by a rounding error, so they are widened by that"
-        self._why_next = f"{METHODS[attempt.method].title} {ending}"
+        lesson = self.preparer.learn_from(result, attempt.method, following)
+        self.has_news |= bool(lesson)
+        self._why_next = f"{METHODS[attempt.method].title} {lesson or ending}"

@@ -30,10 +30,10 @@ DENSE = "the LP's factor is dense"
 
 class BlockFacts(NamedTuple):
     border: int
-    largest_rows: int
-    is_wide: bool
+    largest_rows: int = 0
+    is_wide: bool = False
     """Whether the border is a wide one of rows alone."""
-    are_tiny: bool
+    are_tiny: bool = False
 
 
 class FactorEstimate(NamedTuple):
@@ -79,7 +79,7 @@ class Attempt(NamedTuple):
     head_start: int = 0
     """Of HiGHS over its rival, in pivots."""
     is_repeat: bool = False
-    """It runs only if the last attempt had a start, or has shown that the rows need widening."""
+    """It runs only if the last attempt had a start, or has shown how to alter the LP."""
     is_stand_in: bool = False
     """It runs until the kernels are compiled. Then there is a new plan."""
 
@@ -132,8 +132,7 @@ def _by_one_method(facts: Facts, method: str, reason: str) -> list[Attempt]:
     if method == "level" and not facts.has_given_blocks:
         return [first, *_by_highs(facts, "", "hipo")]
     other = Attempt(method, "in other units", in_own_units=not facts.is_badly_scaled)
-    again = _again(method, facts.is_badly_scaled)
-    return [first, again, other] if facts.begun_by == method else [first, other, again]
+    return [first, _again(method, facts.is_badly_scaled), other]
 
 
 def _by_factor(facts: Facts) -> list[Attempt]:

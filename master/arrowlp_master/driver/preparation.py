@@ -1,5 +1,6 @@
 """Turning a model into the task of an attempt. What several attempts need is worked out once."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,15 +8,19 @@ from arrowlp_core.errors import InputError
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.labels import column_blocks
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.scaling import without_negligible_entries
 from arrowlp_core.model.slicing import arrow_form
 from arrowlp_core.model.units import units_of
 from arrowlp_core.options import Options
+from arrowlp_core.results.result import Result
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.planning import evident_plan, make_plan, warn_of_own_blocks
 from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks
 from arrowlp_master.driver.plan import Attempt
-from arrowlp_master.forms import Widening, rescaled, widened
+from arrowlp_master.far_bounds import Nearing, brought_near, nearing_for
+from arrowlp_master.forms import Widening, rescaled, widened, widening_for
 from arrowlp_master.methods.newton.analysis import Analysis, analyse
 from arrowlp_master.prepared import Prepared
 from arrowlp_master.task import Task
@@ -38,6 +43,8 @@ class Preparer:
         self.model, self.options, self.digest = model, options, model.digest()
         self._unnamed, self.units = model.unnamed(), units_of(model)
         self._by_blocks, self._analysis = by_blocks, dict[bool, Analysis]()
+        self._widening: Widening | None = None
+        self._nearing: Nearing | None = None
 
     def find_blocks(self, thoroughly: bool) -> tuple[Shape | None, str]:
         """Those that are given or plain to see, or any that can be found. Without any that would serve, why not."""
@@ -58,16 +65,32 @@ class Preparer:
             self._analysis[heeds_all] = _analysed(self._task("newton", self._in_one_piece), heeds_all)
         return self._analysis[heeds_all]
 
-    def prepare(self, attempt: Attempt, widening: Widening | None = None, heeds_all: bool = False) -> Prepared:
+    def prepare(self, attempt: Attempt, heeds_all: bool = False) -> Prepared:
         """`heeds_all` is for a checkpoint of Newton's method that needs it."""
         is_whole = attempt.method in ("highs", "newton")
         task = self._task(attempt.method, self._in_one_piece) if is_whole else self._in_blocks(attempt.method)
-        task = widened(task, widening) if widening else task
+        task = widened(task, self._widening) if self._widening else task
+        task = brought_near(task, self._nearing) if self._nearing and not is_whole else task
         task = rescaled(task) if attempt.in_own_units else task
         if attempt.method == "newton":
-            task = replace(task, analysis=_analysed(task) if widening else self.analysis(heeds_all))
+            analysis = self.analysis(heeds_all)
+            task = replace(task, analysis=_analysed(task, amount=analysis.amount) if self._widening else analysis)
         task = replace(task, variant=attempt.variant, budget=attempt.budget)
         return Prepared(self.model, self.digest, task, attempt.reason)
+
+    def learn_from(self, unproven: Result, method: str, following: str | None) -> str:
+        """Alter the LP for the `following` method, if the result shows how. Returns what was found."""
+        model, is_again = self.model, method == following
+        # Simplex needs no interior, and the others mind far bounds themselves.
+        may_widen = unproven.row_ray is not None or (is_again and method == "newton")
+        if may_widen and (wider := widening_for(unproven, model, self.units, self.options.feasibility, self._widening)):
+            self._widening = wider
+            return "found that the rows leave no room, so they are widened by a rounding error"
+        is_cutting = is_again and method not in ("highs", "newton")
+        if is_cutting and (nearer := nearing_for(unproven, model, self.options, self._nearing)):
+            self._nearing = nearer
+            return "stalled on huge bounds, so they are brought near"
+        return ""
 
     def _in_blocks(self, method: str) -> Task:
         model, plan = self.model, self._by_blocks
@@ -75,7 +98,8 @@ class Preparer:
             plan, arrow = None, (model.border, model.blocks)
         else:
             assert plan is not None
-            plan, arrow = replace(plan, problem=plan.problem.unnamed()), arrow_form(plan.problem)
+            plan = replace(plan, problem=_without_noise(plan.problem.unnamed()))
+            arrow = arrow_form(plan.problem)
         is_large = model.nonzeros + NONZEROS_PER_BLOCK * len(arrow[1]) >= COMPILED_NONZEROS
         return replace(self._task(method, plan), arrow=arrow, compiled=is_large and self.options.block_solver == "auto")
 
@@ -88,6 +112,17 @@ class Preparer:
         return Task(self._unnamed, self.units, plan, self.options, method)
 
 
-def _analysed(task: Task, heeds_all: bool = False) -> Analysis:
+def _without_noise(labelled: Problem) -> Problem:
+    """It keeps its border."""
+    if (matrix := without_negligible_entries(labelled)) is labelled.matrix:
+        return labelled
+    assert labelled.row_blocks is not None
+    clean = copy.copy(labelled)
+    clean.take_labels(labelled.row_blocks, column_blocks(labelled.matrix, labelled.row_blocks, labelled.col_blocks))
+    clean.matrix = matrix
+    return clean
+
+
+def _analysed(task: Task, heeds_all: bool = False, amount: float | None = None) -> Analysis:
     assert isinstance(task.planned, Problem)
-    return analyse(task.planned, heeds_all)
+    return analyse(task.planned, heeds_all, amount)

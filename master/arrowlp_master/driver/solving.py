@@ -88,7 +88,7 @@ def _attempted(planned: Callable[[], list[Attempt]], runner: AttemptRunner, buil
             attempt = attempts.pop(0)
             if attempt.is_repeat and not runner.has_news:
                 continue
-            result = runner.run(attempt)
+            result = runner.run(attempt, attempts[0].method if attempts else None)
             if result.status in PROVEN or runner.has_hit_a_limit():
                 break
             if attempt.is_stand_in and are_compiled():

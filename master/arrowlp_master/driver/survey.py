@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from arrowlp_core.files.memory import total_bytes
 from arrowlp_core.formats.split.problem import SplitProblem
+from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.planning import is_small
 from arrowlp_core.structure.shape import is_wide
@@ -34,6 +35,8 @@ def survey(preparer: Preparer, has_kernels: Callable[[], bool], begun_by: str | 
         begun_by=begun_by,
     )
     if choice := method_without_choice(facts, options):
+        if isinstance(model, BlockProblem) and len(model.blocks):  # a split folder's are not loaded for their sizes
+            return facts._replace(blocks=BlockFacts(len(model.border.cols) + model.border.linking_rows))
         return facts if choice[0] in ("newton", "highs") else _with_blocks(facts, preparer, thoroughly=True)
     if facts.has_given_blocks or not facts.is_small:
         facts = _with_blocks(facts, preparer, thoroughly=facts.has_given_blocks or begun_by == "level")

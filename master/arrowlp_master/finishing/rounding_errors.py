@@ -23,7 +23,7 @@ def inexact_rows(result: Result, task: Task) -> Iterator[str]:
             return
     if isinstance(task.model, Problem) and (found := _unmeetable_row(task.model, result, task.is_widened)):
         row = Place("row", found[0]).named(result)
-        yield f"{row} cannot be met, by {found[1]:.1e}. That is taken for a rounding error. {_ADVICE}"
+        yield f"{row} is missed by {found[1]:.1e}, for want of room. That is taken for a rounding error. {_ADVICE}"
 
 
 def _unmeetable_row(lp: Problem, result: Result, is_in_conflict: bool) -> tuple[int, float] | None:

@@ -7,7 +7,7 @@ and the loop takes them to the verifier.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from arrowlp_core.deadline import Deadline
 from arrowlp_core.results.checkpoint import Checkpoint
@@ -42,6 +42,8 @@ class Method(ABC):
     pool: Pool
     checker: SolutionChecker
     deadline: Deadline
+    has_pairs_at_hand: ClassVar[bool] = False
+    """Whether `best` costs much less than a round."""
 
     def __post_init__(self) -> None:
         self.reset()

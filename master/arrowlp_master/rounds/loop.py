@@ -25,9 +25,9 @@ class Loop:
         self._monitor, self._deadline = monitor, Deadline(task.options.seconds_left(seconds_gone), monitor.stop)
         self._meter = pool.meter = Meter(pool.seats)
         self._progress = Progress(task, monitor, self._meter, self._deadline, seconds_gone)
-        self._pacer = Pacer(task.model.num_rows + task.model.num_cols, monitor)
         self._checker, self._refinement = checker_for(task, pool), Refinement()
         self._method = METHODS[task.method].load()(task, pool, self._checker, self._deadline)
+        self._pacer = Pacer(task.model.num_rows + task.model.num_cols, monitor, self._method.has_pairs_at_hand)
 
     def run(self) -> Result:
         """A stalled result may hold a `row_ray`: that of a conflict which is only a rounding error."""

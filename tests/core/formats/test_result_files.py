@@ -13,7 +13,7 @@ from arrowlp_core.formats.result_files import FORMATS, load_result, read_result,
 from arrowlp_core.formats.result_json import CHUNK
 from arrowlp_core.model.names import NumberedNames
 from arrowlp_core.model.problem import Problem
-from arrowlp_core.results.result import Certificate, Fault, Result, Round, Structure, Workload
+from arrowlp_core.results.result import AttemptRecord, Certificate, Fault, Result, Round, Structure, Workload
 from arrowlp_core.verify.audit import verify
 from tests.highs_reference import load, optimum, result_of
 
@@ -26,7 +26,7 @@ FULL = Result(
     certificate=Certificate(np.arange(6.0).reshape(3, 2).T, np.array([[0.25], [0.75]]), np.array([[1.0], [0.0]])),
     history=[Round(1, None, 2.0, None, 0.5, 0.1, 0.05, 0.05, "feasibility")], linking_cols=[1], linking_rows=[0],
     workload=Workload([0.5, 0.25], [(3, 0.125)], 64), faults=[Fault(2, 0.5, "worker", "worker 1 died")],
-    method_reason="the border is thin",
+    method_reason="the border is thin", attempts=[AttemptRecord("newton", "sparse", "stalled", 3, 0.5, "highs")],
     objective_error=3e-9, col_basis=np.array(["basic", "zero"]), row_basis=np.array(["upper"]),
 )  # fmt: skip
 RESULTS = {

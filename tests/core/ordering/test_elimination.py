@@ -16,7 +16,7 @@ def random_graph(seed):
 @pytest.mark.parametrize("way", [Orderer.by_minimum_degree, Orderer.by_nested_dissection])
 def test_the_counts_are_those_of_a_dense_elimination(seed, way):
     graph, is_equation = random_graph(seed)
-    if (elimination := way(Orderer(graph, is_equation))) is None:
+    if (elimination := way(Orderer(graph, is_equation, longest=40))) is None:
         pytest.skip("METIS is not installed")
     assert sorted(elimination.order) == list(range(75))
     filled = (graph.toarray() + np.eye(75))[np.ix_(elimination.order, elimination.order)] != 0
@@ -29,7 +29,7 @@ def test_the_counts_are_those_of_a_dense_elimination(seed, way):
 @pytest.mark.parametrize("parts", [2, 5])
 def test_no_entry_joins_two_parts(parts):
     graph, is_equation = random_graph(0)
-    elimination = Orderer(graph, is_equation).by_minimum_degree()
+    elimination = Orderer(graph, is_equation, longest=40).by_minimum_degree()
     owners = dissect(elimination, parts)[np.argsort(elimination.order)]
     one, other = (owners[ends] for ends in graph.nonzero())
     assert ((one == other) | (one == BORDER) | (other == BORDER)).all()

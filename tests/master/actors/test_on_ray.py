@@ -18,7 +18,7 @@ from arrowlp_core.structure import planning
 from arrowlp_master.actors import actor_group
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import capacity
-from arrowlp_master.driver import executor, parameters, solving
+from arrowlp_master.driver import executor, plan, solving
 from arrowlp_master.methods.whole.method import WholeMethod
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import ActorsLost
@@ -276,7 +276,7 @@ def test_simplex_here_races_newtons_method_on_the_cluster(new_actors, winner, wh
         master._pool.call = lambda requests, call=master._pool.call: time.sleep(1) or call(requests)
 
     monkeypatch.setattr(planning, "MANY_ROWS", 0)
-    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
+    monkeypatch.setattr(plan, "QUICK_SECONDS", 0.0)
     problem, actors = without_structure(), new_actors()
     actors.wait_ready()
     if winner == "newton":

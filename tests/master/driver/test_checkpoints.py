@@ -95,7 +95,8 @@ def test_another_models_checkpoint_is_refused_and_kept(folder):
     ],
 )
 def test_wrong_fields_are_refused(folder, fields, message):
-    np.savez(folder / FILE_NAME, **fields_in(folder) | fields)
+    as_before_checksums = {name: value for name, value in fields_in(folder).items() if name != "checksum"}
+    np.savez(folder / FILE_NAME, **as_before_checksums | fields)
     with pytest.raises(InputError, match=message):
         arrowlp.solve(MODEL, checkpoint=folder)
 

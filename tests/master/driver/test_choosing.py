@@ -4,17 +4,19 @@ import os
 import subprocess
 import sys
 import threading
+import time
 
 import pytest
 
 import arrowlp
 from arrowlp_core.examples import flow
 from arrowlp_core.structure import planning
-from arrowlp_master.driver import outlook, parameters
+from arrowlp_master.driver import plan, survey
 from arrowlp_master.methods.cutting.level.method import LevelMethod
 from arrowlp_master.methods.newton.method import NewtonMethod
 from arrowlp_master.methods.protocol import Stalled
 from arrowlp_master.methods.whole.method import WholeMethod
+from arrowlp_master.rounds import pacing
 from tests.master.models import assert_proven, dawdle, many_scenarios, unlabelled, without_structure
 
 CHAIN, SCENARIOS = arrowlp.example("storage", 20), arrowlp.example("stochastic", 60)
@@ -23,6 +25,7 @@ CHAIN, SCENARIOS = arrowlp.example("storage", 20), arrowlp.example("stochastic",
 @pytest.fixture(autouse=True)
 def nothing_is_small(monkeypatch):
     monkeypatch.setattr(planning, "MANY_ROWS", 0)
+    monkeypatch.setattr(plan, "QUICK_SECONDS", 0.0)
 
 
 def stall(monkeypatch, method):
@@ -42,9 +45,7 @@ def stall(monkeypatch, method):
         (many_scenarios(300), "newton", "tiny"),
     ],
 )
-def test_inspect_names_the_method_that_solve_begins_with_and_both_say_why(problem, method, word, monkeypatch):
-    monkeypatch.setattr(parameters, "LEAST_TRIAL_SECONDS", 1e6)
-    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
+def test_inspect_names_the_method_that_solve_begins_with_and_both_say_why(problem, method, word):
     foreseen, result = arrowlp.inspect(problem).as_dict()["solve"], arrowlp.solve(problem, max_rounds=1)
     assert (result.method, result.method_reason) == (foreseen["method"], foreseen["method_reason"])
     assert result.method == method and word in result.method_reason
@@ -53,7 +54,6 @@ def test_inspect_names_the_method_that_solve_begins_with_and_both_say_why(proble
 
 @pytest.mark.parametrize(("loser", "winner"), [(WholeMethod, "newton"), (NewtonMethod, "highs")])
 def test_on_a_dense_factor_the_first_proof_wins_and_names_its_method(loser, winner, monkeypatch):
-    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
     dawdle(monkeypatch, loser)
     problem, seen = without_structure(), []
     result = arrowlp.solve(problem, workers=2, on_round=seen.append)
@@ -63,7 +63,6 @@ def test_on_a_dense_factor_the_first_proof_wins_and_names_its_method(loser, winn
 
 
 def test_a_race_obeys_a_cancel_and_a_time_limit(monkeypatch):
-    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
     dawdle(monkeypatch, WholeMethod)
     problem, stop = without_structure(), threading.Event()
     assert arrowlp.solve(problem, workers=2, stop=stop, on_round=lambda _: stop.set()).status == "cancelled"
@@ -71,20 +70,32 @@ def test_a_race_obeys_a_cancel_and_a_time_limit(monkeypatch):
     assert arrowlp.solve(problem, workers=2, time_limit=1).status == "time_limit"
 
 
-def test_one_core_does_not_race(monkeypatch):
-    monkeypatch.setattr(parameters, "ANALYSIS_SECONDS", 1e6)
-    monkeypatch.setattr(parameters, "LEAST_TRIAL_SECONDS", 1e6)
+def test_one_core_does_not_race():
     result = arrowlp.solve(without_structure(), workers=1, max_rounds=1)
     assert (result.method, result.method_reason) == ("highs", "the LP's factor is dense")
 
 
-def test_a_slow_first_choice_gives_way(monkeypatch):
-    monkeypatch.setattr(parameters, "THIN_BORDER", 1000)
-    monkeypatch.setattr(parameters, "LEAST_TRIAL_SECONDS", 0.0)
+def test_a_first_choice_gives_way_after_its_budget(monkeypatch):
+    monkeypatch.setattr(plan, "THIN_BORDER", 1000)
+    monkeypatch.setattr(plan, "LEVEL_ROUNDS", 3)
     result = arrowlp.solve(CHAIN)
     assert_proven(CHAIN, result)
-    assert result.method == "newton" and "sooner than the level method" in result.method_reason
+    assert (result.method, result.method_reason) == ("newton", "the level method used up its budget")
+    first, second = result.attempts
+    assert (first.method, first.status, first.rounds) == ("level", "round_limit", 3)
+    assert (second.method, second.status, second.rounds) == ("newton", "optimal", result.rounds - 3)
     assert [entry.round for entry in result.history] == list(range(1, result.rounds + 1))
+
+
+@pytest.mark.parametrize("problem", [SCENARIOS, unlabelled(CHAIN)])
+def test_a_slow_machine_that_streams_solutions_gives_the_same_answer(problem, monkeypatch):
+    quick = arrowlp.solve(problem, workers=2)
+    for clock in (time.perf_counter, time.monotonic):
+        monkeypatch.setattr(time, clock.__name__, lambda clock=clock: 1000 * clock())
+    monkeypatch.setattr(pacing, "RECOVERY_SHARE", 1e6)
+    slow = arrowlp.solve(problem, workers=2, on_solution=lambda _: None)
+    assert (slow.method, slow.rounds, len(slow.attempts)) == (quick.method, quick.rounds, len(quick.attempts))
+    assert slow.x.tolist() == quick.x.tolist() and slow.y.tolist() == quick.y.tolist()
 
 
 def test_a_method_that_stalls_gives_way_but_given_blocks_are_never_solved_whole(monkeypatch):
@@ -97,15 +108,15 @@ def test_a_method_that_stalls_gives_way_but_given_blocks_are_never_solved_whole(
     assert (result.status, result.method, result.method_reason) == ("optimal", "highs", "Newton's method stalled")
 
 
-def test_a_wide_border_gets_sparse_cuts_also_where_the_factor_is_slow_to_plan(monkeypatch):
+def test_a_wide_border_gets_sparse_cuts_where_the_factor_is_dense(monkeypatch):
     monkeypatch.setattr(flow, "GRID", (8, 9))
-    monkeypatch.setattr(outlook.Outlook, "is_known", lambda *_: False)
+    monkeypatch.setattr(plan, "DENSE_SHARE", 0.0)
     result = arrowlp.solve(unlabelled(arrowlp.example("flow", 30)), max_rounds=1)
     assert result.method == "level" and "sparse cuts" in result.method_reason
 
 
 def test_factors_that_would_not_fit_are_not_tried(monkeypatch):
-    monkeypatch.setattr(outlook, "free_bytes", lambda: 1000)
+    monkeypatch.setattr(survey, "total_bytes", lambda: 1000)
     result = arrowlp.solve(CHAIN, max_rounds=1)
     assert result.method == "level" and "memory" in result.method_reason
 

@@ -14,10 +14,10 @@ from arrowlp import ModelWarning, Problem
 from arrowlp_core.deadline import Deadline
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.options import Options
-from arrowlp_master.driver import crossover, finishing
-from arrowlp_master.driver.preparation import Preparer
+from arrowlp_master.finishing import crossover, finish
 from tests import commands
 from tests.highs_reference import load, optimum, pivots_from, result_of
+from tests.master.losing import first_task
 from tests.master.models import INFEASIBLE, changed
 from tests.random_lps import highs_verdict, random_arrow, rescaled
 
@@ -31,8 +31,8 @@ FREE_CAPACITY = Problem(
 
 
 def finished(problem, x, y, deadline=None, **options):
-    task = Preparer(problem, Options(blocks=1, **options)).as_asked().task
-    result = finishing.finished(result_of(problem, x, y), task, deadline or Deadline())
+    task = first_task(problem, Options(blocks=1, **options)).task
+    result = finish.finished(result_of(problem, x, y), task, deadline or Deadline())
     assert result.status == "optimal" and arrowlp.verify(problem, result).reasons == []
     return result
 
@@ -74,7 +74,7 @@ def test_values_that_share_rows_or_equations_are_lowered_together(problem, x, le
 
 
 def test_lower_values_that_the_verifier_refuses_are_not_taken(monkeypatch):
-    monkeypatch.setattr(finishing, "least_values", lambda *_: np.array([64.0, 40, 65]))
+    monkeypatch.setattr(finish, "least_values", lambda *_: np.array([64.0, 40, 65]))
     assert finished(FREE_CAPACITY, [99, 40, 65], [0, 1, 0, 1]).x[0] == 99
 
 
@@ -121,8 +121,8 @@ def test_a_stopped_crossover_leaves_the_proved_optimum(monkeypatch):
     x, y = interior_point(problem)
     with pytest.warns(ModelWarning, match="no vertex: the time limit was reached"):
         assert finished(problem, x, y, Deadline(0), vertex=True).col_basis is None
-    stoppable = crossover._stoppable
-    monkeypatch.setattr(crossover, "_stoppable", lambda *given, **more: stop.set() or stoppable(*given, **more))
+    new_highs = crossover._new_highs
+    monkeypatch.setattr(crossover, "_new_highs", lambda *given, **more: stop.set() or new_highs(*given, **more))
     with pytest.warns(ModelWarning, match="no vertex: the solve was cancelled"):
         result = arrowlp.solve(problem, vertex=True, stop=stop)
     assert result.status == "optimal" and result.col_basis is None and result.message.startswith("no vertex")
@@ -130,7 +130,7 @@ def test_a_stopped_crossover_leaves_the_proved_optimum(monkeypatch):
 
 def test_a_vertex_that_the_verifier_refuses_is_not_taken(monkeypatch):
     wrong = crossover.Vertex(np.zeros(3), np.zeros(4), np.full(3, "lower"), np.full(4, "basic"))
-    monkeypatch.setattr(finishing, "vertices", lambda *_: [wrong])
+    monkeypatch.setattr(finish, "vertices", lambda *_: [wrong])
     with pytest.warns(ModelWarning, match="none that passes the verifier"):
         assert finished(FREE_CAPACITY, [65, 40, 65], [0, 1, 0, 1], vertex=True).objective == 105
 
@@ -172,7 +172,7 @@ def test_the_crossover_may_be_the_first_use_of_highs_in_a_process():
     program = """
 import arrowlp, numpy as np
 from arrowlp_core.highs import minimisation
-from arrowlp_master.driver.crossover import Deadline, vertices
+from arrowlp_master.finishing.crossover import Deadline, vertices
 lp = minimisation(arrowlp.Problem([1, 1], [[1, 1]], row_lower=2))
 assert sorted(next(vertices(lp, np.ones(2), np.ones(1), Deadline())).x) == [0, 2]
 """

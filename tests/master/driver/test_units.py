@@ -8,7 +8,7 @@ import pytest
 import arrowlp
 from arrowlp import Problem
 from arrowlp_core.results.checkpoint import CheckpointFolder
-from arrowlp_master.driver import solving
+from arrowlp_master.driver import preparation
 from tests.highs_reference import optimum
 from tests.master.models import INFEASIBLE, UNBOUNDED
 from tests.random_lps import highs_verdict, in_other_units, random_arrow, rescaled
@@ -111,5 +111,5 @@ def test_bounds_certificates_checkpoints_and_warm_starts_are_in_the_users_units(
 
 @pytest.mark.parametrize("name", ["capacity", "stochastic", "flow"])
 def test_an_ordinary_model_is_not_scaled(name, monkeypatch):
-    monkeypatch.setattr(solving, "rescaled", None)
+    monkeypatch.setattr(preparation, "rescaled", None)
     assert arrowlp.solve(arrowlp.example(name, 4), method="level").status == "optimal"

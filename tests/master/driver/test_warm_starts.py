@@ -102,8 +102,9 @@ def test_a_start_that_stalls_is_followed_by_a_solve_without_it(monkeypatch):
 
     cold, optimise = arrowlp.solve(problem := budgeted()), CuttingMethod.step
     monkeypatch.setattr(CuttingMethod, "step", stalls_if_started)
-    result = arrowlp.solve(problem, warm_start=cold)
+    result = arrowlp.solve(problem, warm_start=cold, method="level")
     assert (result.status, result.method, result.rounds) == ("optimal", "level", cold.rounds)
+    assert [attempt.status for attempt in arrowlp.solve(problem, warm_start=cold).attempts] == ["stalled", "optimal"]
 
 
 @pytest.mark.parametrize("suffix", ["json", "npz", "sol"])

@@ -10,7 +10,7 @@ from arrowlp_master.monitor import Monitor
 from arrowlp_master.rounds import pacing
 
 
-def paced(monkeypatch, entries, rounds, round_seconds, recovery_seconds):
+def paced(monkeypatch, entries, rounds, round_seconds, recovery_seconds, at_hand=False):
     """The rounds after which a pair came, and the pairs' share of the time. The gap falls evenly from 1 to 1e-6."""
     clock, pairs = Stub(now=0.0), []
     monkeypatch.setattr(pacing, "time", Stub(perf_counter=lambda: clock.now))
@@ -19,7 +19,7 @@ def paced(monkeypatch, entries, rounds, round_seconds, recovery_seconds):
         clock.now += recovery_seconds
         return Result("running", gap=gap, primal_residual=0.0, dual_residual=0.0, rounds=number)
 
-    pacer = pacing.Pacer(entries, Monitor(on_solution=pairs.append))
+    pacer = pacing.Pacer(entries, Monitor(on_solution=pairs.append), at_hand)
     for number in range(1, rounds + 1):
         clock.now += round_seconds
         gap = 1e-6 ** (number / rounds)
@@ -37,3 +37,8 @@ def test_pairs_come_early_and_evenly_within_their_share(monkeypatch, entries, ro
 
 def test_a_short_run_on_a_large_model_has_no_time_for_a_pair(monkeypatch):
     assert paced(monkeypatch, 2 * 10**6, 20, 0.1, 1.0) == ([], 0.0)
+
+
+def test_the_first_iterate_with_bounds_comes_at_once_and_all_take_under_a_twentieth(monkeypatch):
+    after, share = paced(monkeypatch, 10**6, 50, 0.3, 0.15, at_hand=True)
+    assert after[0] == 1 and len(after) > 2 and share < 0.05

@@ -12,12 +12,13 @@ from arrowlp_core.deadline import check_stop
 from arrowlp_core.highs import minimisation
 from arrowlp_core.model.labels import column_blocks
 from arrowlp_core.model.problem import Problem
+from arrowlp_core.model.scaling import without_negligible_entries
 from arrowlp_core.ordering.dissection import BORDER, dissect
 from arrowlp_core.ordering.elimination import Elimination, Orderer, newton_graph
 from arrowlp_core.presolve.presolve import Presolved, presolve
 from arrowlp_core.results.result import Structure
 from arrowlp_master.methods.newton import parameters
-from arrowlp_master.methods.newton.scaling import factors_for, without_negligible_entries
+from arrowlp_master.methods.newton.scaling import factors_for
 from arrowlp_workers.kkt.layout import COLUMN, EQUATION, INEQUALITY
 from arrowlp_workers.kkt.part import System
 
@@ -38,6 +39,8 @@ class Analysis:
     factors: Floats
     """They take a point of the system, its x and then its y, to the presolved LP."""
     objective_factor: float
+    amount: float
+    """The typical bound, which is 1 in the system."""
     given_cols: int
     heeds_all: bool
     """Whether noise and far bounds have swayed it."""
@@ -78,11 +81,13 @@ class Analysis:
         return np.asarray(own + float(parameters.BYTES_PER_ENTRY) * self.elimination.counts)
 
 
-def analyse(problem: Problem, heeds_all: bool = False) -> Analysis:
+def analyse(problem: Problem, heeds_all: bool = False, amount: float | None = None) -> Analysis:
+    """A widened LP is given the `amount` of the first, since its zeros have become tiny bounds."""
     given = minimisation(problem)
     presolved = presolve(given if heeds_all else given._replace(matrix=without_negligible_entries(problem)))
     lp = presolved.lp
-    rows, cols, price, amount = factors_for(lp, heeds_all)
+    rows, cols, price, own_amount = factors_for(lp, heeds_all)
+    amount = amount or own_amount
     check_stop()
     entries = lp.matrix.data * np.repeat(rows, np.diff(lp.matrix.indptr)) * cols[lp.matrix.indices]
     graph = newton_graph(sp.csr_array((entries, lp.matrix.indices, lp.matrix.indptr), lp.matrix.shape))
@@ -96,7 +101,7 @@ def analyse(problem: Problem, heeds_all: bool = False) -> Analysis:
         System(graph, kind, target, lower, upper, elimination.leaves()),
         np.r_[cols * amount, rows * price],
     )
-    return Analysis(presolved, system, elimination, factors, price * amount, problem.num_cols, heeds_all)
+    return Analysis(presolved, system, elimination, factors, price * amount, amount, problem.num_cols, heeds_all)
 
 
 def _linking(problem: Problem, presolved: Presolved) -> Mask | None:

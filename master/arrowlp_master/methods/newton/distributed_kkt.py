@@ -74,7 +74,7 @@ class DistributedKkt:
         self.received_bytes = sum(each.values.nbytes + each.pivot_magnitudes.nbytes for each in complements if each)
         return sum(each.lost_pivots for each in (*complements, of_border) if each)
 
-    def solve_by_krylov(self, tolerance: float) -> None:
+    def solve_by_krylov(self, tolerance: float, is_patient: bool = False) -> None:
         """For the right side at hand, until no weighted error is above the tolerance, or progress ends."""
         for done in range(parameters.MOST_KRYLOV_ITERATIONS):
             self.up(Part.precondition, done == 0)
@@ -85,7 +85,7 @@ class DistributedKkt:
                 return
             largest = self.up(Part.descend, effect**0.5, both / effect**0.5).max()
             is_slow = errors - both**2 / effect > parameters.KRYLOV_PROGRESS**2 * errors
-            if largest <= tolerance or (is_slow and done + 1 >= parameters.FREE_KRYLOV_ITERATIONS):
+            if largest <= tolerance or (is_slow and not is_patient and done + 1 >= parameters.FREE_KRYLOV_ITERATIONS):
                 return
 
     def advance(self, lengths: PrimalDual, keep: bool = False) -> Measures:

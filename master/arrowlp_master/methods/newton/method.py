@@ -14,7 +14,7 @@ from arrowlp_core.deadline import Interrupted
 from arrowlp_core.errors import ModelWarning
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.checkpoint import Checkpoint
-from arrowlp_core.results.result import Phase, Result, Workload
+from arrowlp_core.results.result import Phase, Result, Workload, worst_error
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.analysis import Analysis, Cut
@@ -30,6 +30,8 @@ _STALLED = "the steps have become too short. The usual cause is numbers of very 
 
 
 class NewtonMethod(Method):
+    has_pairs_at_hand = True
+
     def reset(self) -> None:
         assert isinstance(self.task.planned, Problem) and isinstance(self.task.analysis, Analysis)
         self._problem, self._analysis = self.task.planned, self.task.analysis
@@ -37,9 +39,11 @@ class NewtonMethod(Method):
         self._path: Path | None = None
         self._snapshot = snapshot_of(self.task.start, self._analysis) if self.task.start else None
         self._best: Pair | None = None
+        """Of those that the verifier has refused, or of the first phase."""
         self._column_ray: Floats | None = None
         self._cut: Cut | None = None
-        self._received_bytes, self._was_refused = 0, False
+        self._offered: Pair | None = None
+        self._received_bytes, self._least_error = 0, math.inf
 
     def step(self) -> Step:
         if self._phase == "optimality" and (self._column_ray is not None or self._has_stalled_infeasible()):
@@ -66,21 +70,24 @@ class NewtonMethod(Method):
             now, allowed = path.now, parameters.SHARE_OF_LIMIT * path.wanted_gap
             if not (now.products <= allowed and now.error <= parameters.PROJECTABLE * allowed):
                 return None
-            both = self._was_refused or now.error > allowed
+            both = self._best is not None or now.error > allowed
             primal, dual = (
                 now.primal_residual > parameters.PRIMAL_RESIDUAL,
                 now.dual_residual > parameters.DUAL_RESIDUAL,
             )
-            return self._pair(path.projected(both or primal, both or dual), now)
+            self._offered = self._pair(path.projected(both or primal, both or dual), now)
+            return self._offered
 
     def rejected(self, errors: Result) -> None:
-        if errors.x is not None:
-            path, self._was_refused = self._current_path(), True
+        if errors.y is not None:
+            if worst_error(errors) <= self._least_error:
+                self._best, self._least_error = self._offered, worst_error(errors)
+            path = self._current_path()
             path.held_products = max(path.held_products * parameters.AFTER_REFUSAL, parameters.LEAST_HELD_PRODUCTS)
 
     def best(self) -> Pair | None:
         path = self._path
-        if self._phase != "optimality" or path is None or not path.trend.iterations:
+        if self._best or self._phase != "optimality" or path is None or not path.trend.iterations:
             return self._best
         if not path.trend.is_at_best:
             return self._pair(path.kkt.gathered("best"), path.trend.best)

@@ -1,7 +1,6 @@
 """The tuning numbers of Newton's method. None is a setting. They hold in an LP whose typical numbers are 1."""
 
 SCALING_SWEEPS = 4
-NEGLIGIBLE_TERM = 1e-10  # of its row, in the LP's own units: noise as small as this is left out of the system
 
 # Ordering. Columns of up to so many entries are eliminated first, which is the most accurate way. Where that makes
 # dense work, the lower limit is tried too. It always holds for free columns, which should follow one of their rows.
@@ -19,6 +18,8 @@ COLUMNS, FREE_LEAVES, ROWS = 1e-11, 1e-8, 1e-10
 # They follow the size of y over that of x, up to this factor. That of the columns does not fall below its value above,
 # since it also keeps x from drifting along a ray of optimal points.
 MOST_IMBALANCE = 1e4
+# While primal residuals hinder the steps, that of the columns grows by the square of this factor, up to a limit.
+SHIFT, MOST_COLUMNS = 10.0, 1e-3
 # Those of a projection by slacks or by multipliers alone, as shares of their typical size.
 PROJECTION_COLUMNS, PROJECTION_ROWS = 1e-12, 1e-14
 # The share of its terms that is added to a pivot. It grows while pivots lose their signs, and then shrinks again.
@@ -41,6 +42,7 @@ MOST_GROWTH = 10.0  # of the products in one step
 REFINED, SHARE_OF_GAP, RESIDUAL_FLOOR, DUAL_ALLOWANCE = 0.1, 1e-3, 1e-8, 10.0
 # The Krylov method takes at most so many iterations. After so many, each must cut the error to this share.
 MOST_KRYLOV_ITERATIONS, FREE_KRYLOV_ITERATIONS, KRYLOV_PROGRESS = 10, 3, 0.5
+HINDERING = 0.1  # weighted residuals beyond this share of the products are worth all those iterations
 PROJECTED = 1e-6  # the share of a residual that an exact projection may leave
 
 # The iterate is projected onto its equations from this round on, once its weighted residuals are this share of its
@@ -62,5 +64,6 @@ SUSPICIOUS_EXCESS, EXCESS_GROWTH, RAY_PAUSE = 2.0, 100.0, 4
 # may be far larger than the start.
 PATIENCE, PROGRESS, LARGEST_OBJECTIVE, MOST_ITERATIONS = 16, 0.9, 1e30, 600
 LEAST_RESIDUAL = 1e-14
+PATIENCE_AT_THE_GAP = 5  # once the products are within the gap, only the weighted residuals are left to fall
 
 CHECKPOINT_ROUNDS = 8  # a checkpoint holds the whole iterate, and costs a third of a round

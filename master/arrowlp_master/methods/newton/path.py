@@ -3,6 +3,7 @@
 Each corrector is weighed for the longest step, in the primal and in the dual apart (Colombo and Gondzio 2008).
 """
 
+import itertools
 import math
 from collections.abc import Callable
 
@@ -12,7 +13,7 @@ from arrowlp_core.arrays import Floats
 from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
 from arrowlp_master.methods.newton.trend import Trend
-from arrowlp_workers.kkt.findings import StartFindings, StepFindings
+from arrowlp_workers.kkt.findings import Measures, StartFindings, StepFindings
 from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, COLUMN, WEIGHTS
 from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Snapshot
 
@@ -25,7 +26,8 @@ class Path:
         self.kkt, self._wanted_gap, self.held_products = kkt, wanted_gap, parameters.HELD_PRODUCTS
         self._is_column = kkt.system.kind == COLUMN
         self._columns = int(self._is_column.sum())
-        self._rounding, self._weights = parameters.LEAST_ROUNDING, _NONE
+        self._rounding, self._of_columns, self._weights = parameters.LEAST_ROUNDING, parameters.COLUMNS, _NONE
+        self._is_held_back = False
         self._next_projection, self.reach = parameters.FIRST_PROJECTION, 0.0
         """How far the last projection could go before it met a bound."""
         if start is None:
@@ -47,14 +49,16 @@ class Path:
         self._correct_predictor()
         lengths = self._step_lengths(self._refined())
         if math.isfinite(sum(lengths)):
+            before = self.now
             self._advance(lengths)
+            self._shift_errors(before, lengths)
         else:
             self.trend.give_up()
 
     def projected(self, primal: bool, dual: bool) -> Floats:
         """The iterate, with these residuals removed to the last digits. It may cross a bound by about their size."""
         point, (x_size, y_size) = self.kkt.gathered("point"), self._typical_sizes()
-        for is_dual in [False] * primal + [True] * dual:
+        for is_dual in itertools.compress((False, True), (primal, dual)):
             unit, metric = (y_size, BY_MULTIPLIER) if is_dual else (1 / x_size, BY_SLACK)
             amounts = (
                 parameters.PROJECTION_COLUMNS * unit,
@@ -98,7 +102,21 @@ class Path:
         x_size, y_size = self._typical_sizes()
         balance = min(max(y_size / x_size, 1 / parameters.MOST_IMBALANCE), parameters.MOST_IMBALANCE)
         rounding = max(self._rounding * parameters.ROUNDING_DECAY, parameters.LEAST_ROUNDING)
-        return Regularisation(parameters.COLUMNS, parameters.FREE_LEAVES * balance, parameters.ROWS / balance, rounding)
+        free_leaves = max(parameters.FREE_LEAVES * balance, self._of_columns)
+        return Regularisation(self._of_columns, free_leaves, parameters.ROWS / balance, rounding)
+
+    def _shift_errors(self, before: Measures, lengths: PrimalDual) -> None:
+        """The rows' pivots carry the rounding of the inverses of the columns'. So where a step has failed to cut the
+        primal residuals, a larger proximal term for the columns moves the error to the dual side, if that has room.
+        """
+        now = self.now
+        hindering = parameters.HINDERING * now.products
+        has_failed = now.weighted_primal > max((1 - lengths[0] / 2) * before.weighted_primal, hindering)
+        self._is_held_back = has_failed and now.weighted_primal > parameters.SHIFT**2 * now.weighted_dual
+        if self._is_held_back:
+            self._of_columns = min(self._of_columns * parameters.SHIFT**2, parameters.MOST_COLUMNS)
+        elif now.weighted_dual > max(now.weighted_primal, hindering):
+            self._of_columns = max(self._of_columns / parameters.SHIFT, parameters.COLUMNS)
 
     def _factorise(self, amounts: Regularisation, metric: int) -> float:
         """Once a pivot has lost its sign, those after it cannot be trusted. Returns the rounding that it took."""
@@ -134,7 +152,9 @@ class Path:
         primal, dual = 1 / found.inverse_primal, 1 / found.inverse_dual
         left = max(1 + found.change_of_products(primal, dual) / products, 0.0)
         wanted = float(np.clip(left * left, parameters.LEAST_CENTRING, parameters.MOST_CENTRING)) * products
-        target = max(wanted, min(self.held_products * self.wanted_gap, products)) / max(self._bounds, 1)
+        # Products that fall below the weighted residuals leave no room for the steps that would remove those.
+        held = max(self.held_products * self.wanted_gap, self._is_held_back * self.now.weighted_primal)
+        target = max(wanted, min(held, products)) / max(self._bounds, 1)
         self._weights = _NONE
         lengths = self._correct((target, 0.0, 0.0), least_weight=primal * dual, to_beat=_NONE)
         for _ in range(parameters.CORRECTORS):
@@ -163,7 +183,7 @@ class Path:
         found = StepFindings.of(kkt.up(Part.refinement_rhs, self._weights, weights))
         if not found.error > 1 or not math.isfinite(now.error):
             return found
-        kkt.solve_by_krylov(1.0)
+        kkt.solve_by_krylov(1.0, is_patient=now.weighted_residuals > parameters.HINDERING * now.products)
         if (refined := StepFindings.of(kkt.up(Part.refine, weights))).error < found.error:
             return refined
         kkt.up(Part.undo_refinement)

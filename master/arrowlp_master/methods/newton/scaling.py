@@ -8,8 +8,6 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.highs import Lp
 from arrowlp_core.model.noise import FAR, bound_sizes, noisy_bounds, without_noise
-from arrowlp_core.model.problem import Problem
-from arrowlp_core.model.units import units_of
 from arrowlp_master.methods.newton import parameters
 from arrowlp_workers.subproblems.scale_estimates import typical
 
@@ -21,16 +19,6 @@ class Factors(NamedTuple):
     price: float
     """The typical cost after that, and `amount` the typical bound."""
     amount: float
-
-
-def without_negligible_entries(problem: Problem) -> Sparse:
-    """Presolve would divide by them, or take them to force a column to zero."""
-    matrix = problem.matrix
-    if (clean := without_noise(matrix, bound_sizes(problem.row_lower, problem.row_upper))) is matrix:
-        return matrix
-    noise, units = (matrix - clean).tocoo(), units_of(problem)
-    kept = np.abs(noise.data) * units.cols[noise.col] > parameters.NEGLIGIBLE_TERM * units.rows[noise.row]
-    return clean + sp.csr_array((noise.data[kept], (noise.row[kept], noise.col[kept])), matrix.shape)
 
 
 def factors_for(lp: Lp, heeds_all: bool) -> Factors:

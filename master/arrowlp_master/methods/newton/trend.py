@@ -15,6 +15,7 @@ class Trend:
         self.best, self.is_at_best = first, True
         self._end_game_began: int | None = None
         self._tried_excess, self._tried_at = 0.0, 0
+        self._held_back, self._held_back_at = 0, math.inf
         self.add(first, wanted_gap, is_iteration=False)
 
     def add(self, now: Measures, wanted_gap: float, is_iteration: bool) -> None:
@@ -28,6 +29,11 @@ class Trend:
         if (improved := figures < parameters.PROGRESS * self._least).any():
             self._least, self._idle = np.where(improved, figures, self._least), 0
         if not (math.isfinite(sum(now)) and size < parameters.LARGEST_OBJECTIVE):
+            self.give_up()
+        is_held_back = now.products <= wanted_gap < now.weighted_primal and now.objective >= now.dual_objective
+        is_held_back = is_held_back and now.weighted_primal > parameters.PROGRESS * self._held_back_at
+        self._held_back, self._held_back_at = (self._held_back + is_iteration) * is_held_back, now.weighted_primal
+        if self._held_back >= parameters.PATIENCE_AT_THE_GAP:
             self.give_up()
         if self._end_game_began is None and now.error <= wanted_gap:
             self._end_game_began = self.iterations

@@ -109,7 +109,7 @@ def test_streamed_solutions_are_measured(monkeypatch):
 
 def test_it_declines_before_it_runs_out_of_memory(monkeypatch):
     monkeypatch.setattr(part, "free_bytes", lambda: 1000)
-    with pytest.raises(arrowlp.InputError, match="GiB on one machine for its factors"):
+    with pytest.raises(arrowlp.InputError, match="MiB of memory on one machine for its factors"):
         arrowlp.solve(CHAIN, method="newton")
 
 

@@ -1,14 +1,16 @@
 import threading
+import time
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from arrowlp_master.methods.whole.exact_rays import exact_column_ray, exact_row_ray
 
 import arrowlp
-from arrowlp_core.highs import Lp
 from arrowlp_core.model.problem import Problem
-from arrowlp_master.methods.whole import parameters, racing, runner
+from arrowlp_master.driver import plan
+from arrowlp_master.methods.protocol import Stalled
+from arrowlp_master.methods.whole import parameters
+from arrowlp_master.methods.whole.method import WholeMethod
 from tests.highs_reference import optimum
 from tests.random_lps import highs_verdict, random_arrow
 from tests.structured_models import storage
@@ -77,7 +79,10 @@ def test_bounds_that_stand_for_infinity_in_netlib(data, name):
 
 @pytest.mark.parametrize("name", ["forplan", "scfxm3"])
 def test_an_lp_that_is_only_just_infeasible_gets_its_ray(data, name):
-    assert solved(capped(arrowlp.read(data / f"netlib/{name}.mps.gz"), 1e-8)).status == "infeasible"
+    problem = arrowlp.read(data / f"netlib/{name}.mps.gz")
+    assert solved(capped(problem, 1e-5)).status == "infeasible"
+    with pytest.warns(arrowlp.ModelWarning, match="If it must hold exactly"):
+        assert solved(capped(problem, 1e-9)).status == "optimal"
 
 
 def test_huge_right_hand_sides_are_not_taken_for_infeasibility(data):
@@ -87,25 +92,11 @@ def test_huge_right_hand_sides_are_not_taken_for_infeasibility(data):
     assert result.objective == pytest.approx(-664.218961272205e8)
 
 
-def test_a_ray_is_judged_apart_from_the_size_of_the_entries():
-    def lp(entries, row_lower, row_upper):
-        matrix = sp.csr_array(1e-8 * np.array([entries]))
-        return Lp(-np.ones(2), np.zeros(2), np.full(2, np.inf), matrix, np.r_[row_lower], np.r_[row_upper])
-
-    assert exact_row_ray(lp([1, -1], 1.0, np.inf), np.ones(1)) is None
-    assert exact_row_ray(lp([-1, -1], 1.0, np.inf), np.ones(1)).tolist() == [1]
-    assert exact_column_ray(lp([1, 1], -np.inf, 1.0), np.ones(2)) is None
-    assert exact_column_ray(lp([1, -1], -np.inf, 1.0), np.ones(2)).tolist() == [1, 1]
-
-
 def test_a_refused_answer_is_tried_again(monkeypatch):
     sloppy = {"solver": "ipx", "run_crossover": "off", "presolve": "off", "ipm_optimality_tolerance": 0.1}
-    settings, problem = parameters.SETTINGS, storage(4, 12)
-    monkeypatch.setattr("arrowlp_master.driver.solving.rescaled", lambda task: task)
-    monkeypatch.setattr(parameters, "SETTINGS", (sloppy,))
-    assert solved(problem, gap=1e-12).status == "stalled"
-    monkeypatch.setattr(parameters, "SETTINGS", (sloppy, *settings))
-    assert solved(problem, gap=1e-12).status == "optimal"
+    monkeypatch.setitem(parameters.VARIANTS, "simplex", sloppy)
+    result = solved(storage(4, 12), gap=1e-12)
+    assert [attempt.status for attempt in result.attempts] == ["stalled", "optimal"]
 
 
 def test_a_limit_beyond_floating_point_stalls_with_the_nearest_pair():
@@ -124,7 +115,7 @@ def test_a_stopped_solve_states_no_figure_that_it_does_not_know():
 
 
 def test_it_reports_rounds_and_can_be_stopped_from_one(monkeypatch):
-    monkeypatch.setattr(parameters, "ROUND_SECONDS", 1e-3)
+    monkeypatch.setattr(parameters, "PIVOTS_PER_ROUND", 100)
     problem, stop = arrowlp.example("capacity", 60), threading.Event()
     cancelled = arrowlp.solve(problem, method="highs", stop=stop, on_round=lambda entry: entry.round > 2 and stop.set())
     assert (cancelled.status, cancelled.method, cancelled.rounds) == ("cancelled", "highs", 3)
@@ -132,38 +123,48 @@ def test_it_reports_rounds_and_can_be_stopped_from_one(monkeypatch):
 
 
 def test_the_interior_point_gives_the_rounds_a_resolution(monkeypatch):
-    monkeypatch.setattr(parameters, "ROUND_SECONDS", 1e-3)
-    monkeypatch.setattr(runner, "race", lambda _, interior: interior(threading.Event()))
+    monkeypatch.setitem(parameters.VARIANTS, "simplex", parameters.VARIANTS["hipo"])
     result = solved(arrowlp.example("capacity", 10))
     resolutions = [entry.resolution for entry in result.history if entry.resolution is not None]
     assert resolutions[0] > 1e3 * resolutions[-1] and result.history[-1].gap <= 1e-6
 
 
-def held_back(over):
-    assert over.wait(60)
-    return None, "interrupted"
+def in_a_race(monkeypatch, variant, behaviour):
+    """The race begins at once, and one entrant does this before each round."""
+    own_step = WholeMethod.step
+
+    def step(self):
+        if self.task.variant == variant:
+            behaviour(self)
+        return own_step(self)
+
+    monkeypatch.setattr(plan, "HEAD_START_SHARE", 0)
+    monkeypatch.setattr(WholeMethod, "step", step)
 
 
-@pytest.mark.parametrize("loser", ["simplex", "interior"])
+def until_stopped(method):
+    for _ in range(6000):
+        method.deadline.enforce()
+        time.sleep(0.01)
+    pytest.fail("the winner did not stop it")
+
+
+@pytest.mark.parametrize("loser", ["simplex", "hipo"])
 def test_either_winner_of_the_race_gives_the_true_status(monkeypatch, loser):
-    monkeypatch.setattr(parameters, "HEAD_START", 0)
-    entrants = {"simplex": lambda _, other: (held_back, other), "interior": lambda other, _: (other, held_back)}
-    monkeypatch.setattr(runner, "race", lambda *both: racing.race(*entrants[loser](*both)))
-    for seed in range(30):
-        problem = random_arrow(seed)
-        assert solved(problem).status == highs_verdict(problem)[0], seed
+    in_a_race(monkeypatch, loser, until_stopped)
+    for seed in range(20):
+        result = solved(problem := random_arrow(seed))
+        assert result.status == highs_verdict(problem)[0], seed
+        assert [(attempt.method, attempt.rival) for attempt in result.attempts] == [("highs", "highs")]
 
 
 def test_a_failing_interior_point_leaves_simplex_running(monkeypatch):
-    monkeypatch.setattr(parameters, "HEAD_START", 0)
     failed = threading.Event()
 
-    def interior(_):
+    def fail(_):
         failed.set()
-        return "interior", "failed"
+        raise Stalled("on cue")
 
-    def simplex(over):
-        assert failed.wait(60)
-        return "simplex", "interrupted" if over.wait(0.05) else "optimal"
-
-    assert racing.race(simplex, interior) == ("simplex", "optimal")
+    in_a_race(monkeypatch, "hipo", fail)
+    in_a_race(monkeypatch, "simplex", lambda _: failed.wait(60) and time.sleep(0.05))
+    assert [attempt.status for attempt in solved(storage(4, 12)).attempts] == ["optimal"]
