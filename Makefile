@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile --durations 10
 
-.PHONY: demo test test-long lint format pin benchmark benchmark-faults fault-trial soak check-install check-cluster setup
+.PHONY: demo test test-fast test-long lint format pin benchmark benchmark-faults fault-trial seeded-trial soak check-install check-cluster setup
 
 ## demo: solve a capacity expansion on Ray, and check its proof
 demo: $(VENV)/.base
@@ -20,6 +20,12 @@ setup: $(VENV)/.dev
 test: setup
 	$(precompile)
 	$(BIN)/pytest $(PYTEST_FLAGS) -m "not long"
+
+## test-fast: about a minute of them, with no Ray, service or browser
+test-fast: setup
+	$(precompile)
+	$(BIN)/pytest $(PYTEST_FLAGS) -m "not long" --fast tests/core tests/workers \
+		$(addprefix tests/master/,driver methods/newton methods/whole pools rounds)
 
 ## test-long: run the few tests that would take CI past a quarter of an hour
 test-long: setup
@@ -50,6 +56,11 @@ benchmark-faults: setup
 fault-trial: setup
 	$(precompile)
 	$(BIN)/python -m benchmarks.fault_trial $(ARGS)
+
+## seeded-trial: 20,000 seeded LPs of the hard kinds, with counts of wrong answers and stalls; ARGS=--help lists the choices
+seeded-trial: setup
+	$(precompile)
+	$(BIN)/python -m benchmarks.seeded $(ARGS)
 
 ## soak: 5,000 small jobs through one service, whose memory, open files and processes must stay flat
 soak: setup

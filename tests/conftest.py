@@ -36,3 +36,12 @@ def served(tmp_path_factory):
 
     with Served(tmp_path_factory.mktemp("served")) as service:
         yield service.ready()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fast", action="store_true", help="leave out what needs Ray, a service or the public problems")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--fast"):
+        items[:] = [item for item in items if not {"ray_cluster", "served", "data"} & set(item.fixturenames)]

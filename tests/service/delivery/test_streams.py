@@ -58,3 +58,11 @@ def test_a_reader_that_never_reads_holds_up_nothing(served):
         stuck.sendall(f"GET /v1/jobs/{job_id}/events?vectors=true HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
         assert list(served.events(job_id))[-1][2]["status"] == "optimal"
         assert stuck.recv(12) == b"HTTP/1.1 200"
+
+
+def test_newtons_method_streams_a_feasible_pair_in_the_first_half(served):
+    events = list(served.events(served.example("capacity", 30, method="newton")))
+    pairs = [data for _, kind, data in events if kind == "solution"]
+    first = next(pair for pair in pairs if max(pair["primal_residual"], pair["dual_residual"]) <= 1e-6)
+    assert first["rounds"] < pairs[-1]["rounds"] / 2
+    assert first["dual_objective"] < pairs[-1]["objective"] < first["objective"]

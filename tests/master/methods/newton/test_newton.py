@@ -9,6 +9,8 @@ import pytest
 import scipy.sparse as sp
 
 import arrowlp
+from arrowlp_core.results.checkpoint import FILE_NAME
+from arrowlp_master.methods.newton.path import Path
 from arrowlp_workers.kkt import part
 from arrowlp_workers.kkt.factor import PartFactor
 from tests.master.losing import LosingPool, at, never, solve_on
@@ -105,6 +107,47 @@ def test_streamed_solutions_are_measured(monkeypatch):
     streamed = []
     arrowlp.solve(CHAIN, method="newton", on_solution=streamed.append)
     assert len(streamed) > 3 and all(each.status == "running" and arrowlp.verify(CHAIN, each) for each in streamed)
+
+
+def test_feasible_pairs_with_true_gaps_come_long_before_the_end():
+    problem, streamed = arrowlp.example("capacity", 30), []
+    result = arrowlp.solve(problem, method="newton", on_solution=streamed.append)
+    first = next(each for each in streamed if max(each.primal_residual, each.dual_residual) <= 1e-6)
+    assert first.rounds < result.rounds / 2 and arrowlp.verify(problem, first)
+    assert first.dual_objective < result.objective < first.objective
+
+
+def test_a_limit_gives_the_best_iterate_and_its_own_gap(monkeypatch):
+    best = arrowlp.solve(CHAIN, method="newton", max_rounds=12)
+    own_lengths = Path._step_lengths
+    monkeypatch.setattr(
+        Path, "_step_lengths", lambda path, found: own_lengths(path, found) if path.trend.iterations < 12 else (-3, -3)
+    )
+    spoiled = arrowlp.solve(CHAIN, method="newton", max_rounds=13)
+    assert (spoiled.status, spoiled.rounds) == ("round_limit", 13) and arrowlp.verify(CHAIN, spoiled)
+    assert spoiled.x.tolist() == best.x.tolist() and spoiled.gap == best.gap
+
+
+def test_the_end_game_is_short_also_where_the_verifier_cannot_be_satisfied():
+    within_gap = arrowlp.solve(CHAIN, method="newton").rounds
+    result = arrowlp.solve(CHAIN, method="newton", feasibility=1e-30)
+    assert result.status == "stalled" and result.gap < 1e-6
+    assert all(attempt.rounds <= within_gap + 15 for attempt in result.attempts)
+
+
+@pytest.mark.parametrize("name", ["point", "bounds", "slack", "multiplier"])
+@pytest.mark.parametrize("change", [lambda array: array[:-1], lambda array: array[::-1] * 2], ids=["cut", "mixed"])
+def test_an_altered_checkpoint_is_refused(tmp_path, name, change):
+    arrowlp.solve(CHAIN, method="newton", max_rounds=3, checkpoint=tmp_path)
+    with np.load(tmp_path / FILE_NAME) as stored:
+        fields = dict(stored)
+    np.savez(tmp_path / FILE_NAME, **fields | {name: change(fields[name])})
+    with pytest.raises(arrowlp.InputError, match=r"is damaged .*remove it"):
+        arrowlp.solve(CHAIN, checkpoint=tmp_path)
+    del fields["checksum"]  # as earlier releases wrote it
+    np.savez(tmp_path / FILE_NAME, **fields | {name: fields[name][:-1]})
+    with pytest.raises(arrowlp.InputError, match="its iterate does not fit the model"):
+        arrowlp.solve(CHAIN, checkpoint=tmp_path)
 
 
 def test_it_declines_before_it_runs_out_of_memory(monkeypatch):
