@@ -75,13 +75,19 @@ def widening_for(stalled: Result, model: Model, units: Units, limit: float, last
     """
     if stalled.row_ray is not None:
         amounts = _along_ray(stalled, stalled.row_ray, model, units, limit)
-    elif stalled.status == "stalled" and stalled.x is not None and (stalled.primal_residual or 0.0) <= NEAR * limit:
+    elif stalled.x is not None and _lacks_interior(stalled, limit):
         amounts = _around(stalled.x, model, units, limit)
     else:
         return None
     if last is None:
         return Widening(*amounts)
     return Widening(*np.maximum(amounts, last)) if (amounts > np.array(last)).any() else None
+
+
+def _lacks_interior(result: Result, limit: float) -> bool:
+    """Its point is all but feasible, and yet the violations account for a good part of its gap."""
+    is_near = result.status == "stalled" and (result.primal_residual or 0.0) <= NEAR * limit
+    return is_near and NEAR * (result.objective_error or 0.0) >= (result.gap or 0.0)
 
 
 def _along_ray(stalled: Result, ray: Floats, model: Model, units: Units, limit: float) -> Floats:

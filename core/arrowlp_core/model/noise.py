@@ -19,8 +19,6 @@ NOISE = 1e-8
 RESIDUE = 1e-12
 # Beside a bound that zero satisfies, and which may thus be far from any solution, it must be smaller still.
 NOISE_BESIDE_A_CAP = 1e-11
-# A bound is no noise if a column that meets it costs this many times the typical amount.
-DEAR = 1e4
 
 
 def without_noise(matrix: Sparse, row_sizes: Floats | float = 0.0) -> Sparse:
@@ -51,15 +49,16 @@ def noisy_bounds(lp: "Problem | Lp", matrix: Sparse, row_sizes: Floats, col_size
     largest_cap = max(row_sizes.max(initial=0.0), col_sizes.max(initial=0.0))
     least = max(NOISE * max(each.max(initial=0.0) for each in demands), NOISE_BESIDE_A_CAP * largest_cap)
     costs, entries = np.abs(lp.cost), np.abs(matrix.data)
-    is_dear = costs > DEAR * (np.median(costs[costs > 0]) if costs.any() else 0.0)
+    # A tiny bound may matter all the same, where a column that meets it is dear.
+    dearness = np.maximum(costs / (np.median(costs[costs > 0]) if costs.any() else 1.0), 1.0)
     largest, in_column = _row_maxima(matrix, entries), np.zeros(len(cols))
     np.maximum.at(in_column, matrix.indices, entries)
-    rows &= (row_sizes < least) & ((row_sizes < NOISE * largest) | (largest == 0))
-    rows &= _row_maxima(matrix, is_dear[matrix.indices]) == 0
-    return rows, cols & (col_sizes * np.maximum(in_column, 1.0) < least) & ~is_dear
+    rows &= row_sizes * np.maximum(_row_maxima(matrix, dearness[matrix.indices]), 1.0) < least
+    rows &= (row_sizes < NOISE * largest) | (largest == 0)
+    return rows, cols & (col_sizes * np.maximum(in_column, dearness) < least)
 
 
-def _row_maxima(matrix: Sparse, values: Floats | Mask) -> Floats:
+def _row_maxima(matrix: Sparse, values: Floats) -> Floats:
     maxima, filled = np.zeros(matrix.shape[0]), np.flatnonzero(np.diff(matrix.indptr))
     if len(filled):
         maxima[filled] = np.maximum.reduceat(values, matrix.indptr[filled])

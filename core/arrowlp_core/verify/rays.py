@@ -5,6 +5,7 @@ relative change of the others removes the rest.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,9 @@ CUTS = (1e-13, 1e-10, 1e-7, 1e-5, 0.0)
 # Cleaning ends at faults of this share. One beyond GROSS comes of entries that do not belong in the ray.
 CLEAN, GROSS = 1e-14, 1e-2
 MOST_PASSES, MOST_PROJECTIONS = 60, 6
-# A projection takes at most so many iterations, and multiplies out at most so many entries.
-MOST_ITERATIONS, MOST_WORK = 4000, 1e8
+# A projection takes at most so many iterations. All together multiply out at most so many entries, by default.
+MOST_ITERATIONS, MOST_WORK = 4000, 1e9
+ENTRIES_PER_CALL = 20_000  # what an iteration costs in Python
 # The older rule, by which earlier results were accepted, compared a ray's faults with its largest entry.
 OLDER_TOLERANCE = 1e-6
 
@@ -36,14 +38,14 @@ class ExactRay(NamedTuple):
     tally: Tally
 
 
-def exact_ray(model: Model, units: Units, claim: Claim, ray: Floats) -> ExactRay | None:
+def exact_ray(model: Model, units: Units, claim: Claim, ray: Floats, work: float = MOST_WORK) -> ExactRay | None:
     """The ray, or a cleaned one, that the verifier accepts."""
     if not np.isfinite(ray).all():
         return None
     with np.errstate(all="ignore"):
         if (tally := tally_of_ray(model, units, claim, ray)).proves_ray() and tally.fault <= CLEAN:
             return ExactRay(ray, tally)
-        for cleaned in _Cone.of(model, units, claim, ray).cleaned():
+        for cleaned in _Cone.of(model, units, claim, ray).cleaned(_Budget(work)):
             if (found := tally_of_ray(model, units, claim, cleaned)).proves_ray():
                 return ExactRay(cleaned, found)
     return ExactRay(ray, tally) if tally.proves_ray() else None
@@ -55,6 +57,11 @@ def meets_older_rule(model: Model, units: Units, claim: Claim, ray: Floats) -> b
     fault = np.abs(sums[cone.sides.forbid(sums, np.inf)]).max(initial=0.0)
     gain = cone.gain(cone.ray, sums, np.inf)
     return bool(gain > 0 and fault <= OLDER_TOLERANCE * min(gain, np.abs(ray).max()))
+
+
+@dataclass
+class _Budget:
+    entries: float
 
 
 class _Sides(NamedTuple):
@@ -109,7 +116,7 @@ class _Cone(NamedTuple):
         rates = self.sides.rates(sums)
         return float(np.abs(ray) @ self.own.rates(ray) + np.abs(sums) @ np.where(rates <= -far, 0.0, rates))
 
-    def cleaned(self) -> Iterator[Floats]:
+    def cleaned(self, budget: _Budget) -> Iterator[Floats]:
         """A far bound would swallow the gain, so it is first taken for the infinity that it stands for."""
         sizes = np.abs(self.ray) * self.units
         rates = np.concatenate([*self.sides, *self.own])
@@ -117,12 +124,13 @@ class _Cone(NamedTuple):
             last = -1
             for cut in CUTS:
                 kept = (sizes > cut * sizes.max(initial=0.0)) & ~self.own.forbid(self.ray, far)
-                if last != (last := int(kept.sum())) and (ray := self._mended(self.ray * kept, far)) is not None:
+                is_new, last = last != kept.sum(), int(kept.sum())
+                if is_new and (ray := self._mended(self.ray * kept, far, budget)) is not None:
                     whole = np.zeros(self.size)
                     whole[self.support] = ray
                     yield whole
 
-    def _mended(self, ray: Floats, far: float) -> Floats | None:
+    def _mended(self, ray: Floats, far: float, budget: _Budget) -> Floats | None:
         sizes, held, projections = magnitudes(self.matrix), np.zeros(self.matrix.shape[0], bool), 0
         for _ in range(MOST_PASSES):
             check_stop()
@@ -134,20 +142,28 @@ class _Cone(NamedTuple):
                 entries = self.matrix[gross].tocoo()
                 to_blame, ray = entries.data * ray[entries.col] * sums[gross][entries.row] > 0, ray.copy()
                 ray[entries.col[to_blame]] = 0
-            elif faults.max(initial=0.0) > CLEAN and (projections := projections + 1) <= MOST_PROJECTIONS:
+            elif (
+                faults.max(initial=0.0) > CLEAN
+                and budget.entries > 0
+                and (projections := projections + 1) <= MOST_PROJECTIONS
+            ):
                 held = (held | (faults > 0)) & (terms > 0)
-                ray = self._projected(ray, held, sums, terms)
+                ray = self._projected(ray, held, sums, terms, budget)
             else:
                 return ray if np.isinf(far) else self._clear_of_far_bounds(ray, sums)
         return None
 
-    def _projected(self, ray: Floats, held: Mask, sums: Floats, terms: Floats) -> Floats:
+    def _projected(self, ray: Floats, held: Mask, sums: Floats, terms: Floats, budget: _Budget) -> Floats:
         """The least relative change that makes the `held` sums zero."""
         from scipy.sparse.linalg import lsmr
 
         shares = sp.diags_array(1 / terms[held]) @ self.matrix[np.flatnonzero(held)] @ sp.diags_array(ray)
-        iterations = min(MOST_ITERATIONS, 20 + int(MOST_WORK / shares.nnz))
-        change = lsmr(shares, -sums[held] / terms[held], atol=1e-12, btol=1e-9, conlim=0, maxiter=iterations)[0]
+        each = ENTRIES_PER_CALL + shares.nnz
+        most = min(MOST_ITERATIONS, 20 + int(budget.entries / 4 / each))
+        change, _, iterations = lsmr(shares, -sums[held] / terms[held], atol=1e-12, btol=1e-9, conlim=0, maxiter=most)[
+            :3
+        ]
+        budget.entries -= iterations * each
         return np.asarray(ray * np.where(change > GROSS - 1, 1 + change, 0.0))
 
     def _clear_of_far_bounds(self, ray: Floats, sums: Floats) -> Floats:

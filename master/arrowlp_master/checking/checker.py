@@ -10,7 +10,7 @@ from arrowlp_core.arrays import Floats
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Certificate, Result, Shortfall, known
 from arrowlp_core.verify import verifier
-from arrowlp_core.verify.rays import exact_ray
+from arrowlp_core.verify.rays import MOST_WORK, exact_ray
 from arrowlp_core.verify.tally import KktErrors, Tally
 from arrowlp_master.checking.nudging import nudged_pair, nudged_values
 from arrowlp_master.checking.scattered import Vector
@@ -35,6 +35,8 @@ class Pair:
 @dataclass(frozen=True, eq=False)
 class RowRay:
     y: Vector
+    work: float = MOST_WORK
+    """What its cleaning may take. A method that will have better rays allows less."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ class SolutionChecker:
         a `row_ray` has a true one, which shows no more than a rounding error.
         """
         if isinstance(candidate, RowRay):
-            return self._infeasible(candidate.y) or Result("running")
+            return self._infeasible(candidate.y, candidate.work) or Result("running")
         if isinstance(candidate, ColumnRay):
             return self._unbounded(candidate.feasible_point, candidate.direction) or Result("running")
         result = self._pair(candidate.x, candidate.y)
@@ -81,9 +83,9 @@ class SolutionChecker:
     def feasible(self, x: Vector) -> bool:
         return self._is_feasible(self._point(x)[1])
 
-    def exact_direction(self, ray: Floats) -> Floats | None:
+    def exact_direction(self, ray: Floats, work: float) -> Floats | None:
         """A ray of columns that a feasible point would make a proof, cleaned if need be."""
-        if (exact := exact_ray(self._model, self._units, "column ray", _normalised(self._columns(ray)))) is None:
+        if (exact := exact_ray(self._model, self._units, "column ray", _normalised(self._columns(ray)), work)) is None:
             return None
         scaling = self._task.scaling
         return exact.vector / scaling.cols if scaling else exact.vector
@@ -121,11 +123,11 @@ class SolutionChecker:
             setattr(result, name, known(getattr(errors, name)))
         return result
 
-    def _infeasible(self, ray: Vector) -> Result | None:
-        return self._by_row_ray(self._rows(ray))
+    def _infeasible(self, ray: Vector, work: float) -> Result | None:
+        return self._by_row_ray(self._rows(ray), work)
 
-    def _by_row_ray(self, ray: Floats) -> Result | None:
-        if (exact := exact_ray(self._model, self._units, "row ray", _normalised(ray))) is None:
+    def _by_row_ray(self, ray: Floats, work: float) -> Result | None:
+        if (exact := exact_ray(self._model, self._units, "row ray", _normalised(ray), work)) is None:
             return None
         return Result("infeasible" if self._is_decisive(exact.tally) else "running", row_ray=exact.vector)
 

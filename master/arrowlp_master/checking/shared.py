@@ -87,14 +87,14 @@ class SplitChecker(SharedChecker):
         result = ScatteredResult("running", parts=[(checked, ("x", "reduced_costs", "y", "activities"))])
         return self._judged(result, self._figures(tally))
 
-    def _infeasible(self, ray: Vector) -> Result | None:
+    def _infeasible(self, ray: Vector, work: float) -> Result | None:
         if not isinstance(ray, Scattered):
-            return super()._infeasible(ray)
+            return super()._infeasible(ray, work)
         tally, checked = self._check("row ray", None, ray.addends())
         result = ScatteredResult("infeasible", parts=[(checked, ("", "", "row_ray", ""))])
         if tally.proves_ray() and self._is_decisive(tally):
             return result
-        return self._by_row_ray(self._gathered(result, "row_ray")) if tally.gain > 0 else None
+        return self._by_row_ray(self._gathered(result, "row_ray"), work) if tally.gain > 0 else None
 
     def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
         assert isinstance(x, Scattered) and isinstance(ray, Scattered)

@@ -180,10 +180,12 @@ class Part:
         self._run("projection_rhs", is_dual)
         return self._forward(shares)
 
-    def exact_projection_rhs(self, shares: Shares, is_dual: bool) -> Reply:
+    def exact_projection_rhs(self, shares: Shares, is_dual: bool, without_costs: bool) -> Reply:
         """For the Krylov method. Finds the largest weighted entry."""
         self._run("projection_rhs", is_dual)
-        weighted = np.abs(self._struct["right_side"] * self._struct["error_weight"])
+        right_side = self._struct["right_side"]
+        right_side -= without_costs * self._struct["target"] * (self._kind == COLUMN)
+        weighted = np.abs(right_side * self._struct["error_weight"])
         return Reply(_NOTHING, np.array([weighted.max(initial=0.0)]))
 
     def project_exactly(self, shares: Shares, is_dual: bool) -> Reply:

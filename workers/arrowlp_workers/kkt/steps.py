@@ -273,6 +273,14 @@ def refine(it: Iterate) -> None:
         change = _change(it, k) + it.slack_correction[k]
         it.slack_step[k] += change
         it.multiplier_step[k] -= it.multiplier[k] * change / it.slack[k]
+    # A slack may be far smaller than the error just mended. The step of the row's dual then has the truer digits.
+    missing = it.right_side
+    for i in range(it.own):
+        missing[i] = it.direction[i]
+    for k in range(it.column_bounds, it.bounds):
+        missing[it.node[k]] -= it.sign[k] * it.multiplier_step[k]
+    for k in range(it.column_bounds, it.bounds):
+        it.multiplier_step[k] += it.gain[k] * it.multiplier[k] * missing[it.node[k]]
 
 
 @kernel

@@ -15,6 +15,7 @@ from arrowlp_core.errors import ModelWarning
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Phase, Result, Workload, worst_error
+from arrowlp_core.verify.rays import ENTRIES_PER_CALL, MOST_WORK
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.analysis import Analysis, Cut
@@ -43,7 +44,7 @@ class NewtonMethod(Method):
         self._column_ray: Floats | None = None
         self._cut: Cut | None = None
         self._offered: Pair | None = None
-        self._received_bytes, self._least_error = 0, math.inf
+        self._received_bytes, self._least_error, self._tried_rays = 0, math.inf, 0
 
     def step(self) -> Step:
         if self._phase == "optimality" and (self._column_ray is not None or self._has_stalled_infeasible()):
@@ -153,10 +154,13 @@ class NewtonMethod(Method):
 
     def _ray(self, path: Path) -> RowRay | None:
         """A ray of columns is kept until there is a feasible point."""
-        x, y = self._analysis.restored(path.kkt.gathered("direction"), as_rays=True)
+        work = parameters.CLEANING_PASSES * (ENTRIES_PER_CALL + self._problem.nonzeros) * 2.0**self._tried_rays
+        work, self._tried_rays = min(work, MOST_WORK), self._tried_rays + 1
         if self._phase == "feasibility" or path.now.weighted_primal > path.now.weighted_dual:
-            return RowRay(y)
-        self._column_ray = self.checker.exact_direction(x)
+            duals = path.projected(primal=False, dual=True, without_costs=True)
+            return RowRay(self._analysis.restored(duals, as_rays=True)[1], work)
+        x, _ = self._analysis.restored(path.kkt.gathered("direction"), as_rays=True)
+        self._column_ray = self.checker.exact_direction(x, work)
         return None
 
     def _with_feasible_point(self, path: Path) -> ColumnRay | None:

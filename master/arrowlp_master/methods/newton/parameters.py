@@ -18,8 +18,8 @@ COLUMNS, FREE_LEAVES, ROWS = 1e-11, 1e-8, 1e-10
 # They follow the size of y over that of x, up to this factor. That of the columns does not fall below its value above,
 # since it also keeps x from drifting along a ray of optimal points.
 MOST_IMBALANCE = 1e4
-# While primal residuals hinder the steps, that of the columns grows by the square of this factor, up to a limit.
-SHIFT, MOST_COLUMNS = 10.0, 1e-3
+# While primal residuals below this fail to fall, that of the columns grows by the square of this factor, up to a limit.
+STUCK_RESIDUAL, SHIFT, MOST_COLUMNS = 1e-5, 10.0, 1e-3
 # Those of a projection by slacks or by multipliers alone, as shares of their typical size.
 PROJECTION_COLUMNS, PROJECTION_ROWS = 1e-12, 1e-14
 # The share of its terms that is added to a pivot. It grows while pivots lose their signs, and then shrinks again.
@@ -59,6 +59,7 @@ END_GAME_ROUNDS = 12  # the most that follow the first iterate within the gap
 # A direction may be a ray once the dual objective exceeds the objective by so many times the products. The next try
 # comes when that excess has grown so much, or after so many rounds.
 SUSPICIOUS_EXCESS, EXCESS_GROWTH, RAY_PAUSE = 2.0, 100.0, 4
+CLEANING_PASSES = 100  # over the matrix, for the first ray. Later ones are better, and each may take twice as many
 
 # The iterates have stalled when so many bring no such progress. Growth is progress too, up to a limit: the solution
 # may be far larger than the start.

@@ -55,8 +55,11 @@ class Path:
         else:
             self.trend.give_up()
 
-    def projected(self, primal: bool, dual: bool) -> Floats:
-        """The iterate, with these residuals removed to the last digits. It may cross a bound by about their size."""
+    def projected(self, primal: bool, dual: bool, without_costs: bool = False) -> Floats:
+        """The iterate, with these residuals removed to the last digits. It may cross a bound by about their size.
+
+        Without the costs, duals that have run far along a Farkas ray become that ray.
+        """
         point, (x_size, y_size) = self.kkt.gathered("point"), self._typical_sizes()
         for is_dual in itertools.compress((False, True), (primal, dual)):
             unit, metric = (y_size, BY_MULTIPLIER) if is_dual else (1 / x_size, BY_SLACK)
@@ -66,7 +69,8 @@ class Path:
                 parameters.PROJECTION_ROWS / unit,
             )
             self._factorise(Regularisation(*amounts, parameters.LEAST_ROUNDING), metric)
-            self.kkt.solve_by_krylov(parameters.PROJECTED * self.kkt.up(Part.exact_projection_rhs, is_dual).max())
+            largest = self.kkt.up(Part.exact_projection_rhs, is_dual, without_costs).max()
+            self.kkt.solve_by_krylov(parameters.PROJECTED * largest)
             self.kkt.up(Part.project_exactly, is_dual)
             if np.isfinite(change := np.where(self._is_column != is_dual, self.kkt.gathered("direction"), 0.0)).all():
                 point += change
@@ -112,7 +116,8 @@ class Path:
         now = self.now
         hindering = parameters.HINDERING * now.products
         has_failed = now.weighted_primal > max((1 - lengths[0] / 2) * before.weighted_primal, hindering)
-        self._is_held_back = has_failed and now.weighted_primal > parameters.SHIFT**2 * now.weighted_dual
+        is_rounding = has_failed and now.primal_residual <= parameters.STUCK_RESIDUAL
+        self._is_held_back = is_rounding and now.weighted_primal > parameters.SHIFT**2 * now.weighted_dual
         if self._is_held_back:
             self._of_columns = min(self._of_columns * parameters.SHIFT**2, parameters.MOST_COLUMNS)
         elif now.weighted_dual > max(now.weighted_primal, hindering):
