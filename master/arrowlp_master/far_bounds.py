@@ -55,7 +55,7 @@ def brought_near(task: Task, nearing: Nearing) -> Task:
     near.col_lower, near.col_upper = _near_bounds(lp, nearing.reach)
     near.cost = Perturbation(np.pad(signs, (0, lp.num_cols - len(signs))), margin).costs(lp.cost)
     plan = replace(task.plan or Plan(lp, lp.num_rows, lp.num_cols), problem=near)
-    return replace(task, plan=plan, arrow=arrow_form(near), is_altered=True)
+    return replace(task, plan=plan, arrow=task.arrow and arrow_form(near), is_altered=True)
 
 
 def _near_bounds(lp: Problem, reach: float) -> tuple[Floats, Floats]:

@@ -9,14 +9,15 @@ from typing import TypeAlias
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Sparse, entry_rows
+from arrowlp_core.deadline import check_stop
 
 Range: TypeAlias = tuple[Floats, Floats]
 
 # A sum is nudged only if it misses by less than this share of its terms.
 ONLY_ROUNDING = 1e-10
 MOST_PASSES = 40
-# The passes end early once they have multiplied out this many entries.
-MOST_WORK = 2e8
+# The passes end early after as much work as multiplying out this many entries. An entry of a missing sum counts more.
+MOST_WORK, WORK_OF_A_CHOICE = 2e8, 100
 
 
 def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Floats) -> Floats:
@@ -25,7 +26,9 @@ def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Flo
     If that fails, it is the vector that came nearest.
     """
     random, best, least, steepest = np.random.default_rng(0), vector, np.inf, None
-    for done in range(min(MOST_PASSES, 2 + int(MOST_WORK / (1 + matrix.nnz)))):
+    work = 0
+    for done in range(MOST_PASSES):
+        check_stop()
         values = matrix @ vector
         missing = np.clip(values, *sums) - values
         rows = np.flatnonzero(np.abs(missing) > allowed)
@@ -34,7 +37,8 @@ def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Flo
         entries, missing = matrix[rows], missing[rows]
         terms = abs(entries) @ np.abs(vector)
         rounding = ONLY_ROUNDING * (terms + abs(entries).sum(axis=1) * np.abs(vector).sum() / max(1, len(vector)))
-        if not len(rows) or (np.abs(missing) > rounding).any():
+        work += matrix.nnz + WORK_OF_A_CHOICE * entries.nnz
+        if not len(rows) or (done and work > MOST_WORK) or (np.abs(missing) > rounding).any():
             break
         if steepest is None:
             steepest = np.zeros(len(vector))

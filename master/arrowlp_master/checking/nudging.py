@@ -13,6 +13,7 @@ from arrowlp_core.verify.tally import KktErrors
 SHARE_OF_FEASIBILITY, SHARE_OF_GAP = 0.99, 0.1
 # A far bound is idle if it is this many times the value that it bounds.
 IDLE = 10.0
+TINY = 1e-14  # of the largest dual
 
 
 def nudged_pair(lp: Problem, x: Floats, y: Floats, errors: KktErrors, limits: Options) -> tuple[Floats, Floats] | None:
@@ -22,7 +23,8 @@ def nudged_pair(lp: Problem, x: Floats, y: Floats, errors: KktErrors, limits: Op
         return None
     new_x = nudged_values(lp, x, limits.feasibility) if errors.primal_residual > limits.feasibility else x
     new_y = y
-    if errors.dual_residual > limits.feasibility or abs(errors.objective - errors.dual_objective) > allowance:
+    is_gap_wide = abs(errors.objective - errors.dual_objective) > allowance
+    if errors.dual_residual > limits.feasibility or (is_gap_wide and _has_far_bounds(lp)):
         sense = -1.0 if lp.maximize else 1.0
         if (duals := _nudged_duals(lp, x, errors.activities, sense * y, limits.feasibility, allowance)) is not None:
             new_y = sense * duals + 0.0
@@ -49,8 +51,15 @@ def _nudged_duals(lp: Problem, x: Floats, ax: Floats, y: Floats, feasibility: fl
         / np.maximum(np.count_nonzero(farthest) * farthest, np.finfo(float).tiny * (1 + allowance)),
     )
     sums = np.where(below, cost, -np.inf), np.where(above, cost, np.inf)
-    duals = nudged(lp.matrix.T.tocsr(), np.clip(y, *own), own, sums, allowed)
+    # Along a ray of optimal points the duals must be zero, and an interior-point method leaves them only tiny.
+    cut = np.where(np.abs(y) > TINY * np.abs(y).max(initial=0.0), np.clip(y, *own), 0.0)
+    duals = nudged(lp.matrix.T.tocsr(), cut, own, sums, allowed)
     return None if np.array_equal(duals, y) else duals
+
+
+def _has_far_bounds(lp: Problem) -> bool:
+    sizes = map(np.abs, (lp.col_lower, lp.col_upper, lp.row_lower, lp.row_upper))
+    return any(((each >= FAR) & (each < np.inf)).any() for each in sizes)
 
 
 def _is_idle(upper: Floats, values: Floats) -> np.ndarray:

@@ -70,24 +70,23 @@ class Preparer:
         is_whole = attempt.method in ("highs", "newton")
         task = self._task(attempt.method, self._in_one_piece) if is_whole else self._in_blocks(attempt.method)
         task = widened(task, self._widening) if self._widening else task
-        task = brought_near(task, self._nearing) if self._nearing and not is_whole else task
+        task = brought_near(task, self._nearing) if self._nearing and attempt.method != "highs" else task
         task = rescaled(task) if attempt.in_own_units else task
         if attempt.method == "newton":
             analysis = self.analysis(heeds_all)
-            task = replace(task, analysis=_analysed(task, amount=analysis.amount) if self._widening else analysis)
+            task = replace(task, analysis=_analysed(task, amount=analysis.amount) if task.is_altered else analysis)
         task = replace(task, variant=attempt.variant, budget=attempt.budget)
         return Prepared(self.model, self.digest, task, attempt.reason)
 
     def learn_from(self, unproven: Result, method: str, following: str | None) -> str:
         """Alter the LP for the `following` method, if the result shows how. Returns what was found."""
         model, is_again = self.model, method == following
-        # Simplex needs no interior, and the others mind far bounds themselves.
+        # Simplex needs no interior, and minds far bounds itself.
         may_widen = unproven.row_ray is not None or (is_again and method == "newton")
         if may_widen and (wider := widening_for(unproven, model, self.units, self.options.feasibility, self._widening)):
             self._widening = wider
             return "found that the rows leave no room, so they are widened by a rounding error"
-        is_cutting = is_again and method not in ("highs", "newton")
-        if is_cutting and (nearer := nearing_for(unproven, model, self.options, self._nearing)):
+        if is_again and method != "highs" and (nearer := nearing_for(unproven, model, self.options, self._nearing)):
             self._nearing = nearer
             return "stalled on huge bounds, so they are brought near"
         return ""

@@ -8,7 +8,7 @@ from arrowlp_core.results.result import Result, Round, worst_error
 from arrowlp_master.monitor import Monitor
 
 # Of the run, for pairs that must be recovered from a certificate. Iterates, which are at hand, take a part of that.
-RECOVERY_SHARE, PART_IF_AT_HAND = 0.1, 0.4
+RECOVERY_SHARE, PART_IF_AT_HAND = 0.1, 0.45
 # A pair with a wider gap is of little use, and must not take the time that a later one could have had.
 USEFUL_GAP, EARLY_PAUSE = 0.1, 3.0
 # Guesses that pace only the first pair: its time for each row and column, or as a share of a round.

@@ -18,7 +18,7 @@ from arrowlp_core.ordering.elimination import Elimination, Orderer, newton_graph
 from arrowlp_core.presolve.presolve import Presolved, presolve
 from arrowlp_core.results.result import Structure
 from arrowlp_master.methods.newton import parameters
-from arrowlp_master.methods.newton.scaling import factors_for
+from arrowlp_master.methods.newton.scaling import factors_for, without_residues
 from arrowlp_workers.kkt.layout import COLUMN, EQUATION, INEQUALITY
 from arrowlp_workers.kkt.part import System
 
@@ -84,7 +84,9 @@ class Analysis:
 def analyse(problem: Problem, heeds_all: bool = False, amount: float | None = None) -> Analysis:
     """A widened LP is given the `amount` of the first, since its zeros have become tiny bounds."""
     given = minimisation(problem)
-    presolved = presolve(given if heeds_all else given._replace(matrix=without_negligible_entries(problem)))
+    if not heeds_all:
+        given = without_residues(given._replace(matrix=without_negligible_entries(problem)))
+    presolved = presolve(given)
     lp = presolved.lp
     rows, cols, price, own_amount = factors_for(lp, heeds_all)
     amount = amount or own_amount

@@ -44,7 +44,7 @@ class NewtonMethod(Method):
         self._column_ray: Floats | None = None
         self._cut: Cut | None = None
         self._offered: Pair | None = None
-        self._received_bytes, self._least_error, self._tried_rays = 0, math.inf, 0
+        self._received_bytes, self._least_error, self._cleaning_passes = 0, math.inf, parameters.FIRST_PASSES
 
     def step(self) -> Step:
         if self._phase == "optimality" and (self._column_ray is not None or self._has_stalled_infeasible()):
@@ -154,8 +154,8 @@ class NewtonMethod(Method):
 
     def _ray(self, path: Path) -> RowRay | None:
         """A ray of columns is kept until there is a feasible point."""
-        work = parameters.CLEANING_PASSES * (ENTRIES_PER_CALL + self._problem.nonzeros) * 2.0**self._tried_rays
-        work, self._tried_rays = min(work, MOST_WORK), self._tried_rays + 1
+        passes, self._cleaning_passes = self._cleaning_passes, min(2 * self._cleaning_passes, parameters.MOST_PASSES)
+        work = min(passes * (ENTRIES_PER_CALL + self._problem.nonzeros), MOST_WORK)
         if self._phase == "feasibility" or path.now.weighted_primal > path.now.weighted_dual:
             duals = path.projected(primal=False, dual=True, without_costs=True)
             return RowRay(self._analysis.restored(duals, as_rays=True)[1], work)

@@ -1,6 +1,7 @@
 """The tuning numbers of Newton's method. None is a setting. They hold in an LP whose typical numbers are 1."""
 
 SCALING_SWEEPS = 4
+LARGEST_RESIDUE = 1e-11  # a bound that is rounding noise, and below this, is taken for zero
 
 # Ordering. Columns of up to so many entries are eliminated first, which is the most accurate way. Where that makes
 # dense work, the lower limit is tried too. It always holds for free columns, which should follow one of their rows.
@@ -59,12 +60,13 @@ END_GAME_ROUNDS = 12  # the most that follow the first iterate within the gap
 # A direction may be a ray once the dual objective exceeds the objective by so many times the products. The next try
 # comes when that excess has grown so much, or after so many rounds.
 SUSPICIOUS_EXCESS, EXCESS_GROWTH, RAY_PAUSE = 2.0, 100.0, 4
-CLEANING_PASSES = 100  # over the matrix, for the first ray. Later ones are better, and each may take twice as many
+# Cleaning the first ray takes at most so many passes over the matrix. Each later one may take twice as many.
+FIRST_PASSES, MOST_PASSES = 100, 1600
 
 # The iterates have stalled when so many bring no such progress. Growth is progress too, up to a limit: the solution
 # may be far larger than the start.
 PATIENCE, PROGRESS, LARGEST_OBJECTIVE, MOST_ITERATIONS = 16, 0.9, 1e30, 600
 LEAST_RESIDUAL = 1e-14
-PATIENCE_AT_THE_GAP = 5  # once the products are within the gap, only the weighted residuals are left to fall
+FUTILE_STEPS, CLEAR_PROGRESS = 8, 0.5  # so many long steps must cut the weighted primal residuals to this share
 
 CHECKPOINT_ROUNDS = 8  # a checkpoint holds the whole iterate, and costs a third of a round

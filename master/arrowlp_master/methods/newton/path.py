@@ -117,7 +117,11 @@ class Path:
         hindering = parameters.HINDERING * now.products
         has_failed = now.weighted_primal > max((1 - lengths[0] / 2) * before.weighted_primal, hindering)
         is_rounding = has_failed and now.primal_residual <= parameters.STUCK_RESIDUAL
-        self._is_held_back = is_rounding and now.weighted_primal > parameters.SHIFT**2 * now.weighted_dual
+        if is_rounding and lengths[0] > parameters.SHORT_STEP and now.weighted_primal > self.wanted_gap:
+            self.trend.add_futile_step()
+        # Where the objectives have crossed, the duals are on their way along a ray.
+        has_room = now.weighted_primal > parameters.SHIFT**2 * now.weighted_dual
+        self._is_held_back = is_rounding and has_room and now.objective >= now.dual_objective
         if self._is_held_back:
             self._of_columns = min(self._of_columns * parameters.SHIFT**2, parameters.MOST_COLUMNS)
         elif now.weighted_dual > max(now.weighted_primal, hindering):

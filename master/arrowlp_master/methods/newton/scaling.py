@@ -1,6 +1,6 @@
 """Powers of two that bring an LP's typical numbers near to 1. Rounding noise and far bounds have no say in them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -19,6 +19,19 @@ class Factors(NamedTuple):
     price: float
     """The typical cost after that, and `amount` the typical bound."""
     amount: float
+
+
+def without_residues(lp: Lp) -> Lp:
+    """With zero for the bounds that are its residues. They would hide from presolve what is forced, or conflict."""
+    sizes = bound_sizes(lp.row_lower, lp.row_upper), bound_sizes(lp.col_lower, lp.col_upper)
+    rows, cols = noisy_bounds(lp, lp.matrix, *sizes)
+    if not (rows.any() or cols.any()):
+        return lp
+    noisy = {"row_lower": rows, "row_upper": rows, "col_lower": cols, "col_upper": cols}
+    bounds: dict[str, Any] = {name: getattr(lp, name).copy() for name in noisy}
+    for name, values in bounds.items():
+        values[noisy[name] & (np.abs(values) < parameters.LARGEST_RESIDUE)] = 0
+    return lp._replace(**bounds)
 
 
 def factors_for(lp: Lp, heeds_all: bool) -> Factors:

@@ -15,7 +15,7 @@ class Trend:
         self.best, self.is_at_best = first, True
         self._end_game_began: int | None = None
         self._tried_excess, self._tried_at = 0.0, 0
-        self._held_back, self._held_back_at = 0, math.inf
+        self._futile_steps, self._futile_since = 0, math.inf
         self.add(first, wanted_gap, is_iteration=False)
 
     def add(self, now: Measures, wanted_gap: float, is_iteration: bool) -> None:
@@ -30,13 +30,16 @@ class Trend:
             self._least, self._idle = np.where(improved, figures, self._least), 0
         if not (math.isfinite(sum(now)) and size < parameters.LARGEST_OBJECTIVE):
             self.give_up()
-        is_held_back = now.products <= wanted_gap < now.weighted_primal and now.objective >= now.dual_objective
-        is_held_back = is_held_back and now.weighted_primal > parameters.PROGRESS * self._held_back_at
-        self._held_back, self._held_back_at = (self._held_back + is_iteration) * is_held_back, now.weighted_primal
-        if self._held_back >= parameters.PATIENCE_AT_THE_GAP:
-            self.give_up()
         if self._end_game_began is None and now.error <= wanted_gap:
             self._end_game_began = self.iterations
+
+    def add_futile_step(self) -> None:
+        """A long one that has left the primal residuals as they were: the rows have no interior, or conflict."""
+        if self._now.weighted_primal < parameters.CLEAR_PROGRESS * self._futile_since:
+            self._futile_steps, self._futile_since = 0, self._now.weighted_primal
+        self._futile_steps += 1
+        if self._futile_steps >= parameters.FUTILE_STEPS:
+            self.give_up()
 
     def give_up(self) -> None:
         self._idle = parameters.PATIENCE
