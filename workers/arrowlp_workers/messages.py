@@ -36,6 +36,8 @@ class Answer:
     """What the dual objective loses for each unit of box."""
     by_highs: int = 0
     """How many of the blocks HiGHS has solved."""
+    effort: float = 0.0
+    """In pivots times rows."""
 
     @staticmethod
     def zero(query: Query) -> "Answer":
@@ -52,7 +54,7 @@ class Answers(NamedTuple):
     slope: Floats
     box_slope: Floats
     by_highs: Floats
-    seconds: Floats
+    effort: Floats
 
 
 class Share(NamedTuple):

@@ -1,22 +1,26 @@
 """`--method auto`."""
 
+import itertools
 import os
 import subprocess
 import sys
 import threading
 import time
 
+import numpy as np
 import pytest
 
 import arrowlp
 from arrowlp_core.examples import flow
 from arrowlp_core.structure import planning
 from arrowlp_master.driver import plan, survey
+from arrowlp_master.methods.cutting import oracle
 from arrowlp_master.methods.cutting.level.method import LevelMethod
 from arrowlp_master.methods.newton.method import NewtonMethod
 from arrowlp_master.methods.protocol import Stalled
 from arrowlp_master.methods.whole.method import WholeMethod
 from arrowlp_master.rounds import pacing
+from tests.master.losing import LosingPool, never, solve_on
 from tests.master.models import assert_proven, dawdle, many_scenarios, unlabelled, without_structure
 
 CHAIN, SCENARIOS = arrowlp.example("storage", 20), arrowlp.example("stochastic", 60)
@@ -96,6 +100,22 @@ def test_a_slow_machine_that_streams_solutions_gives_the_same_answer(problem, mo
     slow = arrowlp.solve(problem, workers=2, on_solution=lambda _: None)
     assert (slow.method, slow.rounds, len(slow.attempts)) == (quick.method, quick.rounds, len(quick.attempts))
     assert slow.x.tolist() == quick.x.tolist() and slow.y.tolist() == quick.y.tolist()
+
+
+def test_groups_move_between_workers_by_their_effort_and_not_by_the_clock(monkeypatch):
+    moves, own_rebalanced, rng = [], oracle.rebalanced, np.random.default_rng(0)
+
+    def rebalanced(owners, *given):
+        moves.append((own_rebalanced(owners, *given) != owners).sum())
+        return own_rebalanced(owners, *given)
+
+    monkeypatch.setattr(oracle, "rebalanced", rebalanced)
+    monkeypatch.setattr(oracle.parameters, "EFFORT_WORTH_BALANCING", 1.0)
+    jerky = itertools.accumulate(rng.exponential(1.0) ** 3 for _ in itertools.count())
+    monkeypatch.setattr(time, "perf_counter", lambda: next(jerky))
+    first, second = (solve_on(LosingPool(never, seats=3), arrowlp.example("capacity", 7)) for _ in range(2))
+    assert first.status == "optimal" and any(moves)
+    assert first.x.tolist() == second.x.tolist()
 
 
 def test_a_method_that_stalls_gives_way_but_given_blocks_are_never_solved_whole(monkeypatch):

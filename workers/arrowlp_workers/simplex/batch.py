@@ -118,6 +118,7 @@ class Batch:
         total.slack += call.get("slack")
         total.dual_value += call.get("dual_value")
         effort = np.maximum(self._effort, 0)
+        total.effort += float(effort.sum())
         seconds += effort * ((time.perf_counter() - began) / max(effort.sum(), 1))
         return list(np.flatnonzero(self._effort < 0).tolist())
 

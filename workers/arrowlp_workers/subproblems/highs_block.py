@@ -16,6 +16,8 @@ LARGEST_BOX = 1e18
 LONG_SOLVE_ROWS = 1000  # a smaller block is solved before a cancel has waited long
 # On feasibility. Between these it follows the block's bounds, so that violations stay near their rounding.
 FINEST_TOLERANCE, COARSEST_TOLERANCE = 1e-10, 1e-8
+# Effort is counted as in the compiled simplex: a call costs so many pivots, and a pivot is so many times as dear.
+PIVOTS_PER_CALL, DEARER = 30, 3
 
 
 class HighsBlock:
@@ -62,6 +64,7 @@ class HighsBlock:
         solution = highs.getSolution()
         values = np.array(solution.col_value)
         x[:], y[:] = values[:columns], np.array(solution.row_dual) / self._cost_scale
+        total.effort += (PIVOTS_PER_CALL + highs.getInfo().simplex_iteration_count) * DEARER * (len(y) + 100)
         total.cost += float(block.cost @ x)
         total.usage += block.matrices.usage @ x
         total.slack += float(penalties @ np.maximum(values[columns:], 0))

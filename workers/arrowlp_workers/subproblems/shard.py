@@ -2,7 +2,6 @@
 
 import heapq
 import threading
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -84,7 +83,7 @@ class Shard:
         answers = Answers(*(np.zeros(shape) for shape in shapes))
         batches = self._batches if self._batches and SIMPLEX.is_ready() else None
         for row, number in enumerate(groups):
-            group, began = self._group(view, number), time.perf_counter()
+            group = self._group(view, number)
             try:
                 answer = group.evaluate(point, query, deadline, batches)
             except Interrupted:
@@ -93,7 +92,6 @@ class Shard:
                 return error.trouble
             for name, value in vars(answer).items():
                 getattr(answers, name)[row] = value
-            answers.seconds[row] = time.perf_counter() - began
         return answers
 
     def recover(self, view: int, primal: Weights, dual: Weights) -> tuple[list[Share], list[Share]]:

@@ -36,7 +36,7 @@ class Oracle:
         edges = np.arange(self.groups + 1) * len(blocks) // max(self.groups, 1)
         self._members = [blocks[first:end] for first, end in itertools.pairwise(edges.tolist())]
         self._owners = np.resize(pool.members, self.groups)
-        self._seconds, self._rounds, self._all_warm = np.zeros(self.groups), 0, False
+        self._effort, self._rounds, self._all_warm = np.zeros(self.groups), 0, False
         self._answers: Answers | None = None
         estimates = list(filter(None, self._open(self._assignment())))
         deadline.enforce()
@@ -57,7 +57,7 @@ class Oracle:
             raise Interrupted
         order = np.argsort(np.concatenate(assignment))
         answers = self._answers = Answers(*(np.concatenate(parts)[order] for parts in zip(*complete, strict=True)))
-        self._balance(answers.seconds)
+        self._balance(answers.effort)
         return answers if self._weight == 1 else Answers(*(part * self._weight for part in answers))
 
     def recover(self, primal: Weights, dual: Weights, x: Vector, y: Vector) -> None:
@@ -109,14 +109,15 @@ class Oracle:
     def _assignment(self) -> list[list[int]]:
         return [np.flatnonzero(self._owners == worker).tolist() for worker in self.pool.members]
 
-    def _balance(self, seconds: Floats) -> None:
+    def _balance(self, effort: Floats) -> None:
+        """By pivots and not by seconds: a move changes the answers, which must not depend on a machine's load."""
         self._rounds += 1
         # A group's first round on a worker is cold. Counting it would send the group straight back.
         if self._all_warm:
-            self._seconds += seconds / max(seconds.sum(), parameters.SECONDS_WORTH_BALANCING)
+            self._effort += effort / max(effort.sum(), parameters.EFFORT_WORTH_BALANCING)
         self._all_warm = True
-        if self._rounds % parameters.ROUNDS_BETWEEN_MOVES == 0 and seconds.sum() > parameters.SECONDS_WORTH_BALANCING:
+        if self._rounds % parameters.ROUNDS_BETWEEN_MOVES == 0 and effort.sum() > parameters.EFFORT_WORTH_BALANCING:
             members = np.array(self.pool.members)
-            owners = members[rebalanced(np.searchsorted(members, self._owners), self._seconds, len(members))]
+            owners = members[rebalanced(np.searchsorted(members, self._owners), self._effort, len(members))]
             self._owners, self._all_warm = owners, np.array_equal(owners, self._owners)
-            self._seconds *= parameters.TIMING_MEMORY
+            self._effort *= parameters.EFFORT_MEMORY

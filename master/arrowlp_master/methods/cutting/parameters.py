@@ -4,11 +4,11 @@
 GROUPS, GROUPS_PER_WORKER = 100, 4
 SAMPLE_GROUPS = 16  # a sample's rounds cost little but the master's time, which grows with the groups
 
-# Balancing. A moved group starts cold, so a small gain is not worth a move, and a short round is mostly noise.
+# Balancing. A moved group starts cold, so a small gain is not worth a move, nor is a short round.
 ROUNDS_BETWEEN_MOVES = 4
 WORTHWHILE_IMBALANCE, WORTHWHILE_MOVE = 0.05, 0.005
-SECONDS_WORTH_BALANCING = 0.02
-TIMING_MEMORY = 0.7
+EFFORT_WORTH_BALANCING = 4e6  # in pivots times rows, which take about a fiftieth of a second
+EFFORT_MEMORY = 0.7
 
 # The first artificial bounds, in multiples of the data's sizes. Far too wide costs a round or two, too tight many.
 VALUE_REACH, PRICE_REACH, BLOCK_REACH, PENALTY_FACTOR = 1000.0, 100.0, 100.0, 30.0
