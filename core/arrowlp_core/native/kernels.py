@@ -9,6 +9,7 @@ from numba import extending, types
 from numba.core import cgutils, imputils
 from numba.core.typing import templates
 
+from arrowlp_core.native.lanes import LANES_TYPE, Lanes
 from arrowlp_core.native.structs import ELEMENTS, Struct
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,9 +24,9 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(fastmath={"contract"}, **_OPTIONS)(function))
 
 
-def summing_kernel(function: Function) -> Function:
-    """A kernel whose sums may be taken in any order, and so several terms at a time."""
-    return cast(Function, numba.njit(fastmath={"contract", "reassoc", "nsz"}, **_OPTIONS)(function))
+def inline_kernel(function: Function) -> Function:
+    """A kernel that becomes part of each one that calls it, so that its lanes stay in registers."""
+    return cast(Function, numba.njit(fastmath={"contract"}, forceinline=True, **_OPTIONS)(function))
 
 
 def struct_at(kind: type[Kind]) -> Callable[[int], Kind]:
@@ -68,7 +69,8 @@ class StructType(types.Type):  # type: ignore[misc]
 def _numba_type(kind: Any) -> Any:
     if kind in ELEMENTS:
         return types.CPointer(numba.from_dtype(ELEMENTS[kind]))
-    return {int: types.int64, float: types.float64, bool: types.boolean}.get(kind) or StructType(kind)
+    plain = {int: types.int64, float: types.float64, bool: types.boolean, Lanes: LANES_TYPE}
+    return plain.get(kind) or StructType(kind)
 
 
 def compiled(function: Any) -> Any:

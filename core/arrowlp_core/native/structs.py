@@ -16,6 +16,9 @@ Indices: TypeAlias = NDArray[np.int32]
 Codes: TypeAlias = NDArray[np.int8]
 Longs: TypeAlias = NDArray[np.int64]
 
+LANES = 4
+"""How many doubles a kernel can treat as one number: see `lanes`."""
+
 ELEMENTS: dict[Any, Any] = {
     kind: np.dtype(element)
     for kind, element in ((Doubles, np.float64), (Indices, np.int32), (Codes, np.int8), (Longs, np.int64))

@@ -57,8 +57,9 @@ def newton_graph(matrix: Sparse) -> Sparse:
 
 def elimination_tree(graph: Sparse, order: Ints) -> Tree:
     size = len(order)
-    results = {name: np.empty(size, np.int32) for name in ("parent", "postorder", "count", "first_neighbour")}
-    scratch = dict.fromkeys(("place", "rank", "ancestor", "descendants", "latest_first", "latest_leaf"), size)
+    names = "parent", "postorder", "count", "first_neighbour", "descendants"
+    results = {name: np.empty(size, np.int32) for name in names}
+    scratch = dict.fromkeys(("place", "rank", "ancestor", "latest_first", "latest_leaf"), size)
     tree = Tree(graph=Graph(size=size, start=graph.indptr, index=graph.indices), order=order, **results, **scratch)
     ORDERING("count_columns", tree)
     return tree

@@ -1,11 +1,13 @@
 """The kernels that Python calls."""
 
-from arrowlp_workers.kkt import numeric, steps, symbolic
+from arrowlp_workers.kkt import batched, matching, numeric, solves, steps, symbolic, templates
 
 ENTRIES = (
+    *(matching.outline_subtrees, matching.propose_subtrees, templates.make_templates, templates.fill_batches),
     *(symbolic.extract, symbolic.amalgamate, symbolic.find_rows, symbolic.find_targets),
-    *(numeric.assemble, numeric.add_clique, numeric.factorise, numeric.forward, numeric.backward),
-    *(steps.advance, steps.multiply, steps.measure, steps.weigh, steps.predictor_rhs, steps.predict),
-    *(steps.corrector_rhs, steps.try_corrector, steps.take_corrector, steps.refinement_rhs, steps.refine),
-    *(steps.projection_rhs, steps.project),
+    *(symbolic.find_entries, symbolic.find_batch_targets),
+    *(numeric.assemble, numeric.add_clique, batched.factorise_batches, numeric.factorise),
+    *(solves.forward, solves.backward, solves.multiply),
+    *(steps.advance, steps.measure, steps.weigh, steps.plain_diagonal, steps.predictor_rhs, steps.predict),
+    *(steps.correct, steps.try_corrector, steps.refinement_rhs, steps.refine, steps.projection_rhs, steps.project),
 )

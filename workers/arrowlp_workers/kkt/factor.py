@@ -1,20 +1,25 @@
-"""A part's nodes in their final order, and the factor that belongs to them."""
+"""A part's nodes in their final order, and the factor that belongs to them: first its batches, and then the trunk."""
 
-import ctypes
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import cython_blas
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.native.structs import LANES
 from arrowlp_core.ordering.elimination import elimination_tree
-from arrowlp_workers.kkt.layout import KKT, STRIP, Amalgamation, Extraction, Factor, Rows
+from arrowlp_core.ordering.layout import Tree
+from arrowlp_workers.kkt import batches
+from arrowlp_workers.kkt.layout import BLOCK_ROWS, KKT, Amalgamation, Extraction, Factor, Patterning, Rows
 
 # A factorisation of fewer operations is over before anyone need look at the clock.
 LONG_WORK = 1e9
+# Batches find their places in the trunk by 32 bits. Beyond so many entries, it is nearly all of the work anyway.
+MOST_ENTRIES_WITH_BATCHES = 1 << 29
+# Kernels go up to so many entries beyond the end of a column or a vector.
+OVERRUN = 4 * LANES
+GAP = -1
 
 
 class Complement(NamedTuple):
@@ -24,62 +29,60 @@ class Complement(NamedTuple):
     lost_pivots: int
 
 
+class _Trunk(NamedTuple):
+    order: Ints
+    """Its nodes by their numbers in the tree: gaps that make its own a multiple of four, its own, and the ghosts."""
+    width: Ints
+    below: Ints
+    leaders: Ints
+    """The last column of each supernode, but for the gaps' and the ghosts'."""
+
+
+def padded_zeros(size: int) -> Floats:
+    return np.zeros(size + OVERRUN)[:size]
+
+
 class PartFactor:
     def __init__(self, graph: Sparse, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = ()) -> None:
         """`own` and `ghosts` are nodes of the graph, in their order. Schur complements fill the `cliques`.
 
         This and `factorise` raise `Interrupted` at the deadline in force.
         """
-        self.own, size = len(own), len(own) + len(ghosts)
-        self._place = np.full(graph.shape[0], -1, np.int32)
-        tree = elimination_tree(self._take(graph, np.concatenate([own, ghosts]), cliques), np.arange(size))
-        found = {name: np.empty(self.own, np.int32) for name in ("leader", "width", "order")}
-        given = {name: tree[name] for name in ("parent", "count", "postorder")}
-        KKT("amalgamate", Amalgamation(own=self.own, size=size, next_place=self.own, zeros=self.own, **given, **found))
-        order = found["order"]
-        pattern = self._take(graph, np.concatenate([own[order], ghosts]), cliques)
-        self._cliques = [self._place[clique] for clique in cliques]
-        del self._place
-
-        leaders = order[found["leader"][order] == order]
-        width = np.append(found["width"][leaders], len(ghosts)).astype(np.int64)
-        below = np.append(tree["count"][leaders] - 1, 0).astype(np.int64)
+        nodes, number = np.concatenate([own, ghosts, [GAP]]).astype(np.int32), np.full(graph.shape[0], -1, np.int32)
+        number[nodes[:-1]] = np.arange(len(nodes) - 1, dtype=np.int32)
+        matrix = _extracted(graph, nodes[:-1], len(own), number)
+        pattern = _with_stars(matrix, [number[clique] for clique in cliques])
+        tree = elimination_tree(pattern, np.arange(len(nodes) - 1, dtype=np.int32))
         self._is_long = float(np.square(tree["count"], dtype=float).sum()) > LONG_WORK
-        first, height = np.append(0, np.cumsum(width)), width + below
-        supernode_of = np.repeat(np.arange(len(width), dtype=np.int32), width)
-        of_old = np.full(size + 1, len(leaders), np.int32)
-        of_old[order] = supernode_of[: self.own]
-        diagonal_at = np.append(0, np.cumsum(height[supernode_of]))
-        diagonal_at[:-1] += np.arange(size) - first[supernode_of]
-        self.pivots, self.vector, self._values = np.zeros(size), np.zeros(size), np.empty(diagonal_at[-1])
-        self._magnitudes = np.empty(size)
-        self._schur = self._values[diagonal_at[self.own] :]
-        self.struct = Factor(
-            own=self.own,
-            size=size,
-            supernodes=len(leaders),
-            first=first,
-            parent=of_old[tree["parent"][leaders]],
-            supernode_of=supernode_of,
-            rows_start=np.append(0, np.cumsum(below)),
-            rows=int(below.sum()),
-            diagonal_at=diagonal_at,
-            values=self._values,
-            pattern=_rows_of(pattern),
-            matrix=_rows_of(self.matrix),
-            entry_rows=int(self.matrix.nnz),
-            pivots=self.pivots,
-            pivot_magnitudes=self._magnitudes,
-            stop=np.zeros(1, np.int64),
-            marks=size,
-            scratch=STRIP * int(height.max()),
-            scaled=STRIP * int(width.max()),
-            gemm=_gemm_address(),
-            vector=self.vector,
-        )
-        self._run("find_rows")
+        may_batch = not len(cliques) and tree["count"].sum() < MOST_ENTRIES_WITH_BATCHES
+        by_number = number[(number >= 0) & (number < len(own))]
+        batched = batches.batched(_rows_of(matrix), tree, by_number, batches.LONGEST_COLUMN * may_batch)
+        trunk = _trunk(tree, len(own), batched.order)
+
+        self._batched = len(batched.order)
+        self.nodes = nodes[np.concatenate([batched.order, trunk.order])]
+        """With a GAP here and there."""
+        self.own = len(self.nodes) - len(ghosts)
+        self.pivots, self.vector = np.ones(len(self.nodes)), padded_zeros(len(self.nodes))
+        place = np.full(len(nodes), -1, np.int32)
+        place[trunk.order] = np.arange(len(trunk.order), dtype=np.int32)
+        self._cliques = [place[number[clique]] for clique in cliques]
+        supernode_of = np.repeat(np.arange(len(trunk.width), dtype=np.int32), trunk.width)
+        supernode = supernode_of[place]
+        supernode[GAP] = len(trunk.width) - 1  # for the roots of the tree
+        entries = int(np.diff(matrix.indptr)[trunk.order[trunk.order != GAP]].sum()) // 2
+        self._lay_out(trunk, supernode_of, supernode[tree["parent"][trunk.leaders]], entries)
+
+        batched.struct["boundary"][:] = place[batched.struct["boundary"]]
+        batched.struct.set(targets=np.empty(batched.target_count, np.int32))
+        self.struct.set(batches=batched.struct)
+        given = {"order": trunk.order, "place": place, "supernode": supernode[batched.home], "stop": self.struct["stop"]}
+        task = Patterning(factor=self.struct, pattern=_rows_of(pattern), matrix=_rows_of(matrix), **given)
+        self._run("find_rows", task)
         self.struct.set(targets=np.empty(self.struct.get("target_count"), np.int32))
         self._run("find_targets")
+        KKT("find_entries", task)
+        KKT("find_batch_targets", self.struct)
 
     def factorise(self, complements: Sequence[Complement], rounding: float) -> Complement:
         """With `pivots` on the diagonal, and a complement for each clique. Returns its own Schur complement."""
@@ -89,13 +92,14 @@ class PartFactor:
             self.struct.set(clique=clique, clique_size=len(clique), clique_values=complement.values)
             self._magnitudes[clique] += complement.pivot_magnitudes
             KKT("add_clique", self.struct)
+        KKT("factorise_batches", self.struct)
         self._run("factorise")
-        return Complement(self._schur, self._magnitudes[self.own :], self.struct.get("lost_pivots"))
+        return Complement(self._schur, self._magnitudes[self.own - self._batched :], self.struct.get("lost_pivots"))
 
     def forward(self, shares: Sequence[Floats]) -> Floats:
         """On `vector`, with what other parts add to it. Returns what this one adds to its ghosts."""
         self.vector[self.own :] = 0
-        self.add_shares(self.vector, shares)
+        self._add_shares(self.vector, shares)
         KKT("forward", self.struct)
         return self.vector[self.own :]
 
@@ -103,41 +107,92 @@ class PartFactor:
         self.vector[self.own :] = ghosts
         KKT("backward", self.struct)
 
-    def add_shares(self, vector: Floats, shares: Sequence[Floats]) -> None:
-        for clique, share in zip(self._cliques, shares, strict=True):
-            vector[clique] += share
+    def multiply(self, vector: Floats, product: Floats, shares: Sequence[Floats]) -> Floats:
+        """By the matrix without its diagonal. Shares come and go as in `forward`."""
+        self.struct.set(multiplied=vector, product=product)
+        KKT("multiply", self.struct)
+        self._add_shares(product, shares)
+        return product[self.own :]
 
     def on_cliques(self, vector: Floats) -> list[Floats]:
         return [vector[clique] for clique in self._cliques]
 
-    def _run(self, entry: str) -> None:
-        (KKT.stoppably if self._is_long else KKT)(entry, self.struct)
+    def _add_shares(self, vector: Floats, shares: Sequence[Floats]) -> None:
+        for clique, share in zip(self._cliques, shares, strict=True):
+            vector[clique] += share
 
-    def _take(self, graph: Sparse, nodes: Ints, cliques: Sequence[Ints]) -> Sparse:
-        """Number the nodes and cut out their matrix. Returns its pattern, in which each clique is a star."""
-        self.nodes, size = nodes.astype(np.int32), len(nodes)
-        self._place[nodes] = np.arange(size)
-        room = int((graph.indptr[nodes + 1] - graph.indptr[nodes]).sum())
-        starts, index, value = np.zeros(size + 1, np.int32), np.empty(room, np.int32), np.empty(room)
-        part = Rows(start=starts, index=index, value=value)
-        whole = _rows_of(graph)
-        KKT("extract", Extraction(whole=whole, nodes=self.nodes, own=self.own, size=size, place=self._place, part=part))
-        pattern = self.matrix = sp.csr_array((value[: starts[-1]], index[: starts[-1]], starts), (size, size))
-        stars = [self._place[clique] for clique in cliques if len(clique) > 1]
-        if not stars:
-            return pattern
-        centres, tips = np.concatenate([np.full(len(star) - 1, star[0]) for star in stars]), [s[1:] for s in stars]
-        edges = sp.csr_array((np.ones(len(centres)), (centres, np.concatenate(tips))), (size, size))
-        return abs(pattern.copy()) + edges + edges.T
+    def _run(self, entry: str, task: Patterning | None = None) -> None:
+        (KKT.stoppably if self._is_long else KKT)(entry, task or self.struct)
+
+    def _lay_out(self, trunk: _Trunk, supernode_of: Ints, parents: Ints, entries: int) -> None:
+        size, own, supernodes = len(trunk.order), self.own - self._batched, len(trunk.width) - 1
+        first, height = np.append(0, np.cumsum(trunk.width)), trunk.width + trunk.below
+        diagonal_at = np.append(0, np.cumsum(height[supernode_of]))
+        diagonal_at[:-1] += np.arange(size) - first[supernode_of]
+        values, self._magnitudes = padded_zeros(diagonal_at[-1]), np.empty(size)
+        self._schur, tallest = values[diagonal_at[own] :], int(height.max()) + OVERRUN
+        panel = int(((height + OVERRUN) * trunk.width)[:-1].max(initial=0))
+        self.struct = Factor(
+            own=own,
+            size=size,
+            supernodes=supernodes,
+            first=first,
+            parent=np.append(np.full(supernodes - len(parents), supernodes), parents),
+            supernode_of=supernode_of,
+            rows_start=np.append(0, np.cumsum(trunk.below)),
+            rows=np.zeros(trunk.below.sum() + OVERRUN, np.int32),
+            diagonal_at=diagonal_at,
+            values=values,
+            matrix=Rows(start=np.zeros(own + 1, np.int32), index=entries, value=entries),
+            entry_rows=entries,
+            pivots=self.pivots,
+            pivot_magnitudes=self._magnitudes,
+            stop=np.zeros(1, np.int64),
+            marks=size,
+            scratch=LANES * max(tallest, BLOCK_ROWS + OVERRUN),
+            packed=np.zeros(panel),
+            scaled=np.zeros(panel),
+            column_at=tallest,
+            places_at=tallest,
+            counting=np.arange(LANES),
+            vector=self.vector,
+        )
+
+
+def _extracted(graph: Sparse, nodes: Ints, own: int, number: Ints) -> Sparse:
+    size, room = len(nodes), int((graph.indptr[nodes + 1] - graph.indptr[nodes]).sum())
+    starts, index, value = np.zeros(size + 1, np.int32), np.empty(room, np.int32), np.empty(room)
+    part = Rows(start=starts, index=index, value=value)
+    KKT("extract", Extraction(whole=_rows_of(graph), nodes=nodes, own=own, size=size, place=number, part=part))
+    return sp.csr_array((value[: starts[-1]], index[: starts[-1]], starts), (size, size))
+
+
+def _with_stars(matrix: Sparse, cliques: Sequence[Ints]) -> Sparse:
+    """A star from a clique's first node gives the same factor as the clique."""
+    if not (stars := [clique for clique in cliques if len(clique) > 1]):
+        return matrix
+    centres, tips = np.concatenate([np.full(len(star) - 1, star[0]) for star in stars]), [s[1:] for s in stars]
+    edges = sp.csr_array((np.ones(len(centres)), (centres, np.concatenate(tips))), matrix.shape)
+    return abs(matrix.copy()) + edges + edges.T
+
+
+def _trunk(tree: Tree, own: int, batched: Ints) -> _Trunk:
+    is_left = np.ones(len(tree["parent"]), bool)
+    is_left[batched] = False
+    nodes, number = np.flatnonzero(is_left), np.append(np.cumsum(is_left, dtype=np.int32) - 1, -1)
+    own, postorder = own - len(batched), number[tree["postorder"][is_left[tree["postorder"]]]]
+    given = {"parent": number[tree["parent"][nodes]], "count": tree["count"][nodes], "postorder": postorder}
+    found = {name: np.empty(own, np.int32) for name in ("leader", "width", "order")}
+    KKT("amalgamate", Amalgamation(own=own, size=len(nodes), next_place=own, zeros=own, **given, **found))
+    order, gaps = found["order"], np.ones(-own % LANES, np.int64)
+    leaders = order[found["leader"][order] == order]
+    return _Trunk(
+        np.concatenate([GAP * gaps, nodes[order], nodes[own:]]),
+        np.concatenate([gaps, found["width"][leaders], [len(nodes) - own]]),
+        np.concatenate([0 * gaps, given["count"][leaders] - 1, [0]]),
+        nodes[leaders],
+    )
 
 
 def _rows_of(matrix: Sparse) -> Rows:
     return Rows(start=matrix.indptr, index=matrix.indices, value=matrix.data)
-
-
-@functools.cache
-def _gemm_address() -> int:
-    capsule = cython_blas.__pyx_capi__["dgemm"]
-    name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
-    pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-    return int(pointer(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, name(capsule)))

@@ -1,34 +1,33 @@
-"""A right-looking supernodal LDL' without pivoting, and the solves with it."""
+"""The trunk's LDL': right-looking, by supernodes, without pivoting."""
 
-from arrowlp_core.native.kernels import kernel, shifted, summing_kernel
-from arrowlp_core.native.structs import Doubles
-from arrowlp_workers.kkt.blas import gemm
-from arrowlp_workers.kkt.layout import STRIP, Factor
+from arrowlp_core.native.kernels import inline_kernel, kernel, shifted
+from arrowlp_core.native.lanes import Lanes, load, spread, store, where
+from arrowlp_core.native.structs import LANES, Doubles, Indices
+from arrowlp_workers.kkt.layout import BLOCK_ROWS, Factor
 from arrowlp_workers.kkt.symbolic import place_in
 
-# Within a strip, columns are eliminated this many at a time.
-SLIVER = 16
-# A product with fewer multiplications than this is not worth a call of BLAS.
-SMALL_PRODUCT = 600
-# Clearing so many entries of new memory takes a moment.
-STRETCH = 1 << 24
+# An update is made in tiles of so many rows and four columns, which fill the vector registers.
+TILE_ROWS = 3 * LANES
+# A shorter update is scattered entry by entry.
+SHORT_UPDATE = 12
 
 
 @kernel
 def assemble(factor: Factor) -> None:
     values, start, value, below = factor.values, factor.matrix.start, factor.matrix.value, factor.entry_rows
-    for begin in range(0, factor.diagonal_at[factor.size], STRETCH):
+    pivots, diagonal_at, cleared = shifted(factor.pivots, factor.batches.size), factor.diagonal_at, 0
+    for j in range(factor.size):
         if factor.stop[0]:
             return
-        for at in range(begin, min(begin + STRETCH, factor.diagonal_at[factor.size])):
-            values[at] = 0
-    for j in range(factor.own):
-        column = shifted(values, factor.diagonal_at[j])
-        for k in range(start[j], start[j + 1]):
-            column[below[k]] = value[k]  # the entries above the diagonal land on it
-        column[0] = factor.pivots[j]
-    for j in range(factor.size):
+        while cleared < diagonal_at[j + 1]:
+            store(values, cleared, spread(0.0))
+            cleared += LANES
         factor.pivot_magnitudes[j] = 0
+        if j < factor.own:
+            column = shifted(values, diagonal_at[j])
+            column[0] = pivots[j]
+            for k in range(start[j], start[j + 1]):
+                column[below[k]] = value[k]
 
 
 @kernel
@@ -50,46 +49,40 @@ def add_clique(factor: Factor) -> None:
 @kernel
 def factorise(factor: Factor) -> None:
     values, diagonal_at, first, rows_start = factor.values, factor.diagonal_at, factor.first, factor.rows_start
-    targets, magnitudes = factor.targets, factor.pivot_magnitudes
+    targets, magnitudes, at = factor.targets, factor.pivot_magnitudes, 0
     for s in range(factor.supernodes):
         width, below = first[s + 1] - first[s], rows_start[s + 1] - rows_start[s]
-        panel, rows, height = shifted(values, diagonal_at[first[s]]), shifted(factor.rows, rows_start[s]), width + below
+        panel, rows = shifted(values, diagonal_at[first[s]]), shifted(factor.rows, rows_start[s])
         inverse = 0.0
         if width == 1:
             inverse = panel[0] = _inverse_pivot(factor, first[s], panel[0])
-        else:
-            _factorise_panel(factor, first[s], panel, width, height)
-        j = strip = strip_end = 0
+        j = 0
         while j < below:
-            top, places = j, shifted(targets, 1 - j)
-            for _ in range(targets[0]):
-                column = shifted(values, diagonal_at[rows[j]] - places[j])
+            top, places_at = j, at + 1 - j
+            for _ in range(targets[at]):
+                column_at = diagonal_at[rows[j]] - targets[places_at + j]
                 if width == 1:
                     share = panel[1 + j] * inverse
                     magnitudes[rows[j]] += abs(share * panel[1 + j])
-                    for i in range(j, below):
-                        column[places[i]] -= share * panel[1 + i]
+                    _scatter(shifted(values, column_at), shifted(targets, places_at), shifted(panel, 1), share, j, below)
                 else:
-                    if j == strip_end:
-                        if factor.stop[0]:
-                            return
-                        strip, strip_end = j, min(j + STRIP, below)
-                        _multiply(factor, panel, height, 0, width, width + j, width + strip_end, factor.scratch, 0.0)
-                    update = shifted(factor.scratch, (j - strip) * height - strip)
-                    magnitudes[rows[j]] += abs(update[j])
-                    for i in range(j, below):
-                        column[places[i]] += update[i]
+                    factor.column_at[width + j], factor.places_at[width + j] = column_at, places_at - width
                 j += 1
-            targets = shifted(targets, 1 + below - top)
+            at += 1 + below - top
+        if width > 1:
+            _factorise_panel(factor, first[s], width, width + below)
+            _update_ancestors(factor, s, 0, 1)
+            if factor.stop[0]:
+                return
 
 
-@kernel
+@inline_kernel
 def _inverse_pivot(factor: Factor, j: int, pivot: float) -> float:
     """It is moved away from zero by about its own rounding error.
 
     To drop such a row, as codes for the normal equations do, is wrong here: a dense column may yet depend on it.
     """
-    given = factor.pivots[j]
+    given = factor.pivots[factor.batches.size + j]
     size = pivot if given > 0 else -pivot
     size += factor.rounding * factor.pivot_magnitudes[j]
     if not size > 0:
@@ -99,105 +92,95 @@ def _inverse_pivot(factor: Factor, j: int, pivot: float) -> float:
     return 1 / size if given > 0 else -1 / size  # type: ignore[no-any-return]
 
 
-@kernel
-def _factorise_panel(factor: Factor, first: int, panel: Doubles, width: int, height: int) -> None:
-    for j in range(width):
-        column, strip, sliver = shifted(panel, j * height), j - j % STRIP, j - j % SLIVER
-        if j == sliver and j > 0:
-            if factor.stop[0]:
-                return
-            begin, end = (0, j + STRIP) if j == strip else (strip, j + SLIVER)
-            _multiply(factor, panel, height, begin, j, j, min(end, width), shifted(column, j), 1.0)
-        _subtract_columns(panel, height, sliver, j, j, shifted(column, j))
-        inverse = column[j] = _inverse_pivot(factor, first + j, column[j])
-        magnitudes = shifted(factor.pivot_magnitudes, first)
-        for i in range(j + 1, width):
-            magnitudes[i] += abs(column[i] * column[i] * inverse)
+@inline_kernel
+def _scatter(column: Doubles, places: Indices, source: Doubles, share: float, begin: int, end: int) -> None:
+    """Subtracts the share of each entry at its place."""
+    i = begin
+    while i + LANES <= end and end - begin >= SHORT_UPDATE:
+        if places[i + LANES - 1] - places[i] == LANES - 1:
+            store(column, places[i], load(column, places[i]) - share * load(source, i))
+        else:
+            for lane in range(LANES):
+                column[places[i + lane]] -= share * source[i + lane]
+        i += LANES
+    for rest in range(i, end):
+        column[places[rest]] -= share * source[rest]
 
 
 @kernel
-def _multiply(
-    factor: Factor, panel: Doubles, height: int, begin: int, end: int, top: int, stop: int, out: Doubles, kept: float
-) -> None:
-    """out = kept·out - the update by columns from `begin` to `end` of those from `top` to `stop`, from row `top`."""
-    count, scaled = stop - top, factor.scaled
-    if (height - top) * count * (end - begin) < SMALL_PRODUCT:
-        for j in range(count):
-            column = shifted(out, j * height + j)
-            for i in range(height - top - j if kept == 0 else 0):
-                column[i] = 0
-            _subtract_columns(panel, height, begin, end, top + j, column)
-        return
-    for k in range(begin, end):
-        source, target = shifted(panel, k * height + top), shifted(scaled, (k - begin) * count)
-        inverse = panel[k * height + k]
-        for i in range(count):
-            target[i] = source[i] * inverse
-    sizes = height - top, count, end - begin, height, count, height
-    gemm(factor.gemm, sizes, (-1.0, kept), shifted(panel, begin * height + top), scaled, out)
+def _factorise_panel(factor: Factor, first: int, width: int, height: int) -> None:
+    """Left-looking, four columns at a time. It leaves them packed."""
+    packed, scaled, sums, lanes = factor.packed, factor.scaled, factor.scratch, load(factor.counting, 0)
+    panel, magnitudes = shifted(factor.values, factor.diagonal_at[first]), shifted(factor.pivot_magnitudes, first)
+    for k in range(width):
+        column, place = shifted(panel, k * height), k & (LANES - 1)
+        sliver = k - place
+        if k and not place:
+            _multiply(factor, width, k, k, k, height, sums, height + TILE_ROWS)
+        earlier, shares = shifted(sums, place * (height + TILE_ROWS) - sliver), shifted(scaled, sliver * width + place)
+        pivot = column[k] - (earlier[k] if sliver else 0.0)
+        magnitudes[k] += abs(earlier[k]) if sliver else 0.0
+        for other in range(sliver, k):
+            taken = packed[sliver * width + LANES * other + place] * shares[LANES * other]
+            pivot, magnitudes[k] = pivot - taken, magnitudes[k] + abs(taken)
+        inverse = _inverse_pivot(factor, first + k, pivot)
+        for i in range(sliver, height, LANES):
+            entries = given = load(column, i)
+            if sliver:
+                entries -= load(earlier, i)
+            for other in range(sliver, k):
+                entries -= load(packed, i * width + LANES * other) * shares[LANES * other]
+            is_inside = (lanes > k - i) & (lanes < height - i)
+            store(column, i, where(is_inside, entries, given))
+            entries = where(is_inside, entries, 0.0)
+            store(packed, i * width + LANES * k, entries)
+            store(scaled, i * width + LANES * k, entries * inverse)
+        column[k] = inverse
 
 
 @kernel
-def _subtract_columns(panel: Doubles, height: int, begin: int, end: int, j: int, out: Doubles) -> None:
-    """What the columns from `begin` to `end` take from column j, from its diagonal down."""
-    for k in range(begin, end - 1, 2):
-        one, two = shifted(panel, k * height + j), shifted(panel, (k + 1) * height + j)
-        share, other_share = one[0] * one[k - j], two[0] * two[k + 1 - j]
-        for i in range(height - j):
-            out[i] -= share * one[i] + other_share * two[i]
-    if (end - begin) % 2:
-        one = shifted(panel, (end - 1) * height + j)
-        share = one[0] * one[end - 1 - j]
-        for i in range(height - j):
-            out[i] -= share * one[i]
+def _update_ancestors(factor: Factor, s: int, turn: int, turns: int) -> None:
+    """By the packed panel, in every so manyth four of its rows."""
+    width, sums = factor.first[s + 1] - factor.first[s], factor.scratch
+    height, rows = width + factor.rows_start[s + 1] - factor.rows_start[s], shifted(factor.rows, factor.rows_start[s] - width)
+    begin = width & -LANES
+    for block in range(begin, height, BLOCK_ROWS):
+        end = min(block + BLOCK_ROWS, height)
+        for four in range(begin + LANES * turn, end, LANES * turns):
+            top = max(four, block)
+            _multiply(factor, width, width, four, top, end, sums, BLOCK_ROWS + TILE_ROWS)
+            for j in range(max(four, width), min(four + LANES, height)):
+                update = shifted(sums, (j - four) * (BLOCK_ROWS + TILE_ROWS) - top)
+                if j >= top:
+                    factor.pivot_magnitudes[rows[j]] += abs(update[j])
+                column, places = shifted(factor.values, factor.column_at[j]), shifted(factor.targets, factor.places_at[j])
+                _scatter(column, places, update, 1.0, max(j, top), end)
+        if factor.stop[0]:
+            return
 
 
 @kernel
-def forward(factor: Factor) -> None:
-    """Leaves in the ghosts' entries what the part adds to the border's right side."""
-    x, first, rows_start, sums = factor.vector, factor.first, factor.rows_start, factor.scratch
-    column, all_rows = factor.values, factor.rows
-    for s in range(factor.supernodes):
-        width, below = first[s + 1] - first[s], rows_start[s + 1] - rows_start[s]
-        own, rows = shifted(x, first[s]), shifted(all_rows, rows_start[s])
-        if width == 1:
-            share = own[0] * column[0]
-            for i in range(below):
-                x[rows[i]] -= share * column[1 + i]
-            column = shifted(column, 1 + below)
-            continue
-        for i in range(width):
-            sums[i] = own[i]
-        for i in range(below):
-            sums[width + i] = x[rows[i]]
-        for k in range(width):
-            own[k] = sums[k]
-            share = sums[k] * column[k]
-            for i in range(k + 1, width + below):
-                sums[i] -= share * column[i]
-            column = shifted(column, width + below)
-        for i in range(below):
-            x[rows[i]] = sums[width + i]
+def _multiply(factor: Factor, width: int, depth: int, four: int, top: int, end: int, out: Doubles, stride: int) -> None:
+    """What the panel's first columns, `depth` of them, take from the rows `top` to `end` of four columns."""
+    shares, step = shifted(factor.scaled, four * width), LANES * width
+    for i in range(top, end, TILE_ROWS):
+        upper = shifted(factor.packed, i * width)
+        middle, lower = shifted(upper, step), shifted(upper, 2 * step)
+        a0 = a1 = a2 = b0 = b1 = b2 = c0 = c1 = c2 = d0 = d1 = d2 = spread(0.0)
+        for k in range(0, LANES * depth, LANES):
+            one, two, three = load(upper, k), load(middle, k), load(lower, k)
+            a0, a1, a2 = a0 + one * shares[k], a1 + two * shares[k], a2 + three * shares[k]
+            b0, b1, b2 = b0 + one * shares[k + 1], b1 + two * shares[k + 1], b2 + three * shares[k + 1]
+            c0, c1, c2 = c0 + one * shares[k + 2], c1 + two * shares[k + 2], c2 + three * shares[k + 2]
+            d0, d1, d2 = d0 + one * shares[k + 3], d1 + two * shares[k + 3], d2 + three * shares[k + 3]
+        _store_column(out, i - top, a0, a1, a2)
+        _store_column(out, i - top + stride, b0, b1, b2)
+        _store_column(out, i - top + 2 * stride, c0, c1, c2)
+        _store_column(out, i - top + 3 * stride, d0, d1, d2)
 
 
-@summing_kernel
-def backward(factor: Factor) -> None:
-    """Needs the border's solution in the ghosts' entries."""
-    x, first, rows_start, known = factor.vector, factor.first, factor.rows_start, factor.scratch
-    column, all_rows = shifted(factor.values, factor.diagonal_at[factor.own]), factor.rows
-    for s in range(factor.supernodes - 1, -1, -1):
-        width, below = first[s + 1] - first[s], rows_start[s + 1] - rows_start[s]
-        own, rows = shifted(x, first[s]), shifted(all_rows, rows_start[s])
-        if width == 1:
-            column, total = shifted(column, -1 - below), own[0]
-            for i in range(below):
-                total -= x[rows[i]] * column[1 + i]
-            own[0] = total * column[0]
-            continue
-        for i in range(below):
-            known[width + i] = x[rows[i]]
-        for k in range(width - 1, -1, -1):
-            column, total = shifted(column, -width - below), own[k]
-            for i in range(k + 1, width + below):
-                total -= known[i] * column[i]
-            own[k] = known[k] = total * column[k]
+@inline_kernel
+def _store_column(out: Doubles, at: int, upper: Lanes, middle: Lanes, lower: Lanes) -> None:
+    store(out, at, upper)
+    store(out, at + LANES, middle)
+    store(out, at + 2 * LANES, lower)

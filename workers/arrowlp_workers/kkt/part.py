@@ -4,19 +4,22 @@ Upwards, the parts go first and the border gets their `shares`. Downwards, the b
 their `ghosts`' values.
 """
 
+import math
 import socket
 import threading
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.files.memory import free_bytes
-from arrowlp_workers.kkt.factor import Complement, PartFactor
+from arrowlp_core.native.structs import LANES
+from arrowlp_workers.kkt.factor import GAP, Complement, PartFactor
 from arrowlp_workers.kkt.krylov import Krylov
-from arrowlp_workers.kkt.layout import COLUMN, EQUATION, INEQUALITY, KKT, WEIGHTS, Iterate
+from arrowlp_workers.kkt.layout import COLUMN, EQUATION, KKT, WEIGHTS, Aim, Iterate
 
 Shares: TypeAlias = Sequence[Floats]
 PrimalDual: TypeAlias = tuple[float, float]
@@ -24,7 +27,7 @@ Vector: TypeAlias = Literal["point", "best", "direction"]
 Value = TypeVar("Value")
 _NOTHING = np.zeros(0)
 _DIRECTION = "direction", "slack_step", "multiplier_step"
-_FACTORS = "point", "direction", "solution"  # in the order in which the kernel `multiply` numbers them
+_NO_AIM = Aim(math.nan)
 
 
 class System(NamedTuple):
@@ -65,6 +68,28 @@ class Snapshot(NamedTuple):
     multiplier: Floats
 
 
+class _Bounds(NamedTuple):
+    """As `Iterate` has them: of each four nodes their first bounds, if any has one, and then their second ones."""
+
+    first: Ints
+    sign: Ints
+    limit: Floats
+
+    @staticmethod
+    def of(lower: Floats, upper: Floats, kind: Ints) -> "_Bounds":
+        has_lower, has_upper = ((np.isfinite(each) & (kind != EQUATION)).view(np.int8) for each in (lower, upper))
+        signs = has_lower - (has_upper > has_lower), -(has_lower & has_upper)
+        fours = np.column_stack([each.view(np.int32) for each in signs])
+        used = np.flatnonzero(fours)
+        first, sign = np.append(0, LANES * np.cumsum(np.count_nonzero(fours, axis=1))), fours.ravel()[used].view(np.int8)
+        lower, upper = (each.reshape(-1, LANES).take(used >> 1, axis=0).ravel() for each in (lower, upper))
+        return _Bounds(first, sign, np.where(sign > 0, lower, np.where(sign < 0, -upper, -1.0)))
+
+    def of_nodes(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Each bound gets its node's."""
+        return np.repeat(values.reshape(-1, LANES), np.diff(self.first) // LANES, axis=0).ravel()
+
+
 class Part:
     def __init__(self, stop: threading.Event, system: System, seconds: float) -> None:
         self._system, self._deadline = system, Deadline(seconds, stop)
@@ -81,45 +106,34 @@ class Part:
         system = self._system
         if (factor := self._in_time(lambda: PartFactor(system.graph, own, ghosts, cliques))) is None:
             return
-        self.factor = factor
-        self._own, kind, mine = factor.own, system.kind[factor.nodes], factor.nodes[: factor.own]
-        lower, upper, self._kind = system.lower[mine], system.upper[mine], kind[: self._own]
-        finite = np.column_stack([np.isfinite(lower), np.isfinite(upper)])
-        by_kind = [np.flatnonzero(finite & (self._kind == wanted)[:, None]) for wanted in (COLUMN, INEQUALITY)]
-        self._node, is_upper = np.divmod(np.concatenate(by_kind).astype(np.int32), 2)
-        self._sign, bounds = (1 - 2 * is_upper).astype(np.int8), len(self._node)
-        self._limit = np.where(is_upper, -upper[self._node], lower[self._node])
-        self.points, self._product = np.zeros((2, len(kind)))
-        self._best = np.empty(self._own)
-        self._slack, self._multiplier = np.ones((2, bounds))
+        self.factor, self._own, size = factor, factor.own, len(factor.nodes)
+        mine, kind = factor.nodes[: factor.own], np.where(factor.nodes == GAP, EQUATION, system.kind[factor.nodes])
+        self._kind, self._bounds = kind[: self._own], _Bounds.of(system.lower[mine], system.upper[mine], kind[: self._own])
+        bounds, self._is_real = len(self._bounds.sign), self._bounds.sign != 0
+        self.points, self._product, self._best = np.zeros(size), np.zeros(size), np.empty(self._own)
+        self._slack, self._multiplier = np.ones(bounds), self._is_real.astype(float)
         self._given, self._found = np.zeros((2, 2 * len(WEIGHTS)))
+        self._aim = _NO_AIM
         self._struct = Iterate(
             own=self._own,
-            size=len(kind),
-            matrix=factor.struct["matrix"],
+            size=size,
             kind=kind,
             is_leaf=system.is_leaf[mine],
-            target=system.target[mine],
+            target=np.where(mine == GAP, 0.0, system.target[mine]),
             point=self.points,
             product=self._product,
-            direction=np.zeros(len(kind)),
+            direction=np.zeros(size),
             pivots=factor.pivots,
             solution=factor.vector,
-            column_bounds=len(by_kind[0]),
-            bounds=bounds,
-            node=self._node,
-            sign=self._sign,
-            limit=self._limit,
+            first_bound=self._bounds.first,
+            sign=self._bounds.sign,
+            limit=self._bounds.limit,
             slack=self._slack,
             multiplier=self._multiplier,
-            slack_step=np.zeros(bounds),
-            multiplier_step=np.zeros(bounds),
             given=self._given,
             found=self._found,
-            gain=np.empty(bounds),
-            **{name: np.empty(self._own) for name in ("give", "right_side", "error_weight")},
-            residual=self._own,
-            **dict.fromkeys(("violation", "slack_correction", "multiplier_correction"), bounds),
+            **{name: np.zeros(bounds) for name in ("slack_step", "multiplier_step", "violation", "slack_error")},
+            **{name: np.zeros(self._own) for name in ("give", "right_side", "error_weight", "residual")},
         )
 
     # An iteration. `weights` are those of the last corrector, which is still to be added to the direction.
@@ -148,10 +162,13 @@ class Part:
         self._run("predictor_rhs")
         return self._forward(shares)
 
-    def corrector_rhs(self, shares: Shares, weights: PrimalDual, aim: Sequence[float]) -> Reply:
-        self._take_corrector(weights)
-        self._run("corrector_rhs", *aim)
+    def corrector_rhs(self, shares: Shares, weights: PrimalDual, aim: Aim) -> Reply:
+        self._correct(weights, aim)
         return self._forward(shares)
+
+    def try_corrector(self, ghosts: Floats, least_inverse: float) -> Floats:
+        self.factor.backward(ghosts)
+        return self._run("try_corrector", *self._aim, least_inverse)
 
     def finish(self, ghosts: Floats, entry: str, given: float = 0.0) -> Floats:
         """Complete a solve, and give its solution to a kernel."""
@@ -159,7 +176,8 @@ class Part:
         return self._run(entry, given)
 
     def refinement_rhs(self, shares: Shares, weights: PrimalDual, error_weights: Sequence[float]) -> Reply:
-        self._take_corrector(weights)
+        if any(weights):
+            self._correct(weights, _NO_AIM)
         return Reply(self._multiply(shares, of="direction"), self._run("refinement_rhs", *error_weights))
 
     def refine(self, shares: Shares, error_weights: Sequence[float]) -> Reply:
@@ -196,9 +214,8 @@ class Part:
 
     def precondition(self, shares: Shares, is_first: bool) -> Reply:
         if is_first:
-            struct, columns = self._struct, slice(self._struct.get("column_bounds"))
-            by_bounds = (struct["gain"] * self._sign * self._multiplier)[columns]
-            diagonal = struct["give"] + np.bincount(self._node[columns], by_bounds, self._own)
+            self._run("plain_diagonal")
+            struct, diagonal = self._struct, self.factor.vector[: self._own].copy()
             self._krylov = Krylov(struct["right_side"], struct["error_weight"], diagonal, len(self.points))
         self.factor.vector[: self._own] = self._krylov.right_side()
         return self._forward(shares)
@@ -243,14 +260,16 @@ class Part:
         """Finds the `StartFindings`."""
         self.factor.backward(ghosts)
         own, solution, is_column = self.points[: self._own], self.factor.vector[: self._own], self._kind == COLUMN
-        self._slack[:] = self._sign * np.where(is_column, own, self._product[: self._own])[self._node] - self._limit
-        self._multiplier[:] = self._sign * np.where(is_column, -solution, solution)[self._node]
+        bounds = self._bounds
+        self._slack[:] = bounds.sign * bounds.of_nodes(np.where(is_column, own, self._product[: self._own])) - bounds.limit
+        self._multiplier[:] = bounds.sign * bounds.of_nodes(np.where(is_column, -solution, solution))
         own += solution * (self._kind == EQUATION)
-        return np.array([len(self._slack), self._multiplier @ self._multiplier, -self._slack.min(initial=0.0)])
+        return np.array([self._is_real.sum(), self._multiplier @ self._multiplier, -self._slack.min(initial=0.0)])
 
     def move_inside(self, shares: Shares, least: PrimalDual, largest_product: float) -> Reply:
-        np.maximum(self._slack, least[0], out=self._slack)
-        self._multiplier[:] = np.minimum(np.maximum(self._multiplier, least[1]), largest_product / self._slack)
+        np.maximum(self._slack, least[0], out=self._slack, where=self._is_real)
+        multiplier = np.maximum(self._multiplier, least[1])
+        np.minimum(multiplier, largest_product / self._slack, out=self._multiplier, where=self._is_real)
         return Reply(_NOTHING)
 
     # The iterate as a whole.
@@ -259,24 +278,25 @@ class Part:
         return self.factor.nodes[: self._own], (self._best if name == "best" else self._struct[name])[: self._own]
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(*self.vector("point"), self._bound_numbers(), self._slack, self._multiplier)
+        return Snapshot(*self.vector("point"), self._bound_numbers(), self._slack[self._is_real], self._multiplier[self._is_real])
 
     def restore(self, shares: Shares, whole: Snapshot) -> Reply:
         """From that of all nodes and bounds, in their order."""
-        self.points[:], places = whole.point[self.factor.nodes], np.searchsorted(whole.bounds, self._bound_numbers())
-        self._slack[:], self._multiplier[:] = whole.slack[places], whole.multiplier[places]
+        nodes, places = self.factor.nodes, np.searchsorted(whole.bounds, self._bound_numbers())
+        self.points[:] = np.where(nodes == GAP, 0.0, whole.point[nodes])
+        self._slack[self._is_real], self._multiplier[self._is_real] = whole.slack[places], whole.multiplier[places]
         return Reply(_NOTHING)
 
     def _bound_numbers(self) -> Ints:
-        return np.asarray(self.factor.nodes[self._node] + len(self._system.kind) * (self._sign < 0))
+        nodes = self._bounds.of_nodes(self.factor.nodes[: self._own])
+        return np.asarray(nodes + len(self._system.kind) * (self._bounds.sign < 0))[self._is_real]
 
     def _nearest(self, values: Floats) -> Floats:
-        return np.clip(values, self._system.lower[self.factor.nodes], self._system.upper[self.factor.nodes])
+        nodes = self.factor.nodes
+        return np.where(nodes == GAP, 0.0, np.clip(values, self._system.lower[nodes], self._system.upper[nodes]))
 
     def _multiply(self, shares: Shares, of: str) -> Floats:
-        self._run("multiply", _FACTORS.index(of))
-        self.factor.add_shares(self._product, shares)
-        return self._product[self._own :]
+        return self.factor.multiply(self._struct[of], self._product, shares)
 
     def _forward(self, shares: Shares) -> Reply:
         return Reply(self.factor.forward(shares))
@@ -293,9 +313,9 @@ class Part:
         except Interrupted:
             return None
 
-    def _take_corrector(self, weights: PrimalDual) -> None:
-        if any(weights):
-            self._run("take_corrector", *weights)
+    def _correct(self, weights: PrimalDual, aim: Aim) -> None:
+        self._run("correct", *self._aim, *aim, *weights)
+        self._aim = aim
 
     def _run(self, entry: str, *given: float) -> Floats:
         self._given[: len(given)] = given

@@ -1,300 +1,313 @@
-"""The vector work of a primal-dual iteration, with each pass over memory doing all that it can.
+"""The vector work of a primal-dual iteration, four nodes at a time with their bounds.
 
 With h = Σ sign·(wanted - multiplier·violation)/slack over a node's bounds, where `wanted` is the change in slack times
 multiplier, the right side is  residual - h  for a column, h/D for an inequality and the residual for an equation.
 
-Kernels leave what they find in `found`, in the order of the fields in `findings.py`.
+Memory sets the pace, so what costs a few operations is worked out again rather than stored. Kernels leave what they
+find in `found`, in the order of the fields in `findings.py`.
 """
 
 import math
 
-from arrowlp_core.native.kernels import kernel, shifted, summing_kernel
-from arrowlp_core.native.structs import Doubles
-from arrowlp_workers.kkt.layout import BY_BOTH, BY_SLACK, COLUMN, EQUATION, INEQUALITY, WEIGHTS, Iterate
+from arrowlp_core.native.kernels import inline_kernel, kernel, shifted
+from arrowlp_core.native.lanes import Lanes, in_any_lane, larger, largest, load, root, smaller, spread, store, total, where
+from arrowlp_core.native.structs import LANES, Doubles
+from arrowlp_workers.kkt.layout import AIM, BY_BOTH, BY_SLACK, COLUMN, EQUATION, INEQUALITY, WEIGHTS, Iterate
 
 TRIES = len(WEIGHTS)
 # The proximal term of a node fades as its value grows beyond this, or no step could double such a value.
 LARGE_VALUE = 1e5
 
 
+@inline_kernel
+def _bounds(it: Iterate, i: int) -> range:
+    return range(it.first_bound[i >> 2], it.first_bound[(i >> 2) + 1], LANES)
+
+
+@inline_kernel
+def _gain(it: Iterate, i: int, kind: Lanes) -> Lanes:
+    """What h adds to the right side."""
+    return where(kind == INEQUALITY, load(it.give, i), -1.0) if in_any_lane(kind == INEQUALITY) else spread(-1.0)
+
+
+@inline_kernel
+def _change(it: Iterate, i: int, kind: Lanes) -> Lanes:
+    """Of t, by the last solution."""
+    solution = load(it.solution, i)
+    if not in_any_lane(kind == INEQUALITY):
+        return solution
+    return where(kind == INEQUALITY, load(it.right_side, i) - load(it.give, i) * solution, solution)
+
+
+@inline_kernel
+def _set_right_side(it: Iterate, i: int, kind: Lanes, values: Lanes) -> None:
+    store(it.solution, i, values)
+    if in_any_lane(kind == INEQUALITY):
+        store(it.right_side, i, values)
+
+
+@inline_kernel
+def _share(it: Iterate, k: int) -> Lanes:
+    """What a bound adds to D, over its multiplier."""
+    slack, multiplier = load(it.slack, k), load(it.multiplier, k)
+    if it.metric == BY_BOTH:
+        return 1 / slack
+    return where(multiplier > 0, 1 / (slack * multiplier), 0.0) if it.metric == BY_SLACK else spread(1.0)
+
+
 @kernel
 def advance(it: Iterate) -> None:
     """Given the primal and the dual step's length. An inequality's dual is the sum of its multipliers."""
     primal, dual = it.given[0], it.given[1]
-    point, direction, kind, slack, multiplier = it.point, it.direction, it.kind, it.slack, it.multiplier
-    slack_step, multiplier_step = it.slack_step, it.multiplier_step
-    for i in range(it.own):
-        moved = point[i] + (primal if kind[i] == COLUMN else dual) * direction[i]
-        point[i] = 0.0 if kind[i] == INEQUALITY else moved
-    for k in range(it.bounds):
-        slack[k] += primal * slack_step[k]
-        multiplier[k] += dual * multiplier_step[k]
-    for k in range(it.column_bounds, it.bounds):
-        point[it.node[k]] += it.sign[k] * multiplier[k]
+    for i in range(0, it.own, LANES):
+        kind, summed = load(it.kind, i), spread(0.0)
+        for k in _bounds(it, i):
+            multiplier = load(it.multiplier, k) + dual * load(it.multiplier_step, k)
+            store(it.slack, k, load(it.slack, k) + primal * load(it.slack_step, k))
+            store(it.multiplier, k, multiplier)
+            summed += load(it.sign, k) * multiplier
+        moved = load(it.point, i) + where(kind == COLUMN, primal, dual) * load(it.direction, i)
+        store(it.point, i, where(kind == INEQUALITY, summed, moved))
 
 
 @kernel
-def multiply(it: Iterate) -> None:
-    """product = matrix · point. Given 1 it multiplies the direction, and given 2 the solution."""
-    start, index, value, product = it.matrix.start, it.matrix.index, it.matrix.value, it.product
-    vector = it.point if it.given[0] == 0 else it.direction if it.given[0] == 1 else it.solution
-    for i in range(it.size):
-        total = 0.0
-        for k in range(start[i], start[i + 1]):
-            total += value[k] * vector[index[k]]
-        product[i] = total
-
-
-@summing_kernel
 def measure(it: Iterate) -> None:
     """Finds the `Measures`."""
-    point, product, target, kind, residual = it.point, it.product, it.target, it.kind, it.residual
-    node, sign, limit, slack, multiplier, violation = it.node, it.sign, it.limit, it.slack, it.multiplier, it.violation
-    cost = dual_value = products = weighted_primal = weighted_dual = x_roots = y_roots = primal_error = dual_error = 0.0
-    for i in range(it.own):
-        residual[i] = 0.0 if kind[i] == INEQUALITY else target[i] - product[i]
-        cost += target[i] * point[i] if kind[i] == COLUMN else 0.0
-        dual_value += target[i] * point[i] if kind[i] == EQUATION else 0.0
-    for k in range(it.bounds):
-        i, of_column = node[k], k < it.column_bounds
-        off = violation[k] = sign[k] * (point[i] if of_column else product[i]) - limit[k] - slack[k]
-        dual_value += limit[k] * multiplier[k]
-        products += slack[k] * multiplier[k]
-        weighted_primal += abs(off) * multiplier[k]
-        primal_error = max(primal_error, -(off + slack[k]) / (abs(limit[k]) + 1.0))
-        if of_column:
-            residual[i] -= sign[k] * multiplier[k]
-    for i in range(it.own):
-        weighted, error = abs(residual[i] * point[i]), abs(residual[i]) / (1 + abs(target[i]))
-        root, is_column = math.sqrt(abs(point[i])), kind[i] == COLUMN
-        weighted_primal += 0.0 if is_column else weighted
-        weighted_dual += weighted if is_column else 0.0
-        x_roots += root if is_column else 0.0
-        y_roots += 0.0 if is_column else root
-        dual_error = max(dual_error, error if is_column else 0.0)
-        primal_error = max(primal_error, 0.0 if is_column else error)
+    cost = dual_value = products = weighted_primal = weighted_dual = spread(0.0)
+    x_roots = y_roots = primal_error = dual_error = spread(0.0)
+    for i in range(0, it.own, LANES):
+        kind, point, product, target = load(it.kind, i), load(it.point, i), load(it.product, i), load(it.target, i)
+        is_column, residual = kind == COLUMN, target - product
+        cost += where(is_column, target * point, 0.0)
+        dual_value += where(kind == EQUATION, target * point, 0.0)
+        for k in _bounds(it, i):
+            sign, limit, slack, multiplier = load(it.sign, k), load(it.limit, k), load(it.slack, k), load(it.multiplier, k)
+            room = sign * where(is_column, point, product) - limit
+            store(it.violation, k, room - slack)
+            dual_value, products = dual_value + limit * multiplier, products + slack * multiplier
+            weighted_primal += abs(room - slack) * multiplier
+            if in_any_lane(-room > primal_error * (abs(limit) + 1)):
+                primal_error = larger(primal_error, -room / (abs(limit) + 1))
+            residual -= sign * multiplier
+        residual = where(kind == INEQUALITY, 0.0, residual)
+        store(it.residual, i, residual)
+        weighted, error, size = abs(residual * point), abs(residual) / (1 + abs(target)), root(abs(point))
+        weighted_primal += where(is_column, 0.0, weighted)
+        weighted_dual += where(is_column, weighted, 0.0)
+        x_roots, y_roots = x_roots + where(is_column, size, 0.0), y_roots + where(is_column, 0.0, size)
+        dual_error = larger(dual_error, where(is_column, error, 0.0))
+        primal_error = larger(primal_error, where(is_column, 0.0, error))
     found = it.found
-    found[0], found[1], found[2], found[3], found[4] = cost, dual_value, products, weighted_primal, weighted_dual
-    found[5], found[6], found[7], found[8] = x_roots, y_roots, primal_error, dual_error
+    found[0], found[1], found[2] = total(cost), total(dual_value), total(products)
+    found[3], found[4], found[5], found[6] = total(weighted_primal), total(weighted_dual), total(x_roots), total(y_roots)
+    found[7], found[8] = largest(primal_error), largest(dual_error)
 
 
-@kernel
-def _share(metric: int, slack: float, multiplier: float) -> float:
-    """What a bound adds to D, over its multiplier."""
-    return 1 / slack if metric == BY_BOTH else 1 / (slack * multiplier) if metric == BY_SLACK else 1.0
+@inline_kernel
+def _weight(it: Iterate, i: int) -> Lanes:
+    """D"""
+    summed = spread(0.0)
+    for k in _bounds(it, i):
+        summed += load(it.multiplier, k) * _share(it, k)
+    return summed
 
 
 @kernel
 def weigh(it: Iterate) -> None:
     """The matrix's diagonal, given the `Regularisation`."""
-    pivots, give, kind, node, gain, sign, point = it.pivots, it.give, it.kind, it.node, it.gain, it.sign, it.point
-    slack, multiplier, of_columns, of_free, of_rows = it.slack, it.multiplier, it.given[0], it.given[1], it.given[2]
-    metric, is_leaf = it.metric, it.is_leaf
-    for i in range(it.own):
-        pivots[i] = 0
-    for k in range(it.bounds):
-        share = _share(metric, slack[k], multiplier[k])
-        pivots[node[k]] += multiplier[k] * share
-        gain[k] = -sign[k] * share
-    for i in range(it.own):
-        fading = 1 / (1 + abs(point[i]) * (1 / LARGE_VALUE)) ** 2
-        give[i] = 1 / pivots[i] if kind[i] == INEQUALITY else 0.0
-        of_column = -pivots[i] - fading * (of_free if pivots[i] == 0 and is_leaf[i] else of_columns)
-        pivots[i] = of_column if kind[i] == COLUMN else give[i] + fading * of_rows
-    for k in range(it.column_bounds, it.bounds):
-        gain[k] *= -give[node[k]]
+    of_columns, of_free, of_rows = it.given[0], it.given[1], it.given[2]
+    for i in range(0, it.own, LANES):
+        kind, weight, give = load(it.kind, i), _weight(it, i), spread(0.0)
+        if in_any_lane(kind == INEQUALITY):
+            give = where(kind == INEQUALITY, 1 / weight, 0.0)
+            store(it.give, i, give)
+        growth = 1 + abs(load(it.point, i)) * (1 / LARGE_VALUE)
+        of_column = where((weight == 0) & (load(it.is_leaf, i) > 0), of_free, of_columns)
+        proximal = where(kind == COLUMN, -of_column, of_rows) / (growth * growth)
+        store(it.pivots, i, where(kind == COLUMN, -weight, give) + proximal)
+
+
+@kernel
+def plain_diagonal(it: Iterate) -> None:
+    """Leaves in `solution` the matrix's diagonal without its proximal terms."""
+    for i in range(0, it.own, LANES):
+        kind = load(it.kind, i)
+        store(it.solution, i, where(kind == INEQUALITY, _gain(it, i, kind), -_weight(it, i)))
 
 
 @kernel
 def predictor_rhs(it: Iterate) -> None:
     """The predictor's right side, which would remove all residuals and products."""
-    right_side, solution, node, gain = it.right_side, it.solution, it.node, it.gain
-    slack, multiplier, violation, residual = it.slack, it.multiplier, it.violation, it.residual
-    for i in range(it.own):
-        solution[i] = residual[i]
-    for k in range(it.bounds):
-        solution[node[k]] -= gain[k] * multiplier[k] * (slack[k] + violation[k])
-    for i in range(it.own):
-        right_side[i] = solution[i]
+    for i in range(0, it.own, LANES):
+        kind, summed = load(it.kind, i), spread(0.0)
+        for k in _bounds(it, i):
+            summed -= load(it.sign, k) * load(it.multiplier, k) * (1 + load(it.violation, k) / load(it.slack, k))
+        _set_right_side(it, i, kind, load(it.residual, i) + _gain(it, i, kind) * summed)
 
 
 @kernel
-def _change(it: Iterate, k: int) -> float:
-    """Of the sign·t of a bound, by the last solution."""
-    i = it.node[k]
-    return it.sign[k] * (it.solution[i] if k < it.column_bounds else it.right_side[i] - it.give[i] * it.solution[i])  # type: ignore[no-any-return]
-
-
-@summing_kernel
 def predict(it: Iterate) -> None:
     """Finds the `StepFindings`."""
-    slack, multiplier, slack_step, multiplier_step = it.slack, it.multiplier, it.slack_step, it.multiplier_step
-    direction, solution, violation = it.direction, it.solution, it.violation
-    by_primal = by_dual = by_both = 0.0
-    primal = dual = 1.0
-    for i in range(it.size):
-        direction[i] = solution[i]
-    for k in range(it.bounds):
-        step = slack_step[k] = _change(it, k) + violation[k]
-        share = step / slack[k]
-        other = multiplier_step[k] = -multiplier[k] * (1 + share)
-        primal, dual = max(primal, -share), max(dual, 1 + share)
-        by_primal, by_dual, by_both = (
-            by_primal + step * multiplier[k],
-            by_dual + slack[k] * other,
-            by_both + step * other,
-        )
+    by_primal = by_dual = by_both = spread(0.0)
+    primal = dual = spread(1.0)
+    for i in range(it.own, it.size):
+        it.direction[i] = it.solution[i]
+    for i in range(0, it.own, LANES):
+        change = _change(it, i, load(it.kind, i))
+        store(it.direction, i, load(it.solution, i))
+        for k in _bounds(it, i):
+            slack, multiplier = load(it.slack, k), load(it.multiplier, k)
+            step = load(it.sign, k) * change + load(it.violation, k)
+            share = step / slack
+            other = -multiplier * (1 + share)
+            store(it.slack_step, k, step)
+            store(it.multiplier_step, k, other)
+            primal, dual = larger(primal, -share), larger(dual, 1 + share)
+            by_primal, by_dual, by_both = by_primal + step * multiplier, by_dual + slack * other, by_both + step * other
     found = it.found
-    found[0], found[1], found[2], found[3], found[4], found[5] = by_primal, by_dual, by_both, primal, dual, 0.0
+    found[0], found[1], found[2] = total(by_primal), total(by_dual), total(by_both)
+    found[3], found[4], found[5] = largest(primal), largest(dual), 0.0
+
+
+@inline_kernel
+def _wanted(aim: Doubles, sign: Lanes, slack: Lanes, multiplier: Lanes, step: Lanes, other: Lanes) -> Lanes:
+    """What a corrector would add to the products. See `Aim`."""
+    if aim[1] == 0:
+        return (aim[0] - step * other) * abs(sign)
+    product = (slack + aim[1] * step) * (multiplier + aim[2] * other)
+    return larger(smaller(larger(product, aim[3]), aim[4]) - product, -aim[4]) * abs(sign)
 
 
 @kernel
-def corrector_rhs(it: Iterate) -> None:
-    """A corrector's right side. Given the target product and two zeros, it is Mehrotra's. Given the target, the lengths
-    of a trial step and the band around the target into which its products should come, it is Gondzio's.
+def correct(it: Iterate) -> None:
+    """Adds the last corrector to the direction, and makes the right side of the next.
+
+    Given the last one's `Aim`, the next one's, and the last one's primal and dual weight. Neither weight changes what
+    the direction does to the residuals.
     """
-    target, primal, dual = it.given[0], it.given[1], it.given[2]
-    low, high = it.given[3] * target, it.given[4] * target
-    slack, multiplier, slack_step, multiplier_step = it.slack, it.multiplier, it.slack_step, it.multiplier_step
-    right_side, solution, node, gain, wanted = it.right_side, it.solution, it.node, it.gain, it.multiplier_correction
-    for i in range(it.own):
-        solution[i] = 0
-    for k in range(it.bounds):
-        if primal == 0:
-            wanted[k] = target - slack_step[k] * multiplier_step[k]
-        else:
-            product = (slack[k] + primal * slack_step[k]) * (multiplier[k] + dual * multiplier_step[k])
-            wanted[k] = max(min(max(product, low), high) - product, -high)
-    for k in range(it.bounds):
-        solution[node[k]] += gain[k] * wanted[k]
-    for i in range(it.own):
-        right_side[i] = solution[i]
+    last, aim, primal, dual = it.given, shifted(it.given, AIM), it.given[2 * AIM], it.given[2 * AIM + 1]
+    is_taken, has_next = primal != 0 or dual != 0, not math.isnan(aim[0])
+    for i in range(it.own, it.size if is_taken else 0):
+        it.direction[i] += (primal if it.kind[i] == COLUMN else dual) * it.solution[i]
+    for i in range(0, it.own, LANES):
+        kind, change, summed = load(it.kind, i), spread(0.0), spread(0.0)
+        if is_taken:
+            change = _change(it, i, kind)
+            store(it.direction, i, load(it.direction, i) + where(kind == COLUMN, primal, dual) * load(it.solution, i))
+        for k in _bounds(it, i):
+            sign, slack, multiplier = load(it.sign, k), load(it.slack, k), load(it.multiplier, k)
+            step, other, inverse = load(it.slack_step, k), load(it.multiplier_step, k), 1 / slack
+            if is_taken:
+                wanted = _wanted(last, sign, slack, multiplier, step, other)
+                step, other = step + primal * sign * change, other + dual * (wanted - multiplier * sign * change) * inverse
+                store(it.slack_step, k, step)
+                store(it.multiplier_step, k, other)
+            summed += sign * _wanted(aim, sign, slack, multiplier, step, other) * inverse
+        if has_next:
+            _set_right_side(it, i, kind, _gain(it, i, kind) * summed)
 
 
 @kernel
-def _limit(inverses: Doubles, value: float, step: float, correction: float) -> None:
-    step, correction = -step / value, -correction / value
+def _limited(inverses: Doubles, step: Lanes, correction: Lanes) -> float:
+    """Both are shares of the value that they change. Returns the least of the inverses."""
+    least = math.inf
     for weight in range(TRIES):
-        inverses[weight] = max(inverses[weight], step + WEIGHTS[weight] * correction)
+        inverses[weight] = max(inverses[weight], largest(larger(0.0, -step - WEIGHTS[weight] * correction)))
+        least = min(least, inverses[weight])
+    return least
 
 
 @kernel
 def try_corrector(it: Iterate) -> None:
-    """Finds the inverse of the longest primal step at each weight of the corrector, and then those of the dual."""
-    slack, multiplier, slack_step, multiplier_step = it.slack, it.multiplier, it.slack_step, it.multiplier_step
-    slack_correction, multiplier_correction, primal = it.slack_correction, it.multiplier_correction, it.found
-    dual = shifted(primal, TRIES)
+    """Given its `Aim` and the least inverse that counts.
+
+    Finds the inverse of the longest primal step at each weight of the corrector, and then those of the dual.
+    """
+    primal, dual = it.found, shifted(it.found, TRIES)
+    least_primal = least_dual = it.given[AIM]
     for weight in range(2 * TRIES):
-        primal[weight] = it.given[0]
-    least_primal = least_dual = it.given[0]
-    for k in range(it.bounds):
-        change = slack_correction[k] = _change(it, k)
-        other = multiplier_correction[k] = (multiplier_correction[k] - multiplier[k] * change) / slack[k]
-        if least_primal * slack[k] + slack_step[k] + min(change, change * WEIGHTS[0]) < 0:
-            _limit(primal, slack[k], slack_step[k], change)
-            least_primal = _least(primal)
-        if least_dual * multiplier[k] + multiplier_step[k] + min(other, other * WEIGHTS[0]) < 0:
-            _limit(dual, multiplier[k], multiplier_step[k], other)
-            least_dual = _least(dual)
+        primal[weight] = least_primal
+    for i in range(0, it.own, LANES):
+        of_node = _change(it, i, load(it.kind, i))
+        for k in _bounds(it, i):
+            sign, slack, multiplier = load(it.sign, k), load(it.slack, k), load(it.multiplier, k)
+            step, other, change = load(it.slack_step, k), load(it.multiplier_step, k), sign * of_node
+            correction = (_wanted(it.given, sign, slack, multiplier, step, other) - multiplier * change) / slack
+            if in_any_lane(least_primal * slack + step + smaller(change, change * WEIGHTS[0]) < 0):
+                least_primal = _limited(primal, step / slack, change / slack)
+            if in_any_lane(least_dual * multiplier + other + smaller(correction, correction * WEIGHTS[0]) < 0):
+                least_dual = _limited(dual, other / multiplier, correction / multiplier)
 
 
 @kernel
-def _least(inverses: Doubles) -> float:
-    least = inverses[0]
-    for weight in range(1, TRIES):
-        least = min(least, inverses[weight])
-    return least  # type: ignore[no-any-return]
-
-
-@kernel
-def take_corrector(it: Iterate) -> None:
-    """Given its primal and its dual weight. Neither changes what the direction does to the residuals."""
-    primal, dual, direction, solution, kind = it.given[0], it.given[1], it.direction, it.solution, it.kind
-    slack_step, multiplier_step = it.slack_step, it.multiplier_step
-    slack_correction, multiplier_correction = it.slack_correction, it.multiplier_correction
-    for i in range(it.size):
-        direction[i] += (primal if kind[i] == COLUMN else dual) * solution[i]
-    for k in range(it.bounds):
-        slack_step[k] += primal * slack_correction[k]
-        multiplier_step[k] += dual * multiplier_correction[k]
-
-
-@summing_kernel
 def refinement_rhs(it: Iterate) -> None:
     """What the direction, whose product is at hand, fails to do to the residuals. Finds the `StepFindings`.
 
     Given the weights of a primal and of a dual error, and of an error times its node's value.
     """
-    right_side, node, sign, kind, product, errors = (
-        it.right_side,
-        it.node,
-        it.sign,
-        it.kind,
-        it.product,
-        it.slack_correction,
-    )
-    slack, multiplier, slack_step, multiplier_step = it.slack, it.multiplier, it.slack_step, it.multiplier_step
-    residual, target, point, weight, gain, violation = (
-        it.residual,
-        it.target,
-        it.point,
-        it.error_weight,
-        it.gain,
-        it.violation,
-    )
     of_primal, of_dual, of_value = it.given[0], it.given[1], it.given[2]
-    by_primal = by_dual = by_both = primal = dual = error = 0.0
-    for i in range(it.own):
-        right_side[i] = 0.0 if kind[i] == INEQUALITY else residual[i] - product[i]
-    for k in range(it.column_bounds):
-        errors[k] = 0
-        right_side[node[k]] -= sign[k] * multiplier_step[k]
-    for k in range(it.column_bounds, it.bounds):
-        errors[k] = sign[k] * product[node[k]] + violation[k] - slack_step[k]
-        right_side[node[k]] -= gain[k] * multiplier[k] * errors[k]
-    for k in range(it.bounds):
-        by_primal += slack_step[k] * multiplier[k]
-        by_dual += slack[k] * multiplier_step[k]
-        by_both += slack_step[k] * multiplier_step[k]
-        primal, dual = max(primal, -slack_step[k] / slack[k]), max(dual, -multiplier_step[k] / multiplier[k])
-    for i in range(it.own):
-        weight[i] = max((of_dual if kind[i] == COLUMN else of_primal) / (1 + abs(target[i])), of_value * abs(point[i]))
-        error = max(error, abs(right_side[i]) * weight[i])
+    by_primal = by_dual = by_both = primal = dual = error = spread(0.0)
+    for i in range(0, it.own, LANES):
+        kind, product, of_row = load(it.kind, i), load(it.product, i), spread(0.0)
+        missing = load(it.residual, i) - product
+        for k in _bounds(it, i):
+            sign, slack, multiplier = load(it.sign, k), load(it.slack, k), load(it.multiplier, k)
+            step, other = load(it.slack_step, k), load(it.multiplier_step, k)
+            missing -= sign * other
+            if in_any_lane(kind == INEQUALITY):
+                left = where(kind == INEQUALITY, sign * product + load(it.violation, k) - step, 0.0)
+                store(it.slack_error, k, left)
+                of_row -= sign * multiplier * left / slack
+            by_primal, by_dual, by_both = by_primal + step * multiplier, by_dual + slack * other, by_both + step * other
+            if in_any_lane(smaller(primal * slack + step, dual * multiplier + other) < 0):
+                primal, dual = larger(primal, -step / slack), larger(dual, -other / multiplier)
+        missing = where(kind == INEQUALITY, _gain(it, i, kind) * of_row, missing)
+        weight = where(kind == COLUMN, of_dual, of_primal) / (1 + abs(load(it.target, i)))
+        weight = larger(weight, of_value * abs(load(it.point, i)))
+        store(it.right_side, i, missing)
+        store(it.error_weight, i, weight)
+        error = larger(error, abs(missing) * weight)
     found = it.found
-    found[0], found[1], found[2], found[3], found[4], found[5] = by_primal, by_dual, by_both, primal, dual, error
+    found[0], found[1], found[2] = total(by_primal), total(by_dual), total(by_both)
+    found[3], found[4], found[5] = largest(primal), largest(dual), largest(error)
 
 
 @kernel
 def refine(it: Iterate) -> None:
     """Adds the solution to the direction."""
-    for i in range(it.size):
+    for i in range(it.own, it.size):
         it.direction[i] += it.solution[i]
-    for k in range(it.bounds):
-        change = _change(it, k) + it.slack_correction[k]
-        it.slack_step[k] += change
-        it.multiplier_step[k] -= it.multiplier[k] * change / it.slack[k]
-    # A slack may be far smaller than the error just mended. The step of the row's dual then has the truer digits.
-    missing = it.right_side
-    for i in range(it.own):
-        missing[i] = it.direction[i]
-    for k in range(it.column_bounds, it.bounds):
-        missing[it.node[k]] -= it.sign[k] * it.multiplier_step[k]
-    for k in range(it.column_bounds, it.bounds):
-        it.multiplier_step[k] += it.gain[k] * it.multiplier[k] * missing[it.node[k]]
+    for i in range(0, it.own, LANES):
+        kind, missing = load(it.kind, i), load(it.direction, i) + load(it.solution, i)
+        store(it.direction, i, missing)
+        for k in _bounds(it, i):
+            sign, left = load(it.sign, k), where(kind == INEQUALITY, load(it.slack_error, k), 0.0)
+            change = sign * _change(it, i, kind) + left
+            other = load(it.multiplier_step, k) - load(it.multiplier, k) * change / load(it.slack, k)
+            store(it.slack_step, k, load(it.slack_step, k) + change)
+            store(it.multiplier_step, k, other)
+            missing -= sign * other
+        # A slack may be far smaller than the error just mended. The step of the row's dual then has the truer digits.
+        if in_any_lane(kind == INEQUALITY):
+            missing = where(kind == INEQUALITY, missing * load(it.give, i), 0.0)
+            for k in _bounds(it, i):
+                share = load(it.sign, k) * load(it.multiplier, k) / load(it.slack, k)
+                store(it.multiplier_step, k, load(it.multiplier_step, k) + share * missing)
 
 
 @kernel
 def projection_rhs(it: Iterate) -> None:
     """The right side that removes the dual residual alone if that is given, and else the primal one."""
-    is_dual, right_side, solution, kind, residual = it.given[0] != 0, it.right_side, it.solution, it.kind, it.residual
-    node, gain, multiplier, violation = it.node, it.gain, it.multiplier, it.violation
-    for i in range(it.own):
-        solution[i] = residual[i] if (kind[i] == COLUMN) == is_dual else 0.0
-        it.error_weight[i] = 1 / (1 + abs(it.target[i]))
-    for k in range(0 if is_dual else it.bounds):
-        solution[node[k]] -= gain[k] * multiplier[k] * violation[k]
-    for i in range(it.own):
-        right_side[i] = solution[i]
+    is_dual = it.given[0] != 0
+    for i in range(0, it.own, LANES):
+        kind, residual, summed = load(it.kind, i), load(it.residual, i), spread(0.0)
+        for k in _bounds(it, i):
+            summed -= load(it.sign, k) * _share(it, k) * load(it.multiplier, k) * load(it.violation, k)
+        of_primal = where(kind == COLUMN, 0.0, residual) + _gain(it, i, kind) * summed
+        right_side = where(kind == COLUMN, residual, 0.0) if is_dual else of_primal
+        store(it.solution, i, right_side)
+        store(it.right_side, i, right_side)
+        store(it.error_weight, i, 1 / (1 + abs(load(it.target, i))))
 
 
 @kernel
@@ -303,16 +316,19 @@ def project(it: Iterate) -> None:
 
     Finds the inverse of the longest step along it.
     """
-    is_dual, slack, multiplier, metric, inverse = it.given[0] != 0, it.slack, it.multiplier, it.metric, 0.0
+    is_dual, inverse = it.given[0] != 0, spread(0.0)
     for i in range(it.size):
         if (it.kind[i] != COLUMN) == is_dual:
             it.direction[i] = it.solution[i]
-    for k in range(it.bounds):
-        if is_dual:
-            loss = _share(metric, slack[k], multiplier[k]) * _change(it, k)
-            it.multiplier_step[k] = -multiplier[k] * loss
-        else:
-            it.slack_step[k] = _change(it, k) + it.violation[k]
-            loss = -it.slack_step[k] / slack[k]
-        inverse = max(inverse, loss) if loss == loss else math.inf
-    it.found[0] = inverse
+    for i in range(0, it.own, LANES):
+        of_node = _change(it, i, load(it.kind, i))
+        for k in _bounds(it, i):
+            change = load(it.sign, k) * of_node
+            if is_dual:
+                loss = _share(it, k) * change
+                store(it.multiplier_step, k, -load(it.multiplier, k) * loss)
+            else:
+                store(it.slack_step, k, change + load(it.violation, k))
+                loss = -(change + load(it.violation, k)) / load(it.slack, k)
+            inverse = larger(inverse, where(loss == loss, loss, math.inf))
+    it.found[0] = largest(inverse)

@@ -1,8 +1,8 @@
-"""The factor's pattern, and where each update goes."""
+"""The trunk's pattern, and where each update goes."""
 
-from arrowlp_core.native.kernels import kernel, shifted
-from arrowlp_core.native.structs import Indices
-from arrowlp_workers.kkt.layout import Amalgamation, Extraction, Factor
+from arrowlp_core.native.kernels import inline_kernel, kernel, shifted
+from arrowlp_core.native.structs import LANES, Indices
+from arrowlp_workers.kkt.layout import WIDEST, Amalgamation, Extraction, Factor, Patterning
 
 # A supernode joins its parent if the zeros that it then stores cost less than its update's scattering and overhead.
 # A zero also meets each other entry of its column in a product, without which a band would become one dense panel.
@@ -33,7 +33,8 @@ def amalgamate(task: Amalgamation) -> None:
         if 0 <= above < task.own:
             below = count[j] - 1.0
             zeros = task.zeros[j] + width[j] * (width[above] + count[above] - 1.0 - below)
-            if zeros * (ZERO_COST + PRODUCT_COST * (width[j] / 2 + below)) <= SUPERNODE_COST + 0.5 * below * below:
+            loss = zeros * (ZERO_COST + PRODUCT_COST * (width[j] / 2 + below))
+            if loss <= SUPERNODE_COST + 0.5 * below * below and width[above] + width[j] <= WIDEST:
                 width[above] += width[j]
                 task.zeros[above] += zeros
                 leader[j] = above
@@ -50,17 +51,18 @@ def amalgamate(task: Amalgamation) -> None:
 
 
 @kernel
-def find_rows(factor: Factor) -> None:
+def find_rows(task: Patterning) -> None:
     """Row i is in each supernode on the paths from its neighbours up to its own. Also counts the targets."""
-    pattern, rows, ends, supernode_of = factor.pattern, factor.rows, factor.marks, factor.supernode_of
+    factor, start, index = task.factor, task.pattern.start, task.pattern.index
+    rows, ends, supernode_of = factor.rows, factor.marks, factor.supernode_of
     for s in range(factor.supernodes):
         ends[s] = factor.rows_start[s]
     for i in range(factor.size):
         if factor.stop[0]:
             return
-        home = supernode_of[i]
-        for k in range(pattern.start[i], pattern.start[i + 1]):
-            s = supernode_of[pattern.index[k]]
+        home, node = supernode_of[i], task.order[i]
+        for k in range(start[node], start[node + 1]) if node >= 0 else range(start[0], start[0]):
+            s = task.supernode[index[k]]
             while s < home and (ends[s] == factor.rows_start[s] or rows[ends[s] - 1] != i):
                 rows[ends[s]] = i
                 ends[s] += 1
@@ -93,7 +95,7 @@ def place_in(factor: Factor, s: int, row: int, known: int) -> int:
 
 @kernel
 def find_targets(factor: Factor) -> None:
-    rows, targets, supernode_of, matrix, out = factor.rows, factor.targets, factor.supernode_of, factor.matrix, 0
+    rows, targets, supernode_of, out = factor.rows, factor.targets, factor.supernode_of, 0
     for s in range(factor.supernodes):
         if factor.stop[0]:
             return
@@ -106,7 +108,40 @@ def find_targets(factor: Factor) -> None:
                 place = place_in(factor, ancestor, rows[k], place + 1)
                 targets[out + 1 + k - at] = place - top
             targets[out], out, at = run, out + 1 + end - at, at + run
-        for j in range(factor.first[s], factor.first[s + 1]):
-            for k in range(matrix.start[j], matrix.start[j + 1]):
-                below = matrix.index[k] > j
-                factor.entry_rows[k] = place_in(factor, s, matrix.index[k], 0) - (j - factor.first[s]) if below else 0
+
+
+@inline_kernel
+def _below_diagonal(factor: Factor, column: int, row: int) -> int:
+    s = factor.supernode_of[column]
+    return place_in(factor, s, row, 0) - (column - factor.first[s])  # type: ignore[no-any-return]
+
+
+@kernel
+def find_entries(task: Patterning) -> None:
+    """The trunk's own part of the matrix."""
+    factor, start, index, own, end = task.factor, task.matrix.start, task.matrix.index, task.factor.matrix, 0
+    for j in range(factor.own):
+        node = task.order[j]
+        if node >= 0:
+            for k in range(start[node], start[node + 1]):
+                i = task.place[index[k]]
+                if i > j:
+                    own.index[end], own.value[end] = i, task.matrix.value[k]
+                    factor.entry_rows[end], end = _below_diagonal(factor, j, i), end + 1
+        own.start[j + 1] = end
+
+
+@kernel
+def find_batch_targets(factor: Factor) -> None:
+    batches, out = factor.batches, 0
+    nodes = batches.boundary
+    for batch in range(batches.count):
+        size = batches.templates.boundary_size[batches.template[batch]]
+        for a in range(size):
+            for b in range(a, size):
+                for lane in range(LANES):
+                    one, other = nodes[LANES * a + lane], nodes[LANES * b + lane]
+                    column = min(one, other)
+                    batches.targets[out] = factor.diagonal_at[column] + _below_diagonal(factor, column, max(one, other))
+                    out += 1
+        nodes = shifted(nodes, LANES * size)

@@ -15,7 +15,7 @@ from arrowlp_master.methods.newton.analysis import Analysis
 from arrowlp_master.pools.pool import Declined, Pool
 from arrowlp_workers.host import Arguments, Reply, Request, request
 from arrowlp_workers.kkt import part
-from arrowlp_workers.kkt.factor import Complement
+from arrowlp_workers.kkt.factor import GAP, Complement
 from arrowlp_workers.kkt.findings import Measures
 from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Shares, Snapshot, System, Vector
 
@@ -96,18 +96,18 @@ class DistributedKkt:
         return Measures.of(self._table(replies, self._border.measure([reply.share for reply in replies])))
 
     def gathered(self, name: Vector) -> Floats:
-        whole = np.empty(len(self.system.kind))
+        whole = np.empty(len(self.system.kind) + 1)  # the parts' gaps land at the end
         for nodes, values in (self._border.vector(name), *self._ask([request(Part.vector, name)] * len(self._seats))):
             whole[nodes] = values
-        return whole
+        return whole[:GAP]
 
     def snapshot(self) -> Snapshot:
         snapshots = self._border.snapshot(), *self._ask([request(Part.snapshot)] * len(self._seats))
-        point, pairs = np.empty(len(self.system.kind)), np.zeros((2, 2 * len(self.system.kind)))
+        point, pairs = np.empty(len(self.system.kind) + 1), np.zeros((2, 2 * len(self.system.kind)))
         for each in snapshots:
             point[each.nodes], pairs[0, each.bounds], pairs[1, each.bounds] = each.point, each.slack, each.multiplier
         bounds = np.flatnonzero(pairs[0])
-        return Snapshot(np.zeros(0, int), point, bounds, pairs[0, bounds], pairs[1, bounds])
+        return Snapshot(np.zeros(0, int), point[:GAP], bounds, pairs[0, bounds], pairs[1, bounds])
 
     def restore(self, whole: Snapshot) -> None:
         self._ask([request(Part.restore, (), self._pool.shared(whole))] * len(self._seats))

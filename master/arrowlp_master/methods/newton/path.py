@@ -14,7 +14,7 @@ from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
 from arrowlp_master.methods.newton.trend import Trend
 from arrowlp_workers.kkt.findings import Measures, StartFindings, StepFindings
-from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, COLUMN, WEIGHTS
+from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, COLUMN, WEIGHTS, Aim
 from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Snapshot
 
 _NONE: PrimalDual = 0.0, 0.0
@@ -165,19 +165,20 @@ class Path:
         held = max(self.held_products * self.wanted_gap, self._is_held_back * self.now.weighted_primal)
         target = max(wanted, min(held, products)) / max(self._bounds, 1)
         self._weights = _NONE
-        lengths = self._correct((target, 0.0, 0.0), least_weight=primal * dual, to_beat=_NONE)
+        lengths = self._correct(Aim(target), least_weight=primal * dual, to_beat=_NONE)
         for _ in range(parameters.CORRECTORS):
             if min(before := lengths) > parameters.LONG_ENOUGH:
                 break
             trial = (min(1.0, parameters.TRIAL_FACTOR * each + parameters.TRIAL_GAIN) for each in lengths)
-            lengths = self._correct((target, *trial, *parameters.BAND), least_weight=0.0, to_beat=lengths)
+            band = (each * target for each in parameters.BAND)
+            lengths = self._correct(Aim(target, *trial, *band), least_weight=0.0, to_beat=lengths)
             if not sum(lengths) >= parameters.WORTHWHILE_GAIN * sum(before):
                 break
 
-    def _correct(self, aim: tuple[float, ...], least_weight: float, to_beat: PrimalDual) -> PrimalDual:
+    def _correct(self, aim: Aim, least_weight: float, to_beat: PrimalDual) -> PrimalDual:
         """Returns the longest steps along the corrected direction."""
         self.kkt.up(Part.corrector_rhs, self._weights, aim)
-        inverses = self.kkt.down(Part.finish, "try_corrector", parameters.TO_BOUNDARY).max(axis=0).reshape(2, -1)
+        inverses = self.kkt.down(Part.try_corrector, parameters.TO_BOUNDARY).max(axis=0).reshape(2, -1)
         allowed = np.array(WEIGHTS) >= min(least_weight, 1.0)
         (primal, primal_weight), (dual, dual_weight) = (
             max([(length, 0.0), *zip(allowed / side, WEIGHTS, strict=True)])

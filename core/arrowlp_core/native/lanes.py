@@ -1,0 +1,222 @@
+"""Four doubles that a kernel treats as one number. LLVM maps them to the processor's vector registers.
+
+Left to itself, it vectorises only long, plain loops, and a sparse factor has none.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.core.typing import templates
+
+from arrowlp_core.native.structs import LANES, Codes, Doubles, Indices
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Choice(Protocol):
+    """A truth value for each lane."""
+
+    def __and__(self, other: "Choice") -> "Choice": ...
+
+
+class Lanes(Protocol):
+    def __add__(self, other: "Lanes | float") -> "Lanes": ...
+    def __radd__(self, other: float) -> "Lanes": ...
+    def __sub__(self, other: "Lanes | float") -> "Lanes": ...
+    def __rsub__(self, other: float) -> "Lanes": ...
+    def __mul__(self, other: "Lanes | float") -> "Lanes": ...
+    def __rmul__(self, other: float) -> "Lanes": ...
+    def __truediv__(self, other: "Lanes | float") -> "Lanes": ...
+    def __rtruediv__(self, other: float) -> "Lanes": ...
+    def __neg__(self) -> "Lanes": ...
+    def __abs__(self) -> "Lanes": ...
+    def __lt__(self, other: "Lanes | float") -> Choice: ...
+    def __gt__(self, other: "Lanes | float") -> Choice: ...
+    def __eq__(self, other: object) -> Choice: ...  # type: ignore[override]
+
+
+_INDEX, _DOUBLE = ir.IntType(32), ir.DoubleType()
+_VECTOR = ir.VectorType(_DOUBLE, LANES)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, name: str, element: Any) -> None:
+        super().__init__(name)
+        self.element = element
+
+
+LANES_TYPE, _CHOICE_TYPE = _VectorType("Lanes", _DOUBLE), _VectorType("Choice", ir.IntType(1))
+
+
+@extending.register_model(_VectorType)
+class _VectorModel(extending.models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        super().__init__(manager, kind, ir.VectorType(kind.element, LANES))
+
+
+def _lowered(function: Any, result: Any, emit: Callable[..., Any], *kinds: Any, spreads: bool = False) -> None:
+    """`emit` gets the builder and the arguments. With `spreads`, a number among those fills all lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        given = []
+        for kind, value in zip(signature.args, arguments, strict=True):
+            if isinstance(kind, types.Number):
+                value = context.cast(builder, value, kind, types.float64 if spreads else types.int64)
+                value = _spread(builder, value) if spreads else value
+            given.append(value)
+        value = emit(builder, *given)
+        return context.get_dummy_value() if result == types.void else value
+
+    extending.lower_builtin(function, *(kinds or [types.VarArg(types.Any)]))(lower)
+
+
+def _builtin(result: Any, emit: Callable[..., Any], spreads: bool = True) -> Callable[[Function], Function]:
+    def define(function: Function) -> Function:
+        _typed(function, lambda *_: result)
+        _lowered(function, result, emit, spreads=spreads)
+        return function
+
+    return define
+
+
+def _typed(function: Any, typer: Callable[..., Any]) -> None:
+    def generic(_template: Any, arguments: Any, _keywords: Any) -> Any:
+        return None if (result := typer(*arguments)) is None else result(*arguments)
+
+    template = type(function.__name__, (templates.AbstractTemplate,), {"key": function, "generic": generic})
+    templates.infer_global(function, types.Function(template))
+
+
+def _operator(function: Any, result: Any, emit: Callable[..., Any], kind: Any = LANES_TYPE) -> None:
+    _typed(function, lambda *arguments: result if kind in arguments else None)
+    for kinds in ([kind], [kind, kind], [kind, types.Number], [types.Number, kind]):
+        _lowered(function, result, emit, *kinds, spreads=True)
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, None), value, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, LANES), None))
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [each.type for each in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}"), arguments)
+
+
+def _address(builder: Any, array: Any, at: Any) -> Any:
+    return builder.bitcast(builder.gep(array, [at]), ir.VectorType(array.type.pointee, LANES).as_pointer())
+
+
+def _load(builder: Any, array: Any, at: Any) -> Any:
+    values = builder.load(_address(builder, array, at), align=1)
+    return values if values.type == _VECTOR else builder.sitofp(values, _VECTOR)
+
+
+def _gather(builder: Any, array: Any, indices: Any, at: Any) -> Any:
+    values = ir.Constant(_VECTOR, None)
+    for place in map(_INDEX, range(LANES)):
+        index = builder.load(builder.gep(builder.gep(indices, [at]), [place]))
+        values = builder.insert_element(values, builder.load(builder.gep(array, [index])), place)
+    return values
+
+
+def _larger(builder: Any, one: Any, other: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", one, other), other, one)
+
+
+def _reduction(combine: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(builder: Any, values: Any) -> Any:
+        for step in (2, 1):
+            order = ir.Constant(ir.VectorType(_INDEX, LANES), [place ^ step for place in range(LANES)])
+            values = combine(builder, values, builder.shuffle_vector(values, values, order))
+        return builder.extract_element(values, _INDEX(0))
+
+    return emit
+
+
+def _any(builder: Any, choice: Any) -> Any:
+    return builder.icmp_unsigned("!=", builder.bitcast(choice, ir.IntType(LANES)), ir.IntType(LANES)(0))
+
+
+def _prefetch(builder: Any, array: Any, at: Any) -> None:
+    address = builder.bitcast(builder.gep(array, [at]), cgutils.voidptr_t)
+    _call(builder, "prefetch.p0", ir.VoidType(), address, _INDEX(0), _INDEX(3), _INDEX(1))
+
+
+for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    for _function in (getattr(operator, _name), getattr(operator, f"i{_name}")):
+        _operator(_function, LANES_TYPE, lambda b, x, y, name=_instruction: getattr(b, name)(x, y, flags=["contract"]))
+for _function, _sign in ((operator.lt, "<"), (operator.gt, ">"), (operator.eq, "==")):
+    _operator(_function, _CHOICE_TYPE, lambda b, x, y, sign=_sign: b.fcmp_ordered(sign, x, y))
+_operator(operator.neg, LANES_TYPE, lambda b, x: b.fneg(x))
+_operator(abs, LANES_TYPE, lambda b, x: _call(b, f"fabs.v{LANES}f64", _VECTOR, x))
+_operator(operator.and_, _CHOICE_TYPE, lambda b, x, y: b.and_(x, y), _CHOICE_TYPE)
+
+
+@_builtin(LANES_TYPE, lambda _, values: values)
+def spread(value: float) -> Lanes:
+    """In every lane."""
+    raise NotImplementedError
+
+
+@_builtin(LANES_TYPE, _load, spreads=False)
+def load(array: Doubles | Codes, at: int) -> Lanes:
+    """The entries from `at` on."""
+    raise NotImplementedError
+
+
+@_builtin(LANES_TYPE, _gather, spreads=False)
+def gather(array: Doubles, indices: Indices, at: int) -> Lanes:
+    """The entries that `indices` name from `at` on."""
+    raise NotImplementedError
+
+
+@_builtin(types.void, lambda b, array, at, values: b.store(values, _address(b, array, at), align=1), spreads=False)
+def store(array: Doubles, at: int, values: Lanes) -> None:
+    raise NotImplementedError
+
+
+@_builtin(types.void, _prefetch, spreads=False)
+def prefetch(array: Doubles, at: int) -> None:
+    """It may lie beyond the array."""
+    raise NotImplementedError
+
+
+@_builtin(LANES_TYPE, lambda b, choice, one, other: b.select(choice, one, other))
+def where(choice: Choice, one: Lanes | float, other: Lanes | float) -> Lanes:
+    raise NotImplementedError
+
+
+@_builtin(LANES_TYPE, _larger)
+def larger(one: Lanes | float, other: Lanes | float) -> Lanes:
+    """The first, where either is NaN. So is `smaller`."""
+    raise NotImplementedError
+
+
+@_builtin(LANES_TYPE, lambda b, one, other: b.select(b.fcmp_ordered(">", one, other), other, one))
+def smaller(one: Lanes | float, other: Lanes | float) -> Lanes:
+    raise NotImplementedError
+
+
+@_builtin(LANES_TYPE, lambda b, values: _call(b, f"sqrt.v{LANES}f64", _VECTOR, values))
+def root(values: Lanes) -> Lanes:
+    raise NotImplementedError
+
+
+@_builtin(types.float64, _reduction(lambda b, one, other: b.fadd(one, other)))
+def total(values: Lanes) -> float:
+    raise NotImplementedError
+
+
+@_builtin(types.float64, _reduction(_larger))
+def largest(values: Lanes) -> float:
+    raise NotImplementedError
+
+
+@_builtin(types.boolean, _any)
+def in_any_lane(choice: Choice) -> bool:
+    raise NotImplementedError
