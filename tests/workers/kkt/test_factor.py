@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.ordering.elimination import newton_graph
-from arrowlp_workers.kkt.factor import PartFactor
+from arrowlp_workers.kkt.factor import GAP, Complement, PartFactor
 
 NONE = np.zeros(0, int)
 
@@ -21,45 +21,99 @@ def quasi_definite(seed, rows, density):
     return rng, graph, diagonal, graph.toarray() + np.diag(diagonal)
 
 
+def hours(seed, count, is_exact=True):
+    """Hours of one pattern on common capacities, each tied to the next. Unless exact, some lack an entry."""
+    rng = np.random.default_rng(seed)
+    pattern = sp.random_array((5, 8), density=0.4, rng=rng).toarray() != 0
+    blocks = [pattern * rng.standard_normal(pattern.shape) for _ in range(count)]
+    for block in [] if is_exact else blocks[::3]:
+        block[rng.integers(5), rng.integers(8)] = 0
+    ties = sp.kron(sp.eye_array(count, k=-1), sp.coo_array(([1.0], ([4], [7])), (5, 8)))
+    capacities = np.tile(np.eye(5, 2), (count, 1)) * rng.standard_normal((5 * count, 1))
+    matrix = sp.csr_array(sp.hstack([sp.block_diag(blocks) + ties, capacities]).toarray())
+    rows, cols = matrix.shape
+    diagonal = np.r_[-np.ones(cols), np.ones(rows)] * 10 ** rng.uniform(-2, 2, cols + rows)
+    order = np.r_[np.arange(cols - 2), cols + np.argsort(np.arange(rows) % 5 == 4, kind="stable"), cols - 2, cols - 1]
+    return rng, (graph := newton_graph(matrix)), diagonal, graph.toarray() + np.diag(diagonal), order
+
+
+def by_place(factor, values, gap=0.0):
+    return np.append(values, gap)[factor.nodes]
+
+
+def by_node(factor, values):
+    whole = np.empty(factor.nodes.max() + 2)
+    whole[factor.nodes] = values
+    return whole[:GAP]
+
+
 def factorised(graph, diagonal, own, ghosts=NONE, cliques=(), complements=()):
     factor = PartFactor(graph, own, ghosts, cliques)
-    factor.pivots[: factor.own] = diagonal[factor.nodes[: factor.own]]
+    factor.pivots[: factor.own] = by_place(factor, diagonal, gap=1.0)[: factor.own]
     return factor, factor.factorise(complements, 0.0)
 
 
-SHAPES = pytest.mark.parametrize(("rows", "density"), [(2, 1.0), (9, 0.0), (40, 0.05), (120, 0.02), (200, 0.3)])
-
-
-@SHAPES
-@pytest.mark.parametrize("seed", range(3))
-def test_it_solves_in_any_order(seed, rows, density):
-    rng, graph, diagonal, dense = quasi_definite(seed, rows, density)
-    factor, complement = factorised(graph, diagonal, rng.permutation(len(dense)))
-    side = rng.standard_normal(len(dense))
-    factor.vector[:] = side[factor.nodes]
+def assert_solves_whole(rng, graph, diagonal, dense, order):
+    factor, complement = factorised(graph, diagonal, order)
+    side, product = rng.standard_normal(len(dense)), np.empty(len(factor.nodes))
+    factor.multiply(by_place(factor, side), product, ())
+    np.testing.assert_allclose(by_node(factor, product), graph @ side, atol=1e-12)
+    factor.vector[:] = by_place(factor, side)
     factor.forward(())
     factor.backward(np.zeros(0))
     assert complement.lost_pivots == 0
-    np.testing.assert_allclose(factor.vector, np.linalg.solve(dense, side)[factor.nodes], rtol=1e-7, atol=1e-9)
+    np.testing.assert_allclose(by_node(factor, factor.vector), np.linalg.solve(dense, side), rtol=1e-7, atol=1e-9)
+    return factor
 
 
-@SHAPES
-def test_a_part_gives_the_schur_complement_and_with_the_border_the_solution(rows, density):
-    rng, graph, diagonal, dense = quasi_definite(0, rows, density)
-    ghosts, own = np.split(rng.permutation(len(dense)), [len(dense) // 3])
+def assert_solves_in_parts(rng, graph, diagonal, dense, own, ghosts):
     part, complement = factorised(graph, diagonal, own, ghosts)
     linking = dense[np.ix_(own, ghosts)]
     schur = -linking.T @ np.linalg.solve(dense[np.ix_(own, own)], linking)
     np.testing.assert_allclose(np.triu(complement.values.reshape(schur.shape)), np.triu(schur), rtol=1e-7, atol=1e-9)
 
     border, _ = factorised(graph, diagonal, ghosts, cliques=[ghosts], complements=[complement])
-    side, solution = rng.standard_normal(len(dense)), np.empty(len(dense))
-    part.vector[:], border.vector[:] = side[part.nodes], side[border.nodes]
+    side = rng.standard_normal(len(dense))
+    part.vector[:], border.vector[:] = by_place(part, side), by_place(border, side)
     border.forward([part.forward(())])
     border.backward(np.zeros(0))
     part.backward(*border.on_cliques(border.vector))
-    solution[part.nodes] = part.vector
-    np.testing.assert_allclose(solution, np.linalg.solve(dense, side), rtol=1e-7, atol=1e-9)
+    np.testing.assert_allclose(by_node(part, part.vector), np.linalg.solve(dense, side), rtol=1e-7, atol=1e-9)
+
+
+SHAPES = pytest.mark.parametrize(("rows", "density"), [(2, 1.0), (9, 0.0), (40, 0.05), (120, 0.02), (400, 0.3)])
+
+
+@SHAPES
+@pytest.mark.parametrize("seed", range(3))
+def test_it_solves_in_any_order(seed, rows, density):
+    rng, graph, diagonal, dense = quasi_definite(seed, rows, density)
+    assert_solves_whole(rng, graph, diagonal, dense, rng.permutation(len(dense)))
+
+
+@SHAPES
+def test_a_part_gives_the_schur_complement_and_with_the_border_the_solution(rows, density):
+    rng, graph, diagonal, dense = quasi_definite(0, rows, density)
+    ghosts, own = np.split(rng.permutation(len(dense)), [len(dense) // 3])
+    assert_solves_in_parts(rng, graph, diagonal, dense, own, ghosts)
+
+
+@pytest.mark.parametrize("is_exact", [True, False])
+@pytest.mark.parametrize("count", [13, 40])
+@pytest.mark.parametrize("seed", range(4))
+def test_hours_of_one_pattern_are_factorised_side_by_side(seed, count, is_exact):
+    rng, graph, diagonal, dense, order = hours(seed, count, is_exact)
+    factor = assert_solves_whole(rng, graph, diagonal, dense, order)
+    assert factor.batched > len(order) / 2
+    assert_solves_in_parts(rng, graph, diagonal, dense, order[:-5], order[-5:])
+
+
+def test_a_border_may_be_empty():
+    _, graph, diagonal, _ = quasi_definite(0, 4, 0.5)
+    border, complement = factorised(
+        graph, diagonal, NONE, cliques=[NONE], complements=[Complement(*np.zeros((2, 0)), 0)]
+    )
+    assert border.own == complement.values.size == 0
 
 
 def test_a_pivot_that_loses_its_sign_is_counted():
@@ -72,7 +126,7 @@ def test_a_pivot_that_loses_its_sign_is_counted():
 def test_a_long_factorisation_heeds_a_stop():
     _, graph, diagonal, _ = quasi_definite(0, 1600, 0.01)
     factor, stop = PartFactor(graph, np.arange(len(diagonal))[::-1], NONE), threading.Event()
-    factor.pivots[:] = diagonal[factor.nodes]
+    factor.pivots[:] = by_place(factor, diagonal, gap=1.0)
     stop.set()
     with pytest.raises(Interrupted), Deadline(stop=stop).in_force():
         factor.factorise((), 0.0)

@@ -105,7 +105,12 @@ def backward_batches(factor: Factor) -> None:
         template = batches.template[batch]
         first, outside = made.first_column[template], LANES * made.boundary_size[template]
         width, slots = made.first_column[template + 1] - first, shifted(made.first_slot, first)
-        own, left, beyond, rows = shifted(own, -LANES * width), left - outside, shifted(known, -LANES * width), made.rows
+        own, left, beyond, rows = (
+            shifted(own, -LANES * width),
+            left - outside,
+            shifted(known, -LANES * width),
+            made.rows,
+        )
         for at in range(0, outside, LANES):
             store(known, at, gather(trunk, batches.boundary, left + at))
         for j in range(width - 1, -1, -1):

@@ -79,7 +79,7 @@ def batched(matrix: Rows, tree: Tree, by_number: Ints, longest: int) -> Batched:
 
 def _alike_subtrees(matrix: Rows, tree: Tree, by_number: Ints, longest: int, label: Ints) -> _Subtrees:
     own, slots = len(by_number), 1 << (2 * len(by_number)).bit_length()
-    is_open, hashes, owner, root = (np.empty(own, kind) for kind in (np.int8, np.int64, np.int32, np.int32))
+    is_open, hashes, (owner, root) = np.empty(own, np.int8), np.empty(own, np.int64), np.empty((2, own), np.int32)
     first_member, members = np.zeros(own + 1, np.int32), np.empty(own, np.int32)
     task = Matching(
         **{name: tree[name] for name in ("parent", "count", "descendants")},

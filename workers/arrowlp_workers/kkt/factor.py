@@ -59,7 +59,7 @@ class PartFactor:
         batched = batches.batched(_rows_of(matrix), tree, by_number, batches.LONGEST_COLUMN * may_batch)
         trunk = _trunk(tree, len(own), batched.order)
 
-        self._batched = len(batched.order)
+        self.batched = len(batched.order)
         self.nodes = nodes[np.concatenate([batched.order, trunk.order])]
         """With a GAP here and there."""
         self.own = len(self.nodes) - len(ghosts)
@@ -68,15 +68,21 @@ class PartFactor:
         place[trunk.order] = np.arange(len(trunk.order), dtype=np.int32)
         self._cliques = [place[number[clique]] for clique in cliques]
         supernode_of = np.repeat(np.arange(len(trunk.width), dtype=np.int32), trunk.width)
-        supernode = supernode_of[place]
-        supernode[GAP] = len(trunk.width) - 1  # for the roots of the tree
+        # The roots of the tree have the parent -1, and so the last supernode.
+        place[GAP] = -1
+        supernode = np.append(supernode_of, np.int32(len(trunk.width) - 1))[place]
         entries = int(np.diff(matrix.indptr)[trunk.order[trunk.order != GAP]].sum()) // 2
         self._lay_out(trunk, supernode_of, supernode[tree["parent"][trunk.leaders]], entries)
 
         batched.struct["boundary"][:] = place[batched.struct["boundary"]]
         batched.struct.set(targets=np.empty(batched.target_count, np.int32))
         self.struct.set(batches=batched.struct)
-        given = {"order": trunk.order, "place": place, "supernode": supernode[batched.home], "stop": self.struct["stop"]}
+        given = {
+            "order": trunk.order,
+            "place": place,
+            "supernode": supernode[batched.home],
+            "stop": self.struct["stop"],
+        }
         task = Patterning(factor=self.struct, pattern=_rows_of(pattern), matrix=_rows_of(matrix), **given)
         self._run("find_rows", task)
         self.struct.set(targets=np.empty(self.struct.get("target_count"), np.int32))
@@ -94,7 +100,7 @@ class PartFactor:
             KKT("add_clique", self.struct)
         KKT("factorise_batches", self.struct)
         self._run("factorise")
-        return Complement(self._schur, self._magnitudes[self.own - self._batched :], self.struct.get("lost_pivots"))
+        return Complement(self._schur, self._magnitudes[self.own - self.batched :], self.struct.get("lost_pivots"))
 
     def forward(self, shares: Sequence[Floats]) -> Floats:
         """On `vector`, with what other parts add to it. Returns what this one adds to its ghosts."""
@@ -125,7 +131,7 @@ class PartFactor:
         (KKT.stoppably if self._is_long else KKT)(entry, task or self.struct)
 
     def _lay_out(self, trunk: _Trunk, supernode_of: Ints, parents: Ints, entries: int) -> None:
-        size, own, supernodes = len(trunk.order), self.own - self._batched, len(trunk.width) - 1
+        size, own, supernodes = len(trunk.order), self.own - self.batched, len(trunk.width) - 1
         first, height = np.append(0, np.cumsum(trunk.width)), trunk.width + trunk.below
         diagonal_at = np.append(0, np.cumsum(height[supernode_of]))
         diagonal_at[:-1] += np.arange(size) - first[supernode_of]

@@ -64,7 +64,9 @@ def factorise(factor: Factor) -> None:
                 if width == 1:
                     share = panel[1 + j] * inverse
                     magnitudes[rows[j]] += abs(share * panel[1 + j])
-                    _scatter(shifted(values, column_at), shifted(targets, places_at), shifted(panel, 1), share, j, below)
+                    _scatter(
+                        shifted(values, column_at), shifted(targets, places_at), shifted(panel, 1), share, j, below
+                    )
                 else:
                     factor.column_at[width + j], factor.places_at[width + j] = column_at, places_at - width
                 j += 1
@@ -72,8 +74,8 @@ def factorise(factor: Factor) -> None:
         if width > 1:
             _factorise_panel(factor, first[s], width, width + below)
             _update_ancestors(factor, s, 0, 1)
-            if factor.stop[0]:
-                return
+        if factor.stop[0]:
+            return
 
 
 @inline_kernel
@@ -142,7 +144,10 @@ def _factorise_panel(factor: Factor, first: int, width: int, height: int) -> Non
 def _update_ancestors(factor: Factor, s: int, turn: int, turns: int) -> None:
     """By the packed panel, in every so manyth four of its rows."""
     width, sums = factor.first[s + 1] - factor.first[s], factor.scratch
-    height, rows = width + factor.rows_start[s + 1] - factor.rows_start[s], shifted(factor.rows, factor.rows_start[s] - width)
+    height, rows = (
+        width + factor.rows_start[s + 1] - factor.rows_start[s],
+        shifted(factor.rows, factor.rows_start[s] - width),
+    )
     begin = width & -LANES
     for block in range(begin, height, BLOCK_ROWS):
         end = min(block + BLOCK_ROWS, height)
@@ -153,7 +158,10 @@ def _update_ancestors(factor: Factor, s: int, turn: int, turns: int) -> None:
                 update = shifted(sums, (j - four) * (BLOCK_ROWS + TILE_ROWS) - top)
                 if j >= top:
                     factor.pivot_magnitudes[rows[j]] += abs(update[j])
-                column, places = shifted(factor.values, factor.column_at[j]), shifted(factor.targets, factor.places_at[j])
+                column, places = (
+                    shifted(factor.values, factor.column_at[j]),
+                    shifted(factor.targets, factor.places_at[j]),
+                )
                 _scatter(column, places, update, 1.0, max(j, top), end)
         if factor.stop[0]:
             return

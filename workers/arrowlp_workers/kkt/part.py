@@ -81,7 +81,10 @@ class _Bounds(NamedTuple):
         signs = has_lower - (has_upper > has_lower), -(has_lower & has_upper)
         fours = np.column_stack([each.view(np.int32) for each in signs])
         used = np.flatnonzero(fours)
-        first, sign = np.append(0, LANES * np.cumsum(np.count_nonzero(fours, axis=1))), fours.ravel()[used].view(np.int8)
+        first, sign = (
+            np.append(0, LANES * np.cumsum(np.count_nonzero(fours, axis=1))),
+            fours.ravel()[used].view(np.int8),
+        )
         lower, upper = (each.reshape(-1, LANES).take(used >> 1, axis=0).ravel() for each in (lower, upper))
         return _Bounds(first, sign, np.where(sign > 0, lower, np.where(sign < 0, -upper, -1.0)))
 
@@ -108,7 +111,10 @@ class Part:
             return
         self.factor, self._own, size = factor, factor.own, len(factor.nodes)
         mine, kind = factor.nodes[: factor.own], np.where(factor.nodes == GAP, EQUATION, system.kind[factor.nodes])
-        self._kind, self._bounds = kind[: self._own], _Bounds.of(system.lower[mine], system.upper[mine], kind[: self._own])
+        self._kind, self._bounds = (
+            kind[: self._own],
+            _Bounds.of(system.lower[mine], system.upper[mine], kind[: self._own]),
+        )
         bounds, self._is_real = len(self._bounds.sign), self._bounds.sign != 0
         self.points, self._product, self._best = np.zeros(size), np.zeros(size), np.empty(self._own)
         self._slack, self._multiplier = np.ones(bounds), self._is_real.astype(float)
@@ -261,7 +267,9 @@ class Part:
         self.factor.backward(ghosts)
         own, solution, is_column = self.points[: self._own], self.factor.vector[: self._own], self._kind == COLUMN
         bounds = self._bounds
-        self._slack[:] = bounds.sign * bounds.of_nodes(np.where(is_column, own, self._product[: self._own])) - bounds.limit
+        self._slack[:] = (
+            bounds.sign * bounds.of_nodes(np.where(is_column, own, self._product[: self._own])) - bounds.limit
+        )
         self._multiplier[:] = bounds.sign * bounds.of_nodes(np.where(is_column, -solution, solution))
         own += solution * (self._kind == EQUATION)
         return np.array([self._is_real.sum(), self._multiplier @ self._multiplier, -self._slack.min(initial=0.0)])
@@ -278,7 +286,9 @@ class Part:
         return self.factor.nodes[: self._own], (self._best if name == "best" else self._struct[name])[: self._own]
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(*self.vector("point"), self._bound_numbers(), self._slack[self._is_real], self._multiplier[self._is_real])
+        return Snapshot(
+            *self.vector("point"), self._bound_numbers(), self._slack[self._is_real], self._multiplier[self._is_real]
+        )
 
     def restore(self, shares: Shares, whole: Snapshot) -> Reply:
         """From that of all nodes and bounds, in their order."""
@@ -289,7 +299,7 @@ class Part:
 
     def _bound_numbers(self) -> Ints:
         nodes = self._bounds.of_nodes(self.factor.nodes[: self._own])
-        return np.asarray(nodes + len(self._system.kind) * (self._bounds.sign < 0))[self._is_real]
+        return np.asarray((nodes + len(self._system.kind) * (self._bounds.sign < 0))[self._is_real])
 
     def _nearest(self, values: Floats) -> Floats:
         nodes = self.factor.nodes

@@ -54,7 +54,11 @@ def forward(factor: Factor) -> None:
 def backward(factor: Factor) -> None:
     """Needs the border's solution in the ghosts' entries."""
     x, first, rows_start = shifted(factor.vector, factor.batches.size), factor.first, factor.rows_start
-    panel, known, lanes = shifted(factor.values, factor.diagonal_at[factor.own]), factor.scratch, load(factor.counting, 0)
+    panel, known, lanes = (
+        shifted(factor.values, factor.diagonal_at[factor.own]),
+        factor.scratch,
+        load(factor.counting, 0),
+    )
     for s in range(factor.supernodes - 1, -1, -1):
         width, below = first[s + 1] - first[s], rows_start[s + 1] - rows_start[s]
         own, rows, height = shifted(x, first[s]), shifted(factor.rows, rows_start[s]), width + below

@@ -10,7 +10,19 @@ find in `found`, in the order of the fields in `findings.py`.
 import math
 
 from arrowlp_core.native.kernels import inline_kernel, kernel, shifted
-from arrowlp_core.native.lanes import Lanes, in_any_lane, larger, largest, load, root, smaller, spread, store, total, where
+from arrowlp_core.native.lanes import (
+    Lanes,
+    in_any_lane,
+    larger,
+    largest,
+    load,
+    root,
+    smaller,
+    spread,
+    store,
+    total,
+    where,
+)
 from arrowlp_core.native.structs import LANES, Doubles
 from arrowlp_workers.kkt.layout import AIM, BY_BOTH, BY_SLACK, COLUMN, EQUATION, INEQUALITY, WEIGHTS, Iterate
 
@@ -81,7 +93,12 @@ def measure(it: Iterate) -> None:
         cost += where(is_column, target * point, 0.0)
         dual_value += where(kind == EQUATION, target * point, 0.0)
         for k in _bounds(it, i):
-            sign, limit, slack, multiplier = load(it.sign, k), load(it.limit, k), load(it.slack, k), load(it.multiplier, k)
+            sign, limit, slack, multiplier = (
+                load(it.sign, k),
+                load(it.limit, k),
+                load(it.slack, k),
+                load(it.multiplier, k),
+            )
             room = sign * where(is_column, point, product) - limit
             store(it.violation, k, room - slack)
             dual_value, products = dual_value + limit * multiplier, products + slack * multiplier
@@ -99,7 +116,12 @@ def measure(it: Iterate) -> None:
         primal_error = larger(primal_error, where(is_column, 0.0, error))
     found = it.found
     found[0], found[1], found[2] = total(cost), total(dual_value), total(products)
-    found[3], found[4], found[5], found[6] = total(weighted_primal), total(weighted_dual), total(x_roots), total(y_roots)
+    found[3], found[4], found[5], found[6] = (
+        total(weighted_primal),
+        total(weighted_dual),
+        total(x_roots),
+        total(y_roots),
+    )
     found[7], found[8] = largest(primal_error), largest(dual_error)
 
 
@@ -173,7 +195,7 @@ def predict(it: Iterate) -> None:
 def _wanted(aim: Doubles, sign: Lanes, slack: Lanes, multiplier: Lanes, step: Lanes, other: Lanes) -> Lanes:
     """What a corrector would add to the products. See `Aim`."""
     if aim[1] == 0:
-        return (aim[0] - step * other) * abs(sign)
+        return (spread(aim[0]) - step * other) * abs(sign)
     product = (slack + aim[1] * step) * (multiplier + aim[2] * other)
     return larger(smaller(larger(product, aim[3]), aim[4]) - product, -aim[4]) * abs(sign)
 
@@ -199,7 +221,10 @@ def correct(it: Iterate) -> None:
             step, other, inverse = load(it.slack_step, k), load(it.multiplier_step, k), 1 / slack
             if is_taken:
                 wanted = _wanted(last, sign, slack, multiplier, step, other)
-                step, other = step + primal * sign * change, other + dual * (wanted - multiplier * sign * change) * inverse
+                step, other = (
+                    step + primal * sign * change,
+                    other + dual * (wanted - multiplier * sign * change) * inverse,
+                )
                 store(it.slack_step, k, step)
                 store(it.multiplier_step, k, other)
             summed += sign * _wanted(aim, sign, slack, multiplier, step, other) * inverse

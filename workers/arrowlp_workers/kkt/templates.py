@@ -8,7 +8,13 @@ from arrowlp_workers.kkt.layout import Batching, Templates
 @kernel
 def make_templates(task: Batching) -> None:
     """Given `first_column`, `first_slot`, `first_pair` and `member`."""
-    made, start, index, label, filled = task.batches.templates, task.matrix.start, task.matrix.index, task.label, task.filled
+    made, start, index, label, filled = (
+        task.batches.templates,
+        task.matrix.start,
+        task.matrix.index,
+        task.label,
+        task.filled,
+    )
     entries = 0
     for template in range(made.count):
         first = made.first_column[template]
@@ -83,7 +89,13 @@ def _forget_labels(task: Batching, members: Indices, width: int) -> None:
 @kernel
 def fill_batches(task: Batching) -> None:
     """Fills `order`, `home`, and the batches' `entries` and `boundary`, which is in the graph's numbers."""
-    batches, start, index, value, label = task.batches, task.matrix.start, task.matrix.index, task.matrix.value, task.label
+    batches, start, index, value, label = (
+        task.batches,
+        task.matrix.start,
+        task.matrix.index,
+        task.matrix.value,
+        task.label,
+    )
     made, order, entries, boundary = batches.templates, task.order, batches.entries, batches.boundary
     for batch in range(batches.count):
         template = batches.template[batch]

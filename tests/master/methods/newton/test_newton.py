@@ -61,7 +61,7 @@ def test_a_band_is_not_stored_as_one_dense_panel():
     size, width = 2000, 60
     offsets = [offset for offset in range(-width, width + 1) if offset]
     band = sp.diags_array([1.0] * len(offsets), offsets=offsets, shape=(size, size), format="csr")
-    assert len(PartFactor(band, np.arange(size), np.arange(0))._values) < 2 * size * width
+    assert len(PartFactor(band, np.arange(size), np.arange(0)).struct["values"]) < 2 * size * width
 
 
 @pytest.mark.parametrize("workers", [1, 3, 16])
