@@ -2,7 +2,8 @@
 
 An instance is a real model's name, FAMILY-BLOCKS (ssn, energy, storm, 20term, flow or firm), model-energy or
 smps-NAME-SCENARIOS, which need the folder that ARROWLP_TEST_DATA names; or example-NAME-BLOCKS, which does not.
-Results add up in a file, so parts can be run one at a time. Exits 1 if arrowlp did not end with a proof.
+Results add up in a file, and a second run goes on where the first was stopped: it times arrowlp again only if its
+source has changed. Exits 1 if arrowlp did not end with a proof.
 """
 
 import argparse
@@ -10,13 +11,15 @@ import json
 import math
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.results.result import PROVEN
-from benchmarks import report
+from benchmarks import baseline, report
 from benchmarks.instances import GENERATED, PYPSA, BenchmarkError, Instance, data_folder, real_models
-from benchmarks.runs import PATIENCE, PEERS, RIVALS, Patience, Record, Runner, compile_packages
+from benchmarks.runs import PATIENCE, PEERS, RIVALS, Record, Runner, compile_packages
 
 FORMAT = 1
 PARTS = ("real", "table", "growth", "workers")
@@ -39,9 +42,7 @@ QUICK = {
 }
 
 
-def patience(text: str) -> Patience:
-    if text == "target":
-        return "target"
+def patience(text: str) -> float:
     if not 0 < float(text) < math.inf:
         raise ValueError
     return float(text)
@@ -55,13 +56,12 @@ def parse_arguments() -> argparse.Namespace:
     add("--parts", nargs="*", choices=PARTS, default=PARTS, help="with none, only report (default: all)")
     add("--instances", nargs="+", metavar="NAME", help="in place of each part's own")
     add("--seeds", nargs="+", type=int, default=[0], metavar="S", help="(default: 0)")
-    add("--peers", nargs="*", choices=PEERS, default=PEERS, help="those left out keep their earlier times, marked")
+    add("--peers", nargs="*", choices=PEERS, default=PEERS, help="those left out keep their earlier times")
     add(
-        "--patience",
-        type=patience,
-        metavar="X",
-        help=f'stop a peer at X times our time; "target" is the instance\'s own (default: {PATIENCE})',
+        "--patience", type=patience, default=PATIENCE, metavar="X", help="stop a peer at X times our time (%(default)s)"
     )
+    add("--baseline", metavar="COMMIT", help="time this commit too, on the real models and the table")
+    add("--again", action="store_true", help="do not keep what has been timed")
     add("--repeats", type=int, default=1, metavar="N", help="report the median of N runs of arrowlp")
     add("--no-warm-up", action="store_true", help="do not compile ahead, so the first solve does")
     add("--work", type=Path, default=Path("build/benchmarks"), metavar="DIR", help="keeps the generated models")
@@ -100,46 +100,56 @@ def chosen(args: argparse.Namespace) -> Iterator[tuple[str, Instance]]:
                 yield part, Instance(name, seed)
 
 
-def compare(runner: Runner, instance: Instance, peers: list[str], earlier: Record | None) -> Iterator[Record]:
-    """The instance's row of the table, anew after each run. A peer's time may take an hour, so none is dropped."""
-    record = runner.solve(instance)
-    solved = record["status"] in PROVEN
-    if not solved:
-        record["digest"] = earlier and earlier["digest"]
-    kept = earlier["peers"] if earlier and earlier["digest"] == record["digest"] else {}
-    record["peers"] = {name: peer | {"earlier": True} for name, peer in kept.items()}
-    yield record
-    if solved and not instance.is_smps:
-        for name, peer in runner.peers(instance, record, peers):
+@dataclass
+class Benchmark:
+    args: argparse.Namespace
+    results: Record
+    runner: Runner
+
+    @cached_property
+    def baseline_environment(self) -> dict[str, str]:
+        return baseline.environment_of(self.args.baseline, self.args.work, is_compiled=not self.args.no_warm_up)
+
+    def run_part(self, part: str, instance: Instance) -> Iterator[Record]:
+        """Enter the instance's records into the results, and give each as it comes."""
+        entries, label, solve = self.results[part], instance.label, self.runner.solve
+        earlier = None if self.args.again else entries.get(label)
+        if part == "workers":
+            if not (earlier and all(map(self._still_counts, earlier))):
+                entries[label] = [solve(instance, workers=workers, on_ray=True) for workers in (1, 2)]
+            yield from entries[label]
+            return
+        if not (earlier and self._still_counts(earlier)):
+            entries[label] = solve(instance, on_ray=part == "growth") | {"peers": {}}
+            # A peer's time may take an hour, and does not depend on our code.
+            if earlier and earlier.get("digest") == entries[label].setdefault("digest", earlier.get("digest")):
+                kept = earlier.get("peers", {})
+                entries[label]["peers"] = {name: peer | {"earlier": True} for name, peer in kept.items()}
+        yield (record := entries[label])
+        if part != "growth" and record["status"] in PROVEN:
+            yield from self._compared(record, instance, [p for p in self.args.peers if part == "table" or p in RIVALS])
+
+    def _compared(self, record: Record, instance: Instance, peers: list[str]) -> Iterator[Record]:
+        if (commit := self.args.baseline) and record.get("baseline", {}).get("commit") != commit:
+            record["baseline"] = self.runner.baseline(instance, record, self.baseline_environment) | {"commit": commit}
+            yield record
+        for name, peer in self.runner.peers(instance, record, peers if instance.is_for_highs else []):
             record["peers"][name] = peer
             yield record
 
-
-def run_part(runner: Runner, part: str, instance: Instance, peers: list[str], results: Record) -> Iterator[Record]:
-    """Enter the instance's records into `results`, and give each as it comes."""
-    entries, label = results[part], instance.label
-    if part in ("real", "table"):
-        peers = [name for name in peers if part == "table" or name in RIVALS]
-        for record in compare(runner, instance, peers, entries.get(label)):
-            entries[label] = record
-            yield record
-    elif part == "growth":
-        entries[label] = runner.solve(instance, on_ray=True)
-        yield entries[label]
-    else:
-        entries[label] = [runner.solve(instance, workers=workers, on_ray=True) for workers in (1, 2)]
-        yield from entries[label]
+    def _still_counts(self, record: Record) -> bool:
+        return bool(record.get("code") == self.runner.code and record["status"] in PROVEN)
 
 
 def main(args: argparse.Namespace) -> int:
     results = load_results(args.results, only_reporting=not args.parts)
     args.results.parent.mkdir(parents=True, exist_ok=True)
-    runner = Runner(args.work, args.patience, args.repeats)
+    benchmark = Benchmark(args, results, Runner(args.work, args.patience, args.repeats, baseline.fingerprint()))
     if args.parts and not (args.quick or args.no_warm_up):
         compile_packages()
     statuses = set()
     for part, instance in list(chosen(args)):
-        for record in run_part(runner, part, instance, args.peers, results):
+        for record in benchmark.run_part(part, instance):
             statuses.add(record["status"])
             with atomic_write(args.results) as file:
                 file.write(json.dumps(results).encode())
@@ -162,4 +172,4 @@ if __name__ == "__main__":
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:
-        sys.exit("Interrupted. The results so far are kept: --parts with no value reports them.")
+        sys.exit("Interrupted. The results so far are kept, and the same command goes on from them.")

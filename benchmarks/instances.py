@@ -7,6 +7,7 @@ import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from arrowlp_core.examples import EXAMPLES
 from arrowlp_core.formats.mps_writer import write_mps
@@ -15,12 +16,7 @@ from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.assembly import whole_problem
 
 FAMILIES = ("ssn", "energy", "storm", "20term", "flow", "firm")
-GENERATED = {"ssn-1000": 15, "energy-52": 5, "storm-1000": 3, "20term-1000": 3, "flow-1000": 1, "firm-1000": 1}
-TARGETS = GENERATED | {
-    **dict.fromkeys(("pypsa_rts21", "calliope_national", "fxm4-16", "saphir-100", "4node-8192"), 10),
-    **{"planar150": 3, "pypsa_rts73": 2.5, "dbic1": 2.5},
-}
-"""How many times faster than HiGHS arrowlp must be."""
+GENERATED = ("ssn-1000", "energy-52", "storm-1000", "20term-1000", "flow-1000", "firm-1000")
 LIKELY_FASTEST = {"ssn": "ipx"} | dict.fromkeys(
     ("energy", "20term", "firm", "pypsa_rts21", "pypsa_rts73", "calliope_national", "dbic1", "fxm4-16"), "hipo"
 )
@@ -39,11 +35,21 @@ def data_folder() -> Path | None:
     return Path(folder).resolve() if folder and Path(folder).is_dir() else None
 
 
-def real_models() -> dict[str, Path]:
-    """The models that others wrote, by name. They lie in the folder "real" beside the test data."""
-    if (data := data_folder()) is None or not (listing := data.parent / "real" / "expected.json").exists():
-        return {}
-    return {Path(file).name.partition(".")[0]: listing.parent / file for file in json.loads(listing.read_text())}
+class RealModel(NamedTuple):
+    path: Path
+    options: list[str]
+    is_year: bool
+
+
+def real_models() -> dict[str, RealModel]:
+    """The models that others wrote, by name. They lie in the folder "real" beside the test data, and in its "years"."""
+    models = {}
+    for folder in [data.parent / "real", data.parent / "real" / "years"] if (data := data_folder()) else []:
+        listing = folder / "expected.json"
+        for file, entry in json.loads(listing.read_text()).items() if listing.exists() else ():
+            name = Path(file).name.partition(".")[0]
+            models[name] = RealModel(folder / file, entry.get("options", []), folder.name == "years")
+    return models
 
 
 @dataclass(frozen=True)
@@ -76,13 +82,19 @@ class Instance:
         return self.family.startswith("smps-")
 
     @property
+    def is_for_highs(self) -> bool:
+        """It would take hours on a year of a grid, or on a large sample."""
+        model = real_models().get(self.name)
+        return not (model.is_year if model else self.is_smps)
+
+    @property
     def label(self) -> str:
         return f"{self.name}, seed {self.seed}" if self.seed else self.name
 
     def arguments(self, work: Path) -> list[str]:
         """The model's file, and the options that `arrowlp solve` needs to read it."""
-        if self.name in real_models():
-            return [str(real_models()[self.name])]
+        if model := real_models().get(self.name):
+            return [str(model.path), *model.options]
         if self.name == PYPSA:
             return [str(self._from_data(f"pypsa/{PYPSA}.mps.gz"))]
         if self.is_smps:

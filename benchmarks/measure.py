@@ -24,12 +24,12 @@ class Run:
     last_error_line: str = ""
 
 
-def measure(command: list[str], limit: float | None = None) -> Run:
+def measure(command: list[str], limit: float | None = None, environment: dict[str, str] | None = None) -> Run:
     """Run `command`, and stop it after `limit` seconds."""
     run, done = Run(), threading.Event()
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+", errors="replace") as errors:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors)
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, env=environment)
 
         def stop() -> None:
             run.stopped = True

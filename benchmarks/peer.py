@@ -8,7 +8,8 @@ import highspy
 
 def main(solver: str, path: str) -> None:
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 2, "run_crossover": "off", "solver": solver}.items():
+    options = {"output_flag": False, "threads": 2, "run_crossover": "off", "solve_relaxation": True, "solver": solver}
+    for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             sys.exit(f"HiGHS refuses {name}={value}")
     if highs.readModel(path) == highspy.HighsStatus.kError:

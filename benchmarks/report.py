@@ -14,11 +14,11 @@ import psutil
 from arrowlp_core.results.result import PROVEN
 from arrowlp_master.cluster import default_workers
 from benchmarks import figures
-from benchmarks.instances import TARGETS
 from benchmarks.runs import PEER_TOLERANCE, PEERS, RIVALS, Record
 
 PEER_NAMES = {"simplex": "Simplex", "ipx": "IPX", "hipo": "HiPO", "pdlp": "PDLP"}
-HARD_SECONDS = 10
+# A mean ratio leaves out what HiGHS, or the baseline, ends sooner. Starting Python is much of such a time.
+HARD_SECONDS, BASELINE_SECONDS = 10, 5
 
 
 def describe_machine() -> str:
@@ -40,6 +40,8 @@ def markdown(results: Record) -> str:
         sections += _mean_ratio(results["real"])
     if results["table"]:
         sections += _against_highs("Against HiGHS", results["table"], PEERS)
+    if compared := {k: v for k, v in (results.get("real", {}) | results["table"]).items() if "baseline" in v}:
+        sections += _against_baseline(compared)
     if results["growth"]:
         sections += _growth(results["growth"])
     if results["workers"]:
@@ -65,7 +67,7 @@ def _against_highs(title: str, records: dict[str, Record], peers: Sequence[str])
     yield f"## {title}"
     header = ["Instance", "arrowlp", "Method", "Rounds", *(PEER_NAMES[name] for name in peers), "Times faster"]
     rows = [_comparison(label, record, peers) for label, record in records.items()]
-    yield _table([*header, "Target", "Memory", "HiGHS's memory"], rows)
+    yield _table([*header, "Memory", "HiGHS's memory"], rows)
     note = (
         "Times are for the whole process, reading included. The ratio is to the fastest of simplex, IPX and HiPO that "
         f'ends within {PEER_TOLERANCE:g} of the optimum; "inexact" ended further off, and ">" was stopped. Memory is '
@@ -74,6 +76,24 @@ def _against_highs(title: str, records: dict[str, Record], peers: Sequence[str])
     if any(peer.get("earlier") for record in records.values() for peer in record["peers"].values()):
         note += " † was timed in an earlier run, on the same model."
     yield note
+
+
+def _against_baseline(records: dict[str, Record]) -> Iterator[str]:
+    rows, ratios = [], []
+    for label, ours in records.items():
+        then = ours["baseline"]
+        ratio = then["wall"] / ours["wall"]
+        shown = {"solved": f"{ratio:.2f}", "stopped": f"at least {ratio:.0f}", "failed": ""}[then["outcome"]]
+        memory = [_memory(each["peak_bytes"]) for each in (ours, then)]
+        rows.append([label, _seconds(ours["wall"]), _peer(then), shown, *memory])
+        ratios += [ratio] * (then["outcome"] == "solved" and then["wall"] >= BASELINE_SECONDS)
+    yield f"## Beside {' and '.join(sorted({each['baseline']['commit'] for each in records.values()}))}"
+    yield _table(["Instance", "Now", "Then", "Times faster", "Memory now", "Memory then"], rows)
+    if ratios:
+        yield (
+            f"Over the {len(ratios)} that it finished, in {BASELINE_SECONDS} s or more, the geometric mean of the "
+            f"ratio is {statistics.geometric_mean(ratios):.2f}."
+        )
 
 
 def _comparison(label: str, record: Record, shown: Sequence[str]) -> list[str]:
@@ -90,7 +110,7 @@ def _comparison(label: str, record: Record, shown: Sequence[str]) -> list[str]:
             ratio += " (not all peers ran)"
     ours = _seconds(record["wall"]) + ("" if record["status"] == "optimal" else f" ({record['status']})")
     cells = [label, ours, record["method"], str(record["rounds"]), *(_peer(peers.get(name)) for name in shown), ratio]
-    return [*cells, str(TARGETS.get(record["name"], "")), _memory(record["peak_bytes"]), memory]
+    return [*cells, _memory(record["peak_bytes"]), memory]
 
 
 def _peer(peer: Record | None) -> str:

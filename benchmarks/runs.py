@@ -8,21 +8,21 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from arrowlp_core.results.result import PROVEN
 from arrowlp_workers.compiling import compile_all
-from benchmarks.instances import ARROWLP, LIKELY_FASTEST, TARGETS, Instance
+from benchmarks.instances import ARROWLP, LIKELY_FASTEST, Instance
 from benchmarks.measure import measure
 
 Record = dict[str, Any]
-Patience = float | Literal["target"]
 
 RIVALS = ("simplex", "ipx", "hipo")
 """The ratio is to the fastest of these. PDLP is shown beside them."""
 PEERS = (*RIVALS, "pdlp")
 PEER_TOLERANCE = 1e-4
-PATIENCE = 20
+PATIENCE, BASELINE_PATIENCE = 20, 5
+"""HiGHS, and an earlier commit, are stopped at so many times our time."""
 
 _KEPT = ("status", "objective", "gap", "rounds", "method", "executor", "workers", "structure", "seconds", "digest")
 
@@ -30,16 +30,16 @@ _KEPT = ("status", "objective", "gap", "rounds", "method", "executor", "workers"
 @dataclass
 class Runner:
     work: Path
-    patience: Patience | None
+    patience: float
     repeats: int
+    code: str
+    """This checkout's fingerprint."""
 
     def solve(self, instance: Instance, *, workers: int = 2, on_ray: bool = False) -> Record:
         """The whole `arrowlp solve` command: the median of the repeats, or the first that fails."""
-        command = [*ARROWLP, "solve", *instance.arguments(self.work), "--workers", str(workers), "--json"]
-        if on_ray:
-            command += ["--executor", "ray"]
+        command = self._command(instance, workers) + ["--executor", "ray"] * on_ray
         records: list[Record] = []
-        names: Record = {"name": instance.name, "family": instance.family, "seed": instance.seed}
+        names: Record = {"name": instance.name, "family": instance.family, "seed": instance.seed, "code": self.code}
         for _ in range(self.repeats):
             record = _solve_once(command) | names
             _log(instance, f"arrowlp --workers {workers}", record["status"], record["wall"])
@@ -48,17 +48,28 @@ class Runner:
             records.append(record)
         return sorted(records, key=lambda record: record["wall"])[len(records) // 2]
 
+    def baseline(self, instance: Instance, ours: Record, environment: dict[str, str]) -> Record:
+        limit = BASELINE_PATIENCE * ours["wall"]
+        run = measure(self._command(instance, workers=2), limit, environment)
+        is_proven = not run.stopped and run.output.strip() and json.loads(run.output)["status"] == ours["status"]
+        outcome = "stopped" if run.stopped else "solved" if is_proven else "failed"
+        _log(instance, "baseline", outcome, run.seconds)
+        return {"outcome": outcome, "wall": min(run.seconds, limit), "peak_bytes": run.peak_bytes}
+
     def peers(self, instance: Instance, ours: Record, solvers: Sequence[str]) -> Iterator[tuple[str, Record]]:
-        """Each is stopped when our patience ends, or when it can no longer be the fastest."""
-        multiple = TARGETS.get(instance.name, PATIENCE) if self.patience == "target" else self.patience or PATIENCE
-        limit, first = multiple * ours["wall"], LIKELY_FASTEST.get(instance.family)
+        """Those not yet timed. Each is stopped when our patience ends, or when it can no longer be the fastest."""
+        timed, first = ours["peers"], LIKELY_FASTEST.get(instance.family)
         optimum = ours["objective"] if ours["status"] == "optimal" else None
         for solver in sorted(solvers, key=lambda name: (name != first, PEERS.index(name))):
-            record = run_peer(solver, instance.file_for_highs(self.work), optimum, limit)
-            _log(instance, solver, record["outcome"], record["wall"])
-            if record["outcome"] == "solved":
-                limit = min(limit, record["wall"])
-            yield solver, record
+            solved = [peer["wall"] for name, peer in timed.items() if name in RIVALS and peer["outcome"] == "solved"]
+            limit, known = min([self.patience * ours["wall"], *solved]), timed.get(solver)
+            if known is None or (known["outcome"] == "stopped" and known["wall"] < limit):
+                record = run_peer(solver, instance.file_for_highs(self.work), optimum, limit)
+                _log(instance, solver, record["outcome"], record["wall"])
+                yield solver, record
+
+    def _command(self, instance: Instance, workers: int) -> list[str]:
+        return [*ARROWLP, "solve", *instance.arguments(self.work), "--workers", str(workers), "--json"]
 
 
 def compile_packages() -> None:

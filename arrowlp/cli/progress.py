@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 HEADER = f"{'round':>6} {'lower bound':>17} {'upper bound':>17} {'gap':>9} {'seconds':>9}"
 PHASES = {"sample": "on a sample", "feasibility": "testing feasibility", "ray": "seeking a ray"}
-FIRST_ROUNDS = 3
+FIRST_ROUNDS, CLEARLY_SMALLER = 3, 3
 
 
 @contextlib.contextmanager
@@ -38,7 +38,15 @@ def show_progress(quiet: bool = False) -> Iterator[Callable[[Round], None]]:
 def round_line(entry: Round) -> str:
     bounds = f"{figure(entry.lower_bound, '.10g'):>17} {figure(entry.upper_bound, '.10g'):>17}"
     line = f"{entry.round:>6} {bounds} {figure(entry.gap, '.2e'):>9} {entry.seconds:>9.1f}"
-    return f"{line}  {PHASES.get(entry.phase, '')}".rstrip()
+    return f"{line}  {PHASES.get(entry.phase) or _unproven_gap(entry)}".rstrip()
+
+
+def _unproven_gap(entry: Round) -> str:
+    """Soft steps leave the bounds standing, and the solve would seem to have stalled."""
+    if entry.gap is None or entry.resolution is None or entry.upper_bound is None:
+        return ""
+    gap = entry.resolution / max(1.0, abs(entry.upper_bound))
+    return f"unproven gap {gap:.0e}" if gap < entry.gap / CLEARLY_SMALLER else ""
 
 
 class _Log:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import figures, report
+from benchmarks import baseline, figures, report
 from benchmarks.__main__ import main, parse_arguments
 from benchmarks.instances import BenchmarkError, Instance
 from benchmarks.measure import measure
@@ -53,6 +53,43 @@ def test_an_interrupted_run_keeps_what_it_timed(tmp_path, monkeypatch):
     assert {name: peer["outcome"] for name, peer in row["peers"].items()} == {"ipx": "stopped"}
     assert limits == [pytest.approx(0.001 * row["wall"])]
     assert "at least" in benchmark("--work", tmp_path, "--parts")
+
+    limits.clear()
+    monkeypatch.setattr(sys, "argv", [*sys.argv, "--parts", "table"])
+    assert main(parse_arguments()) == 0
+    resumed = json.loads((tmp_path / "quick.json").read_text())["table"]["example-flow-3"]
+    assert (resumed["wall"], list(resumed["peers"]), len(limits)) == (row["wall"], ["ipx", "pdlp"], 1)
+
+
+def test_other_code_is_timed_again(tmp_path, monkeypatch):
+    flags = ["--quick", "--work", str(tmp_path), "--parts", "table", "--instances", "example-flow-3", "--peers", "ipx"]
+    monkeypatch.setattr(sys, "argv", ["benchmarks", *flags])
+    for code in ("old", "new"):
+        monkeypatch.setattr("benchmarks.baseline.fingerprint", lambda code=code: code)
+        main(parse_arguments())
+    row = json.loads((tmp_path / "quick.json").read_text())["table"]["example-flow-3"]
+    assert row["code"] == "new"
+    assert row["peers"]["ipx"]["earlier"]
+
+
+@pytest.mark.skipif(not (baseline.ROOT / ".git").exists(), reason="needs the repository's history")
+def test_a_baseline_runs_its_own_code(tmp_path):
+    environment = baseline.environment_of("HEAD", tmp_path, is_compiled=False)
+    command = [sys.executable, "-c", "import arrowlp, arrowlp_core; print(arrowlp.__file__, arrowlp_core.__file__)"]
+    assert measure(command, environment=environment).output.count(str(tmp_path)) == 2
+    with pytest.raises(BenchmarkError, match="no-such-commit"):
+        baseline.environment_of("no-such-commit", tmp_path, is_compiled=False)
+
+
+def test_the_baselines_mean_counts_only_long_solves_that_it_finished():
+    ours = {"name": "a", "status": "optimal", "method": "level", "wall": 2, "rounds": 1, "peak_bytes": 0, "peers": {}}
+    earlier = {"a": ("solved", 8), "b": ("solved", 18), "c": ("solved", 1), "d": ("stopped", 10)}
+    table = {
+        name: ours | {"baseline": {"outcome": how, "wall": wall, "peak_bytes": 0, "commit": "v1"}}
+        for name, (how, wall) in earlier.items()
+    }
+    text = report.markdown({"machine": "", "table": table, "growth": {}, "workers": {}})
+    assert "Over the 2 that it finished, in 5 s or more, the geometric mean of the ratio is 6.00" in text
 
 
 def test_memory_counts_a_child():

@@ -1,5 +1,6 @@
 """Running one attempt of a plan, and handing on to the next what it has found."""
 
+import threading
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -61,8 +62,12 @@ class AttemptRunner:
             monitor = replace(monitor, stop=UntilCompiled(monitor.stop))
         self.has_news, self.refusal, won = False, "", None
         if attempt.rival:
-            entrants = partial(self._main, attempt), partial(self._rival, attempt.rival._replace(reason=attempt.reason))
-            outcome, has_begun, won = race(*entrants, monitor, -(-attempt.head_start // PIVOTS_PER_ROUND))
+            spare_core, challenger = threading.Event(), attempt.rival._replace(reason=attempt.reason)
+            entrants = (
+                partial(self._main, attempt, spare_core=spare_core),
+                partial(self._rival, challenger, attempt.rival_seconds),
+            )
+            outcome, has_begun, won = race(*entrants, monitor, -(-attempt.head_start // PIVOTS_PER_ROUND), spare_core)
             rival = attempt.rival.method if has_begun else None
         else:
             outcome = self._main(attempt, monitor)
@@ -85,7 +90,7 @@ class AttemptRunner:
         result = stopped(self.preparer.options, deadline or self.deadline)
         return replace(result, rounds=len(self._history), history=self._history)
 
-    def _main(self, attempt: Attempt, monitor: Monitor) -> Outcome:
+    def _main(self, attempt: Attempt, monitor: Monitor, spare_core: threading.Event | None = None) -> Outcome:
         deadline, start, self.start = Deadline(self.deadline.seconds_left(), monitor.stop), self.start, None
         if attempt.method == "newton":
             self.first_run.start()
@@ -105,15 +110,15 @@ class AttemptRunner:
         try:
             # An altered LP is not one that the next run would begin with.
             monitor = replace(monitor, on_checkpoint=None) if task.is_altered else monitor
-            return Outcome(self.executor.run(task, monitor), prepared)
+            return Outcome(self.executor.run(task, monitor, spare_core), prepared)
         except Declined as error:
             self.refusal = str(error)
             return Outcome(replace(self.cut_short(), status="stalled", message=self.refusal), prepared)
 
-    def _rival(self, attempt: Attempt, monitor: Monitor) -> Outcome:
+    def _rival(self, attempt: Attempt, seconds: float, monitor: Monitor) -> Outcome:
         prepared = self.preparer.prepare(attempt)
         unlimited = replace(prepared.task, options=replace(prepared.task.options, max_rounds=None))
-        return Outcome(self.executor.run_as_rival(unlimited, monitor), prepared)
+        return Outcome(self.executor.run_as_rival(unlimited, monitor, seconds), prepared)
 
     def _as_last_round(self, won: Result) -> Result:
         seconds = max(entry.seconds for entry in self._history + won.history)

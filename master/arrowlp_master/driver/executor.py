@@ -1,9 +1,11 @@
 """Where each task of a solve runs: on Ray's actors, or on threads of this process."""
 
+import threading
 import time
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
@@ -48,18 +50,24 @@ class Executor:
         else:
             self.name, self.workers = "inline", threads_for(task, has_rival)
 
-    def run(self, task: Task, monitor: Monitor) -> Result:
+    def run(self, task: Task, monitor: Monitor, spare_core: threading.Event | None = None) -> Result:
+        """A rival's core joins the threads once `spare_core` is set."""
         seconds_gone = time.perf_counter() - self._called
         if self.name == "ray":
             return self.start_ray().run(task, monitor, seconds_gone)
         METHODS[task.method].load()  # the limit holds only for the BLAS libraries that are loaded by then
-        with threadpool_limits(1), closing(InlinePool(monitor.stop, self.workers)) as pool:
+        seats = threads_for(task) if spare_core and not task.is_whole else self.workers
+        late = spare_core if seats > self.workers else None
+        with threadpool_limits(1), closing(InlinePool(monitor.stop, seats, late)) as pool:
             return Loop(as_if_sent(task), pool, monitor, seconds_gone).run()
 
-    def run_as_rival(self, task: Task, monitor: Monitor) -> Result:
-        """It leaves the limit on BLAS, which is the whole process's, to the other."""
+    def run_as_rival(self, task: Task, monitor: Monitor, seconds: float) -> Result:
+        """For at most so many seconds. It leaves the limit on BLAS, which is the whole process's, to the other."""
+        seconds_gone = time.perf_counter() - self._called
+        if seconds < task.options.seconds_left(seconds_gone):
+            task = replace(task, options=replace(task.options, time_limit=seconds_gone + seconds))
         with closing(InlinePool(monitor.stop)) as pool:
-            return Loop(task, pool, monitor, time.perf_counter() - self._called).run()
+            return Loop(task, pool, monitor, seconds_gone).run()
 
 
 def threads_for(task: Task, has_rival: bool = False) -> int:

@@ -1,5 +1,6 @@
 """Which methods run, and in what order. This reads no clock, so the same facts always give the same plan."""
 
+import math
 from typing import NamedTuple
 
 from arrowlp_core.options import Options
@@ -22,6 +23,8 @@ NEWTON_ITERATIONS = 50
 DENSE_SHARE, VERY_DENSE_SHARE = 0.3, 0.9
 # Newton's method is quick whatever its factor, slow, or the last resort, by these estimates of its seconds on one core.
 QUICK_SECONDS, SLOW_SECONDS, HOPELESS_SECONDS = 6.0, 200.0, 10_000.0
+# Simplex races for this share of that estimate. If it needs longer, Newton's method on all cores is not far behind.
+RIVAL_SHARE, LEAST_RIVAL_SECONDS = 0.1, 2.0
 QUICK_ROWS = 2000  # with fewer it is always quick
 
 ASKED_FOR = "that method was asked for"
@@ -54,6 +57,8 @@ class Facts(NamedTuple):
     has_given_blocks: bool = False
     """Such a model is solved whole only on request."""
     is_badly_scaled: bool = False
+    is_network: bool = False
+    """Whether the matrix is that of flows on shared arcs, whose pivots are cheap."""
     begun_by: str | None = None
     """The method of the checkpoint or the warm start, if there is one."""
     blocks: BlockFacts | None = None
@@ -78,6 +83,8 @@ class Attempt(NamedTuple):
     """It runs meanwhile on one core, and the first proof wins."""
     head_start: int = 0
     """Of HiGHS over its rival, in pivots."""
+    rival_seconds: float = math.inf
+    """Then the rival gives up, and its core goes to the attempt."""
     is_repeat: bool = False
     """It runs only if the last attempt had a start, or has shown how to alter the LP."""
     is_stand_in: bool = False
@@ -158,10 +165,14 @@ def _by_factor(facts: Facts) -> list[Attempt]:
         return _newton_first(facts, Attempt("newton", "the blocks or the border are too large for the level method"))
     if seconds > HOPELESS_SECONDS and dense_share > VERY_DENSE_SHARE:
         return [_simplex(facts, DENSE), Attempt("newton"), _last_resort(facts)]
+    if facts.is_network:
+        first, *others = _simplex_first(facts, f"{DENSE}, and it is a network")
+        return [first._replace(rival=None), *others]
     if facts.cores == 1 or (seconds > SLOW_SECONDS and dense_share > VERY_DENSE_SHARE):
         return _simplex_first(facts, DENSE)
     rival = Attempt("highs", variant="simplex", in_own_units=facts.is_badly_scaled)
-    return _newton_first(facts, Attempt("newton", f"{DENSE}, so Newton's method and simplex race", rival=rival))
+    reason, patience = f"{DENSE}, so Newton's method and simplex race", max(LEAST_RIVAL_SECONDS, RIVAL_SHARE * seconds)
+    return _newton_first(facts, Attempt("newton", reason, rival=rival, rival_seconds=patience))
 
 
 def _suits_level(facts: Facts) -> bool:

@@ -22,6 +22,7 @@ from arrowlp_master.driver.plan import Attempt
 from arrowlp_master.far_bounds import Nearing, brought_near, nearing_for
 from arrowlp_master.forms import Widening, rescaled, widened, widening_for
 from arrowlp_master.methods.newton.analysis import Analysis, analyse
+from arrowlp_master.methods.newton.step_lengths import HARD, suits_soft_steps
 from arrowlp_master.prepared import Prepared
 from arrowlp_master.task import Task
 
@@ -45,6 +46,7 @@ class Preparer:
         self._by_blocks, self._analysis = by_blocks, dict[bool, Analysis]()
         self._widening: Widening | None = None
         self._nearing: Nearing | None = None
+        self._newtons_variant = ""
 
     def find_blocks(self, thoroughly: bool) -> tuple[Shape | None, str]:
         """Those that are given or plain to see, or any that can be found. Without any that would serve, why not."""
@@ -75,12 +77,16 @@ class Preparer:
         if attempt.method == "newton":
             analysis = self.analysis(heeds_all)
             task = replace(task, analysis=_analysed(task, amount=analysis.amount) if task.is_altered else analysis)
-        task = replace(task, variant=attempt.variant, budget=attempt.budget)
+        variant = self._newtons_variant if attempt.method == "newton" else attempt.variant
+        task = replace(task, variant=variant, budget=attempt.budget)
         return Prepared(self.model, self.digest, task, attempt.reason)
 
     def learn_from(self, unproven: Result, method: str, following: str | None) -> str:
         """Alter the LP for the `following` method, if the result shows how. Returns what was found."""
         model, is_again = self.model, method == following
+        hardens = is_again and method == "newton" and not self._newtons_variant
+        if hardens := hardens and any(suits_soft_steps(each.system) for each in self._analysis.values()):
+            self._newtons_variant = HARD
         # Simplex needs no interior, and minds far bounds itself.
         may_widen = unproven.row_ray is not None or (is_again and method == "newton")
         if may_widen and (wider := widening_for(unproven, model, self.units, self.options.feasibility, self._widening)):
@@ -89,7 +95,7 @@ class Preparer:
         if is_again and method != "highs" and (nearer := nearing_for(unproven, model, self.options, self._nearing)):
             self._nearing = nearer
             return "stalled on huge bounds, so they are brought near"
-        return ""
+        return "stalled, so its steps now stop at the first bound" if hardens else ""
 
     def _in_blocks(self, method: str) -> Task:
         model, plan = self.model, self._by_blocks

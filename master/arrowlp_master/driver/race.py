@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -33,20 +34,18 @@ class Race(NamedTuple):
     """If it has won."""
 
 
-def race(main: Entrant, rival: Entrant, monitor: Monitor, head_start: int) -> Race:
-    """Only `main` reports its rounds, and the rival begins after so many of them."""
+def race(main: Entrant, rival: Entrant, monitor: Monitor, head_start: int, spare_core: threading.Event) -> Race:
+    """Only `main` reports its rounds, and the rival begins after so many of them. It sets `spare_core` as it ends."""
     main_stop, rival_stop, began = Stop(monitor.stop), threading.Event(), time.monotonic()
     rounds, running = 0, list[Future[Outcome | None]]()
 
     def challenge() -> Outcome | None:
-        try:
-            outcome = rival(Monitor(stop=rival_stop))
-        except (MemoryError, Declined):
-            return None
-        if outcome.result.status not in PROVEN:
-            return None
-        main_stop.set()
-        return outcome
+        with suppress(MemoryError, Declined):
+            if (outcome := rival(Monitor(stop=rival_stop))).result.status in PROVEN:
+                main_stop.set()
+                return outcome
+        spare_core.set()
+        return None
 
     def on_round(record: Round) -> None:
         nonlocal rounds

@@ -16,6 +16,7 @@ from arrowlp_master.forms import is_badly_scaled
 # A block costs the level method some time in Python, and more if it must be cut out of a matrix. With fewer nonzeros
 # than this on average, Newton's method is done sooner.
 TINY_SCENARIO_NONZEROS, TINY_BLOCK_NONZEROS = 64, 300
+NETWORK_ENTRIES_PER_COLUMN = 3  # an arc's two ends, and a capacity that it shares
 # The caller holds so much for Newton's method. With the workers' share it is so much, even without fill.
 CALLER_BYTES_PER_NONZERO, LEAST_BYTES_PER_NONZERO = 100, 300
 
@@ -32,6 +33,7 @@ def survey(preparer: Preparer, has_kernels: Callable[[], bool], begun_by: str | 
         is_split=isinstance(model, SplitProblem),
         has_given_blocks=options.blocks is not None or not isinstance(model, Problem) or model.row_blocks is not None,
         is_badly_scaled=is_badly_scaled(preparer.units, isinstance(model, Problem)),
+        is_network=isinstance(model, Problem) and _is_network(model),
         begun_by=begun_by,
     )
     if choice := method_without_choice(facts, options):
@@ -46,6 +48,11 @@ def survey(preparer: Preparer, has_kernels: Callable[[], bool], begun_by: str | 
     if facts.factor_fits:
         facts = facts._replace(factor=_factor(preparer) if has_kernels() else None)
     return facts if facts.factor_fits else _with_blocks(facts, preparer, thoroughly=True)
+
+
+def _is_network(problem: Problem) -> bool:
+    entries = problem.matrix.data
+    return len(entries) <= NETWORK_ENTRIES_PER_COLUMN * problem.num_cols and bool((abs(entries) == 1).all())
 
 
 def _with_blocks(facts: Facts, preparer: Preparer, thoroughly: bool) -> Facts:

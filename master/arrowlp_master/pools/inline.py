@@ -25,14 +25,16 @@ class InlinePool:
 
     generation = losses = 0
 
-    def __init__(self, stop: threading.Event, seats: int = 1) -> None:
-        self.seats, self.members, self.meter = seats, list(range(seats)), Meter(seats)
-        self._hosts = [Host(stop) for _ in range(seats)]
+    def __init__(self, stop: threading.Event, seats: int = 1, last_is_free: threading.Event | None = None) -> None:
+        """With `last_is_free`, the last seat is taken only once that is set."""
+        self.seats, self.members, self.meter = seats, list(range(seats - bool(last_is_free))), Meter(seats)
+        self._hosts, self._last_is_free = [Host(stop) for _ in range(seats)], last_is_free
         # Each state stays with one thread, and so in one core's cache. The first is the caller's.
         self._threads = [ThreadPoolExecutor(1) for _ in range(seats - 1)]
 
     def admit(self) -> None:
-        pass
+        if self._last_is_free and self._last_is_free.is_set():
+            self.members, self.generation, self._last_is_free = list(range(self.seats)), self.generation + 1, None
 
     def load(self, state: Request[object] | None, deadline: Deadline) -> None:
         for host in self._hosts:
@@ -45,12 +47,12 @@ class InlinePool:
         began = time.perf_counter()
         own, *others = (
             partial(host.call, each.function, *as_if_sent(each.arguments))
-            for host, each in zip(self._hosts, requests, strict=True)
+            for host, each in zip(self._hosts[: len(self.members)], requests, strict=True)
         )
-        pending = [thread.submit(work) for thread, work in zip(self._threads, others, strict=True)]
+        pending = [thread.submit(work) for thread, work in zip(self._threads, others, strict=False)]
         replies = [own(), *(future.result() for future in pending)]
         self.meter.waited += time.perf_counter() - began
-        self.meter.worker_seconds += [seconds for _, seconds in replies]
+        self.meter.worker_seconds[self.members] += [seconds for _, seconds in replies]
         return [as_if_sent(reply) for reply, _ in replies]
 
     def close(self) -> None:

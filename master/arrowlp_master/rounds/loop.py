@@ -71,6 +71,8 @@ class Loop:
             result = self._checker.check(candidate)
             if result.status in PROVEN:
                 if not result.shortfalls:
+                    if self._method.has_pairs_at_hand:
+                        self._progress.close_gap(result)
                     return result
                 self._refinement.offer(result, record.round)
             elif result.row_ray is not None and self._refinement.is_settled_by(result.row_ray):

@@ -5,7 +5,7 @@ import time
 from collections import Counter
 
 from arrowlp_core.deadline import Deadline, Interrupted
-from arrowlp_core.results.result import Fault, Round, known
+from arrowlp_core.results.result import Fault, Result, Round, known
 from arrowlp_master.methods.protocol import Step
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import ActorsLost, Meter
@@ -14,6 +14,7 @@ from arrowlp_master.task import Task
 MOST_LOSSES_IN_A_ROUND = 8
 # Within this gap a method is nearly done, and has so many times its budget.
 NEARLY_DONE, GRACE = 1e-3, 2.5
+STALE_GAP = 10  # times the limit
 
 
 class RoundLimit(Exception):
@@ -57,6 +58,15 @@ class Progress:
         if self._monitor.on_round:
             self._monitor.on_round(record)
         return record
+
+    def close_gap(self, proven: Result) -> None:
+        """Where only its projection made the last iterate feasible, that counts as a round, and has the last bounds."""
+        gap, options = self.history[-1].gap, self._task.options
+        if proven.objective is None or proven.dual_objective is None or len(self.history) == options.max_rounds:
+            return
+        if gap is None or gap > STALE_GAP * options.gap:
+            lower, upper = map(self._task.value, (proven.dual_objective, proven.objective))
+            self.record(Step(lower, upper, abs(upper - lower)))
 
     def fault(self, message: str) -> None:
         """Report a lost worker, and give up once losses come faster than rounds."""

@@ -4,6 +4,7 @@ import copy
 import logging
 import lzma
 import pickle
+import re
 import sys
 
 import h5py
@@ -42,6 +43,26 @@ def test_it_is_the_lp_that_pypsa_solves_under_its_names(saved, monkeypatch):
         island().generators_t.marginal_cost["gas"].iloc[4]
     )
     assert pickle.loads(pickle.dumps(problem)).network is copy.copy(problem).network is None
+
+
+def test_each_kind_of_warning_is_one_short_line(tmp_path):
+    network = island(hours=2)
+    network.add("Bus", [f"village {number}" for number in range(150)], carrier="unheard of")
+    network.add("Link", "cable", bus0="village 0", bus1="town", carrier="unheard of")
+    network.add("Line", "wire", bus0="village 0", bus1="village 1", x=0.1, s_nom=1)
+    network.export_to_netcdf(tmp_path / "a.nc")
+    with pytest.warns(arrowlp.ModelWarning) as caught:
+        read(tmp_path / "a.nc")
+    said = [str(each.message).partition("PyPSA says: ")[2] for each in caught if each.category is arrowlp.ModelWarning]
+    (carriers,) = (line for line in said if "carriers which are not defined" in line)
+    assert "buses" in carriers and "links" in carriers and re.search(r"\(and 15\d more\)", carriers)
+    assert 'some lines have zero r, which could break the linear load flow: "wire"' in said
+    assert max(map(len, said)) < 160
+
+
+def test_the_linopy_model_is_there_when_it_is_asked_for(saved):
+    problem = read(saved)
+    assert problem.network.model.matrices.A.shape == problem.matrix.shape
 
 
 def test_investment_periods_in_a_zip(read_text, tmp_path):

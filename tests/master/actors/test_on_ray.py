@@ -277,6 +277,7 @@ def test_simplex_here_races_newtons_method_on_the_cluster(new_actors, winner, wh
 
     monkeypatch.setattr(planning, "MANY_ROWS", 0)
     monkeypatch.setattr(plan, "QUICK_SECONDS", 0.0)
+    monkeypatch.setattr(plan, "LEAST_RIVAL_SECONDS", 600.0)
     problem, actors = without_structure(), new_actors()
     actors.wait_ready()
     if winner == "newton":

@@ -59,11 +59,22 @@ def test_inspect_names_the_method_that_solve_begins_with_and_both_say_why(proble
 @pytest.mark.parametrize(("loser", "winner"), [(WholeMethod, "newton"), (NewtonMethod, "highs")])
 def test_on_a_dense_factor_the_first_proof_wins_and_names_its_method(loser, winner, monkeypatch):
     dawdle(monkeypatch, loser)
+    monkeypatch.setattr(plan, "LEAST_RIVAL_SECONDS", 600.0)
     problem, seen = without_structure(), []
     result = arrowlp.solve(problem, workers=2, on_round=seen.append)
     assert result.status == "optimal" and arrowlp.verify(problem, result)
     assert (result.method, result.workers, result.structure.blocks) == (winner, 1, 1) and "race" in result.method_reason
     assert [entry.round for entry in seen] == list(range(1, result.rounds + 1)) and seen == result.history
+
+
+def test_a_rival_that_gives_up_leaves_its_core_to_newtons_method(monkeypatch):
+    monkeypatch.setattr(plan, "LEAST_RIVAL_SECONDS", 1e-3)
+    monkeypatch.setattr(plan, "RIVAL_SHARE", 0.0)
+    dawdle(monkeypatch, WholeMethod)
+    problem = without_structure()
+    result = arrowlp.solve(problem, workers=2, on_round=lambda entry: entry.round == 1 and time.sleep(1.5))
+    assert (result.status, result.method) == ("optimal", "newton") and arrowlp.verify(problem, result)
+    assert [seconds > 0 for seconds in result.workload.worker_seconds] == [True, True]
 
 
 def test_a_race_obeys_a_cancel_and_a_time_limit(monkeypatch):

@@ -30,6 +30,8 @@ def told(attempts):
         ({"blocks": WIDE, "factor": DENSE}, {}, "level newton simplex/ipx"),
         ({"factor": DENSE}, {}, "newton/simplex (newton) simplex/ipx"),
         ({"factor": DENSE, "cores": 1}, {}, "simplex/ipx newton/ipx simplex/ipx"),
+        ({"factor": DENSE, "is_network": True}, {}, "simplex newton/ipx simplex/ipx"),
+        ({"factor": SPARSE, "is_network": True}, {}, "newton (newton) simplex/ipx"),
         ({"factor": HOPELESS}, {}, "simplex/ipx newton simplex/ipx"),
         ({"factor": HUGE}, {}, "simplex/ipx tight interior"),
         ({"factor": HUGE, "blocks": LONG}, {}, "level simplex/hipo tight"),

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from arrowlp_core.arrays import Floats
+from arrowlp_workers.kkt.layout import SOFT_WEIGHTS, WEIGHTS
 
 
 class Measures(NamedTuple):
@@ -58,6 +61,20 @@ class StepFindings(NamedTuple):
 
     def change_of_products(self, primal: float, dual: float) -> float:
         return primal * self.by_primal + dual * self.by_dual + primal * dual * self.by_both
+
+
+class Trial(NamedTuple):
+    """Of a corrector. Each field has the primal and then the dual."""
+
+    inverses: Floats
+    """Of the longest step, by weight."""
+    lifts: Floats
+    """By soft weight and soft length."""
+
+    @staticmethod
+    def of(table: Floats) -> "Trial":
+        inverses, lifts = np.split(table, [2 * len(WEIGHTS)], axis=1)
+        return Trial(inverses.max(axis=0).reshape(2, -1), lifts.sum(axis=0).reshape(2, len(SOFT_WEIGHTS), -1))
 
 
 class StartFindings(NamedTuple):

@@ -12,6 +12,10 @@ COLUMN, INEQUALITY, EQUATION = 0, 1, 2
 WIDEST, BLOCK_ROWS = 128, 240
 # A corrector is tried at each of these weights.
 WEIGHTS = (0.03, 0.07, 0.13, 0.22, 0.35, 0.5, 0.72, 1.0)
+# A soft step runs past the few bounds that would block it, and lifts each value that falls below this share of itself.
+FLOOR = 0.3
+# The cost of that is found for these weights of a corrector and these lengths. A longer step would lift most values.
+SOFT_WEIGHTS, SOFT_LENGTHS = (0.125, 0.25, 0.5, 1.0), (0.7, 0.5, 0.35, 0.25, 0.17, 0.12, 0.08, 0.05)
 # What a bound adds to D: multiplier over slack, as in an iteration, or one of those factors alone. A projection by one
 # alone has only half the range of numbers, and so stays accurate when the iteration no longer is.
 BY_BOTH, BY_SLACK, BY_MULTIPLIER = 0, 1, 2
@@ -259,12 +263,16 @@ class Iterate(Struct):
     slack: Doubles
     multiplier: Doubles
     violation: Doubles
+    excess: Doubles
+    """What soft steps have added to a multiplier, and later ones have not yet removed."""
     slack_step: Doubles
     multiplier_step: Doubles
     slack_error: Doubles
     """What a direction leaves of an inequality's violation."""
     metric: int
     """Of the last factorisation: BY_BOTH, BY_SLACK or BY_MULTIPLIER."""
+    lifts: Doubles
+    """For the primal and the dual, each soft weight and each soft length: the sum of lift times partner, by lane."""
     # What a call is given, and what it finds.
     given: Doubles
     found: Doubles

@@ -19,7 +19,7 @@ from arrowlp_core.files.memory import free_bytes
 from arrowlp_core.native.structs import LANES
 from arrowlp_workers.kkt.factor import GAP, Complement, PartFactor
 from arrowlp_workers.kkt.krylov import Krylov
-from arrowlp_workers.kkt.layout import COLUMN, EQUATION, KKT, WEIGHTS, Aim, Iterate
+from arrowlp_workers.kkt.layout import COLUMN, EQUATION, KKT, SOFT_LENGTHS, SOFT_WEIGHTS, WEIGHTS, Aim, Iterate
 
 Shares: TypeAlias = Sequence[Floats]
 PrimalDual: TypeAlias = tuple[float, float]
@@ -56,6 +56,18 @@ class Regularisation(NamedTuple):
     rows: float
     rounding: float
     """What is added to a pivot, as a share of its terms."""
+
+
+class Stride(NamedTuple):
+    primal: float = 0.0
+    dual: float = 0.0
+    primal_rebound: float = 0.0
+    """Of a soft step: a slack that is in truth negative is at least this share of its size. 0 for a hard step."""
+    dual_rebound: float = 0.0
+
+    @property
+    def is_soft(self) -> bool:
+        return bool(self.primal_rebound or self.dual_rebound)
 
 
 class Snapshot(NamedTuple):
@@ -136,22 +148,26 @@ class Part:
             limit=self._bounds.limit,
             slack=self._slack,
             multiplier=self._multiplier,
+            lifts=np.zeros((2 * len(SOFT_WEIGHTS) * len(SOFT_LENGTHS), LANES)),
             given=self._given,
             found=self._found,
-            **{name: np.zeros(bounds) for name in ("slack_step", "multiplier_step", "violation", "slack_error")},
+            **{
+                name: np.zeros(bounds)
+                for name in ("slack_step", "multiplier_step", "violation", "excess", "slack_error")
+            },
             **{name: np.zeros(self._own) for name in ("give", "right_side", "error_weight", "residual")},
         )
 
     # An iteration. `weights` are those of the last corrector, which is still to be added to the direction.
 
-    def advance(self, lengths: PrimalDual, keep: bool) -> None:
+    def advance(self, stride: Stride, keep: bool) -> None:
         """With `keep`, the point that it leaves is the best so far."""
         if keep:
             self._best[:] = self.points[: self._own]
-        self._run("advance", *lengths)
+        self._run("advance", *stride)
 
-    def advance_and_measure(self, ghosts: Floats, lengths: PrimalDual, keep: bool) -> Reply:
-        self.advance(lengths, keep)
+    def advance_and_measure(self, ghosts: Floats, stride: Stride, keep: bool) -> Reply:
+        self.advance(stride, keep)
         self.points[self._own :] = ghosts
         return self.measure(())
 
@@ -164,17 +180,20 @@ class Part:
         self._run("weigh", *amounts)
         return self._in_time(lambda: self.factor.factorise(complements, amounts.rounding))
 
-    def predictor_rhs(self, shares: Shares) -> Reply:
-        self._run("predictor_rhs")
+    def predictor_rhs(self, shares: Shares, product: float) -> Reply:
+        self._run("predictor_rhs", product)
         return self._forward(shares)
 
     def corrector_rhs(self, shares: Shares, weights: PrimalDual, aim: Aim) -> Reply:
         self._correct(weights, aim)
         return self._forward(shares)
 
-    def try_corrector(self, ghosts: Floats, least_inverse: float) -> Floats:
+    def try_corrector(self, ghosts: Floats, least_inverse: float, may_be_soft: bool) -> Floats:
+        """Finds the `Trial`."""
         self.factor.backward(ghosts)
-        return self._run("try_corrector", *self._aim, least_inverse)
+        self._struct["lifts"].fill(0)
+        inverses = self._run("try_corrector", *self._aim, least_inverse, may_be_soft)
+        return np.append(inverses, self._struct["lifts"].sum(axis=1))
 
     def finish(self, ghosts: Floats, entry: str, given: float = 0.0) -> Floats:
         """Complete a solve, and give its solution to a kernel."""

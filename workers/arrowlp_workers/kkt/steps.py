@@ -24,9 +24,21 @@ from arrowlp_core.native.lanes import (
     where,
 )
 from arrowlp_core.native.structs import LANES, Doubles
-from arrowlp_workers.kkt.layout import AIM, BY_BOTH, BY_SLACK, COLUMN, EQUATION, INEQUALITY, WEIGHTS, Iterate
+from arrowlp_workers.kkt.layout import (
+    AIM,
+    BY_BOTH,
+    BY_SLACK,
+    COLUMN,
+    EQUATION,
+    FLOOR,
+    INEQUALITY,
+    SOFT_LENGTHS,
+    SOFT_WEIGHTS,
+    WEIGHTS,
+    Iterate,
+)
 
-TRIES = len(WEIGHTS)
+TRIES, SOFT_TRIES, LENGTHS = len(WEIGHTS), len(SOFT_WEIGHTS), len(SOFT_LENGTHS)
 # The proximal term of a node fades as its value grows beyond this, or no step could double such a value.
 LARGE_VALUE = 1e5
 
@@ -69,13 +81,22 @@ def _share(it: Iterate, k: int) -> Lanes:
 
 @kernel
 def advance(it: Iterate) -> None:
-    """Given the primal and the dual step's length. An inequality's dual is the sum of its multipliers."""
-    primal, dual = it.given[0], it.given[1]
+    """Given a `Stride`. An inequality's dual is the sum of its multipliers."""
+    primal, dual, primal_rebound, dual_rebound = it.given[0], it.given[1], it.given[2], it.given[3]
     for i in range(0, it.own, LANES):
         kind, summed = load(it.kind, i), spread(0.0)
         for k in _bounds(it, i):
-            multiplier = load(it.multiplier, k) + dual * load(it.multiplier_step, k)
-            store(it.slack, k, load(it.slack, k) + primal * load(it.slack_step, k))
+            old_slack, old_multiplier = load(it.slack, k), load(it.multiplier, k)
+            slack = old_slack + primal * load(it.slack_step, k)
+            multiplier = old_multiplier + dual * load(it.multiplier_step, k)
+            if primal_rebound:
+                true = slack + (1 - primal) * load(it.violation, k)
+                slack = larger(larger(slack, FLOOR * old_slack), -primal_rebound * true)
+            true = multiplier - (1 - dual) * load(it.excess, k)
+            if dual_rebound:
+                multiplier = larger(larger(multiplier, FLOOR * old_multiplier), -dual_rebound * true)
+            store(it.excess, k, multiplier - true)
+            store(it.slack, k, slack)
             store(it.multiplier, k, multiplier)
             summed += load(it.sign, k) * multiplier
         moved = load(it.point, i) + where(kind == COLUMN, primal, dual) * load(it.direction, i)
@@ -159,17 +180,20 @@ def plain_diagonal(it: Iterate) -> None:
 
 @kernel
 def predictor_rhs(it: Iterate) -> None:
-    """The predictor's right side, which would remove all residuals and products."""
+    """The predictor's right side, which would remove all residuals, and make each product the one given."""
     for i in range(0, it.own, LANES):
         kind, summed = load(it.kind, i), spread(0.0)
         for k in _bounds(it, i):
-            summed -= load(it.sign, k) * load(it.multiplier, k) * (1 + load(it.violation, k) / load(it.slack, k))
+            multiplier = load(it.multiplier, k)
+            summed += load(it.sign, k) * (
+                (it.given[0] - multiplier * load(it.violation, k)) / load(it.slack, k) - multiplier
+            )
         _set_right_side(it, i, kind, load(it.residual, i) + _gain(it, i, kind) * summed)
 
 
 @kernel
 def predict(it: Iterate) -> None:
-    """Finds the `StepFindings`."""
+    """Given the same product. Finds the `StepFindings`."""
     by_primal = by_dual = by_both = spread(0.0)
     primal = dual = spread(1.0)
     for i in range(it.own, it.size):
@@ -181,10 +205,10 @@ def predict(it: Iterate) -> None:
             slack, multiplier = load(it.slack, k), load(it.multiplier, k)
             step = load(it.sign, k) * change + load(it.violation, k)
             share = step / slack
-            other = -multiplier * (1 + share)
+            other = it.given[0] * abs(load(it.sign, k)) / slack - multiplier * (1 + share)
             store(it.slack_step, k, step)
             store(it.multiplier_step, k, other)
-            primal, dual = larger(primal, -share), larger(dual, 1 + share)
+            primal, dual = larger(primal, -share), larger(dual, -other / multiplier)
             by_primal, by_dual, by_both = by_primal + step * multiplier, by_dual + slack * other, by_both + step * other
     found = it.found
     found[0], found[1], found[2] = total(by_primal), total(by_dual), total(by_both)
@@ -242,14 +266,29 @@ def _limited(inverses: Doubles, step: Lanes, correction: Lanes) -> float:
     return least
 
 
+@inline_kernel
+def _add_lifts(lifts: Doubles, value: Lanes, step: Lanes, correction: Lanes, partner: Lanes) -> None:
+    """Of the values that a full step would take below zero. No others need a lift at any soft length."""
+    if in_any_lane(value + step + smaller(correction, correction * SOFT_WEIGHTS[0]) < 0):
+        room = (1 - FLOOR) * value * partner
+        for weight in range(SOFT_TRIES):
+            fall = -(step + SOFT_WEIGHTS[weight] * correction) * partner
+            for length in range(LENGTHS):
+                lift, at = SOFT_LENGTHS[length] * fall - room, LANES * (weight * LENGTHS + length)
+                store(lifts, at, load(lifts, at) + larger(0.0, lift))
+                if length & 1 and not in_any_lane(lift > 0):
+                    break
+
+
 @kernel
 def try_corrector(it: Iterate) -> None:
-    """Given its `Aim` and the least inverse that counts.
+    """Given its `Aim`, the least inverse that counts, and whether to sum the `lifts`.
 
     Finds the inverse of the longest primal step at each weight of the corrector, and then those of the dual.
     """
-    primal, dual = it.found, shifted(it.found, TRIES)
+    primal, dual, dual_lifts = it.found, shifted(it.found, TRIES), shifted(it.lifts, LANES * SOFT_TRIES * LENGTHS)
     least_primal = least_dual = it.given[AIM]
+    is_soft = it.given[AIM + 1] != 0
     for weight in range(2 * TRIES):
         primal[weight] = least_primal
     for i in range(0, it.own, LANES):
@@ -262,6 +301,9 @@ def try_corrector(it: Iterate) -> None:
                 least_primal = _limited(primal, step / slack, change / slack)
             if in_any_lane(least_dual * multiplier + other + smaller(correction, correction * WEIGHTS[0]) < 0):
                 least_dual = _limited(dual, other / multiplier, correction / multiplier)
+            if is_soft:
+                _add_lifts(it.lifts, slack, step, change, multiplier)
+                _add_lifts(dual_lifts, multiplier, other, correction, slack)
 
 
 @kernel

@@ -20,8 +20,7 @@ _CONDITIONS = {"round_limit": "iteration_limit", "cancelled": "user_interrupt", 
 def extract(model: Any, relax: bool, advice: str = "relax=True") -> Extracted:
     """`advice` is how the user would ask for `relax`."""
     _check(model, relax, advice)
-    model.constraints.sanitize_infinities()
-    model.constraints.label_index.invalidate()
+    sanitize(model)
     arrays = model.matrices
     matrix = sp.csr_array((0, len(arrays.vlabels))) if arrays.A is None else arrays.A
     absent = _clean(matrix)
@@ -36,6 +35,12 @@ def extract(model: Any, relax: bool, advice: str = "relax=True") -> Extracted:
         col_names=CoordinateNames(model.variables, arrays.vlabels),
         maximize=model.sense == "max",
     )
+
+
+def sanitize(model: Any) -> None:
+    """Rows with an infinite side lose their labels."""
+    model.constraints.sanitize_infinities()
+    model.constraints.label_index.invalidate()
 
 
 def linopy_answer(model: Any, result: Result) -> tuple[Any, Any]:

@@ -1,6 +1,7 @@
 """A PyPSA network in a .nc file: the LP that `network.optimize()` would solve, and the solved network."""
 
 import contextlib
+import gc
 import logging
 import os
 import shutil
@@ -13,6 +14,7 @@ from typing import Any
 from arrowlp_core.errors import InputError
 from arrowlp_core.extras import needing
 from arrowlp_core.files.atomic import atomic_write
+from arrowlp_core.formats.modelling.pypsa_warnings import by_kind
 from arrowlp_core.formats.text import LineError, Source, quoted, suggestion
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
@@ -22,12 +24,27 @@ _LONGEST_MESSAGE = 400
 
 
 class NetworkProblem(Problem):
-    network: Any = None
-    """With the linopy model that this LP came from."""
+    _network: Any = None
+    _lacks_model = False
+
+    @property
+    def network(self) -> Any:
+        """With the linopy model that this LP came from. That is several times the LP's size, so it is built anew."""
+        if self._lacks_model:
+            from arrowlp_core.formats.modelling.linopy_lp import sanitize
+
+            with _quietly():
+                sanitize(_model_of(self._network))
+            self._lacks_model = False
+        return self._network
+
+    @network.setter
+    def network(self, network: Any) -> None:
+        self._network, self._lacks_model = network, False
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy, which may go to another process, is the LP alone."""
-        return vars(self) | {"network": None}
+        return vars(self) | {"_network": None, "_lacks_model": False}
 
 
 def read_network(source: Source, relax: bool) -> NetworkProblem:
@@ -46,9 +63,7 @@ def read_network(source: Source, relax: bool) -> NetworkProblem:
             network = pypsa.Network(path)
             said.clear()  # of the version that wrote the file
             require_consistent(network)
-            model = network.optimize.create_model(
-                multi_investment_periods=network.has_periods, consistency_check=False, include_objective_constant=True
-            )
+            model = _model_of(network)
         except (LineError, MemoryError):
             raise
         except Exception as error:  # PyPSA and HDF5 raise errors of every kind
@@ -58,11 +73,19 @@ def read_network(source: Source, relax: bool) -> NetworkProblem:
         problem = NetworkProblem(**vars(extract(model, relax, "--relax (relax=True in Python)")))
     except InputError as error:
         raise source.error(None, str(error)) from None
-    problem.network = network
-    for message in said:
+    del network.model, model
+    gc.collect()  # a linopy model is full of cycles
+    problem._network, problem._lacks_model = network, True
+    for message in by_kind(said):
         source.warn(None, f"PyPSA says: {message}")
     source.report()
     return problem
+
+
+def _model_of(network: Any) -> Any:
+    return network.optimize.create_model(
+        multi_investment_periods=network.has_periods, consistency_check=False, include_objective_constant=True
+    )
 
 
 def require_consistent(network: Any) -> None:
@@ -113,7 +136,7 @@ def _quietly() -> Iterator[list[str]]:
 
     class Collector(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            said.append(_one_line(record.getMessage()))
+            said.append(record.getMessage())
 
     with contextlib.ExitStack() as stack:
         stack.enter_context(pypsa.option_context("general.allow_network_requests", False))

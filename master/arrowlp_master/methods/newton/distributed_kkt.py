@@ -17,7 +17,7 @@ from arrowlp_workers.host import Arguments, Reply, Request, request
 from arrowlp_workers.kkt import part
 from arrowlp_workers.kkt.factor import GAP, Complement
 from arrowlp_workers.kkt.findings import Measures
-from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Shares, Snapshot, System, Vector
+from arrowlp_workers.kkt.part import Part, Regularisation, Shares, Snapshot, Stride, System, Vector
 
 Factorisation: TypeAlias = Callable[[Part, Any, Regularisation, int], Complement | None]
 _NO_GHOSTS = np.zeros(0)
@@ -88,11 +88,11 @@ class DistributedKkt:
             if largest <= tolerance or (is_slow and not is_patient and done + 1 >= parameters.FREE_KRYLOV_ITERATIONS):
                 return
 
-    def advance(self, lengths: PrimalDual, keep: bool = False) -> Measures:
+    def advance(self, stride: Stride, keep: bool = False) -> Measures:
         """Take a step, and measure the new iterate. With `keep`, the old one is the best so far."""
-        self._border.advance(lengths, keep)
+        self._border.advance(stride, keep)
         ghosts = self._border.factor.on_cliques(self._border.points)
-        replies = self._ask([request(Part.advance_and_measure, own, lengths, keep) for own in ghosts])
+        replies = self._ask([request(Part.advance_and_measure, own, stride, keep) for own in ghosts])
         return Measures.of(self._table(replies, self._border.measure([reply.share for reply in replies])))
 
     def gathered(self, name: Vector) -> Floats:

@@ -22,6 +22,7 @@ from arrowlp_master.methods.newton.analysis import Analysis, Cut
 from arrowlp_master.methods.newton.checkpoints import checkpoint_of, snapshot_of
 from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
 from arrowlp_master.methods.newton.path import Path
+from arrowlp_master.methods.newton.step_lengths import HARD, suits_soft_steps
 from arrowlp_master.methods.protocol import Method, Stalled, Step
 from arrowlp_master.task import Task
 from arrowlp_workers.kkt.findings import Measures
@@ -70,6 +71,8 @@ class NewtonMethod(Method):
                 return self._with_feasible_point(path)
             now, allowed = path.now, parameters.SHARE_OF_LIMIT * path.wanted_gap
             if not (now.products <= allowed and now.error <= parameters.PROJECTABLE * allowed):
+                return None
+            if path.last_stride.is_soft and (now.error > allowed or path.trend.iterations % parameters.SOFT_PAUSE):
                 return None
             both = self._best is not None or now.error > allowed
             primal, dual = (
@@ -137,8 +140,9 @@ class NewtonMethod(Method):
             system = analysis.system if self._phase == "optimality" else analysis.for_small_values()
             kkt = DistributedKkt(analysis, system, self.pool, self.deadline, self.task.options.most_bytes)
             self._cut = kkt.cut
+            allows_soft = self._phase == "optimality" and self.task.variant != HARD and suits_soft_steps(system)
             with np.errstate(all="ignore"):
-                self._path = Path(kkt, self._snapshot, self._wanted_gap)
+                self._path = Path(kkt, self._snapshot, self._wanted_gap, allows_soft)
         return self._path
 
     def _wanted_gap(self, objective: float) -> float:

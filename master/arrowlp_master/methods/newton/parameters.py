@@ -38,6 +38,17 @@ LONG_ENOUGH, WORTHWHILE_GAIN = 0.9, 1.01
 TO_BOUNDARY, SHORT_STEP, TO_BOUNDARY_IF_SHORT = 0.99, 0.5, 0.9
 MOST_GROWTH = 10.0  # of the products in one step
 
+# Steps may be soft with so many bounds: from this relative gap on, or after so many rounds far from feasible.
+MANY_BOUNDS, SOFT_GAP, HARD_ROUNDS = 100_000, 0.05, 12
+# A soft step must be so many times as long as the hard one. Its lifts may be worth this share of the products.
+SOFT_GAIN, LIFTS, SOFT_CORRECTORS, SOFT_ENOUGH = 1.3, 0.02, 2, 0.6
+# Its predictor aims at no less than this share of the products, so many times the weighted primal residuals, and so
+# many times the held products.
+SOFT_CENTRING, ROOM_FOR_RESIDUALS, SOFT_HOLD = 0.15, 2.0, 5.0
+# A value that has crossed its bound comes back by this share. A larger one frees an iterate that lifts have jammed.
+REBOUND, REBOUND_IF_SHORT = 0.1, 1.0
+SOFT_PAUSE = 3  # after a soft step, a projection seldom stays inside the bounds, so only every so manyth is tried
+
 # A direction is refined until its errors are this share of the residuals, and times their values, of the products.
 # Residuals count as no less than this share of the gap, or than the floor; dual ones as so many times that.
 REFINED, SHARE_OF_GAP, RESIDUAL_FLOOR, DUAL_ALLOWANCE = 0.1, 1e-3, 1e-8, 10.0

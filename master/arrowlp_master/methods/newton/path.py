@@ -12,22 +12,24 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
+from arrowlp_master.methods.newton.step_lengths import Move, best_move, may_be_soft, stride_of
 from arrowlp_master.methods.newton.trend import Trend
-from arrowlp_workers.kkt.findings import Measures, StartFindings, StepFindings
-from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, COLUMN, WEIGHTS, Aim
-from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Snapshot
-
-_NONE: PrimalDual = 0.0, 0.0
+from arrowlp_workers.kkt.findings import Measures, StartFindings, StepFindings, Trial
+from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, COLUMN, Aim
+from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Snapshot, Stride
 
 
 class Path:
-    def __init__(self, kkt: DistributedKkt, start: Snapshot | None, wanted_gap: Callable[[float], float]) -> None:
+    def __init__(
+        self, kkt: DistributedKkt, start: Snapshot | None, wanted_gap: Callable[[float], float], allows_soft: bool
+    ) -> None:
         """`wanted_gap` is the absolute one at an objective."""
         self.kkt, self._wanted_gap, self.held_products = kkt, wanted_gap, parameters.HELD_PRODUCTS
         self._is_column = kkt.system.kind == COLUMN
         self._columns = int(self._is_column.sum())
-        self._rounding, self._of_columns, self._weights = parameters.LEAST_ROUNDING, parameters.COLUMNS, _NONE
-        self._is_held_back = False
+        self._rounding, self._of_columns = parameters.LEAST_ROUNDING, parameters.COLUMNS
+        self._moves, self._is_held_back, self._allows_soft = [Move(), Move()], False, allows_soft
+        self.last_stride = Stride(1.0, 1.0)
         self._next_projection, self.reach = parameters.FIRST_PROJECTION, 0.0
         """How far the last projection could go before it met a bound."""
         if start is None:
@@ -35,7 +37,7 @@ class Path:
         else:
             self._bounds = len(start.bounds)
             kkt.restore(start)
-        self.now = kkt.advance(_NONE)
+        self.now = kkt.advance(Stride())
         self.trend = Trend(self.now, self.wanted_gap)
 
     @property
@@ -47,11 +49,10 @@ class Path:
         if self._moved_onto_equations():
             self._rounding = self._factorise(self._regularisation(), BY_BOTH)
         self._correct_predictor()
-        lengths = self._step_lengths(self._refined())
-        if math.isfinite(sum(lengths)):
-            before = self.now
-            self._advance(lengths)
-            self._shift_errors(before, lengths)
+        if math.isfinite(sum(found := self._refined())):
+            before, self.last_stride = self.now, stride_of(self._moves, found, self.now.products)
+            self._advance(self.last_stride)
+            self._shift_errors(before, self.last_stride)
         else:
             self.trend.give_up()
 
@@ -93,9 +94,9 @@ class Path:
         kkt.up(Part.move_inside, (slack, multiplier), parameters.LARGEST_PRODUCT * slack * multiplier)
         return int(found.bounds)
 
-    def _advance(self, lengths: PrimalDual, is_iteration: bool = True) -> None:
-        self.now = self.kkt.advance(lengths, keep=self.trend.is_at_best)
-        self.trend.add(self.now, self.wanted_gap, is_iteration)
+    def _advance(self, stride: Stride, is_iteration: bool = True) -> None:
+        self.now = self.kkt.advance(stride, keep=self.trend.is_at_best)
+        self.trend.add(self.now, self.wanted_gap, is_iteration, stride.is_soft)
 
     def _typical_sizes(self) -> PrimalDual:
         cols = self._columns
@@ -109,15 +110,15 @@ class Path:
         free_leaves = max(parameters.FREE_LEAVES * balance, self._of_columns)
         return Regularisation(self._of_columns, free_leaves, parameters.ROWS / balance, rounding)
 
-    def _shift_errors(self, before: Measures, lengths: PrimalDual) -> None:
+    def _shift_errors(self, before: Measures, stride: Stride) -> None:
         """The rows' pivots carry the rounding of the inverses of the columns'. So where a step has failed to cut the
         primal residuals, a larger proximal term for the columns moves the error to the dual side, if that has room.
         """
         now = self.now
         hindering = parameters.HINDERING * now.products
-        has_failed = now.weighted_primal > max((1 - lengths[0] / 2) * before.weighted_primal, hindering)
-        is_rounding = has_failed and now.primal_residual <= parameters.STUCK_RESIDUAL
-        if is_rounding and lengths[0] > parameters.SHORT_STEP and now.weighted_primal > self.wanted_gap:
+        has_failed = now.weighted_primal > max((1 - stride.primal / 2) * before.weighted_primal, hindering)
+        is_rounding = has_failed and not stride.primal_rebound and now.primal_residual <= parameters.STUCK_RESIDUAL
+        if is_rounding and stride.primal > parameters.SHORT_STEP and now.weighted_primal > self.wanted_gap:
             self.trend.add_futile_step()
         # Where the objectives have crossed, the duals are on their way along a ray.
         has_room = now.weighted_primal > parameters.SHIFT**2 * now.weighted_dual
@@ -151,41 +152,48 @@ class Path:
             if reach < parameters.USEFUL_REACH:
                 break
         if any(lengths):
-            self._advance((lengths[0], lengths[1]), is_iteration=False)
+            self._advance(Stride(*lengths), is_iteration=False)
         return any(lengths)
 
     def _correct_predictor(self) -> None:
-        kkt, products = self.kkt, max(self.now.products, math.ulp(0))
-        kkt.up(Part.predictor_rhs)
-        found = StepFindings.of(kkt.down(Part.finish, "predict"))
+        kkt, products, bounds = self.kkt, max(self.now.products, math.ulp(0)), max(self._bounds, 1)
+        is_soft = self._allows_soft and may_be_soft(self.now, self.last_stride, self.trend.iterations)
+        # A soft step often takes little of a corrector, so its predictor must centre too.
+        least = self._least_soft_products() / bounds if is_soft else 0.0
+        kkt.up(Part.predictor_rhs, least)
+        found = StepFindings.of(kkt.down(Part.finish, "predict", least))
         primal, dual = 1 / found.inverse_primal, 1 / found.inverse_dual
         left = max(1 + found.change_of_products(primal, dual) / products, 0.0)
         wanted = float(np.clip(left * left, parameters.LEAST_CENTRING, parameters.MOST_CENTRING)) * products
         # Products that fall below the weighted residuals leave no room for the steps that would remove those.
         held = max(self.held_products * self.wanted_gap, self._is_held_back * self.now.weighted_primal)
-        target = max(wanted, min(held, products)) / max(self._bounds, 1)
-        self._weights = _NONE
-        lengths = self._correct(Aim(target), least_weight=primal * dual, to_beat=_NONE)
-        for _ in range(parameters.CORRECTORS):
-            if min(before := lengths) > parameters.LONG_ENOUGH:
+        target, allowance = max(max(wanted, min(held, products)) / bounds, least), is_soft * parameters.LIFTS * products
+        self._moves = [Move(), Move()]
+        lengths = self._correct(Aim(target - least), primal * dual, allowance)
+        for _ in range(parameters.SOFT_CORRECTORS if is_soft else parameters.CORRECTORS):
+            if all(move.is_long for move in self._moves):
                 break
+            before, band = lengths, (each * target for each in parameters.BAND)
             trial = (min(1.0, parameters.TRIAL_FACTOR * each + parameters.TRIAL_GAIN) for each in lengths)
-            band = (each * target for each in parameters.BAND)
-            lengths = self._correct(Aim(target, *trial, *band), least_weight=0.0, to_beat=lengths)
+            lengths = self._correct(Aim(target, *trial, *band), 0.0, allowance)
             if not sum(lengths) >= parameters.WORTHWHILE_GAIN * sum(before):
                 break
 
-    def _correct(self, aim: Aim, least_weight: float, to_beat: PrimalDual) -> PrimalDual:
-        """Returns the longest steps along the corrected direction."""
+    def _least_soft_products(self) -> float:
+        now, held = self.now, parameters.SOFT_HOLD * self.held_products * self.wanted_gap
+        least = max(parameters.SOFT_CENTRING * now.products, parameters.ROOM_FOR_RESIDUALS * now.weighted_primal, held)
+        return min(least, now.products)
+
+    def _correct(self, aim: Aim, least_weight: float, allowance: float) -> list[float]:
+        """Returns what the best steps along the corrected direction are worth."""
         self.kkt.up(Part.corrector_rhs, self._weights, aim)
-        inverses = self.kkt.down(Part.try_corrector, parameters.TO_BOUNDARY).max(axis=0).reshape(2, -1)
-        allowed = np.array(WEIGHTS) >= min(least_weight, 1.0)
-        (primal, primal_weight), (dual, dual_weight) = (
-            max([(length, 0.0), *zip(allowed / side, WEIGHTS, strict=True)])
-            for side, length in zip(inverses, to_beat, strict=True)
-        )
-        self._weights = primal_weight, dual_weight
-        return float(primal), float(dual)
+        trial = Trial.of(self.kkt.down(Part.try_corrector, parameters.TO_BOUNDARY, allowance > 0))
+        self._moves = [best_move(*side, least_weight, allowance) for side in zip(self._moves, *trial, strict=True)]
+        return [move.worth for move in self._moves]
+
+    @property
+    def _weights(self) -> PrimalDual:
+        return self._moves[0].weight, self._moves[1].weight
 
     def _refined(self) -> StepFindings:
         """Against the system without its proximal terms."""
@@ -207,15 +215,3 @@ class Path:
         primal, dual = max(now.primal_residual, floor), max(now.dual_residual, parameters.DUAL_ALLOWANCE * floor)
         products = max(now.products, parameters.HELD_PRODUCTS * self.wanted_gap)
         return [1 / (parameters.REFINED * each) for each in (primal, dual, products)]
-
-    def _step_lengths(self, found: StepFindings) -> PrimalDual:
-        if not math.isfinite(sum(found)):
-            return math.nan, math.nan
-        longest = (1 / max(each, parameters.TO_BOUNDARY) for each in (found.inverse_primal, found.inverse_dual))
-        primal, dual = (
-            each * (parameters.TO_BOUNDARY if each > parameters.SHORT_STEP else parameters.TO_BOUNDARY_IF_SHORT)
-            for each in longest
-        )
-        while found.change_of_products(primal, dual) > parameters.MOST_GROWTH * self.now.products:
-            primal, dual = primal / 2, dual / 2
-        return primal, dual

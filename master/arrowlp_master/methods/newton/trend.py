@@ -11,23 +11,26 @@ from arrowlp_workers.kkt.findings import Measures
 
 class Trend:
     def __init__(self, first: Measures, wanted_gap: float) -> None:
-        self.iterations, self._idle, self._least = 0, 0, np.full(4, math.inf)
-        self.best, self.is_at_best = first, True
+        self.iterations, self._idle, self._least = 0, 0, np.full(5, math.inf)
+        self.best, self.is_at_best, self._has_lifts = first, True, False
         self._end_game_began: int | None = None
         self._tried_excess, self._tried_at = 0.0, 0
         self._futile_steps, self._futile_since = 0, math.inf
         self.add(first, wanted_gap, is_iteration=False)
 
-    def add(self, now: Measures, wanted_gap: float, is_iteration: bool) -> None:
-        self._now, self._wanted_gap = now, wanted_gap
+    def add(self, now: Measures, wanted_gap: float, is_iteration: bool, is_soft: bool = False) -> None:
+        self._now, self._wanted_gap, self._has_lifts = now, wanted_gap, self._has_lifts or is_soft
         self.iterations, self._idle = self.iterations + is_iteration, self._idle + is_iteration
         self.is_at_best = math.isfinite(sum(now)) and _rank(now) <= _rank(self.best)
         self.best = now if self.is_at_best else self.best
         size = max(abs(now.objective), abs(now.dual_objective), 1.0)
         floors = parameters.LEAST_HELD_PRODUCTS * wanted_gap, parameters.LEAST_RESIDUAL, parameters.LEAST_RESIDUAL, 0.0
         figures = np.maximum([now.products, *now.residuals, 1 / size], floors)
+        figures = np.append(figures, now.weighted_residuals if self._has_lifts else math.inf)
         if (improved := figures < parameters.PROGRESS * self._least).any():
             self._least, self._idle = np.where(improved, figures, self._least), 0
+        if improved[0]:  # soft steps add residuals while the products fall, and then it is progress to remove those
+            self._least[-1] = figures[-1]
         if not (math.isfinite(sum(now)) and size < parameters.LARGEST_OBJECTIVE):
             self.give_up()
         if self._end_game_began is None and now.error <= wanted_gap:
