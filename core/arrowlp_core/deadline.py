@@ -106,11 +106,27 @@ def in_background(work: Callable[[], Value]) -> Future[Value]:
     return future
 
 
+@contextmanager
+def in_case(work: Callable[[], object]) -> Iterator[Callable[[], object]]:
+    """Begins work that may turn out to be needless. Gives what waits for it. Otherwise it is stopped on leaving."""
+    outer, own = _in_force.get() or Deadline(), Deadline()
+    future = own.start(work)
+    try:
+        yield lambda: outer.result(future)
+    finally:
+        own.stop.set()
+        _leave_behind(future)
+
+
+def _leave_behind(future: Future[Value]) -> None:
+    _left_behind.append(future)  # type: ignore[arg-type]
+    future.add_done_callback(_left_behind.remove)  # type: ignore[arg-type]
+
+
 def has_ended(future: Future[Value]) -> bool:
     """Of work that has been told to stop. If it is slow to, it is left behind."""
     if not wait([future], GRACE_SECONDS).done:
-        _left_behind.append(future)  # type: ignore[arg-type]
-        future.add_done_callback(_left_behind.remove)  # type: ignore[arg-type]
+        _leave_behind(future)
     return future.done()
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Mask, Sparse, entry_rows
+from arrowlp_core.arrays import Floats, Mask, Sparse
 from arrowlp_core.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -26,12 +26,16 @@ def without_noise(matrix: Sparse, row_sizes: Floats | float = 0.0) -> Sparse:
     sizes = np.abs(matrix.data)
     if not len(sizes) or sizes.min() >= NOISE * sizes.max():
         return matrix
-    rows, in_column = entry_rows(matrix), np.zeros(matrix.shape[1])
+    tiny, in_column = np.flatnonzero(sizes < NOISE * max(sizes.max(), np.max(row_sizes))), np.zeros(matrix.shape[1])
     np.maximum.at(in_column, matrix.indices, sizes)
-    in_row = np.maximum(_row_maxima(matrix, sizes), row_sizes)
-    beside = in_row[rows], in_column[matrix.indices]
-    kept = sizes >= NOISE * np.where(sizes < RESIDUE, np.maximum(*beside), np.minimum(*beside))
-    starts = np.append(0, np.cumsum(kept))[matrix.indptr].astype(matrix.indptr.dtype)
+    rows, in_row = np.searchsorted(matrix.indptr, tiny, "right") - 1, np.maximum(_row_maxima(matrix, sizes), row_sizes)
+    beside = in_row[rows], in_column[matrix.indices[tiny]]
+    is_noise = sizes[tiny] < NOISE * np.where(sizes[tiny] < RESIDUE, np.maximum(*beside), np.minimum(*beside))
+    if not is_noise.any():
+        return matrix
+    kept, starts = np.ones(len(sizes), bool), matrix.indptr.copy()
+    kept[tiny[is_noise]] = False
+    starts[1:] -= np.cumsum(np.bincount(rows[is_noise], minlength=matrix.shape[0]), dtype=starts.dtype)
     return sp.csr_array((matrix.data[kept], matrix.indices[kept], starts), matrix.shape)
 
 

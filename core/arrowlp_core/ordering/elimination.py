@@ -12,8 +12,9 @@ from arrowlp_core.ordering.layout import EARLY, LATE, ORDERED, ORDERING, Contrac
 
 # An inequality with one short column and at most so many long ones, such as output <= share * capacity, bounds it.
 BOUNDING_COLUMNS = 4
-# A node with more neighbours than this, and than this times the root of all nodes, goes last.
-DENSE, DENSE_PER_ROOT = 200, 2.0
+# A node with more neighbours than this, and than this times the root of all nodes, goes last. Such nodes slow the
+# search for the others' order, so a lower limit holds if it gives no more than so many.
+DENSE, DENSE_PER_ROOT, FAIRLY_DENSE_PER_ROOT, MOST_FAIRLY_DENSE = 200, 2.0, 0.7, 400
 
 # What a node costs in an iteration: a constant, and for each entry of its column and each pair of them.
 NODE_SECONDS, ENTRY_SECONDS, FLOP_SECONDS = 1e-7, 1.5e-8, 4e-11
@@ -79,7 +80,9 @@ class Orderer:
         long_entries = np.bincount(self._graph[np.flatnonzero(~short)].indices, minlength=len(degrees))[cols:]
         bounding = ~is_equation & (degrees[cols:] - long_entries <= 1) & (long_entries <= BOUNDING_COLUMNS)
         self._stage = np.where(np.concatenate([short, bounding]), EARLY, ORDERED).astype(np.int8)
-        late = degrees > max(DENSE, DENSE_PER_ROOT * np.sqrt(len(degrees)))
+        late = degrees > max(DENSE, FAIRLY_DENSE_PER_ROOT * np.sqrt(len(degrees)))
+        if np.count_nonzero(late) > MOST_FAIRLY_DENSE:
+            late = degrees > max(DENSE, DENSE_PER_ROOT * np.sqrt(len(degrees)))
         self._stage[(self._stage == ORDERED) & (late if linking is None else late | linking)] = LATE
         self._early = np.concatenate([cols + np.flatnonzero(bounding), np.flatnonzero(short)])
         self._ordered = np.flatnonzero(self._stage == ORDERED)

@@ -4,6 +4,7 @@ import copy
 from dataclasses import replace
 from functools import cached_property
 
+from arrowlp_core.deadline import in_background
 from arrowlp_core.errors import InputError
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.assembly import whole_problem
@@ -41,8 +42,9 @@ class Preparer:
             model.check()
         elif options.blocks != 1 and options.method != "highs":
             warn_of_own_blocks(len(model.blocks), options.blocks)
-        self.model, self.options, self.digest = model, options, model.digest()
-        self._unnamed, self.units = model.unnamed(), units_of(model)
+        digest = in_background(model.digest) if isinstance(model, Problem) else None
+        self.model, self.options, self._unnamed, self.units = model, options, model.unnamed(), units_of(model)
+        self.digest = digest.result() if digest else model.digest()
         self._by_blocks, self._analysis = by_blocks, dict[bool, Analysis]()
         self._widening: Widening | None = None
         self._nearing: Nearing | None = None
@@ -130,4 +132,4 @@ def _without_noise(labelled: Problem) -> Problem:
 
 def _analysed(task: Task, heeds_all: bool = False, amount: float | None = None) -> Analysis:
     assert isinstance(task.planned, Problem)
-    return analyse(task.planned, heeds_all, amount)
+    return analyse(task.planned, heeds_all, amount, task.units if task.planned is task.model else None)

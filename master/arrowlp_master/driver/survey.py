@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from arrowlp_core.deadline import in_case
 from arrowlp_core.files.memory import total_bytes
 from arrowlp_core.formats.split.problem import SplitProblem
 from arrowlp_core.model.arrow import BlockProblem
@@ -9,6 +10,7 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.planning import is_small
 from arrowlp_core.structure.shape import is_wide
 from arrowlp_master.cluster import default_workers
+from arrowlp_master.driver.first_run import are_compiled
 from arrowlp_master.driver.plan import BlockFacts, FactorEstimate, Facts, method_without_choice, plan_without_factor
 from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.forms import is_badly_scaled
@@ -40,12 +42,17 @@ def survey(preparer: Preparer, has_kernels: Callable[[], bool], begun_by: str | 
         if isinstance(model, BlockProblem) and len(model.blocks):  # a split folder's are not loaded for their sizes
             return facts._replace(blocks=BlockFacts(len(model.border.cols) + model.border.linking_rows))
         return facts if choice[0] in ("newton", "highs") else _with_blocks(facts, preparer, thoroughly=True)
-    if facts.has_given_blocks or not facts.is_small:
-        facts = _with_blocks(facts, preparer, thoroughly=facts.has_given_blocks or begun_by == "level")
-    if plan_without_factor(facts, options):
-        return facts
-    facts = facts._replace(factor=FactorEstimate(0.0, 0.0, LEAST_BYTES_PER_NONZERO * model.nonzeros))
-    if facts.factor_fits:
+    least = FactorEstimate(0.0, 0.0, LEAST_BYTES_PER_NONZERO * model.nonzeros)
+    # The search for blocks leaves a core idle, and mostly finds that the factor is needed.
+    looks_ahead = facts.cores > 1 and not (facts.has_given_blocks or facts.is_small or begun_by)
+    looks_ahead = looks_ahead and least.bytes <= facts.memory and are_compiled()
+    with in_case(preparer.analysis if looks_ahead else bool) as analysed:
+        if facts.has_given_blocks or not facts.is_small:
+            facts = _with_blocks(facts, preparer, thoroughly=facts.has_given_blocks or begun_by == "level")
+        if plan_without_factor(facts, options):
+            return facts
+        analysed()
+    if (facts := facts._replace(factor=least)).factor_fits:
         facts = facts._replace(factor=_factor(preparer) if has_kernels() else None)
     return facts if facts.factor_fits else _with_blocks(facts, preparer, thoroughly=True)
 

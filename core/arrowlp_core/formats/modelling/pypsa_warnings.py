@@ -7,18 +7,22 @@ from arrowlp_core.formats.text import and_others, quoted
 
 LONGEST_LINE = 200
 _SUBJECT = re.compile(r"The following (\w+) (.*)")
-_NAMES = re.compile(r"(?:Multi)?Index\(\[.*")
+_NUMBER = re.compile(r"\d+")  # such as a sub-network's, which makes no other kind
+_NAMES = re.compile(r"(?:Multi)?Index\(\[.*|[{\[]['\"].*")
 _FIRST_NAME, _LENGTH = re.compile(r"""(['"])(.*?)\1"""), re.compile(r"length=(\d+)")
 
 
 def by_kind(messages: Iterable[str]) -> Iterator[str]:
     kinds: dict[str, tuple[dict[str, None], list[tuple[str, int]]]] = {}
+    spellings: dict[str, str] = {}
     for message in messages:
         text = " ".join(message.split())
         listing = _NAMES.search(text)
         sentence = text[: listing.start() if listing else None].split(". ")[0].rstrip(":. ")
         subject = _SUBJECT.fullmatch(sentence)
-        subjects, names = kinds.setdefault(subject[2] if subject else sentence, ({}, []))
+        kind = subject[2] if subject else sentence
+        kind = spellings.setdefault(_NUMBER.sub("", kind), kind)
+        subjects, names = kinds.setdefault(kind, ({}, []))
         subjects |= {subject[1]: None} if subject else {}
         names += _first_and_count(listing[0]) if listing else []
     for kind, (subjects, names) in kinds.items():
@@ -29,5 +33,5 @@ def by_kind(messages: Iterable[str]) -> Iterator[str]:
 
 def _first_and_count(listing: str) -> list[tuple[str, int]]:
     """pandas shortens a long index, and then states its length."""
-    names, length = _FIRST_NAME.findall(listing.rpartition("]")[0]), _LENGTH.search(listing)
+    names, length = _FIRST_NAME.findall(listing.partition(", dtype=")[0]), _LENGTH.search(listing)
     return [(names[0][1], int(length[1]) if length else len(names))] if names else []

@@ -13,6 +13,7 @@ from arrowlp_core.highs import minimisation
 from arrowlp_core.model.labels import column_blocks
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.scaling import without_negligible_entries
+from arrowlp_core.model.units import Units
 from arrowlp_core.ordering.dissection import BORDER, dissect
 from arrowlp_core.ordering.elimination import Elimination, Orderer, newton_graph
 from arrowlp_core.presolve.presolve import Presolved, presolve
@@ -71,7 +72,7 @@ class Analysis:
     def for_small_values(self) -> System:
         """With costs that pull towards zero each column that cannot cross it. Small values carry little rounding."""
         system = self.system
-        pull = 1.0 * (system.lower >= 0) - (system.upper <= 0)
+        pull = parameters.PULL * (1.0 * (system.lower >= 0) - (system.upper <= 0))
         return system._replace(target=np.where(system.kind == COLUMN, pull, system.target))
 
     def bytes_by_place(self) -> Floats:
@@ -81,11 +82,13 @@ class Analysis:
         return np.asarray(own + float(parameters.BYTES_PER_ENTRY) * self.elimination.counts)
 
 
-def analyse(problem: Problem, heeds_all: bool = False, amount: float | None = None) -> Analysis:
+def analyse(
+    problem: Problem, heeds_all: bool = False, amount: float | None = None, units: Units | None = None
+) -> Analysis:
     """A widened LP is given the `amount` of the first, since its zeros have become tiny bounds."""
     given = minimisation(problem)
     if not heeds_all:
-        given = without_residues(given._replace(matrix=without_negligible_entries(problem)))
+        given = without_residues(given._replace(matrix=without_negligible_entries(problem, units)))
     presolved = presolve(given)
     lp = presolved.lp
     rows, cols, price, own_amount = factors_for(lp, heeds_all)
@@ -125,7 +128,8 @@ def _ordered(graph: Sparse, is_equation: Mask, is_free: Mask, linking: Mask | No
     new_orderer = partial(Orderer, graph, is_equation, linking=linking)
     orderer = new_orderer(np.where(is_free, parameters.VERY_SHORT_COLUMN, parameters.SHORT_COLUMN))
     best, lengths = orderer.by_minimum_degree(), np.diff(graph.indptr[: len(is_free) + 1])
-    would_differ = ((lengths > parameters.VERY_SHORT_COLUMN) & (lengths <= parameters.SHORT_COLUMN)).any()
+    middling = lengths[(lengths > parameters.VERY_SHORT_COLUMN) & (lengths <= parameters.SHORT_COLUMN) & ~is_free]
+    would_differ = np.square(middling, dtype=float).sum() > parameters.FEW_EDGES * orderer.edges
     if would_differ and is_worth_a_try(parameters.MINIMUM_DEGREE_SECONDS_PER_EDGE):
         other = new_orderer(parameters.VERY_SHORT_COLUMN)
         if (found := other.by_minimum_degree()).seconds < parameters.CLEARLY_CHEAPER * best.seconds:

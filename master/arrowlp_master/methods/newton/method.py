@@ -72,7 +72,8 @@ class NewtonMethod(Method):
             now, allowed = path.now, parameters.SHARE_OF_LIMIT * path.wanted_gap
             if not (now.products <= allowed and now.error <= parameters.PROJECTABLE * allowed):
                 return None
-            if path.last_stride.is_soft and (now.error > allowed or path.trend.iterations % parameters.SOFT_PAUSE):
+            is_clear = not path.last_stride.is_soft and path.trend.is_clear_of_lifts
+            if not is_clear and (now.error > allowed or path.trend.iterations % parameters.SOFT_PAUSE):
                 return None
             both = self._best is not None or now.error > allowed
             primal, dual = (

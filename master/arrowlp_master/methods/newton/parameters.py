@@ -6,6 +6,7 @@ LARGEST_RESIDUE = 1e-11  # a bound that is rounding noise, and below this, is ta
 # Ordering. Columns of up to so many entries are eliminated first, which is the most accurate way. Where that makes
 # dense work, the lower limit is tried too. It always holds for free columns, which should follow one of their rows.
 SHORT_COLUMN, VERY_SHORT_COLUMN, CLEARLY_CHEAPER = 40, 6, 0.75
+FEW_EDGES = 0.1  # it is not tried if the columns between the two limits make no more than this share of the edges
 # Another order takes about so long for each edge, and is tried where so many iterations' dense work costs more.
 MINIMUM_DEGREE_SECONDS_PER_EDGE, METIS_SECONDS_PER_EDGE, ITERATIONS_TO_REPAY = 2e-7, 1.2e-6, 10
 MOST_LINKING = 1000  # a modeller's border goes last as it is, unless it is larger and so needs an order of its own
@@ -47,7 +48,8 @@ SOFT_GAIN, LIFTS, SOFT_CORRECTORS, SOFT_ENOUGH = 1.3, 0.02, 2, 0.6
 SOFT_CENTRING, ROOM_FOR_RESIDUALS, SOFT_HOLD = 0.15, 2.0, 5.0
 # A value that has crossed its bound comes back by this share. A larger one frees an iterate that lifts have jammed.
 REBOUND, REBOUND_IF_SHORT = 0.1, 1.0
-SOFT_PAUSE = 3  # after a soft step, a projection seldom stays inside the bounds, so only every so manyth is tried
+# After a soft step, or with more left of its residual, a projection seldom stays inside. Only every so manyth is tried.
+LIFTED_RESIDUAL, SOFT_PAUSE = 5e-5, 5
 
 # A direction is refined until its errors are this share of the residuals, and times their values, of the products.
 # Residuals count as no less than this share of the gap, or than the floor; dual ones as so many times that.
@@ -71,6 +73,7 @@ END_GAME_ROUNDS = 12  # the most that follow the first iterate within the gap
 # A direction may be a ray once the dual objective exceeds the objective by so many times the products. The next try
 # comes when that excess has grown so much, or after so many rounds.
 SUSPICIOUS_EXCESS, EXCESS_GROWTH, RAY_PAUSE = 2.0, 100.0, 4
+PULL = 1e-5  # the costs in the search for a feasible point: so weak that it is found long before their optimum
 # Cleaning the first ray takes at most so many passes over the matrix. Each later one may take twice as many.
 FIRST_PASSES, MOST_PASSES = 100, 1600
 

@@ -33,8 +33,12 @@ class Trend:
             self._least[-1] = figures[-1]
         if not (math.isfinite(sum(now)) and size < parameters.LARGEST_OBJECTIVE):
             self.give_up()
-        if self._end_game_began is None and now.error <= wanted_gap:
+        if self._end_game_began is None and now.error <= wanted_gap and self.is_clear_of_lifts:
             self._end_game_began = self.iterations
+
+    @property
+    def is_clear_of_lifts(self) -> bool:
+        return not self._has_lifts or self._now.primal_residual <= parameters.LIFTED_RESIDUAL
 
     def add_futile_step(self) -> None:
         """A long one that has left the primal residuals as they were: the rows have no interior, or conflict."""
@@ -58,7 +62,9 @@ class Trend:
     def suggests_ray(self) -> bool:
         """Whether the last direction is worth a try. Without an optimum, the objectives cross and run apart."""
         excess = self._now.dual_objective - self._now.objective
-        if not excess > max(parameters.SUSPICIOUS_EXCESS * self._now.products, self._wanted_gap):
+        # What soft steps have lifted makes the objectives cross too, but only by a little.
+        by_lifts = self._has_lifts * parameters.SOFT_GAP * abs(self._now.objective)
+        if not excess > max(parameters.SUSPICIOUS_EXCESS * self._now.products, self._wanted_gap, by_lifts):
             return False
         if (
             excess < parameters.EXCESS_GROWTH * self._tried_excess
