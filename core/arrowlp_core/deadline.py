@@ -7,7 +7,10 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 Value = TypeVar("Value")
 
@@ -90,6 +93,20 @@ def at_stop(ring: Callable[[], object]) -> Iterator[None]:
     finally:
         ended.set()
         watcher.join()
+
+
+def run_stoppably(work: Callable[[], object], flag: "NDArray[Any]") -> None:
+    """For compiled code that watches the flag. It gets a thread, since a signal's handler needs the main one free."""
+    flag.fill(0)
+    running = in_background(work)
+    try:
+        while not wait([running], POLL_SECONDS).done:
+            check_stop()
+    except BaseException:
+        flag.fill(1)
+        wait([running])
+        raise
+    running.result()
 
 
 def in_background(work: Callable[[], Value]) -> Future[Value]:

@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from arrowlp_core.deadline import at_stop, check_stop
+from arrowlp_core.deadline import check_stop, run_stoppably
 from arrowlp_core.native.structs import Struct
 
 POLL_SECONDS = 0.1
@@ -64,10 +64,8 @@ class Library:
 
     def stoppably(self, entry: str, struct: Struct) -> None:
         """The kernel returns early once the struct's `stop` is set, which the deadline in force does."""
-        struct["stop"].fill(0)
-        with at_stop(lambda: struct["stop"].fill(1)):
-            self(entry, struct)
-        check_stop()
+        self.wait(check_stop)
+        run_stoppably(lambda: self(entry, struct), struct["stop"])
 
     def is_ready(self) -> bool:
         """Loads it from the cache if it can, and never compiles."""

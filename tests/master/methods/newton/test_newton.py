@@ -13,6 +13,7 @@ from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_master.methods.newton.path import Path
 from arrowlp_workers.kkt import part
 from arrowlp_workers.kkt.factor import PartFactor
+from arrowlp_workers.kkt.part import Stride
 from tests.master.losing import LosingPool, at, never, solve_on
 from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, many_scenarios, solve_and_compare, unlabelled
 from tests.random_lps import highs_verdict, random_arrow, rescaled
@@ -119,10 +120,12 @@ def test_feasible_pairs_with_true_gaps_come_long_before_the_end():
 
 def test_a_limit_gives_the_best_iterate_and_its_own_gap(monkeypatch):
     best = arrowlp.solve(CHAIN, method="newton", max_rounds=12)
-    own_lengths = Path._step_lengths
-    monkeypatch.setattr(
-        Path, "_step_lengths", lambda path, found: own_lengths(path, found) if path.trend.iterations < 12 else (-3, -3)
-    )
+    advance = Path._advance
+
+    def backwards_at_last(path, stride, is_iteration=True):
+        advance(path, stride if path.trend.iterations < 12 else Stride(-3.0, -3.0), is_iteration)
+
+    monkeypatch.setattr(Path, "_advance", backwards_at_last)
     spoiled = arrowlp.solve(CHAIN, method="newton", max_rounds=13)
     assert (spoiled.status, spoiled.rounds) == ("round_limit", 13) and arrowlp.verify(CHAIN, spoiled)
     assert spoiled.x.tolist() == best.x.tolist() and spoiled.gap == best.gap
