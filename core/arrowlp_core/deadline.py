@@ -114,12 +114,13 @@ def in_background(work: Callable[[], Value]) -> Future[Value]:
     future: Future[Value] = Future()
 
     def run() -> None:
+        _in_force.set(None)
         try:
             future.set_result(work())
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    threading.Thread(target=contextvars.copy_context().run, args=[run], daemon=True).start()
     return future
 
 

@@ -24,7 +24,7 @@ CHAIN = arrowlp.example("storage", 12)
 
 
 @pytest.mark.parametrize(
-    ("module", "phase"), [(preparation, "units_of"), (analysis, "presolve"), (analysis, "_ordered")]
+    ("module", "phase"), [(preparation, "units_of"), (analysis, "presolve"), (analysis, "cheapest_order")]
 )
 @pytest.mark.parametrize("status", ["time_limit", "cancelled"])
 def test_a_phase_that_never_looks_up_is_left_behind(monkeypatch, module, phase, status):

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from arrowlp_core.arrays import Ints
+from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.formats.words import Words
 from arrowlp_core.model.names import LazyNames
 
 _BATCH = 2**15
+_MANY_NAMES, _REGION_BITS = 2**18, 3
 
 
 class PackedNames(LazyNames):
@@ -27,20 +29,30 @@ class PackedNames(LazyNames):
 
 
 class NameTable:
-    """Open addressing, in which all the words of a call take their next step together."""
+    """Open addressing, in which all the words of a call take their next step together.
+
+    A large table has regions, which no search leaves. So each can be filled by another thread.
+    """
 
     def __init__(self, names: Words) -> None:
         self.names = names
         bits = (3 * len(names) + 1).bit_length()
-        self._shift, self._last_slot = np.uint64(64 - bits), 2**bits - 1
+        region_bits = bits - _REGION_BITS * (len(names) > _MANY_NAMES)
+        self._shift, self._last_in_region = np.uint64(64 - bits), 2**region_bits - 1
         self._slots = np.full(2**bits, -1, np.int32)
         self.firsts: Ints = np.arange(len(names), dtype=np.int32)
         """For each name, where it first stands."""
-        homes = self._homes(names)
-        for start in range(0, len(names), _BATCH):
-            # Equal names walk together. Backwards, the first of them is written last, and so keeps the slot.
-            batch = np.arange(start, min(start + _BATCH, len(names)))[::-1]
-            self._insert(batch, homes[batch])
+        if region_bits == bits:
+            self._insert_all(self.firsts.astype(np.intp), self._homes(names))
+            return
+        homes, regions = np.empty(len(names), np.intp), np.empty(len(names), np.uint8)
+
+        def find_homes(batch: slice) -> None:
+            homes[batch] = self._homes(names[batch])
+            regions[batch] = homes[batch] >> region_bits
+
+        on_all_cores(find_homes, (slice(start, start + _BATCH) for start in range(0, len(names), _BATCH)))
+        on_all_cores(lambda region: self._insert_all(np.flatnonzero(regions == region), homes), range(2**_REGION_BITS))
 
     def repeats(self) -> Ints:
         return np.flatnonzero(self.firsts != np.arange(len(self.firsts)))
@@ -59,7 +71,7 @@ class NameTable:
         pending = np.flatnonzero((found >= 0) & ~words.equals(self.names, found))
         slots = slots[pending]
         while len(pending):
-            slots = (slots + 1) & self._last_slot
+            slots = self._following(slots)
             found[pending] = met = self._slots.take(slots).astype(np.intp)
             onward = np.flatnonzero((met >= 0) & ~words[pending].equals(self.names, met))
             pending, slots = pending[onward], slots[onward]
@@ -67,6 +79,15 @@ class NameTable:
 
     def _homes(self, words: Words) -> Ints:
         return (words.hashes() >> self._shift).view(np.int64)
+
+    def _following(self, slots: Ints) -> Ints:
+        return slots ^ ((slots ^ (slots + 1)) & self._last_in_region)
+
+    def _insert_all(self, places: Ints, homes: Ints) -> None:
+        for start in range(0, len(places), _BATCH):
+            # Equal names walk together. Backwards, the first of them is written last, and so keeps the slot.
+            batch = places[start : start + _BATCH][::-1]
+            self._insert(batch, homes[batch])
 
     def _insert(self, pending: Ints, slots: Ints) -> None:
         while len(pending):
@@ -77,4 +98,4 @@ class NameTable:
             pending, slots, met = pending[others], slots[others], met[others]
             same = self.names[pending].equals(self.names, met)
             self.firsts[pending[same]] = met[same]
-            pending, slots = pending[~same], (slots[~same] + 1) & self._last_slot
+            pending, slots = pending[~same], self._following(slots[~same])

@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from arrowlp_core.deadline import check_stop, run_stoppably
+from arrowlp_core.deadline import check_stop
 from arrowlp_core.native.structs import Struct
 
 POLL_SECONDS = 0.1
@@ -61,11 +61,6 @@ class Library:
                 self._entries[entry] = _ENTRY(self._engine.get_function_address(entry))
         unused = (ctypes.c_void_p * 2)()
         self._entries[entry](unused, unused, struct.address)
-
-    def stoppably(self, entry: str, struct: Struct) -> None:
-        """The kernel returns early once the struct's `stop` is set, which the deadline in force does."""
-        self.wait(check_stop)
-        run_stoppably(lambda: self(entry, struct), struct["stop"])
 
     def is_ready(self) -> bool:
         """Loads it from the cache if it can, and never compiles."""

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.deadline import run_stoppably
 from arrowlp_core.ordering import metis
 from arrowlp_core.ordering.layout import EARLY, LATE, ORDERED, ORDERING, Contraction, Graph, Quotient, Tree
 
@@ -100,7 +101,8 @@ class Orderer:
         given["stop"] = np.zeros(1, np.int64)
         scratch = [name for name, (_, kind) in Quotient.fields.items() if kind is not int and name not in given]
         sizes = {"size": size, "capacity": capacity, "used": self.edges}
-        ORDERING.stoppably("minimum_degree", Quotient(**sizes, **given, **dict.fromkeys(scratch, size)))
+        task = Quotient(**sizes, **given, **dict.fromkeys(scratch, size))
+        run_stoppably(lambda: ORDERING("minimum_degree", task), task["stop"])
         return self._completed(order)
 
     def by_nested_dissection(self) -> Elimination | None:

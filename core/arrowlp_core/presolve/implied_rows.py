@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, ROUNDING, Reduced, Vectors
+from arrowlp_core.presolve.reduction import NONE, ROUNDING, Reduced, Vectors, by_slabs
 
 
 class _Postsolve(NamedTuple):
@@ -29,13 +29,18 @@ class _Postsolve(NamedTuple):
 
 def implied_rows(lp: Lp) -> Reduced:
     matrix, ones = lp.matrix, np.ones(len(lp.cost))
-    at_lower, at_upper = lp.col_lower[matrix.indices] * matrix.data, lp.col_upper[matrix.indices] * matrix.data
-    least, most = (
-        sp.csr_array((pick(at_lower, at_upper), matrix.indices, matrix.indptr), matrix.shape) @ ones
-        for pick in (np.minimum, np.maximum)
-    )
-    implied = (least >= lp.row_lower) & (most <= lp.row_upper)
-    at_most, at_least = _meet(most, lp.row_lower), _meet(least, lp.row_upper)
+    implied, at_most, at_least = np.empty((3, matrix.shape[0]), bool)
+
+    def compare(rows: slice, slab: Sparse) -> None:
+        at_lower, at_upper = lp.col_lower[slab.indices] * slab.data, lp.col_upper[slab.indices] * slab.data
+        least, most = (
+            sp.csr_array((pick(at_lower, at_upper), slab.indices, slab.indptr), slab.shape) @ ones
+            for pick in (np.minimum, np.maximum)
+        )
+        implied[rows] = (least >= lp.row_lower[rows]) & (most <= lp.row_upper[rows])
+        at_most[rows], at_least[rows] = _meet(most, lp.row_lower[rows]), _meet(least, lp.row_upper[rows])
+
+    by_slabs(compare, matrix)
     rows = np.flatnonzero((at_most | at_least) & ~implied)
     signs = np.where(at_most[rows], 1.0, -1.0)
     forcing = sp.diags_array(signs, format="csr") @ matrix[rows]

@@ -58,14 +58,16 @@ class Presolved:
 def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> Presolved:
     lp = lp._replace(matrix=lp.matrix.tocsr())
     rows, cols = (np.arange(size) for size in lp.matrix.shape)
-    offset, steps = 0.0, []
+    offset, steps, idle = 0.0, [], set[Reduction]()
     for _ in range(MOST_PASSES):
         size = len(rows) + len(cols)
-        for reduction in reductions:
+        for reduction in (each for each in reductions if each not in idle):
             check_stop()
             reduced = reduction(lp)
             if not len(reduced.rows) + len(reduced.cols):
+                idle.add(reduction)
                 continue
+            idle.clear()
             kept_rows, kept_cols = np.ones(len(rows), bool), np.ones(len(cols), bool)
             kept_rows[reduced.rows], kept_cols[reduced.cols] = False, False
             lp, offset = _restricted(reduced.lp, kept_rows, kept_cols), offset + reduced.offset

@@ -2,15 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
+import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.highs import Lp
 
 # Two numbers that differ by this share of their size are the same but for rounding.
 ROUNDING = 1e-13
+SLAB_ENTRIES = 2**18
+
+Value = TypeVar("Value")
 
 
 @dataclass
@@ -38,6 +43,21 @@ class Reduced(NamedTuple):
 
 Reduction: TypeAlias = Callable[[Lp], Reduced]
 NONE: Ints = np.zeros(0, np.intp)
+
+
+def by_slabs(work: Callable[[slice, Sparse], Value], matrix: Sparse) -> list[Value]:
+    """On runs of the matrix's rows, on all cores."""
+
+    def on_slab(rows: slice) -> Value:
+        starts = matrix.indptr[rows.start : rows.stop + 1]
+        entries, shape = slice(starts[0], starts[-1]), (len(starts) - 1, matrix.shape[1])
+        return work(rows, sp.csr_array((matrix.data[entries], matrix.indices[entries], starts - starts[0]), shape))
+
+    height = matrix.shape[0]
+    if matrix.nnz <= SLAB_ENTRIES:
+        return [work(slice(0, height), matrix)]
+    step = max(1, height * SLAB_ENTRIES // matrix.nnz)
+    return on_all_cores(on_slab, (slice(start, start + step) for start in range(0, height, step)))
 
 
 def scaled_range(lower: Floats, upper: Floats, factor: Floats) -> tuple[Floats, Floats]:

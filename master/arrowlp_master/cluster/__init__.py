@@ -1,6 +1,6 @@
 """The one way to start or join Ray. Importing this package does not import Ray."""
 
-from arrowlp_master.cluster.cores import default_workers
+from arrowlp_core.files.cores import default_workers
 from arrowlp_master.cluster.session import Session, ray_session
 from arrowlp_master.cluster.surroundings import named_cluster
 

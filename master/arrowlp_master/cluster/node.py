@@ -17,10 +17,10 @@ from urllib.parse import urlsplit
 import psutil
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.cores import default_workers
 from arrowlp_master.cluster import node_hook, private
 from arrowlp_master.cluster.addresses import advertised
 from arrowlp_master.cluster.containment import require_containable_ray
-from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.driver import CONNECT_SECONDS
 from arrowlp_master.cluster.surroundings import allocated_memory
 

@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
 
+from arrowlp_core.files.cores import default_workers
 from arrowlp_master.cluster.containment import require_containable_ray
-from arrowlp_master.cluster.cores import default_workers
 from arrowlp_master.cluster.driver import connected, require_reachable
 from arrowlp_master.cluster.importing import import_ray
 from arrowlp_master.cluster.private import PrivateRay

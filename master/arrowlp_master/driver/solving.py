@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.cores import threads_at_most
 from arrowlp_core.model.base import Model
 from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import CheckpointFolder
@@ -48,6 +49,7 @@ def solve(
     folder = None if checkpoint is None else CheckpointFolder(checkpoint)
     with ExitStack() as stack:
         stack.enter_context(_interrupt_stops(monitor.stop))
+        stack.enter_context(threads_at_most(options.workers))
         executor, first_run = Executor(stack, options, actors, called), FirstRun(options, monitor)
         guard = stack.enter_context(closing(MemoryGuard(monitor.stop, options, executor)))
         deadline, monitor = Deadline(options.seconds_left(0.0), guard), replace(monitor, stop=guard)

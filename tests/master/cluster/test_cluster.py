@@ -16,8 +16,8 @@ import psutil
 import pytest
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.files.cores import cpu_quotas
 from arrowlp_master.cluster import default_workers, ray_session
-from arrowlp_master.cluster.cores import cpu_quotas
 from arrowlp_master.cluster.driver import require_reachable
 
 PRELUDE = """
@@ -249,5 +249,5 @@ def test_quotas_of_both_cgroup_versions_and_of_parents_count(tmp_path):
 @pytest.mark.parametrize(("quotas", "workers"), [([], 6), ([4, 2.5], 2), ([0.3], 1), ([64], 6)])
 def test_default_workers_keep_within_affinity_and_quota(monkeypatch, quotas, workers):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(6)), raising=False)
-    monkeypatch.setattr("arrowlp_master.cluster.cores.cpu_quotas", lambda: quotas)
+    monkeypatch.setattr("arrowlp_core.files.cores.cpu_quotas", lambda: quotas)
     assert default_workers() == workers

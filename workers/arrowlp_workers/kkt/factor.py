@@ -1,20 +1,25 @@
 """A part's nodes in their final order, and the factor that belongs to them: first its batches, and then the trunk."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.deadline import run_stoppably
+from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.native.structs import LANES
 from arrowlp_core.ordering.elimination import elimination_tree
 from arrowlp_core.ordering.layout import Tree
 from arrowlp_workers.kkt import batches
-from arrowlp_workers.kkt.layout import BLOCK_ROWS, KKT, Amalgamation, Extraction, Factor, Patterning, Rows
+from arrowlp_workers.kkt.layout import BLOCK_ROWS, KKT, Amalgamation, Extraction, Factor, Patterning, Rows, Turn
 
 # A factorisation of fewer operations is over before anyone need look at the clock.
 LONG_WORK = 1e9
+# An update of fewer is over before another thread has begun.
+SHARED_WORK = 3e7
 # Batches find their places in the trunk by 32 bits. Beyond so many entries, it is nearly all of the work anyway.
 MOST_ENTRIES_WITH_BATCHES = 1 << 29
 # Kernels go up to so many entries beyond the end of a column or a vector.
@@ -43,10 +48,10 @@ def padded_zeros(size: int) -> Floats:
 
 
 class PartFactor:
-    def __init__(self, graph: Sparse, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = ()) -> None:
+    def __init__(self, graph: Sparse, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = (), threads: int = 1) -> None:
         """`own` and `ghosts` are nodes of the graph, in their order. Schur complements fill the `cliques`.
 
-        This and `factorise` raise `Interrupted` at the deadline in force.
+        The `threads` share its large updates. This and `factorise` raise `Interrupted` at the deadline in force.
         """
         nodes, number = np.concatenate([own, ghosts, [GAP]]).astype(np.int32), np.full(graph.shape[0], -1, np.int32)
         number[nodes[:-1]] = np.arange(len(nodes) - 1, dtype=np.int32)
@@ -89,17 +94,20 @@ class PartFactor:
         self._run("find_targets")
         KKT("find_entries", task)
         KKT("find_batch_targets", self.struct)
+        self.struct.set(shared_work=SHARED_WORK if threads > 1 else np.inf)
+        sums = LANES * (BLOCK_ROWS + OVERRUN)
+        self._turns = [Turn(factor=self.struct, turn=turn, turns=threads, sums=sums) for turn in range(threads)]
 
     def factorise(self, complements: Sequence[Complement], rounding: float) -> Complement:
         """With `pivots` on the diagonal, and a complement for each clique. Returns its own Schur complement."""
-        self.struct.set(rounding=rounding, lost_pivots=0)
+        self.struct.set(rounding=rounding, lost_pivots=0, paused_at=-1)
         self._run("assemble")
         for clique, complement in zip(self._cliques, complements, strict=True):
             self.struct.set(clique=clique, clique_size=len(clique), clique_values=complement.values)
             self._magnitudes[clique] += complement.pivot_magnitudes
             KKT("add_clique", self.struct)
         KKT("factorise_batches", self.struct)
-        self._run("factorise")
+        self._stoppably(self._factorise_trunk)
         return Complement(self._schur, self._magnitudes[self.own - self.batched :], self.struct.get("lost_pivots"))
 
     def forward(self, shares: Sequence[Floats]) -> Floats:
@@ -127,8 +135,20 @@ class PartFactor:
         for clique, share in zip(self._cliques, shares, strict=True):
             vector[clique] += share
 
+    def _factorise_trunk(self) -> None:
+        KKT("factorise", self.struct)
+        while self.struct.get("paused_at") >= 0:
+            on_all_cores(partial(KKT, "share_update"), self._turns, len(self._turns))
+            KKT("factorise", self.struct)
+
     def _run(self, entry: str, task: Patterning | None = None) -> None:
-        (KKT.stoppably if self._is_long else KKT)(entry, task or self.struct)
+        self._stoppably(partial(KKT, entry, task or self.struct))
+
+    def _stoppably(self, work: Callable[[], None]) -> None:
+        if self._is_long:
+            run_stoppably(work, self.struct["stop"])
+        else:
+            work()
 
     def _lay_out(self, trunk: _Trunk, supernode_of: Ints, parents: Ints, entries: int) -> None:
         size, own, supernodes = len(trunk.order), self.own - self.batched, len(trunk.width) - 1

@@ -204,12 +204,26 @@ class Factor(Struct):
     places_at: Longs
     counting: Doubles
     """0, 1, 2 and 3."""
+    shared_work: float
+    """At an update of more operations, `factorise` pauses and leaves it to several threads."""
+    paused_at: int
+    """The supernode of that update. -1 at the start and at the end."""
+    targets_at: int
     vector: Doubles
     multiplied: Doubles
     product: Doubles
     clique: Indices
     clique_size: int
     clique_values: Doubles
+
+
+class Turn(Struct):
+    """One thread's share of the update at which a factorisation has paused."""
+
+    factor: Factor
+    turn: int
+    turns: int
+    sums: Doubles
 
 
 class Patterning(Struct):
@@ -226,6 +240,29 @@ class Patterning(Struct):
     """Of each of the graph's nodes. For one in a batch, that of its home."""
     stop: Longs
     """The factor's."""
+
+
+class Stored(Struct):
+    trial: Doubles
+    effect: Doubles
+    """On the weighted errors."""
+
+
+class Search(Struct):
+    """Of the Krylov method."""
+
+    own: int
+    size: int
+    weights: Doubles
+    diagonal: Doubles
+    errors: Doubles
+    vector: Doubles
+    product: Doubles
+    stored: Longs
+    """The address of each iteration's `Stored`."""
+    earlier: int
+    given: Doubles
+    found: Doubles
 
 
 class Iterate(Struct):

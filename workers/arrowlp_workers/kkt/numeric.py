@@ -3,7 +3,7 @@
 from arrowlp_core.native.kernels import inline_kernel, kernel, shifted
 from arrowlp_core.native.lanes import Lanes, load, spread, store, where
 from arrowlp_core.native.structs import LANES, Doubles, Indices
-from arrowlp_workers.kkt.layout import BLOCK_ROWS, Factor
+from arrowlp_workers.kkt.layout import BLOCK_ROWS, Factor, Turn
 from arrowlp_workers.kkt.symbolic import place_in
 
 # An update is made in tiles of so many rows and four columns, which fill the vector registers.
@@ -50,7 +50,10 @@ def add_clique(factor: Factor) -> None:
 def factorise(factor: Factor) -> None:
     values, diagonal_at, first, rows_start = factor.values, factor.diagonal_at, factor.first, factor.rows_start
     targets, magnitudes, at = factor.targets, factor.pivot_magnitudes, 0
-    for s in range(factor.supernodes):
+    begin, factor.paused_at = factor.paused_at + 1, -1
+    if begin:
+        at = factor.targets_at
+    for s in range(begin, factor.supernodes):
         width, below = first[s + 1] - first[s], rows_start[s + 1] - rows_start[s]
         panel, rows = shifted(values, diagonal_at[first[s]]), shifted(factor.rows, rows_start[s])
         inverse = 0.0
@@ -73,9 +76,17 @@ def factorise(factor: Factor) -> None:
             at += 1 + below - top
         if width > 1:
             _factorise_panel(factor, first[s], width, width + below)
-            _update_ancestors(factor, s, 0, 1)
+            if width * below * below > factor.shared_work:
+                factor.paused_at, factor.targets_at = s, at
+                return
+            _update_ancestors(factor, s, 0, 1, factor.scratch)
         if factor.stop[0]:
             return
+
+
+@kernel
+def share_update(task: Turn) -> None:
+    _update_ancestors(task.factor, task.factor.paused_at, task.turn, task.turns, task.sums)
 
 
 @inline_kernel
@@ -141,9 +152,9 @@ def _factorise_panel(factor: Factor, first: int, width: int, height: int) -> Non
 
 
 @kernel
-def _update_ancestors(factor: Factor, s: int, turn: int, turns: int) -> None:
+def _update_ancestors(factor: Factor, s: int, turn: int, turns: int, sums: Doubles) -> None:
     """By the packed panel, in every so manyth four of its rows."""
-    width, sums = factor.first[s + 1] - factor.first[s], factor.scratch
+    width = factor.first[s + 1] - factor.first[s]
     height, rows = (
         width + factor.rows_start[s + 1] - factor.rows_start[s],
         shifted(factor.rows, factor.rows_start[s] - width),

@@ -116,10 +116,10 @@ class Part:
     def idle(self) -> None:
         """For a worker that has joined, and has no nodes yet."""
 
-    def take(self, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = ()) -> None:
+    def take(self, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = (), threads: int = 1) -> None:
         """Unless the deadline passes."""
         system = self._system
-        if (factor := self._in_time(lambda: PartFactor(system.graph, own, ghosts, cliques))) is None:
+        if (factor := self._in_time(lambda: PartFactor(system.graph, own, ghosts, cliques, threads))) is None:
             return
         self.factor, self._own, size = factor, factor.own, len(factor.nodes)
         mine, kind = factor.nodes[: factor.own], np.where(factor.nodes == GAP, EQUATION, system.kind[factor.nodes])
@@ -240,9 +240,8 @@ class Part:
     def precondition(self, shares: Shares, is_first: bool) -> Reply:
         if is_first:
             self._run("plain_diagonal")
-            struct, diagonal = self._struct, self.factor.vector[: self._own].copy()
-            self._krylov = Krylov(struct["right_side"], struct["error_weight"], diagonal, len(self.points))
-        self.factor.vector[: self._own] = self._krylov.right_side()
+            struct = self._struct
+            self._krylov = Krylov(struct["right_side"], struct["error_weight"], self.factor.vector, self._product)
         return self._forward(shares)
 
     def backward(self, ghosts: Floats) -> Floats:
@@ -250,14 +249,13 @@ class Part:
         return _NOTHING
 
     def add_trial(self, shares: Shares) -> Reply:
-        return Reply(self._multiply(shares, of="solution"), self._krylov.add_trial(self.factor.vector, self._product))
+        return Reply(self._multiply(shares, of="solution"), self._krylov.add_trial())
 
     def orthogonalise(self, shares: Shares, overlaps: Floats) -> Reply:
         return Reply(_NOTHING, self._krylov.orthogonalise(overlaps))
 
     def descend(self, shares: Shares, norm: float, length: float) -> Reply:
-        self._krylov.descend(norm, length)
-        return Reply(_NOTHING, np.array([self._krylov.largest_error()]))
+        return Reply(_NOTHING, self._krylov.descend(norm, length))
 
     # The start: the nearest point to the origin that satisfies the rows, and the duals that best explain the costs.
 
@@ -331,7 +329,7 @@ class Part:
         return Reply(self.factor.forward(shares))
 
     def _take_krylov_solution(self) -> None:
-        self.factor.vector[:] = self._krylov.solution
+        self._krylov.finish()
         del self._krylov
 
     def _in_time(self, work: Callable[[], Value]) -> Value | None:

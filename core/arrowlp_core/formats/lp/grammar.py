@@ -26,6 +26,7 @@ from arrowlp_core.formats.lp.tokens import (
 )
 from arrowlp_core.formats.refusals import not_a_number, not_linear, too_large, too_long
 from arrowlp_core.formats.text import Source, quoted
+from arrowlp_core.formats.words import Words
 from arrowlp_core.model.problem import INFINITE_BOUND
 
 
@@ -37,7 +38,7 @@ class Constraints:
     lower: Floats
     upper: Floats
     lines: Ints
-    labels: Tokens
+    labels: Words
     labelled: Mask
 
 
@@ -113,9 +114,8 @@ class Statements:
         # "1 <= 2" and then "x <= 3" may as well be one range, broken after its first coefficient.
         for at in ends[(counts == 0) & (ends - starts > 1 + labelled) & ~after(labelled, True)][:1].tolist():
             self._refuse(at, "two numbers are compared, with no column. Join the lines, or name the next row")
-        return Constraints(
-            tokens[terms], counts, lower, upper, tokens.lines[starts], tokens[starts[labelled]], labelled
-        )
+        labels = tokens.words[starts[labelled]].packed()
+        return Constraints(tokens[terms], counts, lower, upper, tokens.lines[starts], labels, labelled)
 
     def bounds(self) -> Bounds:
         """[number comparison] column [comparison number], or: column free."""

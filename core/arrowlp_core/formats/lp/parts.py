@@ -1,5 +1,7 @@
 """The rows and columns of an LP file, gathered piece by piece."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -14,6 +16,19 @@ from arrowlp_core.formats.words import Words
 from arrowlp_core.formats.writable_names import unused
 
 
+class Mentions(NamedTuple):
+    """The distinct names among some tokens, their first lines, and each token's place among them."""
+
+    names: Words
+    lines: Ints
+    places: Ints
+
+    @staticmethod
+    def of(tokens: Tokens) -> "Mentions":
+        firsts, places = NameTable(tokens.words).numbered()
+        return Mentions(tokens.words[firsts].packed(), tokens.lines[firsts], places)
+
+
 class Columns:
     """Nothing declares a column. Each piece of the file mentions some, and equal mentions are matched at the end."""
 
@@ -21,12 +36,11 @@ class Columns:
         self._names: list[Words] = []
         self._lines, self._in_sum = Pieces(np.intp), Pieces(np.bool_)
 
-    def mention(self, tokens: Tokens, in_sum: bool = True) -> Ints:
-        firsts, places = NameTable(tokens.words).numbered()
-        mentions: Ints = places + len(self._lines)
-        self._names.append(tokens.words[firsts].packed())
-        self._lines.add(tokens.lines[firsts])
-        self._in_sum.add(np.full(len(firsts), in_sum))
+    def mention(self, found: Mentions, in_sum: bool = True) -> Ints:
+        mentions: Ints = found.places + len(self._lines)
+        self._names.append(found.names)
+        self._lines.add(found.lines)
+        self._in_sum.add(np.full(len(found.lines), in_sum))
         return mentions
 
     def finish(self, source: Source) -> tuple[Words, Ints, Ints]:
@@ -68,7 +82,7 @@ class Rows:
         self._mentions, self._values = Pieces(np.int32), Pieces(np.float64)
 
     def add(self, rows: Constraints, mentions: Ints) -> None:
-        self._labels.append(rows.labels.words.packed())
+        self._labels.append(rows.labels)
         self._labelled.add(rows.labelled)
         self._counts.add(rows.counts)
         self._lines.add(rows.lines)

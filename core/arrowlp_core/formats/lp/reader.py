@@ -1,12 +1,16 @@
 """From an LP file's statements to its LP."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.crew import Crew
 from arrowlp_core.formats.lp.dialects import dialect_advice
-from arrowlp_core.formats.lp.grammar import Statements, whole_statements
-from arrowlp_core.formats.lp.parts import Columns, Rows
+from arrowlp_core.formats.lp.grammar import Bounds, Statements, whole_statements
+from arrowlp_core.formats.lp.parts import Columns, Mentions, Rows
 from arrowlp_core.formats.lp.sections import NOT_LINEAR, sections
 from arrowlp_core.formats.lp.tokens import AT_LEAST, AT_MOST, Tokens
 from arrowlp_core.formats.name_table import PackedNames
@@ -27,14 +31,15 @@ def read_lp(source: Source, relax: bool = False) -> Problem:
 
 
 def _read(source: Source, relax: bool) -> Problem:
-    reader, last_line = _Reader(source), 0
-    for header, tokens in sections(source):
-        if reader.section == "end":
-            last_line = last_line or tokens.lines[0]
-        elif header is None:
-            reader.add(tokens)
-        else:
-            reader.begin(header, tokens)
+    with Crew(source) as crew:
+        reader, last_line = _Reader(source, crew), 0
+        for header, tokens in sections(source, crew):
+            if reader.section == "end":
+                last_line = last_line or tokens.lines[0]
+            elif header is None:
+                reader.add(tokens)
+            else:
+                reader.begin(header, tokens)
     if not reader.section:
         raise source.error(None, "the file is empty")
     if reader.section != "end":
@@ -49,8 +54,8 @@ def _read(source: Source, relax: bool) -> Problem:
 class _Reader:
     """Columns are known by their mentions (see `Columns`) until the whole file is read."""
 
-    def __init__(self, source: Source) -> None:
-        self._source, self._waiting = source, list[Tokens]()
+    def __init__(self, source: Source, crew: Crew) -> None:
+        self._source, self._crew, self._waiting = source, crew, list[Tokens]()
         self._columns, self._rows = Columns(), Rows()
         self._maximize, self._offset = False, 0.0
         self._costs: tuple[Ints, Floats] = np.empty(0, np.intp), np.empty(0)
@@ -86,28 +91,37 @@ class _Reader:
             self.last_line = tokens.lines[-1]
 
     def _read_waiting(self) -> None:
-        if not self._waiting:
-            return
-        tokens, self._waiting = Tokens.joined(self._waiting), []
-        if self.section in ("min", "max"):
+        waiting, self._waiting, section = self._waiting, [], self.section
+        if waiting:
+            self._crew.hand_over(lambda: self._parsed(section, Tokens.joined(waiting)), lambda keep: keep())
+
+    def _parsed(self, section: str, tokens: Tokens) -> Callable[[], object]:
+        """This may run in any thread. It gives what keeps the statements."""
+        if section in ("min", "max"):
             if [word.upper() for word in tokens[:3].words] == ["MULTI", "-", "OBJECTIVES"]:
                 raise several_objectives(self._source, tokens.lines[0])
-            terms, self._offset = Statements(self._source, tokens, "the objective").objective()
-            self._costs = self._columns.mention(terms), terms.values
-        elif self.section == "rows":
+            terms, offset = Statements(self._source, tokens, "the objective").objective()
+            return partial(self._keep_objective, Mentions.of(terms), terms.values, offset)
+        if section == "rows":
             constraints = Statements(self._source, tokens, "a row").constraints()
-            self._rows.add(constraints, self._columns.mention(constraints.terms))
-        elif self.section == "bounds":
+            found = Mentions.of(constraints.terms)
+            return lambda: self._rows.add(constraints, self._columns.mention(found))
+        if section == "bounds":
             bounds = Statements(self._source, tokens, "the bounds").bounds()
-            mentions, given = self._columns.mention(bounds.columns, in_sum=False), bounds.comparisons
-            free, free_lines = mentions[bounds.free], bounds.columns.lines[bounds.free]
-            for side, other_side, infinity in (("lower", AT_MOST, -np.inf), ("upper", AT_LEAST, np.inf)):
-                at = given.kinds != other_side
-                self._bounds.append((side, mentions[bounds.compared[at]], given.values[at], given.lines[at], True))
-                self._bounds.append((side, free, np.full(len(free), infinity), free_lines, False))
-        else:
-            names = Statements(self._source, tokens, f"the {self.section}").names()
-            self._integers.append((self._columns.mention(names, in_sum=False), self.section == "binaries"))
+            return partial(self._keep_bounds, Mentions.of(bounds.columns), bounds)
+        found = Mentions.of(Statements(self._source, tokens, f"the {section}").names())
+        return lambda: self._integers.append((self._columns.mention(found, in_sum=False), section == "binaries"))
+
+    def _keep_objective(self, found: Mentions, costs: Floats, offset: float) -> None:
+        self._costs, self._offset = (self._columns.mention(found), costs), offset
+
+    def _keep_bounds(self, found: Mentions, bounds: Bounds) -> None:
+        mentions, given = self._columns.mention(found, in_sum=False), bounds.comparisons
+        free, free_lines = mentions[bounds.free], bounds.columns.lines[bounds.free]
+        for side, other_side, infinity in (("lower", AT_MOST, -np.inf), ("upper", AT_LEAST, np.inf)):
+            at = given.kinds != other_side
+            self._bounds.append((side, mentions[bounds.compared[at]], given.values[at], given.lines[at], True))
+            self._bounds.append((side, free, np.full(len(free), infinity), free_lines, False))
 
     def assembled(self, relax: bool) -> Problem:
         source = self._source

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from arrowlp_core.formats.ahead import one_ahead
+from arrowlp_core.formats.crew import Crew
 from arrowlp_core.formats.lp.tokens import AT_MOST, LABEL, MINUS, NAME, PLUS, TIMES, Tokens, tokenize
 from arrowlp_core.formats.text import Source, quoted
 
@@ -37,10 +37,10 @@ _GLPK_CONSTANT = re.compile(rb"\\\* constant term = (\S+) \*\\")
 _AFTER_CLOSED_COMMENT = re.compile(rb"\\\*[^\\\n]*\*\\[ \t]*([^\s\\].*)")
 
 
-def sections(source: Source) -> Iterator[tuple[str | None, Tokens]]:
+def sections(source: Source, crew: Crew) -> Iterator[tuple[str | None, Tokens]]:
     """A header as its section and its tokens; the tokens between headers with None."""
     section, last_kind = "", NAME
-    for tokens in one_ahead(source, _chunks(source)):
+    for tokens in crew.mapped(lambda chunk: tokenize(*chunk), _chunks(source)):
         done = 0
         candidates = np.flatnonzero(tokens.begin_lines() & ((tokens.kinds == NAME) | (tokens.kinds == LABEL)))
         for at in candidates[tokens.words[candidates].keywords(_FIRST_WORDS) >= 0].tolist():
@@ -58,8 +58,8 @@ def sections(source: Source) -> Iterator[tuple[str | None, Tokens]]:
         last_kind = tokens.kinds[-1] if len(tokens) else last_kind
 
 
-def _chunks(source: Source) -> Iterator[Tokens]:
-    """The tokens, read with what the comments say of the file's writer."""
+def _chunks(source: Source) -> Iterator[tuple[int, bytes, bool]]:
+    """With whether the comments name a writer that puts spaces around each term."""
     spaced = warned = False
     for first_line, chunk in source.chunks():
         spaced = spaced or (first_line <= 3 and _SPACING_WRITERS.search(chunk, 0, 4096) is not None)
@@ -72,7 +72,7 @@ def _chunks(source: Source) -> Iterator[Tokens]:
             message = f"{quoted(match[1].decode().strip())} is ignored: a comment runs from \\ to the end of its line"
             source.warn(first_line + chunk.count(b"\n", 0, match.start()), message)
             warned = True
-        yield tokenize(first_line, chunk, spaced)
+        yield first_line, chunk, spaced
 
 
 def _header(line: Tokens, section: str) -> tuple[str, int] | None:

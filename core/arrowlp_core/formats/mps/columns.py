@@ -1,11 +1,14 @@
 """The COLUMNS section."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.formats.crew import Crew
 from arrowlp_core.formats.lines import Lines
 from arrowlp_core.formats.mps.markers import INTEGERS_BEGIN, find_markers
 from arrowlp_core.formats.mps.rows import Rows
@@ -31,11 +34,20 @@ class Columns:
         self.matrix.resize(self.matrix.shape[0], len(self.cost))
 
 
+class _Runs(NamedTuple):
+    names: Words
+    is_integer: Mask
+    starts: Ints
+    entry_rows: Ints
+    entry_lines: Ints
+    values: Floats
+
+
 class ColumnReader:
     """Gathers runs: the entries that stand under one name, one line after another."""
 
-    def __init__(self, source: Source, rows: Rows) -> None:
-        self._source, self._rows = source, rows
+    def __init__(self, source: Source, rows: Rows, crew: Crew) -> None:
+        self._source, self._rows, self._crew = source, rows, crew
         self._in_integers, self._warned, self._last_name = False, False, ""
         self._names: list[Words] = []
         self._run_starts, self._run_is_integer = Pieces(np.intp), Pieces(np.bool_)
@@ -43,22 +55,27 @@ class ColumnReader:
 
     def read(self, lines: Lines) -> None:
         lines, integer = self._without_markers(lines)
-        if not len(lines):
-            return
+        if len(lines):
+            self._crew.hand_over(partial(self._runs, lines, integer, self._last_name), self._keep)
+            self._last_name = lines.words.word(lines.firsts[-1])
+
+    def _runs(self, lines: Lines, integer: Mask, name_before: str) -> _Runs:
         lines.require((lines.counts == 3) | (lines.counts == 5), "a column with one or two pairs of row and number")
         rows, values, numbers = self._rows.entries(lines, 1, as_coefficients=True)
         names = lines.field(0)
         begins = names.changes()
-        begins[0] = names.word(0) != self._last_name
+        begins[0] = names.word(0) != name_before
         runs = np.flatnonzero(begins)
-        self._names.append(names[runs].packed())
-        self._run_is_integer.add(integer[runs])
-        entries_before = runs if len(rows) == len(lines) else np.searchsorted(numbers, lines.numbers[runs])
-        self._run_starts.add(len(self._values) + entries_before)
-        self._entry_rows.add(rows)
-        self._entry_lines.add(numbers)
-        self._values.add(values)
-        self._last_name = names.word(-1)
+        starts = runs if len(rows) == len(lines) else np.searchsorted(numbers, lines.numbers[runs])
+        return _Runs(names[runs].packed(), integer[runs], starts, rows, numbers, values)
+
+    def _keep(self, runs: _Runs) -> None:
+        self._names.append(runs.names)
+        self._run_is_integer.add(runs.is_integer)
+        self._run_starts.add(len(self._values) + runs.starts)
+        self._entry_rows.add(runs.entry_rows)
+        self._entry_lines.add(runs.entry_lines)
+        self._values.add(runs.values)
 
     def finish(self) -> Columns:
         names, self._names = Words.joined(self._names), []

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 
 from arrowlp_core.arrays import Mask
-from arrowlp_core.formats.ahead import one_ahead
+from arrowlp_core.formats.crew import Crew
 from arrowlp_core.formats.lines import Lines, require_short_words, split_lines
 from arrowlp_core.formats.marks import are_bare, marks_of, opening_marks
 from arrowlp_core.formats.mps.fixed import by_fixed_fields
 from arrowlp_core.formats.text import Source
+
+Part: TypeAlias = tuple[str | None, Lines]
+"""A header as its keyword and its line, or data lines with None."""
 
 NOT_LINEAR = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"], "quadratic terms"),
@@ -31,29 +35,28 @@ _WRITERS_COMMENTS = {
 }
 
 
-def sections(source: Source, fixed: bool) -> Iterator[tuple[str | None, Lines]]:
-    """A header as its keyword and its line; data lines with None. Some writers' comments count as headers."""
-    for parts in one_ahead(source, _chunks(source, fixed)):
+def sections(source: Source, fixed: bool, crew: Crew) -> Iterator[Part]:
+    """Some writers' comments count as headers."""
+    chunks = source.chunks()
+    for chunk in chunks:
+        lines = split_lines(source, *chunk)
+        rows_line = min(lines.numbers[lines.field(0).keywords(["ROWS"]) == 0], default=np.inf)
+        yield from [*_writers_comments(lines[lines.numbers < rows_line]), *_parts(lines, fixed, rows_line)]
+        if rows_line < np.inf:
+            break
+    for parts in crew.mapped(lambda chunk: _parts(split_lines(source, *chunk), fixed, 0), chunks):
         yield from parts
 
 
-def _chunks(source: Source, fixed: bool) -> Iterator[list[tuple[str | None, Lines]]]:
-    in_preamble = True
-    for first_line, chunk in source.chunks():
-        lines, rows_line = split_lines(source, first_line, chunk), 0.0
-        parts: list[tuple[str | None, Lines]] = []
-        if in_preamble:
-            rows_line = min(lines.numbers[lines.field(0).keywords(["ROWS"]) == 0], default=np.inf)
-            in_preamble = rows_line == np.inf
-            parts += _writers_comments(lines[lines.numbers < rows_line])
-        marked = lines[indices := opening_marks(lines)]
-        lines = lines.without(indices[(marked.field(0).initials() == ord("*")) & ~marked.indented()])
-        require_short_words(lines)
-        done = 0
-        for index, header in _headers(lines, lines.numbers <= rows_line):
-            parts += [*_data(lines[done:index], fixed), (header, lines[index : index + 1])]
-            done = index + 1
-        yield [*parts, *_data(lines[done:], fixed)]
+def _parts(lines: Lines, fixed: bool, end_of_preamble: float) -> list[Part]:
+    marked = lines[indices := opening_marks(lines)]
+    lines = lines.without(indices[(marked.field(0).initials() == ord("*")) & ~marked.indented()])
+    require_short_words(lines)
+    parts, done = list[Part](), 0
+    for index, header in _headers(lines, lines.numbers <= end_of_preamble):
+        parts += [*_data(lines[done:index], fixed), (header, lines[index : index + 1])]
+        done = index + 1
+    return [*parts, *_data(lines[done:], fixed)]
 
 
 def _writers_comments(preamble: Lines) -> Iterator[tuple[str, Lines]]:

@@ -1,12 +1,13 @@
 """From an MPS file's sections to its LP."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints
+from arrowlp_core.formats.crew import Crew
 from arrowlp_core.formats.lines import Lines
 from arrowlp_core.formats.mps import remarks
 from arrowlp_core.formats.mps.columns import ColumnReader, Columns
@@ -71,18 +72,21 @@ class _Parts:
         self._settings = Settings(source)
         self._titles: list[tuple[int, str, str]] = []
         self._strays: list[tuple[Words, Ints]] = []
-        self._indents, self._trailing_line = False, 0
+        self._indents: bool | None = None
+        self._trailing_line = 0
         self.section, self.stage, self.last_line, self.ended = "", 0, 0, False
-        for header, lines in sections(source, fixed):
-            if header is None:
-                self._read_data(lines)
-            elif header.startswith("*"):
-                self._settings.note_comment(header, lines.numbers[0])
-            elif entry := self._as_entry(lines):
-                self._read_data(entry)
-            else:
-                self._begin(header, lines)
-            self.last_line = lines.numbers[-1]
+        with Crew(source) as self._crew:
+            for header, lines in sections(source, fixed, self._crew):
+                if header is None:
+                    self._read_data(lines)
+                elif header.startswith("*"):
+                    self._settings.note_comment(header, lines.numbers[0])
+                elif entry := self._as_entry(lines):
+                    self._read_data(entry)
+                else:
+                    self._crew.catch_up()
+                    self._begin(header, lines)
+                self.last_line = lines.numbers[-1]
 
     @cached_property
     def _rows(self) -> Rows:
@@ -93,11 +97,11 @@ class _Parts:
 
     @cached_property
     def entry_remarks(self) -> remarks.EntryRemarks:
-        return remarks.EntryRemarks(self._rows.table, self._fixed, self._indents)
+        return remarks.EntryRemarks(self._rows.table, self._fixed, bool(self._indents))
 
     @cached_property
     def _column_reader(self) -> ColumnReader:
-        return ColumnReader(self._source, self._rows)
+        return ColumnReader(self._source, self._rows, self._crew)
 
     @cached_property
     def _columns(self) -> Columns:
@@ -149,8 +153,8 @@ class _Parts:
                 self._trailing_line = self._trailing_line or number
         elif self.section == "ROWS":
             if lines := remarks.without_remarks(lines, 2):
-                self._indents = self._indents if self._row_lists else bool(lines.indented()[0])
-                self._row_lists.append(read_rows(lines))
+                self._indents = bool(lines.indented()[0]) if self._indents is None else self._indents
+                self._crew.hand_over(partial(read_rows, lines), self._row_lists.append)
         elif self.section == "BOUNDS":
             if lines := remarks.bounds_without_remarks(lines, self._columns.table):
                 self._bounds.read(lines)

@@ -1,13 +1,12 @@
 """From an LP to the system that Newton's method works on: presolved, scaled and ordered."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.deadline import check_stop
 from arrowlp_core.highs import minimisation
 from arrowlp_core.model.labels import column_blocks
@@ -15,10 +14,11 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.scaling import without_negligible_entries
 from arrowlp_core.model.units import Units
 from arrowlp_core.ordering.dissection import BORDER, dissect
-from arrowlp_core.ordering.elimination import Elimination, Orderer, newton_graph
+from arrowlp_core.ordering.elimination import Elimination, newton_graph
 from arrowlp_core.presolve.presolve import Presolved, presolve
 from arrowlp_core.results.result import Structure
 from arrowlp_master.methods.newton import parameters
+from arrowlp_master.methods.newton.order_choice import Pattern, cheapest_order
 from arrowlp_master.methods.newton.scaling import factors_for, without_residues
 from arrowlp_workers.kkt.layout import COLUMN, EQUATION, INEQUALITY
 from arrowlp_workers.kkt.part import System
@@ -101,7 +101,7 @@ def analyse(
     is_equation, is_free = lp.row_lower == lp.row_upper, np.isinf(lp.col_lower) & np.isinf(lp.col_upper)
     kind = np.concatenate([np.full(len(cols), COLUMN), np.where(is_equation, EQUATION, INEQUALITY)]).astype(np.int8)
     target = np.concatenate([lp.cost * cols / price, np.where(is_equation, lower[len(cols) :], 0.0)])
-    elimination = _ordered(graph, is_equation, is_free, _linking(problem, presolved))
+    elimination = cheapest_order(Pattern(graph, is_equation, is_free, _linking(problem, presolved)))
     system, factors = (
         System(graph, kind, target, lower, upper, elimination.leaves()),
         np.r_[cols * amount, rows * price],
@@ -116,24 +116,3 @@ def _linking(problem: Problem, presolved: Presolved) -> Mask | None:
     cols = column_blocks(problem.matrix, problem.row_blocks, problem.col_blocks)
     linking = np.concatenate([cols[presolved.cols], problem.row_blocks[presolved.rows]]) < 0
     return linking if linking.sum() <= parameters.MOST_LINKING else None
-
-
-def _ordered(graph: Sparse, is_equation: Mask, is_free: Mask, linking: Mask | None) -> Elimination:
-    """The cheapest of up to three orders, by their symbolic factors."""
-
-    def is_worth_a_try(seconds_per_edge: float) -> bool:
-        check_stop()
-        return best.dense_seconds * parameters.ITERATIONS_TO_REPAY > orderer.edges * seconds_per_edge
-
-    new_orderer = partial(Orderer, graph, is_equation, linking=linking)
-    orderer = new_orderer(np.where(is_free, parameters.VERY_SHORT_COLUMN, parameters.SHORT_COLUMN))
-    best, lengths = orderer.by_minimum_degree(), np.diff(graph.indptr[: len(is_free) + 1])
-    middling = lengths[(lengths > parameters.VERY_SHORT_COLUMN) & (lengths <= parameters.SHORT_COLUMN) & ~is_free]
-    would_differ = np.square(middling, dtype=float).sum() > parameters.FEW_EDGES * orderer.edges
-    if would_differ and is_worth_a_try(parameters.MINIMUM_DEGREE_SECONDS_PER_EDGE):
-        other = new_orderer(parameters.VERY_SHORT_COLUMN)
-        if (found := other.by_minimum_degree()).seconds < parameters.CLEARLY_CHEAPER * best.seconds:
-            orderer, best = other, found
-    if is_worth_a_try(parameters.METIS_SECONDS_PER_EDGE):
-        best = min(best, orderer.by_nested_dissection() or best, key=lambda elimination: elimination.seconds)
-    return best

@@ -9,6 +9,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, entry_rows
 from arrowlp_core.deadline import Deadline, Interrupted
+from arrowlp_core.files.cores import spare_threads
 from arrowlp_core.files.sizes import size_text
 from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.analysis import Analysis
@@ -40,7 +41,7 @@ class DistributedKkt:
         self._require_room([needs[0], *(needs[1:] + [8.0 * len(own) ** 2 for own in ghosts])], most_bytes)
         self._ask([request(Part.take, order[owners == at], own) for at, own in enumerate(ghosts)])
         deadline.enforce()
-        self._border.take(border, border[:0], ghosts)
+        self._border.take(border, border[:0], ghosts, min(len(self._seats), spare_threads()))
         deadline.enforce()
 
     def up(

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints
+from arrowlp_master.methods.cutting.scatter import scatter_matrix
 
 SHORT_ROW = 8
 
@@ -45,11 +46,11 @@ class Slopes:
         Centring first eliminates a group's value from the normal equations without cancellation.
         """
         means = self._by_group(weights / totals[self._group])
+        if not self._compact:
+            return means, scatter_matrix(self._values, means, self._group, weights)
         centred = means[self._group]
         centred -= self._values
         centred *= np.sqrt(weights)[:, None]
-        if not self._compact:
-            return means, centred.T @ centred
         self._padded[self._group, self._place] = centred
         products = self._padded.transpose(0, 2, 1) @ self._padded
         wide = np.zeros((len(totals), self._width))

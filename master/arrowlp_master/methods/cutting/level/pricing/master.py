@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_master.methods.cutting.level.pricing import parameters
+from arrowlp_master.methods.cutting.scatter import scatter_matrix
 
 
 class Master(NamedTuple):
@@ -87,10 +88,7 @@ class _System:
         means = (self._members.multiply(scale[:cuts]).tocsr() @ self._master.usage).toarray() / totals[:, None]
         if not means.shape[1]:
             return lambda right: right / totals
-        centred = means[group]
-        centred -= self._dense
-        centred *= np.sqrt(scale[:cuts, None])
-        normal = blas.dsyrk(1.0, centred.T, lower=True)
+        normal = scatter_matrix(self._dense, means, group, scale[:cuts]).T
         diagonal = np.einsum("ii->i", normal)
         diagonal += scale[cuts:].reshape(2, -1).sum(axis=0)
         diagonal *= 1 + parameters.REGULARISATION
