@@ -9,7 +9,7 @@ from numba import extending, types
 from numba.core import cgutils, imputils
 from numba.core.typing import templates
 
-from arrowlp_core.native.lanes import LANES_TYPE, Lanes
+from arrowlp_core.native.lanes import LANES_TYPE, WIDE_TYPE, Lanes, Wide
 from arrowlp_core.native.structs import ELEMENTS, Struct
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -69,7 +69,7 @@ class StructType(types.Type):  # type: ignore[misc]
 def _numba_type(kind: Any) -> Any:
     if kind in ELEMENTS:
         return types.CPointer(numba.from_dtype(ELEMENTS[kind]))
-    plain = {int: types.int64, float: types.float64, bool: types.boolean, Lanes: LANES_TYPE}
+    plain = {int: types.int64, float: types.float64, bool: types.boolean, Lanes: LANES_TYPE, Wide: WIDE_TYPE}
     return plain.get(kind) or StructType(kind)
 
 

@@ -12,6 +12,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing import templates
 
+from arrowlp_core.native.library import processor
 from arrowlp_core.native.structs import LANES, Codes, Doubles, Indices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,23 +40,30 @@ class Lanes(Protocol):
     def __eq__(self, other: object) -> Choice: ...  # type: ignore[override]
 
 
+class Wide(Protocol):
+    """`WIDE` doubles."""
+
+
 _INDEX, _DOUBLE = ir.IntType(32), ir.DoubleType()
 _VECTOR = ir.VectorType(_DOUBLE, LANES)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, element: Any) -> None:
+    def __init__(self, name: str, element: Any, count: int = LANES) -> None:
         super().__init__(name)
-        self.element = element
+        self.element, self.count = element, count
 
 
 LANES_TYPE, _CHOICE_TYPE = _VectorType("Lanes", _DOUBLE), _VectorType("Choice", ir.IntType(1))
+WIDE = 2 * LANES if "+avx512f" in processor()[1] else LANES
+"""How many doubles the processor's widest registers hold. Only dense products gain from them."""
+WIDE_TYPE = _VectorType("Wide", _DOUBLE, WIDE)
 
 
 @extending.register_model(_VectorType)
 class _VectorModel(extending.models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        super().__init__(manager, kind, ir.VectorType(kind.element, LANES))
+        super().__init__(manager, kind, ir.VectorType(kind.element, kind.count))
 
 
 def _lowered(function: Any, result: Any, emit: Callable[..., Any], *kinds: Any, spreads: bool = False) -> None:
@@ -97,9 +105,9 @@ def _operator(function: Any, result: Any, emit: Callable[..., Any], kind: Any = 
         _lowered(function, result, emit, *kinds, spreads=True)
 
 
-def _spread(builder: Any, value: Any) -> Any:
+def _spread(builder: Any, value: Any, count: int = LANES) -> Any:
     first = builder.insert_element(ir.Constant(_VECTOR, None), value, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, LANES), None))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, count), None))
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -107,8 +115,25 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}"), arguments)
 
 
-def _address(builder: Any, array: Any, at: Any) -> Any:
-    return builder.bitcast(builder.gep(array, [at]), ir.VectorType(array.type.pointee, LANES).as_pointer())
+def _address(builder: Any, array: Any, at: Any, count: int = LANES) -> Any:
+    return builder.bitcast(builder.gep(array, [at]), ir.VectorType(array.type.pointee, count).as_pointer())
+
+
+def _store(builder: Any, array: Any, at: Any, values: Any) -> None:
+    builder.store(values, _address(builder, array, at, values.type.count), align=1)
+
+
+def _load_wide(builder: Any, array: Any, at: Any, step: Any) -> Any:
+    first = _load(builder, array, at)
+    if WIDE == LANES:
+        return first
+    order = ir.Constant(ir.VectorType(_INDEX, WIDE), list(range(WIDE)))
+    return builder.shuffle_vector(first, _load(builder, array, builder.add(at, step)), order)
+
+
+def _add_product(builder: Any, sums: Any, values: Any, array: Any, at: Any) -> Any:
+    factor = _spread(builder, builder.load(builder.gep(array, [at])), WIDE)
+    return builder.fadd(sums, builder.fmul(values, factor, flags=["contract"]), flags=["contract"])
 
 
 def _load(builder: Any, array: Any, at: Any) -> Any:
@@ -175,8 +200,25 @@ def gather(array: Doubles, indices: Indices, at: int) -> Lanes:
     raise NotImplementedError
 
 
-@_builtin(types.void, lambda b, array, at, values: b.store(values, _address(b, array, at), align=1), spreads=False)
-def store(array: Doubles, at: int, values: Lanes) -> None:
+@_builtin(types.void, _store, spreads=False)
+def store(array: Doubles, at: int, values: Lanes | Wide) -> None:
+    raise NotImplementedError
+
+
+@_builtin(WIDE_TYPE, lambda _: ir.Constant(ir.VectorType(_DOUBLE, WIDE), None))
+def wide_zeros() -> Wide:
+    raise NotImplementedError
+
+
+@_builtin(WIDE_TYPE, _load_wide, spreads=False)
+def load_wide(array: Doubles, at: int, step: int) -> Wide:
+    """Four entries from `at` on, and where there is room, another four from `step` further."""
+    raise NotImplementedError
+
+
+@_builtin(WIDE_TYPE, _add_product, spreads=False)
+def add_product(sums: Wide, values: Wide, array: Doubles, at: int) -> Wide:
+    """`sums + values * array[at]`"""
     raise NotImplementedError
 
 

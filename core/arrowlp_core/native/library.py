@@ -31,11 +31,11 @@ def target_machine() -> Any:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     target = binding.Target.from_triple(binding.get_process_triple())
-    return target.create_target_machine(*_processor(), opt=3, reloc="static", codemodel="jitdefault", jit=True)
+    return target.create_target_machine(*processor(), opt=3, reloc="static", codemodel="jitdefault", jit=True)
 
 
 @functools.cache
-def _processor() -> tuple[str, str]:
+def processor() -> tuple[str, str]:
     from llvmlite import binding
 
     try:
@@ -158,7 +158,7 @@ class Library:
         import llvmlite
 
         sources = [*sorted(self._folder.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py"))]
-        key = b"".join(map(Path.read_bytes, sources)) + repr((llvmlite.__version__, _processor())).encode()
+        key = b"".join(map(Path.read_bytes, sources)) + repr((llvmlite.__version__, processor())).encode()
         return f"{self.module}-{hashlib.sha256(key).hexdigest()[:20]}.code"
 
     def _load(self, code: bytes) -> None:

@@ -23,7 +23,7 @@ SHARED_WORK = 3e7
 # Batches find their places in the trunk by 32 bits. Beyond so many entries, it is nearly all of the work anyway.
 MOST_ENTRIES_WITH_BATCHES = 1 << 29
 # Kernels go up to so many entries beyond the end of a column or a vector.
-OVERRUN = 4 * LANES
+OVERRUN = 8 * LANES
 GAP = -1
 
 

@@ -1,13 +1,13 @@
 """The trunk's LDL': right-looking, by supernodes, without pivoting."""
 
 from arrowlp_core.native.kernels import inline_kernel, kernel, shifted
-from arrowlp_core.native.lanes import Lanes, load, spread, store, where
+from arrowlp_core.native.lanes import WIDE, Wide, add_product, load, load_wide, spread, store, where, wide_zeros
 from arrowlp_core.native.structs import LANES, Doubles, Indices
 from arrowlp_workers.kkt.layout import BLOCK_ROWS, Factor, Turn
 from arrowlp_workers.kkt.symbolic import place_in
 
 # An update is made in tiles of so many rows and four columns, which fill the vector registers.
-TILE_ROWS = 3 * LANES
+TILE_ROWS = 3 * WIDE
 # A shorter update is scattered entry by entry.
 SHORT_UPDATE = 12
 
@@ -184,22 +184,33 @@ def _multiply(factor: Factor, width: int, depth: int, four: int, top: int, end: 
     shares, step = shifted(factor.scaled, four * width), LANES * width
     for i in range(top, end, TILE_ROWS):
         upper = shifted(factor.packed, i * width)
-        middle, lower = shifted(upper, step), shifted(upper, 2 * step)
-        a0 = a1 = a2 = b0 = b1 = b2 = c0 = c1 = c2 = d0 = d1 = d2 = spread(0.0)
+        middle, lower = shifted(upper, WIDE * width), shifted(upper, 2 * WIDE * width)
+        a = b = c = d = wide_zeros(), wide_zeros(), wide_zeros()
         for k in range(0, LANES * depth, LANES):
-            one, two, three = load(upper, k), load(middle, k), load(lower, k)
-            a0, a1, a2 = a0 + one * shares[k], a1 + two * shares[k], a2 + three * shares[k]
-            b0, b1, b2 = b0 + one * shares[k + 1], b1 + two * shares[k + 1], b2 + three * shares[k + 1]
-            c0, c1, c2 = c0 + one * shares[k + 2], c1 + two * shares[k + 2], c2 + three * shares[k + 2]
-            d0, d1, d2 = d0 + one * shares[k + 3], d1 + two * shares[k + 3], d2 + three * shares[k + 3]
-        _store_column(out, i - top, a0, a1, a2)
-        _store_column(out, i - top + stride, b0, b1, b2)
-        _store_column(out, i - top + 2 * stride, c0, c1, c2)
-        _store_column(out, i - top + 3 * stride, d0, d1, d2)
+            one, two, three = load_wide(upper, k, step), load_wide(middle, k, step), load_wide(lower, k, step)
+            a = _added(a[0], a[1], a[2], one, two, three, shares, k)
+            b = _added(b[0], b[1], b[2], one, two, three, shares, k + 1)
+            c = _added(c[0], c[1], c[2], one, two, three, shares, k + 2)
+            d = _added(d[0], d[1], d[2], one, two, three, shares, k + 3)
+        _store_column(out, i - top, a[0], a[1], a[2])
+        _store_column(out, i - top + stride, b[0], b[1], b[2])
+        _store_column(out, i - top + 2 * stride, c[0], c[1], c[2])
+        _store_column(out, i - top + 3 * stride, d[0], d[1], d[2])
 
 
 @inline_kernel
-def _store_column(out: Doubles, at: int, upper: Lanes, middle: Lanes, lower: Lanes) -> None:
+def _added(
+    upper: Wide, middle: Wide, lower: Wide, one: Wide, two: Wide, three: Wide, shares: Doubles, at: int
+) -> tuple[Wide, Wide, Wide]:
+    return (
+        add_product(upper, one, shares, at),
+        add_product(middle, two, shares, at),
+        add_product(lower, three, shares, at),
+    )
+
+
+@inline_kernel
+def _store_column(out: Doubles, at: int, upper: Wide, middle: Wide, lower: Wide) -> None:
     store(out, at, upper)
-    store(out, at + LANES, middle)
-    store(out, at + 2 * LANES, lower)
+    store(out, at + WIDE, middle)
+    store(out, at + 2 * WIDE, lower)
