@@ -12,7 +12,24 @@ Words: TypeAlias = NDArray[np.str_]
 # A scipy.sparse.csr_array. SciPy ships no types.
 Sparse: TypeAlias = Any
 
+SLAB_ENTRIES = 2**18
+
 
 def entry_rows(matrix: Sparse) -> Ints:
     """The row of each entry of a CSR matrix."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def row_slabs(matrix: Sparse) -> list[slice]:
+    """Runs of rows, whose entries mostly fit a core's cache."""
+    height = matrix.shape[0]
+    step = max(1, height * SLAB_ENTRIES // max(matrix.nnz, 1))
+    return [slice(start, min(start + step, height)) for start in range(0, height, step)]
+
+
+def slab_of(matrix: Sparse, rows: slice) -> Sparse:
+    if rows.stop - rows.start == matrix.shape[0]:
+        return matrix
+    starts = matrix.indptr[rows.start : rows.stop + 1]
+    entries, shape = slice(starts[0], starts[-1]), (len(starts) - 1, matrix.shape[1])
+    return type(matrix)((matrix.data[entries], matrix.indices[entries], starts - starts[0]), shape)

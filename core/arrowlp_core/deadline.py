@@ -107,6 +107,7 @@ def run_stoppably(work: Callable[[], object], flag: "NDArray[Any]") -> None:
         wait([running])
         raise
     running.result()
+    check_stop()
 
 
 def in_background(work: Callable[[], Value]) -> Future[Value]:

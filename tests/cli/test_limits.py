@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import arrowlp
-from arrowlp_core.deadline import is_work_left_behind
+from arrowlp_core.deadline import Deadline, Interrupted, is_work_left_behind, run_stoppably
 from arrowlp_core.options import Options
 from arrowlp_master.driver import preparation, survey
 from arrowlp_master.methods.newton import analysis
@@ -54,6 +54,24 @@ def test_sigterm_inside_metis_ends_it_and_gives_a_result(tmp_path):
         out, errors = process.communicate()
     assert (process.returncode, json.loads(out)["status"], errors) == (5, "cancelled", "")
     assert not psutil.wait_procs(children, timeout=30)[1]
+
+
+def test_a_signal_is_heard_while_a_kernel_runs():
+    """A handler runs only in the main thread, and so only if that is not inside the kernel."""
+    stop, flag, threads = threading.Event(), np.zeros(1), []
+
+    def kernel():
+        threads.append(threading.current_thread())
+        signal.raise_signal(signal.SIGUSR1)
+        until(lambda: flag[0])
+
+    earlier = signal.signal(signal.SIGUSR1, lambda *_: stop.set())
+    try:
+        with pytest.raises(Interrupted), Deadline(stop=stop).in_force():
+            run_stoppably(kernel, flag)
+    finally:
+        signal.signal(signal.SIGUSR1, earlier)
+    assert threads != [threading.current_thread()]
 
 
 def _is_metis(process):

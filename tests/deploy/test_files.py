@@ -120,7 +120,7 @@ def test_the_image_is_pinned_is_not_root_and_has_all_that_it_installs():
     assert re.findall(r"^USER (\d+)", dockerfile, re.MULTILINE) == ["10001"]
     sent = {line[1:] for line in (ROOT / ".dockerignore").read_text().splitlines() if line.startswith("!")}
     packages = {package.split("/")[0] for package in project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]}
-    assert sent >= {*packages, "pyproject.toml", "constraints.txt", project["project"]["readme"]}
+    assert sent >= {*packages, "pyproject.toml", "hatch_build.py", "constraints.txt", project["project"]["readme"]}
 
 
 def test_the_scripts_pass_shellcheck():

@@ -18,7 +18,8 @@ def start_compiling(simplex_first: bool) -> bool:
 def compile_all() -> None:
     from arrowlp_core.native.compiler import compile_into_cache
 
-    for library in LIBRARIES:
+    SIMPLEX.compile_in_background(ORDERING)  # together these take about as long as the third
+    for library in (KKT, SIMPLEX, ORDERING):
         if not library.is_ready():
             compile_into_cache(library)
 

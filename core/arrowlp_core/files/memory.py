@@ -1,5 +1,6 @@
 """How much memory this process may have, and how much of that it may still take."""
 
+import ctypes
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -38,3 +39,9 @@ def _held(folder: Path, version: int) -> int:
         words = (folder / "memory.stat").read_text().split()
         return sum(int(words[words.index(key) + 1]) for key in _HELD[version] if key in words)
     return 0
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what each thread has freed for that thread, so a phase's scratch arrays would outlast it."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)

@@ -81,7 +81,8 @@ class NameTable:
         return (words.hashes() >> self._shift).view(np.int64)
 
     def _following(self, slots: Ints) -> Ints:
-        return slots ^ ((slots ^ (slots + 1)) & self._last_in_region)
+        following: Ints = slots ^ ((slots ^ (slots + 1)) & self._last_in_region)
+        return following
 
     def _insert_all(self, places: Ints, homes: Ints) -> None:
         for start in range(0, len(places), _BATCH):

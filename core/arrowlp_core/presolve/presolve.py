@@ -37,16 +37,17 @@ class _Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Presolved:
-    lp: Lp
+    """The way back from the smaller LP."""
+
     offset: float
     rows: Ints
     """Where its rows stand in the LP that was given; `cols` likewise."""
     cols: Ints
     steps: tuple[_Step, ...]
 
-    def restored(self, x: Floats, y: Floats, as_rays: bool = False) -> tuple[Floats, Floats]:
-        constants = 0.0 if as_rays else 1.0
-        vectors = Vectors(x.copy(), y.copy(), constants * self.lp.cost - self.lp.matrix.T @ y, constants)
+    def restored(self, x: Floats, y: Floats, reduced_costs: Floats, as_rays: bool = False) -> tuple[Floats, Floats]:
+        """The reduced costs of a ray are -A'y."""
+        vectors = Vectors(x.copy(), y.copy(), reduced_costs.copy(), 0.0 if as_rays else 1.0)
         for kept_rows, kept_cols, postsolve in reversed(self.steps):
             vectors.x, vectors.y = _spread(vectors.x, kept_cols), _spread(vectors.y, kept_rows)
             vectors.reduced_costs = _spread(vectors.reduced_costs, kept_cols)
@@ -55,9 +56,9 @@ class Presolved:
         return vectors.x, vectors.y
 
 
-def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> Presolved:
+def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> tuple[Lp, Presolved]:
     lp = lp._replace(matrix=lp.matrix.tocsr())
-    rows, cols = (np.arange(size) for size in lp.matrix.shape)
+    rows, cols = (np.arange(size, dtype=lp.matrix.indptr.dtype) for size in lp.matrix.shape)
     offset, steps, idle = 0.0, [], set[Reduction]()
     for _ in range(MOST_PASSES):
         size = len(rows) + len(cols)
@@ -75,7 +76,7 @@ def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> Presolve
             steps.append(_Step(kept_rows, kept_cols, reduced.postsolve))
         if size - len(rows) - len(cols) <= WORTHWHILE * size:
             break
-    return Presolved(lp, offset, rows, cols, tuple(steps))
+    return lp, Presolved(offset, rows, cols, tuple(steps))
 
 
 def _restricted(lp: Lp, rows: Mask, cols: Mask) -> Lp:

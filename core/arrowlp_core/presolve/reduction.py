@@ -2,20 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
-import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse, row_slabs, slab_of
 from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.highs import Lp
 
 # Two numbers that differ by this share of their size are the same but for rounding.
 ROUNDING = 1e-13
-SLAB_ENTRIES = 2**18
-
-Value = TypeVar("Value")
 
 
 @dataclass
@@ -45,19 +41,8 @@ Reduction: TypeAlias = Callable[[Lp], Reduced]
 NONE: Ints = np.zeros(0, np.intp)
 
 
-def by_slabs(work: Callable[[slice, Sparse], Value], matrix: Sparse) -> list[Value]:
-    """On runs of the matrix's rows, on all cores."""
-
-    def on_slab(rows: slice) -> Value:
-        starts = matrix.indptr[rows.start : rows.stop + 1]
-        entries, shape = slice(starts[0], starts[-1]), (len(starts) - 1, matrix.shape[1])
-        return work(rows, sp.csr_array((matrix.data[entries], matrix.indices[entries], starts - starts[0]), shape))
-
-    height = matrix.shape[0]
-    if matrix.nnz <= SLAB_ENTRIES:
-        return [work(slice(0, height), matrix)]
-    step = max(1, height * SLAB_ENTRIES // matrix.nnz)
-    return on_all_cores(on_slab, (slice(start, start + step) for start in range(0, height, step)))
+def by_slabs(work: Callable[[slice, Sparse], None], matrix: Sparse) -> None:
+    on_all_cores(lambda rows: work(rows, slab_of(matrix, rows)), row_slabs(matrix))
 
 
 def scaled_range(lower: Floats, upper: Floats, factor: Floats) -> tuple[Floats, Floats]:

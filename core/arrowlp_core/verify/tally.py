@@ -65,10 +65,22 @@ def _missed(figure: str, stated: float, scaled: float, limit: float, place: Plac
     return [] if scaled <= limit else [Shortfall(f"scaled_{figure}", scaled, limit, place)]
 
 
+class Slab(NamedTuple):
+    """A run of an LP's columns or rows."""
+
+    cols: slice
+    rows: slice
+    cost: Floats
+    col_lower: Floats
+    col_upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+
+
 class Part(NamedTuple):
     """Some columns and rows of the LP, with their entries of x, y, Ax and A'y."""
 
-    lp: Problem | Block | Border
+    lp: Problem | Block | Border | Slab
     x: Floats
     y: Floats
     ax: Floats
@@ -193,7 +205,7 @@ class Tally:
 
     def _add_violations(
         self,
-        lp: Problem | Block | Border,
+        lp: Problem | Block | Border | Slab,
         kind: Literal["row", "column"],
         values: Floats,
         lower: Floats,

@@ -4,19 +4,20 @@ An LP is checked in parts, whose tallies add up. So any number of processes can 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.arrays import SLAB_ENTRIES, Floats, Ints, Sparse, row_slabs, slab_of
 from arrowlp_core.files import spill
 from arrowlp_core.model.arrow import Block, BlockMatrices, BlockProblem, Border
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.stacks import stacks
 from arrowlp_core.model.units import Units, units_of
-from arrowlp_core.verify.tally import Claim, KktErrors, Part, Tally
+from arrowlp_core.verify.tally import Claim, KktErrors, Part, Slab, Tally
 
 BorderSums = tuple[NDArray[np.longdouble], ...]
 
@@ -138,6 +139,21 @@ def submatrices(model: Model) -> Iterator[tuple[Sparse, Ints | slice, Ints | sli
         yield block.matrices.usage, border.rows[: border.linking_rows], block.cols
 
 
+def _slabs(lp: Problem, units: Units, x: Floats, y: Floats) -> Iterator[tuple[Part, slice, slice]]:
+    """A pair's columns, and then its rows in runs, so that no scratch array is as large as the matrix."""
+    sizes, none, every = np.abs(x) + units.cols, slice(0, 0), slice(0, None)
+
+    def part(cols: slice, rows: slice, ax: Floats, aty: Floats, terms: Floats) -> tuple[Part, slice, slice]:
+        sides = lp.col_lower[cols], lp.col_upper[cols], lp.row_lower[rows], lp.row_upper[rows]
+        own_units = replace(units, cols=units.cols[cols], rows=units.rows[rows])
+        return Part(Slab(cols, rows, lp.cost[cols], *sides), x[cols], y[rows], ax, aty, own_units, terms), cols, rows
+
+    yield part(every, none, y[none], lp.matrix.T @ y, y[none])
+    for rows in row_slabs(lp.matrix):
+        slab = slab_of(lp.matrix, rows)
+        yield part(none, rows, slab @ x, x[none], magnitudes(slab) @ sizes)
+
+
 def parts(
     model: Model, units: Units, x: Floats, y: Floats, *filled: Floats, claim: Claim = "pair"
 ) -> Iterator[tuple[Part, Ints | slice, Ints | slice]]:
@@ -145,6 +161,9 @@ def parts(
 
     Vectors that live on disk give up their memory along the way: `x`, `y`, and those that the caller fills.
     """
+    if isinstance(model, Problem) and claim == "pair" and model.nonzeros > SLAB_ENTRIES:
+        yield from _slabs(model, units, x, y)
+        return
     if isinstance(model, Problem):
         yield _part(model, units, x, y, claim), slice(None), slice(None)
         return

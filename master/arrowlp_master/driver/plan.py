@@ -25,6 +25,7 @@ DENSE_SHARE, VERY_DENSE_SHARE = 0.3, 0.9
 QUICK_SECONDS, SLOW_SECONDS, HOPELESS_SECONDS = 6.0, 200.0, 10_000.0
 # Simplex races for this share of that estimate. If it needs longer, Newton's method on all cores is not far behind.
 RIVAL_SHARE, LEAST_RIVAL_SECONDS = 0.1, 2.0
+LEAST_SIMPLEX_SECONDS_PER_NONZERO = 3e-6  # where even this is more, there is no race
 QUICK_ROWS = 2000  # with fewer it is always quick
 
 ASKED_FOR = "that method was asked for"
@@ -168,6 +169,8 @@ def _by_factor(facts: Facts) -> list[Attempt]:
     if facts.is_network:
         first, *others = _simplex_first(facts, f"{DENSE}, and it is a network")
         return [first._replace(rival=None), *others]
+    if RIVAL_SHARE * seconds < LEAST_SIMPLEX_SECONDS_PER_NONZERO * facts.nonzeros > LEAST_RIVAL_SECONDS:
+        return _newton_first(facts, Attempt("newton", f"{DENSE}, but the LP is too large for simplex to keep up"))
     if facts.cores == 1 or (seconds > SLOW_SECONDS and dense_share > VERY_DENSE_SHARE):
         return _simplex_first(facts, DENSE)
     rival = Attempt("highs", variant="simplex", in_own_units=facts.is_badly_scaled)

@@ -1,6 +1,6 @@
 import pytest
 
-from arrowlp_core.formats import ahead, text
+from arrowlp_core.formats import crew, text
 from arrowlp_core.formats.reading import read
 
 
@@ -19,7 +19,7 @@ def read_text(tmp_path):
 
 @pytest.fixture(params=[text.BLOCK, 16], ids=["whole", "line by line"])
 def any_block_size(request, monkeypatch):
-    """A large file is read in pieces, by two threads. With tiny ones, a small file has a seam everywhere."""
+    """A large file is read in pieces, by several threads. With tiny ones, a small file has a seam everywhere."""
     monkeypatch.setattr(text, "BLOCK", request.param)
     if request.param == 16:
-        monkeypatch.setattr(ahead, "WORTHWHILE_BYTES", 0)
+        monkeypatch.setattr(crew, "WORTHWHILE_BYTES", 0)

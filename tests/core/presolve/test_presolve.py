@@ -26,12 +26,23 @@ def reducible(seed):
 def test_postsolve_restores_an_optimal_pair(reductions):
     removed = 0
     for problem in map(reducible, range(60)):
-        presolved = presolve(minimisation(problem), reductions=tuple(reductions))
-        lp, highs = presolved.lp, new_highs(presolved.lp, presolve="off")
+        lp, presolved = presolve(minimisation(problem), reductions=tuple(reductions))
+        highs = new_highs(lp, presolve="off")
         assert run(highs) == "optimal"
         x, y = np.array(highs.getSolution().col_value), np.array(highs.getSolution().row_dual)
-        errors = measure(problem, *presolved.restored(x, y if len(x) else np.zeros(len(lp.row_lower))))
+        y = y if len(x) else np.zeros(len(lp.row_lower))
+        errors = measure(problem, *presolved.restored(x, y, lp.cost - lp.matrix.T @ y))
         assert max(errors.gap, errors.primal_residual, errors.dual_residual) < 1e-9
         assert errors.objective == pytest.approx(lp.cost @ x + presolved.offset)
         removed += sum(problem.matrix.shape) - sum(lp.matrix.shape)
     assert removed > 10
+
+
+def test_rows_taken_in_slabs_give_the_same_lp(monkeypatch):
+    whole = [presolve(minimisation(reducible(seed)))[0] for seed in range(20)]
+    monkeypatch.setattr("arrowlp_core.arrays.SLAB_ENTRIES", 7)
+    for seed, expected in enumerate(whole):
+        lp, _ = presolve(minimisation(reducible(seed)))
+        np.testing.assert_equal(
+            lp._replace(matrix=lp.matrix.toarray()), expected._replace(matrix=expected.matrix.toarray())
+        )

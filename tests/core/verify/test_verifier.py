@@ -170,3 +170,17 @@ def test_tiny_entries_excuse_no_false_ray():
     assert proves_infeasible(Problem([0, 0], [[-1e-8, -1e-8]], row_lower=1), np.ones(1))
     assert not proves_unbounded(Problem([-1, -1], [[1e-8, 1e-8]], row_upper=1), np.zeros(2), np.ones(2), 1e-6)
     assert proves_unbounded(Problem([-1, -1], [[1e-8, -1e-8]], row_upper=1), np.zeros(2), np.ones(2), 1e-6)
+
+
+@pytest.mark.parametrize("name", ["capacity", "flow"])
+def test_a_large_lp_measured_in_slabs_gives_the_same_figures(monkeypatch, name):
+    problem, rng = make(name, 4), np.random.default_rng(0)
+    x, y = rng.normal(size=problem.num_cols), rng.normal(size=problem.num_rows)
+    x = np.clip(x, problem.col_lower, problem.col_upper)
+    whole = vars(measure(problem, x, y))
+    monkeypatch.setattr("arrowlp_core.arrays.SLAB_ENTRIES", 50)
+    monkeypatch.setattr("arrowlp_core.verify.verifier.SLAB_ENTRIES", 50)
+    in_slabs = vars(measure(problem, x, y))
+    assert in_slabs.pop("worst") == whole.pop("worst") and whole["primal_residual"] > 0
+    for figure, value in whole.items():
+        np.testing.assert_allclose(in_slabs[figure], value, rtol=1e-12, err_msg=figure)

@@ -29,6 +29,7 @@ def told(attempts):
         ({"blocks": LONG, "factor": SPARSE, "has_given_blocks": True}, {}, "newton (newton) level"),
         ({"blocks": WIDE, "factor": DENSE}, {}, "level newton simplex/ipx"),
         ({"factor": DENSE}, {}, "newton/simplex (newton) simplex/ipx"),
+        ({"factor": DENSE, "nonzeros": 10**7}, {}, "newton (newton) simplex/ipx"),
         ({"factor": DENSE, "cores": 1}, {}, "simplex/ipx newton/ipx simplex/ipx"),
         ({"factor": DENSE, "is_network": True}, {}, "simplex newton/ipx simplex/ipx"),
         ({"factor": SPARSE, "is_network": True}, {}, "newton (newton) simplex/ipx"),

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.ordering.elimination import newton_graph
 from arrowlp_workers.kkt.factor import GAP, Complement, PartFactor
+from arrowlp_workers.kkt.krylov import Krylov
 
 NONE = np.zeros(0, int)
 
@@ -106,6 +107,35 @@ def test_hours_of_one_pattern_are_factorised_side_by_side(seed, count, is_exact)
     factor = assert_solves_whole(rng, graph, diagonal, dense, order)
     assert factor.batched > len(order) / 2
     assert_solves_in_parts(rng, graph, diagonal, dense, order[:-5], order[-5:])
+
+
+def test_threads_that_share_the_updates_give_the_same_factor(monkeypatch):
+    monkeypatch.setattr("arrowlp_workers.kkt.factor.SHARED_WORK", 1000)
+    _, graph, diagonal, _ = quasi_definite(0, 400, 0.02)
+    alone, shared = (PartFactor(graph, np.arange(len(diagonal)), NONE, threads=threads) for threads in (1, 3))
+    for factor in (alone, shared, shared):
+        factor.pivots[:] = by_place(factor, diagonal, gap=1.0)
+        factor.factorise((), 0.0)
+    assert shared.struct.get("targets_at") > alone.struct.get("targets_at")  # it has paused
+    assert np.array_equal(alone.struct["values"], shared.struct["values"])
+
+
+def test_the_krylov_method_solves_with_a_poor_preconditioner():
+    rng, size = np.random.default_rng(0), 12
+    dense, side, weights = (
+        rng.normal(size=(size, size)) + 5 * np.eye(size),
+        rng.normal(size=size),
+        rng.uniform(1, 9, size),
+    )
+    vector, product = np.diag(dense).copy(), np.empty(size)
+    krylov = Krylov(side, weights, vector, product)
+    for _ in range(size):
+        product[:] = (dense - np.diag(np.diag(dense))) @ vector
+        effect, both, _ = krylov.orthogonalise(krylov.add_trial())
+        (largest,) = krylov.descend(effect**0.5, both / effect**0.5)
+    krylov.finish()
+    assert largest < 1e-9
+    np.testing.assert_allclose(vector, np.linalg.solve(dense, side), atol=1e-9)
 
 
 def test_a_border_may_be_empty():

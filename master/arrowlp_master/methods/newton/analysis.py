@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.arrays import Floats, Ints, Mask, slab_of
 from arrowlp_core.deadline import check_stop
 from arrowlp_core.highs import minimisation
 from arrowlp_core.model.labels import column_blocks
@@ -66,8 +66,11 @@ class Analysis:
         return scaled * self.objective_factor + self.presolved.offset
 
     def restored(self, point: Floats, as_rays: bool = False) -> tuple[Floats, Floats]:
-        x, y = np.split(point * self.factors, [len(self.presolved.cols)])
-        return self.presolved.restored(x, y, as_rays)
+        cols = slice(0, len(self.presolved.cols))
+        reduced_costs = (0.0 if as_rays else self.system.target[cols]) - slab_of(self.system.graph, cols) @ point
+        reduced_costs *= self.objective_factor / self.factors[cols]
+        x, y = np.split(point * self.factors, [cols.stop])
+        return self.presolved.restored(x, y, reduced_costs, as_rays)
 
     def for_small_values(self) -> System:
         """With costs that pull towards zero each column that cannot cross it. Small values carry little rounding."""
@@ -89,8 +92,7 @@ def analyse(
     given = minimisation(problem)
     if not heeds_all:
         given = without_residues(given._replace(matrix=without_negligible_entries(problem, units)))
-    presolved = presolve(given)
-    lp = presolved.lp
+    lp, presolved = presolve(given)
     rows, cols, price, own_amount = factors_for(lp, heeds_all)
     amount = amount or own_amount
     check_stop()

@@ -10,6 +10,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints, entry_rows
 from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.files.cores import spare_threads
+from arrowlp_core.files.memory import return_freed_memory
 from arrowlp_core.files.sizes import size_text
 from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.analysis import Analysis
@@ -38,6 +39,8 @@ class DistributedKkt:
         order, owners, border = analysis.elimination.order, self.cut.owners, self.cut.border
         ghosts = self._touched(border, owners[np.argsort(order)])
         needs = np.bincount(owners + 1, analysis.bytes_by_place(), len(self._seats) + 1)
+        if needs.sum() > parameters.LARGE_BYTES:
+            return_freed_memory()
         self._require_room([needs[0], *(needs[1:] + [8.0 * len(own) ** 2 for own in ghosts])], most_bytes)
         self._ask([request(Part.take, order[owners == at], own) for at, own in enumerate(ghosts)])
         deadline.enforce()

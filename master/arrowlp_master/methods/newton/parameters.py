@@ -12,6 +12,7 @@ MINIMUM_DEGREE_SECONDS_PER_EDGE, METIS_SECONDS_PER_EDGE, ITERATIONS_TO_REPAY = 2
 # Beyond so many edges, the other orders must first prove their worth on this share of the nodes.
 AUDITION_EDGES, AUDITION_SHARE = 4e6, 1 / 16
 MOST_LINKING = 1000  # a modeller's border goes last as it is, unless it is larger and so needs an order of its own
+LARGE_BYTES = 2**29  # from here on, memory that the analysis has freed goes back to the system
 BYTES_PER_ENTRY, BYTES_PER_NODE, BYTES_PER_NONZERO = 18, 270, 60  # of the factor, and of the LP
 
 # The start. Slacks are at least this many times the largest violation; a far bound's product is capped.
