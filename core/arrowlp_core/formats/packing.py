@@ -1,7 +1,6 @@
 """Files packed with gzip, bzip2 or xz, which their first bytes give away, and how large they are inside."""
 
 import bz2
-import gzip
 import io
 import lzma
 import os
@@ -10,18 +9,20 @@ import zipfile
 import zlib
 from collections.abc import Callable
 
+from isal import igzip, isal_zlib
+
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 ZIP_START = (b"PK\x03\x04", b"PK\x05\x06")
 NETCDF_START = (b"\x89HDF\r\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 START_BYTES = 10
-DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE = (EOFError, zlib.error, isal_zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 """What unpacking raises, beside an OSError that has no errno."""
 TYPICAL_EXPANSION = 15
 """Of a model in bzip2 or xz, which do not say how large it is."""
 
 _STEP_BYTES = 2**20
 _PACKINGS: dict[str, tuple[bytes, Callable[[io.BufferedIOBase], io.BufferedIOBase]]] = {
-    "gzip": (rb"\x1f\x8b", lambda file: gzip.GzipFile(fileobj=file)),
+    "gzip": (rb"\x1f\x8b", lambda file: igzip.IGzipFile(fileobj=file)),  # only one core can unpack, so speed counts
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.BZ2File),
     "xz": (rb"\xfd7zXZ", lzma.LZMAFile),  # type: ignore[dict-item]
 }

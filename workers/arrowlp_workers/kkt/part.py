@@ -164,6 +164,7 @@ class Part:
         """With `keep`, the point that it leaves is the best so far."""
         if keep:
             self._best[:] = self.points[: self._own]
+        self._unrefined: list[Floats] = []
         self._run("advance", *stride)
 
     def advance_and_measure(self, ghosts: Floats, stride: Stride, keep: bool) -> Reply:
@@ -225,6 +226,8 @@ class Part:
 
     def exact_projection_rhs(self, shares: Shares, is_dual: bool, without_costs: bool) -> Reply:
         """For the Krylov method. Finds the largest weighted entry."""
+        # The last step is spent. Fresh zeros take no memory until they are written, so the trials get its room.
+        self._struct.set(**{name: np.zeros(len(self._struct[name])) for name in (*_DIRECTION, "slack_error")})
         self._run("projection_rhs", is_dual)
         right_side = self._struct["right_side"]
         right_side -= without_costs * self._struct["target"] * (self._kind == COLUMN)

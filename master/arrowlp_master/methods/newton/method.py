@@ -72,6 +72,8 @@ class NewtonMethod(Method):
             now, allowed = path.now, parameters.SHARE_OF_LIMIT * path.wanted_gap
             if not (now.products <= allowed and now.error <= parameters.PROJECTABLE * allowed):
                 return None
+            if path.trend.is_shedding_lifts:
+                return None
             is_clear = not path.last_stride.is_soft and path.trend.is_clear_of_lifts
             if not is_clear and (now.error > allowed or path.trend.iterations % parameters.SOFT_PAUSE):
                 return None

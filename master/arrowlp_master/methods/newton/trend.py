@@ -16,9 +16,11 @@ class Trend:
         self._end_game_began: int | None = None
         self._tried_excess, self._tried_at = 0.0, 0
         self._futile_steps, self._futile_since = 0, math.inf
+        self._now = first
         self.add(first, wanted_gap, is_iteration=False)
 
     def add(self, now: Measures, wanted_gap: float, is_iteration: bool, is_soft: bool = False) -> None:
+        self._dual_before = self._now.weighted_dual
         self._now, self._wanted_gap, self._has_lifts = now, wanted_gap, self._has_lifts or is_soft
         self.iterations, self._idle = self.iterations + is_iteration, self._idle + is_iteration
         self.is_at_best = math.isfinite(sum(now)) and _rank(now) <= _rank(self.best)
@@ -39,6 +41,12 @@ class Trend:
     @property
     def is_clear_of_lifts(self) -> bool:
         return not self._has_lifts or self._now.primal_residual <= parameters.LIFTED_RESIDUAL
+
+    @property
+    def is_shedding_lifts(self) -> bool:
+        """Then another round costs less than a projection that they would spoil."""
+        left = self._now.weighted_dual
+        return self._has_lifts and self._now.products < left < parameters.CLEAR_PROGRESS * self._dual_before
 
     def add_futile_step(self) -> None:
         """A long one that has left the primal residuals as they were: the rows have no interior, or conflict."""
