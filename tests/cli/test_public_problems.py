@@ -41,6 +41,7 @@ def test_the_traps(data, tmp_path):
         assert_as_expected(folder / name, expected, tmp_path / "plan.json")
 
 
+@pytest.mark.long
 def test_each_stochastic_program_on_ray(data, ray_cluster, tmp_path):
     """Those with too many scenarios to list are sampled, and so have no known optimum."""
     known, cores = json.loads((data / "expected.json").read_text()), sorted(data.glob("smps/*/*.cor"))

@@ -33,6 +33,7 @@ def wait_until_healthy(host, processes, check):
         time.sleep(1)
 
 
+@pytest.mark.long
 def test_compose_serves_a_job_on_its_workers(tmp_path):
     services, store = compose()["services"], tmp_path / "volume"
     assert main(["example", "flow", str(tmp_path), "--size", "3"]) == 0

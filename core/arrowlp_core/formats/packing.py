@@ -8,6 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
+from typing import Any
 
 from isal import igzip, isal_zlib
 
@@ -20,9 +21,24 @@ DAMAGE = (EOFError, zlib.error, isal_zlib.error, lzma.LZMAError, zipfile.BadZipF
 TYPICAL_EXPANSION = 15
 """Of a model in bzip2 or xz, which do not say how large it is."""
 
-_STEP_BYTES = 2**20
+_STEP_BYTES, _SIP_BYTES = 2**20, 2**16
+
+
+class _InSips(io.RawIOBase):
+    """The limit on expansion counts what has been taken from the file, so an unpacker must not read far ahead."""
+
+    def __init__(self, file: io.BufferedIOBase) -> None:
+        self._file = file
+
+    def readinto(self, buffer: Any) -> int:
+        return self._file.readinto(memoryview(buffer)[:_SIP_BYTES])
+
+
 _PACKINGS: dict[str, tuple[bytes, Callable[[io.BufferedIOBase], io.BufferedIOBase]]] = {
-    "gzip": (rb"\x1f\x8b", lambda file: igzip.IGzipFile(fileobj=file)),  # only one core can unpack, so speed counts
+    "gzip": (
+        rb"\x1f\x8b",
+        lambda file: igzip.IGzipFile(fileobj=_InSips(file), mode="rb"),
+    ),  # only one core can unpack, so speed counts
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.BZ2File),
     "xz": (rb"\xfd7zXZ", lzma.LZMAFile),  # type: ignore[dict-item]
 }

@@ -82,6 +82,7 @@ def test_a_private_ray_is_told_the_allocations_memory():
 
 
 @needs_namespaces
+@pytest.mark.long
 def test_nodes_whose_name_stands_for_loopback_give_their_real_address_and_slurms_memory(tmp_path):
     (tmp_path / "hosts").write_text("127.0.0.1 localhost\n127.0.1.1 head\n")
     environment = {"RAY_AUTH_TOKEN": "a" * 64, "SLURM_MEM_PER_NODE": "900"}
