@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 from arrowlp_core.deadline import check_stop
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.cores import spare_threads
+from arrowlp_core.formats.scanning.layout import SCANNING
 from arrowlp_core.formats.text import Source
 
 Piece = TypeVar("Piece")
@@ -17,6 +18,8 @@ WORTHWHILE_BYTES = 2**20
 
 class Crew:
     def __init__(self, source: Source) -> None:
+        if source.stored_size >= WORTHWHILE_BYTES:
+            SCANNING.is_ready()
         # A pipe has no size, and so gets no thread that Ctrl-C would have to wait for.
         self._size = spare_threads() if source.stored_size >= WORTHWHILE_BYTES else 1
         self._threads, self._unpacker = ThreadPoolExecutor(self._size, "arrowlp-read"), ThreadPoolExecutor(1)

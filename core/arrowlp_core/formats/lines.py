@@ -6,8 +6,9 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.formats.refusals import not_a_number, too_large, too_long
+from arrowlp_core.formats.splitting import framed, split
 from arrowlp_core.formats.text import Source, quoted
-from arrowlp_core.formats.words import LONGEST_WORD, PADDING, Words
+from arrowlp_core.formats.words import LONGEST_WORD, Words
 from arrowlp_core.model.problem import INFINITE_BOUND
 
 
@@ -67,20 +68,8 @@ class Lines:
 
 
 def split_lines(source: Source, first_line: int, chunk: bytes) -> Lines:
-    """Spaces and control characters part the words."""
-    text = b"".join([b"\n", chunk, PADDING])
-    letters = np.frombuffer(text, np.uint8)
-    inside = letters > 32
-    opening = letters == 10
-    opening[1:] |= inside[1:] > inside[:-1]
-    marks = np.flatnonzero(opening)
-    is_word = letters.take(marks) != 10
-    starts = marks.compress(is_word)
-    lengths = np.flatnonzero(inside[:-1] > inside[1:])
-    lengths -= starts
-    lengths += 1
-    words_before = np.flatnonzero(~is_word)
-    words_before -= np.arange(len(words_before))
+    text = framed(chunk)
+    starts, lengths, words_before = split(np.frombuffer(text, np.uint8))
     counts = np.diff(words_before)
     filled = np.flatnonzero(counts > 0)
     return Lines(source, Words(text, starts, lengths), filled + first_line, words_before[filled], counts[filled])

@@ -6,6 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Ints
 from arrowlp_core.files.cores import on_all_cores
+from arrowlp_core.formats.scanning.layout import SCANNING, Probing, is_worth_a_kernel
 from arrowlp_core.formats.words import Words
 from arrowlp_core.model.names import LazyNames
 
@@ -67,6 +68,8 @@ class NameTable:
         if not len(self.names):
             return np.full(len(words), -1)
         slots = self._homes(words)
+        if is_worth_a_kernel(len(words)):
+            return self._probe("find_names", words, slots, np.empty(len(words), np.int64))
         found = self._slots.take(slots).astype(np.intp)
         pending = np.flatnonzero((found >= 0) & ~words.equals(self.names, found))
         slots = slots[pending]
@@ -84,7 +87,16 @@ class NameTable:
         following: Ints = slots ^ ((slots ^ (slots + 1)) & self._last_in_region)
         return following
 
+    def _probe(self, entry: str, words: Words, homes: Ints, places: Ints) -> Ints:
+        table = {"slots": self._slots, "last_in_region": self._last_in_region, "firsts": self.firsts}
+        asked = {"words": words.spans(), "homes": homes, "places": places, "count": len(places)}
+        SCANNING(entry, Probing(names=self.names.spans(), **table, **asked))
+        return places
+
     def _insert_all(self, places: Ints, homes: Ints) -> None:
+        if is_worth_a_kernel(len(places)):
+            self._probe("insert_names", self.names, homes, places)
+            return
         for start in range(0, len(places), _BATCH):
             # Equal names walk together. Backwards, the first of them is written last, and so keeps the slot.
             batch = places[start : start + _BATCH][::-1]

@@ -10,6 +10,16 @@ import orjson
 from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.formats.scanning.layout import (
+    SCANNING,
+    SPREAD,
+    Comparing,
+    Converting,
+    Hashing,
+    Packing,
+    Spans,
+    is_worth_a_kernel,
+)
 
 Limbs: TypeAlias = NDArray[np.uint64]
 """Eight bytes of each word, filled up with zeros."""
@@ -23,7 +33,8 @@ MARKS = "$*#"
 _LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)
 # Random, so that no file can be made whose names all collide. No result depends on it.
 _MULTIPLIER = np.uint64(secrets.randbits(64) | 1)
-_SPREAD = np.uint64(0x9E3779B97F4A7C15)
+_SPREAD = np.uint64(SPREAD)
+_EXACT_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(23)])
 # Fortran writes 1D3 for 1E3, and Python alone reads 1_000.
 _FROM_FORTRAN, _FROM_PLAIN = bytes.maketrans(b"dD_", b"ee?"), bytes.maketrans(b"_", b"?")
 _AS_JSON = bytes(b if b in b"0123456789+-.eE" else ord("?") if b else ord(" ") for b in range(256))
@@ -64,6 +75,9 @@ class Words:
     def word(self, index: int | np.integer[Any]) -> str:
         return self.text[self.starts[index] : self.starts[index] + self.lengths[index]].decode()
 
+    def spans(self) -> Spans:
+        return Spans(text=np.frombuffer(self.text, np.int8), starts=self.starts, lengths=self.lengths, count=len(self))
+
     @cached_property
     def heads(self) -> Limbs:
         return self._load(self.starts, self.lengths)
@@ -86,13 +100,20 @@ class Words:
         counts = (self.lengths + 7) >> 3
         places = np.cumsum(counts) - counts
         limbs = np.zeros(counts.sum() + 1, "<u8")
-        limbs[places] = self.heads
-        for depth, longer, tails in self._tails():
-            limbs[places[longer] + depth] = tails
+        if is_worth_a_kernel(len(self)):
+            SCANNING("pack_words", Packing(words=self.spans(), limbs=limbs.view(np.int64)))
+        else:
+            limbs[places] = self.heads
+            for depth, longer, tails in self._tails():
+                limbs[places[longer] + depth] = tails
         return Words(limbs.tobytes(), places << 3, np.array(self.lengths))
 
     def hashes(self) -> Limbs:
         """The high bits are the good ones."""
+        if is_worth_a_kernel(len(self)):
+            found = np.empty(len(self), np.int64)
+            SCANNING("hash_words", Hashing(words=self.spans(), multiplier=_MULTIPLIER.view(np.int64), hashes=found))
+            return found.view(np.uint64)
         hashes = self.heads * _MULTIPLIER
         for _, longer, tails in self._tails():
             hashes[longer] = (_mixed(hashes[longer]) ^ tails) * _MULTIPLIER
@@ -100,6 +121,10 @@ class Words:
 
     def equals(self, other: "Words", places: Ints) -> Mask:
         """Whether each word is the one of `other` at its place. No word holds a zero byte."""
+        if is_worth_a_kernel(len(self)) and len(other):
+            found = np.empty(len(self), np.int8)
+            SCANNING("compare_words", Comparing(words=self.spans(), others=other.spans(), places=places, same=found))
+            return found.view(bool)
         same: Mask = self.heads == other.heads.take(places)
         if self.lengths.max(initial=0) < 8:
             return same
@@ -131,7 +156,18 @@ class Words:
         return found
 
     def numbers(self, fortran: bool = True) -> Floats:
-        """NaN for a word that is no number. Models repeat their numbers, so most are converted only once."""
+        """NaN for a word that is no number."""
+        if not is_worth_a_kernel(len(self)):
+            return self._each_converted_once(fortran)
+        values, powers = np.empty(len(self)), _EXACT_POWERS_OF_TEN
+        task = Converting(words=self.spans(), powers_of_ten=powers, powers=len(powers), values=values)
+        SCANNING("convert_plain_numbers", task)
+        if len(others := np.flatnonzero(np.isnan(values))):
+            values[others] = self[others]._each_converted_once(fortran)
+        return values
+
+    def _each_converted_once(self, fortran: bool) -> Floats:
+        """Models repeat their numbers."""
         slots = (self.hashes() >> np.uint64(50)).view(np.int64)
         everyone, owners = np.arange(len(self)), np.empty(2**14, np.intp)
         owners[slots] = everyone

@@ -132,7 +132,10 @@ class Problem(Model):
 
 def with_infinities(values: Floats) -> Floats:
     """A copy in which 1e20 and beyond is infinite."""
-    return np.where(np.abs(values) >= INFINITE_BOUND, np.copysign(np.inf, values), values)
+    values = np.array(values, float)
+    np.copyto(values, np.inf, where=values >= INFINITE_BOUND)
+    np.copyto(values, -np.inf, where=values <= -INFINITE_BOUND)
+    return values
 
 
 def canonical_matrix(matrix: Any) -> Sparse:

@@ -13,7 +13,7 @@ from numba.core import cgutils
 from numba.core.typing import templates
 
 from arrowlp_core.native.library import processor
-from arrowlp_core.native.structs import LANES, Codes, Doubles, Indices
+from arrowlp_core.native.structs import LANES, Codes, Doubles, Indices, Longs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -82,7 +82,7 @@ def _lowered(function: Any, result: Any, emit: Callable[..., Any], *kinds: Any, 
     extending.lower_builtin(function, *(kinds or [types.VarArg(types.Any)]))(lower)
 
 
-def _builtin(result: Any, emit: Callable[..., Any], spreads: bool = True) -> Callable[[Function], Function]:
+def builtin(result: Any, emit: Callable[..., Any], spreads: bool = True) -> Callable[[Function], Function]:
     def define(function: Function) -> Function:
         _typed(function, lambda *_: result)
         _lowered(function, result, emit, spreads=spreads)
@@ -110,17 +110,17 @@ def _spread(builder: Any, value: Any, count: int = LANES) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, count), None))
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+def llvm_call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(result, [each.type for each in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}"), arguments)
 
 
-def _address(builder: Any, array: Any, at: Any, count: int = LANES) -> Any:
+def vector_address(builder: Any, array: Any, at: Any, count: int = LANES) -> Any:
     return builder.bitcast(builder.gep(array, [at]), ir.VectorType(array.type.pointee, count).as_pointer())
 
 
 def _store(builder: Any, array: Any, at: Any, values: Any) -> None:
-    builder.store(values, _address(builder, array, at, values.type.count), align=1)
+    builder.store(values, vector_address(builder, array, at, values.type.count), align=1)
 
 
 def _load_wide(builder: Any, array: Any, at: Any, step: Any) -> Any:
@@ -137,7 +137,7 @@ def _add_product(builder: Any, sums: Any, values: Any, array: Any, at: Any) -> A
 
 
 def _load(builder: Any, array: Any, at: Any) -> Any:
-    values = builder.load(_address(builder, array, at), align=1)
+    values = builder.load(vector_address(builder, array, at), align=1)
     return values if values.type == _VECTOR else builder.sitofp(values, _VECTOR)
 
 
@@ -169,7 +169,7 @@ def _any(builder: Any, choice: Any) -> Any:
 
 def _prefetch(builder: Any, array: Any, at: Any) -> None:
     address = builder.bitcast(builder.gep(array, [at]), cgutils.voidptr_t)
-    _call(builder, "prefetch.p0", ir.VoidType(), address, _INDEX(0), _INDEX(3), _INDEX(1))
+    llvm_call(builder, "prefetch.p0", ir.VoidType(), address, _INDEX(0), _INDEX(3), _INDEX(1))
 
 
 for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
@@ -178,87 +178,87 @@ for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), (
 for _function, _sign in ((operator.lt, "<"), (operator.gt, ">"), (operator.eq, "==")):
     _operator(_function, _CHOICE_TYPE, lambda b, x, y, sign=_sign: b.fcmp_ordered(sign, x, y))
 _operator(operator.neg, LANES_TYPE, lambda b, x: b.fneg(x))
-_operator(abs, LANES_TYPE, lambda b, x: _call(b, f"fabs.v{LANES}f64", _VECTOR, x))
+_operator(abs, LANES_TYPE, lambda b, x: llvm_call(b, f"fabs.v{LANES}f64", _VECTOR, x))
 _operator(operator.and_, _CHOICE_TYPE, lambda b, x, y: b.and_(x, y), _CHOICE_TYPE)
 
 
-@_builtin(LANES_TYPE, lambda _, values: values)
+@builtin(LANES_TYPE, lambda _, values: values)
 def spread(value: float) -> Lanes:
     """In every lane."""
     raise NotImplementedError
 
 
-@_builtin(LANES_TYPE, _load, spreads=False)
+@builtin(LANES_TYPE, _load, spreads=False)
 def load(array: Doubles | Codes, at: int) -> Lanes:
     """The entries from `at` on."""
     raise NotImplementedError
 
 
-@_builtin(LANES_TYPE, _gather, spreads=False)
+@builtin(LANES_TYPE, _gather, spreads=False)
 def gather(array: Doubles, indices: Indices, at: int) -> Lanes:
     """The entries that `indices` name from `at` on."""
     raise NotImplementedError
 
 
-@_builtin(types.void, _store, spreads=False)
+@builtin(types.void, _store, spreads=False)
 def store(array: Doubles, at: int, values: Lanes | Wide) -> None:
     raise NotImplementedError
 
 
-@_builtin(WIDE_TYPE, lambda _: ir.Constant(ir.VectorType(_DOUBLE, WIDE), None))
+@builtin(WIDE_TYPE, lambda _: ir.Constant(ir.VectorType(_DOUBLE, WIDE), None))
 def wide_zeros() -> Wide:
     raise NotImplementedError
 
 
-@_builtin(WIDE_TYPE, _load_wide, spreads=False)
+@builtin(WIDE_TYPE, _load_wide, spreads=False)
 def load_wide(array: Doubles, at: int, step: int) -> Wide:
     """Four entries from `at` on, and where there is room, another four from `step` further."""
     raise NotImplementedError
 
 
-@_builtin(WIDE_TYPE, _add_product, spreads=False)
+@builtin(WIDE_TYPE, _add_product, spreads=False)
 def add_product(sums: Wide, values: Wide, array: Doubles, at: int) -> Wide:
     """`sums + values * array[at]`"""
     raise NotImplementedError
 
 
-@_builtin(types.void, _prefetch, spreads=False)
-def prefetch(array: Doubles, at: int) -> None:
+@builtin(types.void, _prefetch, spreads=False)
+def prefetch(array: Doubles | Indices | Codes | Longs, at: int) -> None:
     """It may lie beyond the array."""
     raise NotImplementedError
 
 
-@_builtin(LANES_TYPE, lambda b, choice, one, other: b.select(choice, one, other))
+@builtin(LANES_TYPE, lambda b, choice, one, other: b.select(choice, one, other))
 def where(choice: Choice, one: Lanes | float, other: Lanes | float) -> Lanes:
     raise NotImplementedError
 
 
-@_builtin(LANES_TYPE, _larger)
+@builtin(LANES_TYPE, _larger)
 def larger(one: Lanes | float, other: Lanes | float) -> Lanes:
     """The first, where either is NaN. So is `smaller`."""
     raise NotImplementedError
 
 
-@_builtin(LANES_TYPE, lambda b, one, other: b.select(b.fcmp_ordered(">", one, other), other, one))
+@builtin(LANES_TYPE, lambda b, one, other: b.select(b.fcmp_ordered(">", one, other), other, one))
 def smaller(one: Lanes | float, other: Lanes | float) -> Lanes:
     raise NotImplementedError
 
 
-@_builtin(LANES_TYPE, lambda b, values: _call(b, f"sqrt.v{LANES}f64", _VECTOR, values))
+@builtin(LANES_TYPE, lambda b, values: llvm_call(b, f"sqrt.v{LANES}f64", _VECTOR, values))
 def root(values: Lanes) -> Lanes:
     raise NotImplementedError
 
 
-@_builtin(types.float64, _reduction(lambda b, one, other: b.fadd(one, other)))
+@builtin(types.float64, _reduction(lambda b, one, other: b.fadd(one, other)))
 def total(values: Lanes) -> float:
     raise NotImplementedError
 
 
-@_builtin(types.float64, _reduction(_larger))
+@builtin(types.float64, _reduction(_larger))
 def largest(values: Lanes) -> float:
     raise NotImplementedError
 
 
-@_builtin(types.boolean, _any)
+@builtin(types.boolean, _any)
 def in_any_lane(choice: Choice) -> bool:
     raise NotImplementedError

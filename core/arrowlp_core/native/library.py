@@ -62,6 +62,10 @@ class Library:
         unused = (ctypes.c_void_p * 2)()
         self._entries[entry](unused, unused, struct.address)
 
+    @property
+    def is_loaded(self) -> bool:
+        return self._engine is not None
+
     def is_ready(self) -> bool:
         """Loads it from the cache if it can, and never compiles."""
         with _loading:

@@ -11,8 +11,10 @@ def label_components(task: Components) -> None:
         parent[node] = node
     for tail in range(task.graph.size):
         root = tail
-        for k in range(start[tail], start[tail + 1]):
+        for k in range(start[tail], start[tail] if task.out[tail] else start[tail + 1]):
             other = index[k]
+            if task.out[other]:
+                continue
             while parent[root] != root:
                 parent[root] = parent[parent[root]]
                 root = parent[root]

@@ -20,6 +20,8 @@ class Graph(Struct):
 class Components(Struct):
     graph: Graph
     """Here an edge need stand in only one list."""
+    out: Codes
+    """The nodes whose edges do not count."""
     label: Indices
     """Components are numbered by their first nodes."""
 

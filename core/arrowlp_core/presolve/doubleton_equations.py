@@ -11,12 +11,11 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Tightening, Vectors, scaled_range, take_over
+from arrowlp_core.presolve.layout import PRESOLVE, Addition, Matrix
+from arrowlp_core.presolve.reduction import NONE, Reduced, Tightening, Vectors, column_lengths, scaled_range, take_over
 
 # A steeper or flatter function would magnify the errors of one column in the other.
 STEEPEST = 1e3
-# What is left where two entries cancel, as a share of either, is rounding.
-CANCELLED = 1e-14
 
 
 class _Postsolve(NamedTuple):
@@ -43,13 +42,15 @@ def doubleton_equations(lp: Lp) -> Reduced:
     rows = np.flatnonzero((np.diff(matrix.indptr) == 2) & (lp.row_lower == lp.row_upper))
     if not len(rows):
         return Reduced(lp, NONE, NONE, None)
-    first, lengths = matrix.indptr[rows], np.bincount(matrix.indices, minlength=size)
+    first, lengths = matrix.indptr[rows], column_lengths(matrix)
     second_goes = lengths[matrix.indices[first + 1]] < lengths[matrix.indices[first]]
     of_gone, of_kept = first + second_goes, first + ~second_goes
     gone, kept, pivot = matrix.indices[of_gone], matrix.indices[of_kept], matrix.data[of_gone]
     slope, constant = -matrix.data[of_kept] / pivot, lp.row_lower[rows] / pivot
     suits = (np.abs(slope) <= STEEPEST) & (np.abs(slope) >= 1 / STEEPEST)
     chosen = np.flatnonzero(suits)[_independent(gone[suits], kept[suits], size)]
+    if not len(chosen):
+        return Reduced(lp, NONE, NONE, None)
     low, high = ((side[gone] - constant)[chosen] for side in (lp.col_lower, lp.col_upper))
     ends = scaled_range(low, high, 1 / slope[chosen])
     bounds = Tightening.of(lp.col_lower, lp.col_upper, kept[chosen], *ends)
@@ -74,10 +75,6 @@ def _independent(gone: Ints, kept: Ints, size: int) -> Mask:
 
 
 def _sum(matrix: Sparse, added: Sparse) -> Sparse:
-    total, both = matrix + added, matrix.multiply(added.astype(bool)).tocoo()
-    if both.nnz:
-        cancelled = np.abs(total[both.row, both.col]) <= CANCELLED * np.abs(both.data)
-        noise = cancelled & (total[both.row, both.col] != 0)
-        total[both.row[noise], both.col[noise]] = 0
-        total.eliminate_zeros()
-    return total
+    (rows, cols), total = matrix.shape, Matrix.with_room(matrix.shape[0], matrix.nnz + added.nnz)
+    PRESOLVE("add", Addition(matrix=Matrix.of(matrix), added=Matrix.of(added), rows=rows, result=total))
+    return total.filled(cols)

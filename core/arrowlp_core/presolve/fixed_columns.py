@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, by_slabs
+from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, sweep
 
 
 class _Postsolve(NamedTuple):
@@ -23,15 +23,7 @@ class _Postsolve(NamedTuple):
 def fixed_columns(lp: Lp) -> Reduced:
     matrix = lp.matrix
     falls, rises = (lp.cost >= 0) & np.isfinite(lp.col_lower), (lp.cost <= 0) & np.isfinite(lp.col_upper)
-
-    def lock(rows: slice, slab: Sparse) -> None:
-        """Each entry's row stops its column from falling, from rising, or both."""
-        lengths, positive = np.diff(slab.indptr), slab.data > 0
-        below, above = (np.repeat(np.isfinite(side[rows]), lengths) for side in (lp.row_lower, lp.row_upper))
-        falls[slab.indices[(positive & below) | (~positive & above)]] = False
-        rises[slab.indices[(positive & above) | (~positive & below)]] = False
-
-    by_slabs(lock, matrix)
+    sweep("lock_columns", lp, falls=falls, rises=rises)
     cols = np.flatnonzero(falls | rises | (lp.col_lower == lp.col_upper))
     if not len(cols):
         return Reduced(lp, NONE, NONE, None)

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, ROUNDING, Reduced, Vectors, by_slabs
+from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, sweep
 
 
 class _Postsolve(NamedTuple):
@@ -28,23 +28,15 @@ class _Postsolve(NamedTuple):
 
 
 def implied_rows(lp: Lp) -> Reduced:
-    matrix, ones = lp.matrix, np.ones(len(lp.cost))
+    matrix = lp.matrix
     implied, at_most, at_least = np.empty((3, matrix.shape[0]), bool)
-
-    def compare(rows: slice, slab: Sparse) -> None:
-        at_lower, at_upper = lp.col_lower[slab.indices] * slab.data, lp.col_upper[slab.indices] * slab.data
-        least, most = (
-            sp.csr_array((pick(at_lower, at_upper), slab.indices, slab.indptr), slab.shape) @ ones
-            for pick in (np.minimum, np.maximum)
-        )
-        implied[rows] = (least >= lp.row_lower[rows]) & (most <= lp.row_upper[rows])
-        at_most[rows], at_least[rows] = _meet(most, lp.row_lower[rows]), _meet(least, lp.row_upper[rows])
-
-    by_slabs(compare, matrix)
+    sweep("compare_activities", lp, implied=implied, at_most=at_most, at_least=at_least)
     rows = np.flatnonzero((at_most | at_least) & ~implied)
+    if not len(rows):
+        return Reduced(lp, np.flatnonzero(implied), NONE, None)
     signs = np.where(at_most[rows], 1.0, -1.0)
     forcing = sp.diags_array(signs, format="csr") @ matrix[rows]
-    up, down = np.zeros((2, len(ones)), bool)
+    up, down = np.zeros((2, len(lp.cost)), bool)
     up[forcing.indices[forcing.data > 0]] = down[forcing.indices[forcing.data < 0]] = True
     agreed = np.flatnonzero(abs(forcing) @ (up & down & (lp.col_lower < lp.col_upper)) == 0)
     rows, signs, forcing = rows[agreed], signs[agreed], forcing[agreed]
@@ -53,8 +45,3 @@ def implied_rows(lp: Lp) -> Reduced:
     implied[rows] = True
     reduced = lp._replace(col_lower=lower, col_upper=upper)
     return Reduced(reduced, np.flatnonzero(implied), NONE, _Postsolve(rows, signs, forcing))
-
-
-def _meet(activity: Floats, bound: Floats) -> np.ndarray:
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.isfinite(bound) & (np.abs(activity - bound) <= ROUNDING * np.abs(bound)))

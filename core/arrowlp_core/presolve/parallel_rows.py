@@ -28,9 +28,12 @@ def parallel_rows(lp: Lp) -> Reduced:
     firsts = np.ones(matrix.shape[0])
     firsts[rows] = matrix.data[matrix.indptr[rows]]
     sums = (matrix @ np.random.default_rng(0).uniform(1, 2, matrix.shape[1]) / firsts)[rows]
+    if np.diff(np.sort(sums)).all():
+        return Reduced(lp, NONE, NONE, None)
     order = np.argsort(sums)
-    leads = np.diff(sums[order], prepend=np.nan) != 0
-    rows, twins = rows[order][~leads], rows[order][leads][np.cumsum(leads) - 1][~leads]
+    follows = np.flatnonzero(np.diff(sums[order]) == 0) + 1
+    leaders = np.maximum.accumulate(np.where(np.diff(follows, prepend=-1) > 1, follows - 1, 0))
+    rows, twins = rows[order[follows]], rows[order[leaders]]
     factors = firsts[twins] / firsts[rows]
     same = np.diff((matrix[rows].multiply(factors[:, None]).tocsr() - matrix[twins]).indptr) == 0
     rows, twins, factors = rows[same], twins[same], factors[same]

@@ -1,16 +1,19 @@
 """Applying the reductions in turn while they pay, and undoing them in reverse."""
 
+import operator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Mask
+from arrowlp_core.arrays import SLAB_ENTRIES, Floats, Ints, Mask, Sparse
 from arrowlp_core.deadline import check_stop
+from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.highs import Lp
 from arrowlp_core.presolve.doubleton_equations import doubleton_equations
 from arrowlp_core.presolve.fixed_columns import fixed_columns
 from arrowlp_core.presolve.implied_rows import implied_rows
+from arrowlp_core.presolve.layout import PRESOLVE, Matrix, Restriction
 from arrowlp_core.presolve.parallel_rows import parallel_rows
 from arrowlp_core.presolve.reduction import Postsolve, Reduction, Vectors
 from arrowlp_core.presolve.singleton_rows import singleton_rows
@@ -57,6 +60,7 @@ class Presolved:
 
 
 def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> tuple[Lp, Presolved]:
+    """The entries of each row must be sorted."""
     lp = lp._replace(matrix=lp.matrix.tocsr())
     rows, cols = (np.arange(size, dtype=lp.matrix.indptr.dtype) for size in lp.matrix.shape)
     offset, steps, idle = 0.0, [], set[Reduction]()
@@ -80,9 +84,19 @@ def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> tuple[Lp
 
 
 def _restricted(lp: Lp, rows: Mask, cols: Mask) -> Lp:
-    matrix = lp.matrix if rows.all() else lp.matrix[rows]
-    matrix = matrix if cols.all() else matrix[:, cols]
-    return Lp(lp.cost[cols], lp.col_lower[cols], lp.col_upper[cols], matrix, lp.row_lower[rows], lp.row_upper[rows])
+    def of_matrix() -> Sparse:
+        new_columns = np.cumsum(cols, dtype=np.int32) * cols - 1
+        result = Matrix.with_room(np.count_nonzero(rows), lp.matrix.nnz)
+        given = {"matrix": Matrix.of(lp.matrix), "rows": len(rows), "kept_rows": rows.view(np.int8)}
+        PRESOLVE("restrict", Restriction(**given, new_columns=new_columns, result=result))
+        return result.filled(np.count_nonzero(cols))
+
+    def of_vectors() -> dict[str, Floats]:
+        kept = dict.fromkeys(("cost", "col_lower", "col_upper"), cols) | dict.fromkeys(("row_lower", "row_upper"), rows)
+        return {name: getattr(lp, name)[each] for name, each in kept.items() if not each.all()}
+
+    matrix, vectors = on_all_cores(operator.call, [of_matrix, of_vectors], None if lp.matrix.nnz > SLAB_ENTRIES else 1)
+    return lp._replace(matrix=matrix, **vectors)
 
 
 def _spread(values: Floats, kept: Mask) -> Floats:

@@ -6,12 +6,10 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Mask, Sparse, row_slabs, slab_of
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse, row_slabs
 from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.highs import Lp
-
-# Two numbers that differ by this share of their size are the same but for rounding.
-ROUNDING = 1e-13
+from arrowlp_core.presolve.layout import PRESOLVE, ROUNDING, Counting, Matrix, Sweep
 
 
 @dataclass
@@ -41,8 +39,16 @@ Reduction: TypeAlias = Callable[[Lp], Reduced]
 NONE: Ints = np.zeros(0, np.intp)
 
 
-def by_slabs(work: Callable[[slice, Sparse], None], matrix: Sparse) -> None:
-    on_all_cores(lambda rows: work(rows, slab_of(matrix, rows)), row_slabs(matrix))
+def sweep(entry: str, lp: Lp, **flags: Mask) -> None:
+    given = {name: getattr(lp, name) for name in ("row_lower", "row_upper", "col_lower", "col_upper")}
+    given |= {name: each.view(np.int8) for name, each in flags.items()} | {"matrix": Matrix.of(lp.matrix)}
+    on_all_cores(lambda rows: PRESOLVE(entry, Sweep(begin=rows.start, end=rows.stop, **given)), row_slabs(lp.matrix))
+
+
+def column_lengths(matrix: Sparse) -> Ints:
+    counts = np.zeros(matrix.shape[1], np.int32)
+    PRESOLVE("count_entries", Counting(index=matrix.indices, entries=matrix.nnz, counts=counts))
+    return counts
 
 
 def scaled_range(lower: Floats, upper: Floats, factor: Floats) -> tuple[Floats, Floats]:

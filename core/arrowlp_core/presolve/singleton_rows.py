@@ -23,6 +23,8 @@ class _Postsolve(NamedTuple):
 
 def singleton_rows(lp: Lp) -> Reduced:
     rows = np.flatnonzero(np.diff(lp.matrix.indptr) == 1).astype(lp.matrix.indptr.dtype)
+    if not len(rows):
+        return Reduced(lp, NONE, NONE, None)
     cols, entries = lp.matrix.indices[lp.matrix.indptr[rows]], lp.matrix.data[lp.matrix.indptr[rows]]
     ends = scaled_range(lp.row_lower[rows], lp.row_upper[rows], np.sign(entries))
     bounds = Tightening.of(lp.col_lower, lp.col_upper, cols, *(end / np.abs(entries) for end in ends))

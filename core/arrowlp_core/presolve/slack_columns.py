@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, scaled_range
+from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, column_lengths, scaled_range
 
 # A slack whose entry is a smaller share of its row would magnify the row's errors.
 SMALLEST_SHARE = 1e-3
@@ -29,11 +29,15 @@ class _Postsolve(NamedTuple):
 def slack_columns(lp: Lp) -> Reduced:
     """Only slacks that cost nothing, or are free: a penalty such as that on lost load would swamp the other costs."""
     matrix, free = lp.matrix, np.isinf(lp.col_lower) & np.isinf(lp.col_upper)
-    alone = (np.bincount(matrix.indices, minlength=len(lp.cost)) == 1) & ((lp.cost == 0) | free)
-    places = np.flatnonzero(alone[matrix.indices])
+    alone = (column_lengths(matrix) == 1) & ((lp.cost == 0) | free)
+    if not alone.any():
+        return Reduced(lp, NONE, NONE, None)
+    places = np.flatnonzero(alone.take(matrix.indices))
     rows = np.searchsorted(matrix.indptr, places, side="right") - 1
     suits = (lp.row_lower[rows] == lp.row_upper[rows]) & (np.diff(rows, prepend=-1) > 0)
     rows, places = rows[suits], places[suits]
+    if not len(rows):
+        return Reduced(lp, NONE, NONE, None)
     suits = np.abs(matrix.data[places]) >= SMALLEST_SHARE * abs(matrix[rows]).sum(axis=1)
     rows, cols, entries = rows[suits], matrix.indices[places[suits]], matrix.data[places[suits]]
     equations, right_sides, prices = matrix[rows], lp.row_lower[rows], lp.cost[cols] / entries

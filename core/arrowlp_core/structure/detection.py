@@ -15,6 +15,7 @@ from arrowlp_core.structure.thinning import thinned
 
 FIRST_COUNT = 32
 """A first partition into so many parts tells what a cut costs."""
+LARGE_PIECE = 1 / 16
 CLEARLY_BETTER = 0.75
 """What a partition must cost beside the model's own blocks, and linking rows beside linking variables."""
 
@@ -39,7 +40,7 @@ def detect(matrix: Sparse, count: int | None = None) -> Ints | None:
 
 def detect_evident(matrix: Sparse) -> Ints | None:
     """Without the partitioner, and so only where the pieces are many and even."""
-    cut = peel(matrix)
+    cut = peel(matrix, LARGE_PIECE)
     return None if cut is None or _has_large_piece(cut) else blocks_of_pieces(cut.pieces, matrix.shape[0])
 
 
@@ -49,7 +50,7 @@ def _may_split_further(cut: Cut) -> bool:
 
 
 def _has_large_piece(cut: Cut) -> bool:
-    return bool(16 * np.bincount(cut.pieces).max() > len(cut.pieces))
+    return bool(np.bincount(cut.pieces).max() > LARGE_PIECE * len(cut.pieces))
 
 
 def _is_even(labels: Ints, count: int) -> bool:

@@ -63,25 +63,21 @@ class Quotient:
         self.candidates, self.is_row, self.model = candidates, candidates < rows, CostModel(size)
         chosen = np.zeros(size, bool)
         chosen[candidates] = True
-        tails = np.repeat(np.arange(rows, dtype=np.int32), np.diff(matrix.indptr))
-        heads = matrix.indices.astype(np.int32) + np.int32(rows)
-        loose = np.flatnonzero(chosen[tails] | chosen[heads])
-        loose_tails, loose_heads = tails[loose], heads[loose]
-        heads[loose] = loose_tails  # a loop joins nothing, and keeps the row starts valid
-        starts = np.concatenate([matrix.indptr, np.full(size - rows, matrix.nnz)]).astype(np.int32)
-        self.node_of_vertex = components(starts, heads)
+        heads = np.add(matrix.indices, rows, dtype=np.int32)
+        starts = np.concatenate([matrix.indptr, np.full(size - rows, matrix.nnz, np.int32)], dtype=np.int32)
+        self.node_of_vertex = components(starts, heads, chosen)
+        loose = np.flatnonzero(np.repeat(chosen[:rows], np.diff(matrix.indptr)) | chosen.take(heads))
+        loose_tails, loose_heads = np.repeat(np.arange(rows), np.diff(np.searchsorted(loose, matrix.indptr))), heads[loose]
         self.weights = np.bincount(self.node_of_vertex)
         self.nodes = self.node_of_vertex[candidates]
         ends = self.node_of_vertex[loose_tails], self.node_of_vertex[loose_heads]
         self.edges = sp.csr_array((np.ones(len(loose), bool), ends), (len(self.weights),) * 2)
-        self._tails = np.repeat(np.arange(len(self.weights), dtype=np.int32), np.diff(self.edges.indptr))
 
     def pieces(self, taken: Mask) -> Ints:
         """Each node's piece when these candidates are taken out."""
         out = np.zeros(len(self.weights), bool)
         out[self.nodes[taken]] = True
-        heads = np.where(out[self._tails] | out[self.edges.indices], self._tails, self.edges.indices)
-        return components(self.edges.indptr, heads)
+        return components(self.edges.indptr, self.edges.indices, out)
 
     def cost(self, taken: Mask, pieces: Ints) -> float:
         rows = int((taken & self.is_row).sum())
@@ -97,13 +93,20 @@ def degrees(matrix: Sparse) -> tuple[Ints, Ints]:
     return np.diff(matrix.indptr), np.bincount(matrix.indices, minlength=matrix.shape[1])
 
 
-def components(starts: Ints, heads: Ints) -> Ints:
-    """Each vertex's connected component. Vertex i has edges to `heads[starts[i] : starts[i + 1]]`."""
+def components(starts: Ints, heads: Ints, out: Mask | None = None) -> Ints:
+    """Each vertex's connected component. Vertex i has edges to `heads[starts[i] : starts[i + 1]]`.
+
+    Those that are `out` have none.
+    """
     labels: Ints = np.empty(len(starts) - 1, np.int32)
-    if len(labels) > COMPILED_FROM_VERTICES and ORDERING.is_ready():
-        ORDERING("label_components", Components(graph=Graph(size=len(labels), start=starts, index=heads), label=labels))
+    out = np.zeros(len(labels), bool) if out is None else out
+    if ORDERING.is_loaded or (len(labels) > COMPILED_FROM_VERTICES and ORDERING.is_ready()):
+        graph = Graph(size=len(labels), start=starts, index=heads)
+        ORDERING("label_components", Components(graph=graph, out=out.view(np.int8), label=labels))
         return labels
     from scipy.sparse.csgraph import connected_components  # slow to import
 
+    tails = np.repeat(np.arange(len(labels), dtype=np.int32), np.diff(starts))
+    heads = np.where(out[tails] | out[heads], tails, heads)  # a loop joins nothing, and keeps the starts valid
     graph = sp.csr_array((np.ones(len(heads)), heads, starts), (len(labels),) * 2)
     return np.asarray(connected_components(graph, connection="weak")[1])

@@ -1,34 +1,61 @@
 """Finding a border among the densest rows and columns."""
 
+import functools
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from arrowlp_core.arrays import Ints, Sparse
-from arrowlp_core.structure.graph import Cut, Quotient, degrees
+from arrowlp_core.arrays import Ints, Mask, Sparse
+from arrowlp_core.structure.graph import LARGEST_SHARE, Cut, Quotient, degrees
 from arrowlp_core.structure.thinning import thinned
 
 MOST_CANDIDATES = 5000
 """Of the rows, and of the columns. That is well past a border that the master could carry."""
 
 
-def peel(matrix: Sparse) -> Cut | None:
-    """Try pairs of thresholds on the entries in a row and in a column; thin the best border that they give."""
+class _Trial(NamedTuple):
+    cost: float
+    squares: float
+    largest: int
+
+
+def peel(matrix: Sparse, largest_share: float = 1.0) -> Cut | None:
+    """Try pairs of thresholds on the entries in a row and in a column; thin the best border that they give.
+
+    None as soon as it is plain that a piece will hold more than the `largest_share` of the vertices.
+    """
     row_degrees, col_degrees = degrees(matrix)
     row_order, row_counts = _densest(row_degrees)
     col_order, col_counts = _densest(col_degrees)
     graph = Quotient(matrix, np.concatenate([row_order, len(row_degrees) + col_order]))
+    if graph.weights.max() > (largest := largest_share * graph.model.size):
+        return None
     rank = np.concatenate([np.arange(len(row_order)), np.arange(len(col_order))])
-    best, best_taken = math.inf, None
-    for rows, cols in sorted(itertools.product(row_counts, col_counts), key=lambda pair: graph.model.rounds(*pair)):
-        if graph.model.cost_of_squares(rows, cols, 0.0) >= best:
+
+    def taken(rows: int, cols: int) -> Mask:
+        return np.asarray(rank < np.where(graph.is_row, rows, cols))
+
+    @functools.cache
+    def tried(rows: int, cols: int) -> _Trial:
+        weights = np.bincount(graph.pieces(taken(rows, cols)), graph.weights).astype(np.int64)
+        squares = float(np.square(weights[weights > 1], dtype=float).sum())
+        return _Trial(graph.model.cost(rows, cols, weights), squares, int(weights.max()))
+
+    def may_beat(best: float, rows: int, cols: int, finer: _Trial) -> bool:
+        """A smaller border leaves no smaller pieces."""
+        is_split = finer.largest <= LARGEST_SHARE * graph.model.size
+        return is_split and graph.model.cost_of_squares(rows, cols, finer.squares) < best
+
+    best, best_pair = math.inf, None
+    for pair in sorted(itertools.product(row_counts, col_counts), key=lambda pair: graph.model.rounds(*pair)):
+        if graph.model.cost_of_squares(*pair, 0.0) >= best:
             break
-        taken = rank < np.where(graph.is_row, rows, cols)
-        cost = graph.cost(taken, graph.pieces(taken))
-        if cost < best:
-            best, best_taken = cost, taken
-    return None if best_taken is None else thinned(graph, best_taken)
+        finer = (pair[0], col_counts[-1]), (row_counts[-1], pair[1])
+        if all(may_beat(best, *pair, tried(*each)) for each in finer) and tried(*pair).cost < best:
+            best, best_pair = tried(*pair).cost, pair
+    return None if best_pair is None or tried(*best_pair).largest > largest else thinned(graph, taken(*best_pair))
 
 
 def hubs(matrix: Sparse) -> Ints:

@@ -29,6 +29,9 @@ from arrowlp_core.formats.text import Source, quoted
 from arrowlp_core.formats.words import Words
 from arrowlp_core.model.problem import INFINITE_BOUND
 
+# A statement mostly ends among so many last tokens. So many tokens tell whether one does.
+_TAIL, _STATEMENT_END = 256, 4
+
 
 @dataclass
 class Constraints:
@@ -54,6 +57,8 @@ class Bounds:
 
 def whole_statements(tokens: Tokens) -> int:
     """How many tokens reach to the last line that ends in a comparison and a number."""
+    if (skipped := len(tokens) - _TAIL) > 0 and (whole := whole_statements(tokens[skipped:])) > _STATEMENT_END:
+        return skipped + whole
     kinds = tokens.kinds
     compares = (kinds >= AT_MOST) & (before(kinds, NAME) != NUMBER)  # after a number, it may begin a range
     leads_to_side = compares | (before(compares, False) & ((kinds == PLUS) | (kinds == MINUS)))

@@ -40,10 +40,9 @@ _AFTER_CLOSED_COMMENT = re.compile(rb"\\\*[^\\\n]*\*\\[ \t]*([^\s\\].*)")
 def sections(source: Source, crew: Crew) -> Iterator[tuple[str | None, Tokens]]:
     """A header as its section and its tokens; the tokens between headers with None."""
     section, last_kind = "", NAME
-    for tokens in crew.mapped(lambda chunk: tokenize(*chunk), _chunks(source)):
+    for tokens, keywords in crew.mapped(lambda chunk: _with_keywords(tokenize(*chunk)), _chunks(source)):
         done = 0
-        candidates = np.flatnonzero(tokens.begin_lines() & ((tokens.kinds == NAME) | (tokens.kinds == LABEL)))
-        for at in candidates[tokens.words[candidates].keywords(_FIRST_WORDS) >= 0].tolist():
+        for at in keywords:
             kind_before = tokens.kinds[at - 1] if at else last_kind
             if kind_before in (PLUS, MINUS, TIMES) or kind_before >= AT_MOST:
                 continue
@@ -56,6 +55,13 @@ def sections(source: Source, crew: Crew) -> Iterator[tuple[str | None, Tokens]]:
         if done < len(tokens):
             yield None, tokens[done:]
         last_kind = tokens.kinds[-1] if len(tokens) else last_kind
+
+
+def _with_keywords(tokens: Tokens) -> tuple[Tokens, list[int]]:
+    """And the places of those that may begin a header."""
+    words = np.flatnonzero(tokens.begin_lines() & ((tokens.kinds == NAME) | (tokens.kinds == LABEL)))
+    words = words[tokens.words.lengths[words] <= max(map(len, _FIRST_WORDS))]
+    return tokens, words[tokens.words[words].keywords(_FIRST_WORDS) >= 0].tolist()
 
 
 def _chunks(source: Source) -> Iterator[tuple[int, bytes, bool]]:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints, Mask
-from arrowlp_core.formats.words import LONGEST_WORD, PADDING, Words
+from arrowlp_core.formats.splitting import framed, split
+from arrowlp_core.formats.words import LONGEST_WORD, Words
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
@@ -24,7 +25,7 @@ _KIND_OF_INITIAL[list(_OPERATORS)] = PLUS, MINUS, TIMES, COLON, QUADRATIC, AT_MO
 _KIND_OF_INITIAL[list(b"0123456789.")] = NUMBER
 _KIND_OF_INITIAL[list(b"[]")] = QUADRATIC
 _KIND_OF_INITIAL[list(b"()/,")] = STRAY
-_BLANK, _LETTER, _OPERATOR, _BREAK = range(4)
+_BLANK, _LETTER, _OPERATOR, _BREAK = b"\0a\1\n"
 _CLASSES = bytes(
     _BREAK if b == 10 else _BLANK if b <= 32 else _OPERATOR if b in _OPERATORS else _LETTER for b in range(256)
 )
@@ -81,20 +82,15 @@ def tokenize(first_line: int, chunk: bytes, spaced: bool) -> Tokens:
         for typeset, typed in _TYPESET.items():
             chunk = chunk.replace(typeset.encode(), typed)
         chunk = _LEADING_DASH.sub(b"-", chunk)
-    text = b"".join([b"\n", _COMMENT.sub(b"", chunk) if b"\\" in chunk else chunk, PADDING])
+    text = framed(_COMMENT.sub(b"", chunk) if b"\\" in chunk else chunk)
     letters, classes = np.frombuffer(text, np.uint8), np.frombuffer(bytearray(text.translate(_CLASSES)), np.uint8)
     _keep_words_whole(text, classes)
     if spaced:
         _keep_signs_in_names(letters, classes)
-    inside, single = classes == _LETTER, classes >= _OPERATOR
-    starts = np.flatnonzero((inside[1:] > inside[:-1]) | single[1:]) + 1
-    ends = np.flatnonzero((inside[1:-1] > inside[2:]) | single[1:-1]) + 2
-    breaks = classes.take(starts) == _BREAK
-    kept = np.flatnonzero(~breaks)
-    lines = kept - np.arange(len(kept)) + first_line
-    starts = starts[kept]
-    words = Words(text, starts, ends[kept] - starts)
-    tokens = _with_pairs_joined(Tokens(words, _KIND_OF_INITIAL.take(letters.take(starts)), lines, np.ones(len(kept))))
+    starts, lengths, words_before = split(classes, loner=_OPERATOR)
+    lines = np.repeat(np.arange(first_line, first_line + len(words_before) - 1), np.diff(words_before))
+    words = Words(text, starts, lengths)
+    tokens = _with_pairs_joined(Tokens(words, _KIND_OF_INITIAL.take(words.initials()), lines, np.ones(len(words))))
     tokens.kinds[tokens.words.lengths > LONGEST_WORD] = TOO_LONG
     return _with_numbers(tokens, spaced)
 
@@ -167,12 +163,12 @@ def _with_numbers(tokens: Tokens, spaced: bool) -> Tokens:
         return tokens
     spans = zip(words.starts[wrong].tolist(), (words.starts + words.lengths)[wrong].tolist(), strict=True)
     sizes = np.array([len(match[0]) if (match := _COEFFICIENT.match(words.text, *span)) else 0 for span in spans])
-    split, sizes = wrong[sizes > 0], sizes[sizes > 0]
-    tokens = tokens[np.insert(np.arange(len(tokens)), split, split)]
-    words, split = Words(words.text, tokens.words.starts, tokens.words.lengths), split + np.arange(len(split))
-    words.lengths[split] = sizes
-    words.starts[split + 1] += sizes
-    words.lengths[split + 1] -= sizes
-    tokens.kinds[split], tokens.values[split] = NUMBER, words[split].numbers()
-    tokens.kinds[split + 1], tokens.values[split + 1] = _KIND_OF_INITIAL[words[split + 1].initials()], 1.0
+    glued, sizes = wrong[sizes > 0], sizes[sizes > 0]
+    tokens = tokens[np.insert(np.arange(len(tokens)), glued, glued)]
+    words, glued = Words(words.text, tokens.words.starts, tokens.words.lengths), glued + np.arange(len(glued))
+    words.lengths[glued] = sizes
+    words.starts[glued + 1] += sizes
+    words.lengths[glued + 1] -= sizes
+    tokens.kinds[glued], tokens.values[glued] = NUMBER, words[glued].numbers()
+    tokens.kinds[glued + 1], tokens.values[glued + 1] = _KIND_OF_INITIAL[words[glued + 1].initials()], 1.0
     return Tokens(words, tokens.kinds, tokens.lines, tokens.values)
