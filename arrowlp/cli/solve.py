@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from arrowlp.cli import arguments, exit_codes
+from arrowlp.cli.imports import defer_unused_parts_of_numpy
 from arrowlp.cli.interrupts import Interrupts
 from arrowlp.cli.progress import show_progress
 from arrowlp.cli.reporting import check_output, report
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options = arguments.solve_options(args)
     with Interrupts() as interrupts:
+        defer_unused_parts_of_numpy()
         from arrowlp_core.results.result import Result
         from arrowlp_master.monitor import Monitor
 

@@ -126,7 +126,7 @@ def in_background(work: Callable[[], Value]) -> Future[Value]:
 
 
 @contextmanager
-def in_case(work: Callable[[], object]) -> Iterator[Callable[[], object]]:
+def in_case(work: Callable[[], Value]) -> Iterator[Callable[[], Value]]:
     """Begins work that may turn out to be needless. Gives what waits for it. Otherwise it is stopped on leaving."""
     outer, own = _in_force.get() or Deadline(), Deadline()
     future = own.start(work)

@@ -28,8 +28,10 @@ def without_noise(matrix: Sparse, row_sizes: Floats | float = 0.0) -> Sparse:
         return matrix
     tiny, in_column = np.flatnonzero(sizes < NOISE * max(sizes.max(), np.max(row_sizes))), np.zeros(matrix.shape[1])
     np.maximum.at(in_column, matrix.indices, sizes)
-    rows, in_row = np.searchsorted(matrix.indptr, tiny, "right") - 1, np.maximum(_row_maxima(matrix, sizes), row_sizes)
-    beside = in_row[rows], in_column[matrix.indices[tiny]]
+    rows = np.searchsorted(matrix.indptr, tiny.astype(matrix.indptr.dtype), "right") - 1
+    distinct, of_tiny = np.unique(rows, return_inverse=True)
+    in_row = _row_maxima(theirs := matrix[distinct], np.abs(theirs.data))[of_tiny]
+    beside = np.maximum(in_row, np.broadcast_to(row_sizes, matrix.shape[:1])[rows]), in_column[matrix.indices[tiny]]
     is_noise = sizes[tiny] < NOISE * np.where(sizes[tiny] < RESIDUE, np.maximum(*beside), np.minimum(*beside))
     if not is_noise.any():
         return matrix

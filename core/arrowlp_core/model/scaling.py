@@ -1,6 +1,7 @@
 """The same LP in its own units. All factors are powers of two, so scaling changes no digit."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,11 +71,11 @@ def power_of_two(sizes: Floats | float) -> Floats:
     return np.asarray(np.exp2(np.round(np.log2(sizes))))
 
 
-def without_negligible_entries(problem: Problem, units: Units | None = None) -> Sparse:
+def without_negligible_entries(problem: Problem, find_units: Callable[[], Units] | None = None) -> Sparse:
     """What the methods work on. Noise would sway their scaling, and presolve would divide by it."""
     matrix = problem.matrix
     if (clean := without_noise(matrix, bound_sizes(problem.row_lower, problem.row_upper))) is matrix:
         return matrix
-    noise, units = (matrix - clean).tocoo(), units or units_of(problem)
+    noise, units = (matrix - clean).tocoo(), find_units() if find_units else units_of(problem)
     kept = np.abs(noise.data) * units.cols[noise.col] > NEGLIGIBLE_TERM * units.rows[noise.row]
     return clean + sp.csr_array((noise.data[kept], (noise.row[kept], noise.col[kept])), matrix.shape)

@@ -67,7 +67,7 @@ class Quotient:
         starts = np.concatenate([matrix.indptr, np.full(size - rows, matrix.nnz, np.int32)], dtype=np.int32)
         self.node_of_vertex = components(starts, heads, chosen)
         loose = np.flatnonzero(np.repeat(chosen[:rows], np.diff(matrix.indptr)) | chosen.take(heads))
-        loose_tails, loose_heads = np.repeat(np.arange(rows), np.diff(np.searchsorted(loose, matrix.indptr))), heads[loose]
+        loose_tails, loose_heads = np.searchsorted(starts[1:], loose.astype(np.int32), "right"), heads[loose]
         self.weights = np.bincount(self.node_of_vertex)
         self.nodes = self.node_of_vertex[candidates]
         ends = self.node_of_vertex[loose_tails], self.node_of_vertex[loose_heads]

@@ -2,7 +2,6 @@
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from arrowlp_core.arrays import Ints, Sparse
 from arrowlp_core.model.labels import LINKING, column_blocks
@@ -76,6 +75,8 @@ def _partition(graph: Sparse, weights: Ints, count: int) -> Ints:
 
 def _along_band(graph: Sparse, weights: Ints, count: int) -> Ints:
     """Equal stretches of an order that keeps neighbours close."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee  # slow to import
+
     order = reverse_cuthill_mckee(graph, symmetric_mode=True)
     parts = np.empty(len(weights), np.int32)
     parts[order] = runs(weights[order], count)

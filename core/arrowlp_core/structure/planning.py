@@ -9,6 +9,7 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.model.labels import LINKING, UNSTATED
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.chains import with_chains_as_variables
+from arrowlp_core.structure.detection import detect, detect_evident
 from arrowlp_core.structure.grouping import runs
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.shape import (
@@ -42,8 +43,6 @@ def make_plan(problem: Problem, blocks: int | None = None) -> Plan:
 
 def evident_plan(problem: Problem) -> Plan:
     """By the blocks that taking out the densest rows and columns lays bare. It is far quicker than `make_plan`."""
-    from arrowlp_core.structure.detection import detect_evident
-
     return plan_for(problem, relabelled(problem, detect_evident(problem.matrix)))
 
 
@@ -53,7 +52,6 @@ def with_blocks(problem: Problem, blocks: int | None = None) -> Problem:
         return relabelled(problem, None)
     if problem.row_blocks is not None:
         return problem if blocks is None else _merged(problem, blocks)
-    from arrowlp_core.structure.detection import detect  # SciPy's graph routines are slow to import
 
     labelled = relabelled(problem, detect(problem.matrix, blocks))
     if blocks is None and not is_small(problem):
@@ -103,8 +101,6 @@ def _border_limit(nonzeros: int) -> int:
 
 def _coarser(labelled: Problem) -> Problem | None:
     """A chain whose border is too thick may still pay in fewer blocks, since each cut adds to the border."""
-    from arrowlp_core.structure.detection import detect
-
     shape, limit = shape_of(labelled), _border_limit(labelled.nonzeros)
     count = shape.blocks
     while limit < shape.border <= limit * count / FEWEST_BLOCKS and shape.linking_rows <= FEW_LINKING_ROWS:

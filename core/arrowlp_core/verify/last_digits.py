@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Sparse, entry_rows
+from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows
 from arrowlp_core.deadline import check_stop
 
 Range: TypeAlias = tuple[Floats, Floats]
@@ -25,7 +25,7 @@ def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Flo
 
     If that fails, it is the vector that came nearest.
     """
-    random, best, least, steepest = np.random.default_rng(0), vector, np.inf, None
+    random, best, least, steepest = np.random.default_rng(0), vector, np.inf, np.full(len(vector), np.nan)
     work = 0
     for done in range(MOST_PASSES):
         check_stop()
@@ -40,9 +40,7 @@ def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Flo
         work += matrix.nnz + WORK_OF_A_CHOICE * entries.nnz
         if not len(rows) or (done and work > MOST_WORK) or (np.abs(missing) > rounding).any():
             break
-        if steepest is None:
-            steepest = np.zeros(len(vector))
-            np.maximum.at(steepest, matrix.indices, np.abs(matrix.data) / allowed[entry_rows(matrix)])
+        _find_steepest(matrix, allowed, entries.indices, steepest)
         # With room on the far side, aim a little beyond the bound, where the next nudge cannot undo this one.
         # Every other pass aims at the bound itself, for another sum may be this one's mirror image.
         has_room = ((sums[1] - sums[0])[rows] > rounding) * (done % 2)
@@ -57,3 +55,13 @@ def nudged(matrix: Sparse, vector: Floats, own: Range, sums: Range, allowed: Flo
         chosen, vector = chosen[fits[chosen]], vector.copy()
         vector[cols[chosen]] = moved[chosen]
     return best
+
+
+def _find_steepest(matrix: Sparse, allowed: Floats, cols: Ints, steepest: Floats) -> None:
+    """Of these columns, unless it is known: the largest entry, beside what its row is allowed to miss."""
+    if len(new := cols[np.isnan(steepest[cols])]):
+        is_new = np.zeros(len(steepest), bool)
+        is_new[new], steepest[new] = True, 0.0
+        places = np.flatnonzero(is_new[matrix.indices])
+        rows = np.searchsorted(matrix.indptr, places.astype(matrix.indptr.dtype), "right") - 1
+        np.maximum.at(steepest, matrix.indices[places], np.abs(matrix.data[places]) / allowed[rows])

@@ -38,6 +38,8 @@ class BlockFacts(NamedTuple):
     is_wide: bool = False
     """Whether the border is a wide one of rows alone."""
     are_tiny: bool = False
+    is_mixed: bool = False
+    """Whether the border has variables and more than a few rows, which costs the level method many dear rounds."""
 
 
 class FactorEstimate(NamedTuple):
@@ -119,14 +121,11 @@ def plan_without_factor(facts: Facts, options: Options) -> list[Attempt] | None:
         return _simplex_first(facts, TOO_SMALL)
     if (blocks := facts.blocks) is None:
         return _simplex_first(facts, facts.why_no_blocks) if facts.is_small else None
-    widest = min(max(THIN_BORDER, (facts.nonzeros / NONZEROS_PER_BORDER_ENTRY) ** 0.5), THICKEST_BORDER)
     if facts.begun_by == "level" and _suits_level(facts):
         return _level_first(facts, "it goes on from an earlier solve")
     if options.blocks is not None and _suits_level(facts):
         return _level_first(facts, "a number of blocks was asked for")
-    if blocks.border <= widest and (
-        facts.is_small or (blocks.largest_rows <= SMALL_BLOCK_ROWS and not blocks.are_tiny)
-    ):
+    if _are_handy(facts) and (facts.is_small or not blocks.is_mixed):
         return _level_first(facts, "the blocks are small and the border is thin")
     return None
 
@@ -145,7 +144,7 @@ def _by_one_method(facts: Facts, method: str, reason: str) -> list[Attempt]:
 
 def _by_factor(facts: Facts) -> list[Attempt]:
     blocks, factor = facts.blocks, facts.factor
-    by_blocks = blocks is not None and (facts.has_given_blocks or blocks.is_wide)
+    by_blocks = blocks is not None and (facts.has_given_blocks or blocks.is_wide or _are_handy(facts))
     if factor is None:
         reason = "the kernels of Newton's method were still being compiled"
         first = Attempt("level", reason, in_own_units=facts.is_badly_scaled) if by_blocks else _simplex(facts, reason)
@@ -157,7 +156,10 @@ def _by_factor(facts: Facts) -> list[Attempt]:
     if dense_share <= DENSE_SHARE or seconds <= QUICK_SECONDS:
         kind = "sparse" if dense_share <= DENSE_SHARE else "small"
         on_blocks = "it has no small blocks on a thin border"
-        on_blocks = "its blocks are too tiny to be solved one by one" if blocks and blocks.are_tiny else on_blocks
+        if blocks and blocks.are_tiny:
+            on_blocks = "its blocks are too tiny to be solved one by one"
+        elif blocks and blocks.is_mixed:
+            on_blocks = "its border has both variables and many rows"
         return _newton_first(facts, Attempt("newton", f"the LP's factor is {kind}, and {on_blocks}"))
     if blocks and by_blocks and (_suits_level(facts) or seconds > HOPELESS_SECONDS):
         dearer = max(1.0, factor.seconds / (LEVEL_SECONDS_PER_NONZERO * facts.nonzeros))
@@ -176,6 +178,15 @@ def _by_factor(facts: Facts) -> list[Attempt]:
     rival = Attempt("highs", variant="simplex", in_own_units=facts.is_badly_scaled)
     reason, patience = f"{DENSE}, so Newton's method and simplex race", max(LEAST_RIVAL_SECONDS, RIVAL_SHARE * seconds)
     return _newton_first(facts, Attempt("newton", reason, rival=rival, rival_seconds=patience))
+
+
+def _are_handy(facts: Facts) -> bool:
+    """Whether the blocks are small, and their border thin."""
+    blocks = facts.blocks
+    assert blocks is not None
+    widest = min(max(THIN_BORDER, (facts.nonzeros / NONZEROS_PER_BORDER_ENTRY) ** 0.5), THICKEST_BORDER)
+    are_small = facts.is_small or (blocks.largest_rows <= SMALL_BLOCK_ROWS and not blocks.are_tiny)
+    return are_small and blocks.border <= widest
 
 
 def _suits_level(facts: Facts) -> bool:

@@ -13,7 +13,7 @@ from arrowlp_core.model.labels import column_blocks
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.scaling import without_negligible_entries
 from arrowlp_core.model.slicing import arrow_form
-from arrowlp_core.model.units import units_of
+from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
 from arrowlp_core.structure.plan import Plan
@@ -42,13 +42,19 @@ class Preparer:
             model.check()
         elif options.blocks != 1 and options.method != "highs":
             warn_of_own_blocks(len(model.blocks), options.blocks)
-        digest = in_background(model.digest) if isinstance(model, Problem) else None
-        self.model, self.options, self._unnamed, self.units = model, options, model.unnamed(), units_of(model)
-        self.digest = digest.result() if digest else model.digest()
+        self.model, self.options, self._unnamed = model, options, model.unnamed()
+        self._units = in_background(lambda: units_of(model))  # presolve seldom needs them, and so need not wait
+        if isinstance(model, BlockProblem):
+            self._units.result()
+        self.digest = model.digest()
         self._by_blocks, self._analysis = by_blocks, dict[bool, Analysis]()
         self._widening: Widening | None = None
         self._nearing: Nearing | None = None
         self._newtons_variant = ""
+
+    @property
+    def units(self) -> Units:
+        return self._units.result()
 
     def find_blocks(self, thoroughly: bool) -> tuple[Shape | None, str]:
         """Those that are given or plain to see, or any that can be found. Without any that would serve, why not."""
@@ -66,7 +72,10 @@ class Preparer:
 
     def analysis(self, heeds_all: bool = False) -> Analysis:
         if heeds_all not in self._analysis:
-            self._analysis[heeds_all] = _analysed(self._task("newton", self._in_one_piece), heeds_all)
+            lp = self._in_one_piece.problem if self._in_one_piece else self._unnamed
+            assert isinstance(lp, Problem)
+            find_units = None if self._in_one_piece else self._units.result
+            self._analysis[heeds_all] = analyse(lp, heeds_all, find_units=find_units)
         return self._analysis[heeds_all]
 
     def prepare(self, attempt: Attempt, heeds_all: bool = False) -> Prepared:
@@ -78,7 +87,10 @@ class Preparer:
         task = rescaled(task) if attempt.in_own_units else task
         if attempt.method == "newton":
             analysis = self.analysis(heeds_all)
-            task = replace(task, analysis=_analysed(task, amount=analysis.amount) if task.is_altered else analysis)
+            if task.is_altered:
+                assert isinstance(task.planned, Problem)
+                analysis = analyse(task.planned, amount=analysis.amount)
+            task = replace(task, analysis=analysis)
         variant = self._newtons_variant if attempt.method == "newton" else attempt.variant
         task = replace(task, variant=variant, budget=attempt.budget)
         return Prepared(self.model, self.digest, task, attempt.reason)
@@ -128,8 +140,3 @@ def _without_noise(labelled: Problem) -> Problem:
     clean.take_labels(labelled.row_blocks, column_blocks(labelled.matrix, labelled.row_blocks, labelled.col_blocks))
     clean.matrix = matrix
     return clean
-
-
-def _analysed(task: Task, heeds_all: bool = False, amount: float | None = None) -> Analysis:
-    assert isinstance(task.planned, Problem)
-    return analyse(task.planned, heeds_all, amount, task.units if task.planned is task.model else None)

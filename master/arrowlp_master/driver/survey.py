@@ -8,7 +8,7 @@ from arrowlp_core.formats.split.problem import SplitProblem
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.planning import is_small
-from arrowlp_core.structure.shape import is_wide
+from arrowlp_core.structure.shape import FEW_LINKING_ROWS, is_wide
 from arrowlp_master.cluster import default_workers
 from arrowlp_master.driver.first_run import are_compiled
 from arrowlp_master.driver.plan import BlockFacts, FactorEstimate, Facts, method_without_choice, plan_without_factor
@@ -25,6 +25,14 @@ CALLER_BYTES_PER_NONZERO, LEAST_BYTES_PER_NONZERO = 100, 300
 
 def survey(preparer: Preparer, has_kernels: Callable[[], bool], begun_by: str | None = None) -> Facts:
     """`has_kernels` is asked only if the factor must be estimated."""
+    try:
+        facts = _of_structure(preparer, has_kernels, begun_by)
+    finally:
+        units = preparer.units  # their thread must not outlast a survey that is stopped
+    return facts._replace(is_badly_scaled=is_badly_scaled(units, isinstance(preparer.model, Problem)))
+
+
+def _of_structure(preparer: Preparer, has_kernels: Callable[[], bool], begun_by: str | None) -> Facts:
     model, options = preparer.model, preparer.options
     facts = Facts(
         model.num_rows,
@@ -34,7 +42,6 @@ def survey(preparer: Preparer, has_kernels: Callable[[], bool], begun_by: str | 
         is_small=is_small(model),
         is_split=isinstance(model, SplitProblem),
         has_given_blocks=options.blocks is not None or not isinstance(model, Problem) or model.row_blocks is not None,
-        is_badly_scaled=is_badly_scaled(preparer.units, isinstance(model, Problem)),
         is_network=isinstance(model, Problem) and _is_network(model),
         begun_by=begun_by,
     )
@@ -68,8 +75,9 @@ def _with_blocks(facts: Facts, preparer: Preparer, thoroughly: bool) -> Facts:
         return facts._replace(why_no_blocks=why_none)
     least = TINY_BLOCK_NONZEROS if isinstance(preparer.model, Problem) else TINY_SCENARIO_NONZEROS
     are_tiny = bool(shape.block_nonzeros.sum() < least * shape.blocks)
+    is_mixed = shape.linking_variables > 0 and shape.linking_rows > FEW_LINKING_ROWS
     wide = is_wide(shape.linking_variables, shape.linking_rows)
-    return facts._replace(blocks=BlockFacts(shape.border, int(shape.block_rows.max()), wide, are_tiny))
+    return facts._replace(blocks=BlockFacts(shape.border, int(shape.block_rows.max()), wide, are_tiny, is_mixed))
 
 
 def _factor(preparer: Preparer) -> FactorEstimate:

@@ -25,7 +25,10 @@ def factorise_batches(factor: Factor) -> None:
             store(values, LANES * made.entry_slots[k], load(entries, 0))
             entries = shifted(entries, LANES)
         pairs, column = shifted(made.pairs, made.first_pair[template]), values
+        fetches = triangle // width + 1
         for j in range(width):
+            for k in range(j * fetches, min((j + 1) * fetches, triangle)):
+                prefetch(trunk, targets[k])
             rows, count, given = shifted(made.rows, slots[j]), slots[j + 1] - slots[j], load(pivots, LANES * j)
             inverse = _inverse_pivots(factor, given, given + load(column, 0), load(magnitudes, LANES * j))
             store(column, 0, inverse)

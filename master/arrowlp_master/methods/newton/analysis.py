@@ -1,14 +1,14 @@
 """From an LP to the system that Newton's method works on: presolved, scaled and ordered."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Ints, Mask, slab_of
-from arrowlp_core.deadline import check_stop
-from arrowlp_core.highs import minimisation
+from arrowlp_core.arrays import Floats, Ints, Mask, Sparse, row_slabs, slab_of
+from arrowlp_core.deadline import check_stop, in_case
+from arrowlp_core.highs import Lp, minimisation
 from arrowlp_core.model.labels import column_blocks
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.scaling import without_negligible_entries
@@ -19,7 +19,7 @@ from arrowlp_core.presolve.presolve import Presolved, presolve
 from arrowlp_core.results.result import Structure
 from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.order_choice import Pattern, cheapest_order
-from arrowlp_master.methods.newton.scaling import factors_for, without_residues
+from arrowlp_master.methods.newton.scaling import Factors, factors_for, without_residues
 from arrowlp_workers.kkt.layout import COLUMN, EQUATION, INEQUALITY
 from arrowlp_workers.kkt.part import System
 
@@ -86,29 +86,36 @@ class Analysis:
 
 
 def analyse(
-    problem: Problem, heeds_all: bool = False, amount: float | None = None, units: Units | None = None
+    problem: Problem, heeds_all: bool = False, amount: float | None = None, find_units: Callable[[], Units] | None = None
 ) -> Analysis:
     """A widened LP is given the `amount` of the first, since its zeros have become tiny bounds."""
     given = minimisation(problem)
     if not heeds_all:
-        given = without_residues(given._replace(matrix=without_negligible_entries(problem, units)))
+        given = without_residues(given._replace(matrix=without_negligible_entries(problem, find_units)))
     lp, presolved = presolve(given)
-    rows, cols, price, own_amount = factors_for(lp, heeds_all)
-    amount = amount or own_amount
+    graph = newton_graph(lp.matrix)
+    is_equation, is_free = lp.row_lower == lp.row_upper, np.isinf(lp.col_lower) & np.isinf(lp.col_upper)
     check_stop()
-    entries = lp.matrix.data * np.repeat(rows, np.diff(lp.matrix.indptr)) * cols[lp.matrix.indices]
-    graph = newton_graph(sp.csr_array((entries, lp.matrix.indices, lp.matrix.indptr), lp.matrix.shape))
+    with in_case(lambda: _scaled(lp, graph, heeds_all, amount)) as scaled:
+        elimination = cheapest_order(Pattern(graph, is_equation, is_free, _linking(problem, presolved)))
+        system, (rows, cols, price, amount) = scaled()
+    system, factors = system._replace(is_leaf=elimination.leaves()), np.r_[cols * amount, rows * price]
+    return Analysis(presolved, system, elimination, factors, price * amount, amount, problem.num_cols, heeds_all)
+
+
+def _scaled(lp: Lp, graph: Sparse, heeds_all: bool, amount: float | None) -> tuple[System, Factors]:
+    """The graph is scaled in place, which the search for an order does not mind. The leaves are not yet known."""
+    rows, cols, price, own_amount = factors_for(lp, heeds_all)
+    amount, of_nodes, is_equation = amount or own_amount, np.concatenate([cols, rows]), lp.row_lower == lp.row_upper
+    for nodes in row_slabs(graph):
+        starts = graph.indptr[nodes.start : nodes.stop + 1]
+        entries = slice(starts[0], starts[-1])
+        graph.data[entries] *= np.repeat(of_nodes[nodes], np.diff(starts)) * of_nodes[graph.indices[entries]]
     lower = np.concatenate([lp.col_lower / cols, lp.row_lower * rows]) / amount
     upper = np.concatenate([lp.col_upper / cols, lp.row_upper * rows]) / amount
-    is_equation, is_free = lp.row_lower == lp.row_upper, np.isinf(lp.col_lower) & np.isinf(lp.col_upper)
     kind = np.concatenate([np.full(len(cols), COLUMN), np.where(is_equation, EQUATION, INEQUALITY)]).astype(np.int8)
     target = np.concatenate([lp.cost * cols / price, np.where(is_equation, lower[len(cols) :], 0.0)])
-    elimination = cheapest_order(Pattern(graph, is_equation, is_free, _linking(problem, presolved)))
-    system, factors = (
-        System(graph, kind, target, lower, upper, elimination.leaves()),
-        np.r_[cols * amount, rows * price],
-    )
-    return Analysis(presolved, system, elimination, factors, price * amount, amount, problem.num_cols, heeds_all)
+    return System(graph, kind, target, lower, upper, np.zeros(0, bool)), Factors(rows, cols, price, amount)
 
 
 def _linking(problem: Problem, presolved: Presolved) -> Mask | None:
