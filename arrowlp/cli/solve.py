@@ -36,9 +36,11 @@ def run(args: argparse.Namespace) -> int:
     options = arguments.solve_options(args)
     with Interrupts() as interrupts:
         defer_unused_parts_of_numpy()
+        from arrowlp_core.files.memory import keep_one_heap
         from arrowlp_core.results.result import Result
         from arrowlp_master.monitor import Monitor
 
+        keep_one_heap()
         check_output(args)
         load = functools.cache(functools.partial(_read, args))
         try:

@@ -8,10 +8,13 @@ from pathlib import Path
 import psutil
 
 from arrowlp_core.files.control_groups import MEMBERSHIP, ROOT, groups_of
+from arrowlp_core.files.cores import MOST_THREADS, default_workers
 
 # By version: the files with a group's limits, and the keys of what it cannot give back. Ray's object store is "shmem".
 _LIMITS = {2: ("memory.max", "memory.high"), 1: ("memory.limit_in_bytes",)}
 _HELD = {2: ("anon", "shmem"), 1: ("total_rss", "total_shmem")}
+# glibc's M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD, with their values.
+_ONE_HEAP = (-8, 1), (-3, 2**25), (-1, 2**29)
 
 
 def total_bytes(root: Path = ROOT, membership: Path = MEMBERSHIP) -> int:
@@ -45,3 +48,14 @@ def return_freed_memory() -> None:
     """glibc keeps what each thread has freed for that thread, so a phase's scratch arrays would outlast it."""
     with suppress(OSError, AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def keep_one_heap() -> None:
+    """For a process that is ours, before it has threads. What one phase frees then serves the next, in any thread.
+
+    That saves a fifth of the memory, and the clearing of fresh pages. Many threads would queue for the heap's lock.
+    """
+    if default_workers() <= MOST_THREADS:
+        with suppress(OSError, AttributeError):
+            for setting in _ONE_HEAP:
+                ctypes.CDLL(None).mallopt(*setting)

@@ -140,15 +140,18 @@ def submatrices(model: Model) -> Iterator[tuple[Sparse, Ints | slice, Ints | sli
 
 
 def _slabs(lp: Problem, units: Units, x: Floats, y: Floats) -> Iterator[tuple[Part, slice, slice]]:
-    """A pair's columns, and then its rows in runs, so that no scratch array is as large as the matrix."""
-    sizes, none, every = np.abs(x) + units.cols, slice(0, 0), slice(0, None)
+    """A pair's columns and then its rows, in runs, so that no scratch array is as large as the matrix."""
+    sizes, none = np.abs(x) + units.cols, slice(0, 0)
 
     def part(cols: slice, rows: slice, ax: Floats, aty: Floats, terms: Floats) -> tuple[Part, slice, slice]:
         sides = lp.col_lower[cols], lp.col_upper[cols], lp.row_lower[rows], lp.row_upper[rows]
         own_units = replace(units, cols=units.cols[cols], rows=units.rows[rows])
         return Part(Slab(cols, rows, lp.cost[cols], *sides), x[cols], y[rows], ax, aty, own_units, terms), cols, rows
 
-    yield part(every, none, y[none], lp.matrix.T @ y, y[none])
+    aty = lp.matrix.T @ y
+    for start in range(0, len(x), SLAB_ENTRIES):
+        cols = slice(start, start + SLAB_ENTRIES)
+        yield part(cols, none, y[none], aty[cols], y[none])
     for rows in row_slabs(lp.matrix):
         slab = slab_of(lp.matrix, rows)
         yield part(none, rows, slab @ x, x[none], magnitudes(slab) @ sizes)
