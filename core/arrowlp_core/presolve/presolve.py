@@ -86,10 +86,10 @@ def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> tuple[Lp
 def _restricted(lp: Lp, rows: Mask, cols: Mask) -> Lp:
     def of_matrix() -> Sparse:
         new_columns = np.cumsum(cols, dtype=np.int32) * cols - 1
-        result = Matrix.with_room(np.count_nonzero(rows), lp.matrix.nnz)
+        result = Matrix.with_room(int(np.count_nonzero(rows)), lp.matrix.nnz)
         given = {"matrix": Matrix.of(lp.matrix), "rows": len(rows), "kept_rows": rows.view(np.int8)}
         PRESOLVE("restrict", Restriction(**given, new_columns=new_columns, result=result))
-        return result.filled(np.count_nonzero(cols))
+        return result.filled(int(np.count_nonzero(cols)))
 
     def of_vectors() -> dict[str, Floats]:
         kept = dict.fromkeys(("cost", "col_lower", "col_upper"), cols) | dict.fromkeys(("row_lower", "row_upper"), rows)

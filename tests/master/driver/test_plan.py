@@ -26,6 +26,8 @@ def told(attempts):
         ({"blocks": THIN}, {}, "level newton simplex/ipx"),
         ({"blocks": THIN, "has_given_blocks": True}, {}, "level newton level"),
         ({"blocks": THIN._replace(are_tiny=True), "factor": SPARSE}, {}, "newton (newton) simplex/ipx"),
+        ({"blocks": THIN._replace(is_mixed=True), "factor": SPARSE}, {}, "newton (newton) simplex/ipx"),
+        ({"blocks": THIN._replace(is_mixed=True), "factor": DENSE}, {}, "level newton simplex/ipx"),
         ({"blocks": LONG, "factor": SPARSE, "has_given_blocks": True}, {}, "newton (newton) level"),
         ({"blocks": WIDE, "factor": DENSE}, {}, "level newton simplex/ipx"),
         ({"factor": DENSE}, {}, "newton/simplex (newton) simplex/ipx"),

@@ -128,7 +128,7 @@ def convert_plain_numbers(task: Converting) -> None:
         digits, decimals = done - first - (point >= 0), done - point - 1 if point >= 0 else 0
         if done + 1 < end <= done + 5 and word[done] | 32 == _E:
             sign = word[done + 1]
-            done += 1 + (done + 2 < end and (sign == _PLUS or sign == _MINUS))
+            done += 1 + (done + 2 < end and sign in (_PLUS, _MINUS))
             while done < end and 0 <= word[done] - _ZERO < 10:
                 exponent, done = 10 * exponent + word[done] - _ZERO, done + 1
             exponent = -exponent if sign == _MINUS else exponent

@@ -86,7 +86,10 @@ class Analysis:
 
 
 def analyse(
-    problem: Problem, heeds_all: bool = False, amount: float | None = None, find_units: Callable[[], Units] | None = None
+    problem: Problem,
+    heeds_all: bool = False,
+    amount: float | None = None,
+    find_units: Callable[[], Units] | None = None,
 ) -> Analysis:
     """A widened LP is given the `amount` of the first, since its zeros have become tiny bounds."""
     given = minimisation(problem)

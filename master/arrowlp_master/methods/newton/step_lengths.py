@@ -39,7 +39,8 @@ class Move(NamedTuple):
 
 def suits_soft_steps(system: System) -> bool:
     """With few bounds, hard steps are long enough."""
-    return int((np.isfinite([system.lower, system.upper]) & (system.kind != EQUATION)).sum()) >= parameters.MANY_BOUNDS
+    counts = (np.count_nonzero(np.isfinite(side) & (system.kind != EQUATION)) for side in (system.lower, system.upper))
+    return bool(sum(counts) >= parameters.MANY_BOUNDS)
 
 
 def may_be_soft(now: Measures, last: Stride, iterations: int) -> bool:
