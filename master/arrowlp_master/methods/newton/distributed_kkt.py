@@ -39,13 +39,15 @@ class DistributedKkt:
         order, owners, border = analysis.elimination.order, self.cut.owners, self.cut.border
         ghosts = self._touched(border, owners[np.argsort(order)])
         needs = np.bincount(owners + 1, analysis.bytes_by_place(), len(self._seats) + 1)
-        if needs.sum() > parameters.LARGE_BYTES:
+        if is_large := needs.sum() > parameters.LARGE_BYTES:
             return_freed_memory()
         self._require_room([needs[0], *(needs[1:] + [8.0 * len(own) ** 2 for own in ghosts])], most_bytes)
         self._ask([request(Part.take, order[owners == at], own) for at, own in enumerate(ghosts)])
         deadline.enforce()
         self._border.take(border, border[:0], ghosts, min(len(self._seats), spare_threads()))
         deadline.enforce()
+        if is_large:
+            return_freed_memory()
 
     def up(
         self,
