@@ -40,8 +40,9 @@ def markdown(results: Record) -> str:
         sections += _mean_ratio(results["real"])
     if results["table"]:
         sections += _against_highs("Against HiGHS", results["table"], PEERS)
-    if compared := {k: v for k, v in (results.get("real", {}) | results["table"]).items() if "baseline" in v}:
-        sections += _against_baseline(compared)
+    for part, kind in (("real", "Real"), ("table", "Generated")):
+        if compared := {label: record for label, record in results.get(part, {}).items() if "baseline" in record}:
+            sections += _against_baseline(kind, compared)
     if results["growth"]:
         sections += _growth(results["growth"])
     if results["workers"]:
@@ -52,14 +53,14 @@ def markdown(results: Record) -> str:
 
 
 def _mean_ratio(records: dict[str, Record]) -> Iterator[str]:
-    pairs = [(figures.fastest_rival(each["peers"]), each) for each in records.values() if _is_solved(each)]
+    pairs = [(figures.fastest_rival(each["peers"]), each) for each in records.values() if each["status"] == "optimal"]
     hard = [(rival, ours) for rival, ours in pairs if rival and rival["wall"] >= HARD_SECONDS]
     if hard:
         mean = statistics.geometric_mean(rival["wall"] / ours["wall"] for rival, ours in hard)
         bound = "at least " * any(rival["outcome"] == "stopped" for rival, _ in hard)
         yield (
-            f"Over the {len(hard)} that take HiGHS {HARD_SECONDS} s or more, the geometric mean of the ratio is "
-            f"{bound}{math.floor(10 * mean) / 10:g}."
+            f"Over the {len(hard)} that have an optimum and take HiGHS {HARD_SECONDS} s or more, the geometric mean of "
+            f"the ratio is {bound}{math.floor(10 * mean) / 10:g}."
         )
 
 
@@ -78,7 +79,7 @@ def _against_highs(title: str, records: dict[str, Record], peers: Sequence[str])
     yield note
 
 
-def _against_baseline(records: dict[str, Record]) -> Iterator[str]:
+def _against_baseline(kind: str, records: dict[str, Record]) -> Iterator[str]:
     rows, ratios = [], []
     for label, ours in records.items():
         then = ours["baseline"]
@@ -87,7 +88,7 @@ def _against_baseline(records: dict[str, Record]) -> Iterator[str]:
         memory = [_memory(each["peak_bytes"]) for each in (ours, then)]
         rows.append([label, _seconds(ours["wall"]), _peer(then), shown, *memory])
         ratios += [ratio] * (then["outcome"] == "solved" and then["wall"] >= BASELINE_SECONDS)
-    yield f"## Beside {' and '.join(sorted({each['baseline']['commit'] for each in records.values()}))}"
+    yield f"## {kind} models beside {' and '.join(sorted({each['baseline']['commit'] for each in records.values()}))}"
     yield _table(["Instance", "Now", "Then", "Times faster", "Memory now", "Memory then"], rows)
     if ratios:
         yield (
