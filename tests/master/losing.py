@@ -1,10 +1,13 @@
 """Workers in this process that are lost on cue, which tries far more moments than real processes could."""
 
 import threading
+import weakref
+from contextlib import nullcontext
 from dataclasses import replace
 
 from arrowlp_core.options import Options
-from arrowlp_master.checking.scattered import gathered, scratch_for
+from arrowlp_master.checking.scattered import gathered, scratch_for, scratch_parent
+from arrowlp_master.checking.shared import is_worth_scattering
 from arrowlp_master.driver.plan import plan
 from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.driver.survey import survey
@@ -14,11 +17,23 @@ from arrowlp_master.pools.pool import Meter, WorkerLost
 from arrowlp_master.rounds.loop import Loop
 from arrowlp_workers.host import Host
 
+_POOLS = weakref.WeakValueDictionary()
+
+
+class _Post:
+    def __init__(self, pool, seats):
+        self._pool, self._seats, _POOLS[id(pool)] = id(pool), seats, pool
+
+    def send(self, requests):
+        replies = _POOLS[self._pool].replies({self._seats[number]: each for number, each in requests.items()})
+        return lambda: replies
+
 
 class LosingPool:
     """`doomed(number, method)` says whether a call loses a worker. Its replacement joins `delay` rounds later."""
 
-    def __init__(self, doomed, seats=2, delay=0, stop=None):
+    def __init__(self, doomed, seats=2, delay=0, stop=None, threads=1):
+        self._threads = threads
         self.seats, self.generation, self.losses = seats, 0, 0
         self.calls, self.lost_in, self.meter = [], [], Meter(seats)
         self._doomed, self._delay, self._stop = doomed, delay, stop or threading.Event()
@@ -41,9 +56,22 @@ class LosingPool:
         return value
 
     def call(self, requests):
-        calls = zip(self.members, requests, strict=True)
-        replies = [self.hosts[seat].call(own.function, *as_if_sent(own.arguments))[0] for seat, own in calls]
-        return self._survive(requests[0].function.__name__, as_if_sent(replies))
+        return self.ask(dict(zip(self.members, requests, strict=True)))
+
+    def parties(self):
+        return [self.members[first : first + self._threads] for first in range(0, len(self.hosts), self._threads)]
+
+    def post(self, seats):
+        return _Post(self, seats)
+
+    def ask(self, requests, relays=()):
+        return (
+            self._survive(next(iter(requests.values())).function.__name__, self.replies(requests)) if requests else []
+        )
+
+    def replies(self, requests):
+        calls = requests.items()
+        return as_if_sent([self.hosts[seat].call(own.function, *as_if_sent(own.arguments))[0] for seat, own in calls])
 
     def _survive(self, method, replies):
         self.calls.append(method)
@@ -73,7 +101,8 @@ def solve_on(pool, model, monitor=None, **options):
     options, faults = Options(**{"method": "level"} | options), []
     prepared = first_task(model, options)
     assert not prepared.task.is_whole, "the model has no blocks"
-    with scratch_for(prepared.task):
+    task = prepared.task
+    with scratch_for(task.model, scratch_parent(model, True)) if is_worth_scattering(task, False) else nullcontext():
         result = Loop(prepared.task, pool, replace(monitor or Monitor(), on_fault=faults.append), 0.0).run()
         result = prepared.label(gathered(result, model))
     result.faults = faults

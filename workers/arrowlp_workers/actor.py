@@ -31,3 +31,8 @@ class Worker:
 
     def ping(self) -> None:
         pass
+
+    def machine(self) -> str:
+        import ray
+
+        return str(ray.get_runtime_context().get_node_id())

@@ -2,8 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
-from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, Protocol, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Reply = TypeVar("Reply")
@@ -19,6 +19,13 @@ def request(
 ) -> Request[Reply]:
     """A call of a method of the worker's state, or of its constructor. Arguments go by position."""
     return Request(function, arguments)
+
+
+class Post(Protocol):
+    """How a worker reaches some others, each by a number."""
+
+    def send(self, requests: Mapping[int, Request[Reply]]) -> Callable[[], list[Reply]]:
+        """Returns what waits for the replies."""
 
 
 class Host:

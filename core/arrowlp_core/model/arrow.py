@@ -7,6 +7,7 @@ border.matrix[linking_rows:] u                               rows on linking var
 """
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -73,3 +74,5 @@ class BlockProblem(Model):
 
     border: Border
     blocks: Blocks
+    scratch: Path | None = None
+    """During a solve, where its workers leave their parts of the solution, if they all see one folder."""

@@ -9,13 +9,12 @@ import numpy as np
 from arrowlp_core.arrays import Ints
 from arrowlp_core.ordering.elimination import FLOP_SECONDS, Elimination
 
-BORDER = -1
 # The later parts carry the border through their fronts: each of its nodes adds about this share to their work.
 SHARE_PER_NODE = 1e-4
 
 
 def dissect(elimination: Elimination, parts: int) -> Ints:
-    """Each place's part, or BORDER. A cut weighs the work that it leaves uneven against the border that it adds."""
+    """Each place's stretch. A cut weighs the work that it leaves uneven against the border that it adds."""
     first, size = elimination.first_neighbours, len(elimination.order)
     seconds = elimination.node_seconds()
     # A cut before place t puts into the border each node at or after t whose first neighbour is before t.
@@ -30,5 +29,4 @@ def dissect(elimination: Elimination, parts: int) -> Ints:
         done, rest = before - before[cuts[-1]], (before[-1] - before - lifted) / (left - 1)
         cost = np.maximum(done, rest) + FLOP_SECONDS * widths**3 / 3 + SHARE_PER_NODE * widths * rest
         cuts.append(cuts[-1] + int(np.argmin(cost[cuts[-1] :])))
-    owner = np.repeat(np.arange(parts, dtype=np.int32), np.diff([*cuts, size]))
-    return np.where(owner[first] < owner, BORDER, owner)
+    return np.repeat(np.arange(parts, dtype=np.int32), np.diff([*cuts, size]))

@@ -73,11 +73,24 @@ class Orderer:
     That is the normal equations without their weakness, since a long column never joins its rows into a clique.
     """
 
-    def __init__(self, graph: Sparse, is_equation: Mask, longest: Ints | int, linking: Mask | None = None) -> None:
-        """A column is short up to `longest` entries. `linking` marks the nodes outside the modeller's blocks."""
+    def __init__(
+        self,
+        graph: Sparse,
+        is_equation: Mask,
+        longest: Ints | int,
+        linking: Mask | None = None,
+        last: Mask | None = None,
+    ) -> None:
+        """A column is short up to `longest` entries. `linking` marks the nodes outside the modeller's blocks.
+
+        Those go last unless they are short, and the `last` ones in any case.
+        """
         self._graph, cols = graph, graph.shape[0] - len(is_equation)
         degrees = np.diff(self._graph.indptr)
         short = degrees[:cols] <= longest
+        if last is not None:
+            short, is_equation = short & ~last[:cols], is_equation | last[cols:]
+            linking = last if linking is None else linking | last
         long_entries = np.bincount(self._graph[np.flatnonzero(~short)].indices, minlength=len(degrees))[cols:]
         bounding = ~is_equation & (degrees[cols:] - long_entries <= 1) & (long_entries <= BOUNDING_COLUMNS)
         self._stage = np.where(np.concatenate([short, bounding]), EARLY, ORDERED).astype(np.int8)

@@ -12,7 +12,16 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.highs import Lp
 from arrowlp_core.presolve.layout import PRESOLVE, Addition, Matrix
-from arrowlp_core.presolve.reduction import NONE, Reduced, Tightening, Vectors, column_lengths, scaled_range, take_over
+from arrowlp_core.presolve.reduction import (
+    NONE,
+    Held,
+    Reduced,
+    Tightening,
+    Vectors,
+    column_lengths,
+    scaled_range,
+    take_over,
+)
 
 # A steeper or flatter function would magnify the errors of one column in the other.
 STEEPEST = 1e3
@@ -37,7 +46,7 @@ class _Postsolve(NamedTuple):
         vectors.reduced_costs[self.gone] = wanted
 
 
-def doubleton_equations(lp: Lp) -> Reduced:
+def doubleton_equations(lp: Lp, held: Held) -> Reduced:
     matrix, size = lp.matrix, len(lp.cost)
     rows = np.flatnonzero((np.diff(matrix.indptr) == 2) & (lp.row_lower == lp.row_upper))
     if not len(rows):
@@ -47,7 +56,7 @@ def doubleton_equations(lp: Lp) -> Reduced:
     of_gone, of_kept = first + second_goes, first + ~second_goes
     gone, kept, pivot = matrix.indices[of_gone], matrix.indices[of_kept], matrix.data[of_gone]
     slope, constant = -matrix.data[of_kept] / pivot, lp.row_lower[rows] / pivot
-    suits = (np.abs(slope) <= STEEPEST) & (np.abs(slope) >= 1 / STEEPEST)
+    suits = (np.abs(slope) <= STEEPEST) & (np.abs(slope) >= 1 / STEEPEST) & held.spares(rows, gone, kept)
     chosen = np.flatnonzero(suits)[_independent(gone[suits], kept[suits], size)]
     if not len(chosen):
         return Reduced(lp, NONE, NONE, None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, sweep
+from arrowlp_core.presolve.reduction import NONE, Held, Reduced, Vectors, sweep
 
 
 class _Postsolve(NamedTuple):
@@ -20,11 +20,13 @@ class _Postsolve(NamedTuple):
         vectors.reduced_costs[self.cols] = vectors.constants * self.cost - self.columns.T @ vectors.y
 
 
-def fixed_columns(lp: Lp) -> Reduced:
+def fixed_columns(lp: Lp, held: Held) -> Reduced:
     matrix = lp.matrix
     falls, rises = (lp.cost >= 0) & np.isfinite(lp.col_lower), (lp.cost <= 0) & np.isfinite(lp.col_upper)
     sweep("lock_columns", lp, falls=falls, rises=rises)
-    cols = np.flatnonzero(falls | rises | (lp.col_lower == lp.col_upper))
+    is_constant = falls | rises | (lp.col_lower == lp.col_upper)
+    is_constant[held.cols] = False
+    cols = np.flatnonzero(is_constant)
     if not len(cols):
         return Reduced(lp, NONE, NONE, None)
     lower, upper, columns = lp.col_lower[cols], lp.col_upper[cols], matrix[:, cols]

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, sweep
+from arrowlp_core.presolve.reduction import NONE, Held, Reduced, Vectors, sweep
 
 
 class _Postsolve(NamedTuple):
@@ -27,10 +27,11 @@ class _Postsolve(NamedTuple):
         vectors.reduced_costs -= self.forcing.T @ sizes
 
 
-def implied_rows(lp: Lp) -> Reduced:
+def implied_rows(lp: Lp, held: Held) -> Reduced:
     matrix = lp.matrix
     implied, at_most, at_least = np.empty((3, matrix.shape[0]), bool)
     sweep("compare_activities", lp, implied=implied, at_most=at_most, at_least=at_least)
+    implied[held.rows] = at_most[held.rows] = at_least[held.rows] = False
     rows = np.flatnonzero((at_most | at_least) & ~implied)
     if not len(rows):
         return Reduced(lp, np.flatnonzero(implied), NONE, None)
@@ -38,7 +39,9 @@ def implied_rows(lp: Lp) -> Reduced:
     forcing = sp.diags_array(signs, format="csr") @ matrix[rows]
     up, down = np.zeros((2, len(lp.cost)), bool)
     up[forcing.indices[forcing.data > 0]] = down[forcing.indices[forcing.data < 0]] = True
-    agreed = np.flatnonzero(abs(forcing) @ (up & down & (lp.col_lower < lp.col_upper)) == 0)
+    is_contested = up & down & (lp.col_lower < lp.col_upper)
+    is_contested[held.cols] = True
+    agreed = np.flatnonzero(abs(forcing) @ is_contested == 0)
     rows, signs, forcing = rows[agreed], signs[agreed], forcing[agreed]
     lower, upper, cols = lp.col_lower.copy(), lp.col_upper.copy(), forcing.indices
     lower[cols] = upper[cols] = np.where(forcing.data > 0, lp.col_upper[cols], lp.col_lower[cols])

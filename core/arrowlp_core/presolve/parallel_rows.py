@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Tightening, Vectors, scaled_range, take_over
+from arrowlp_core.presolve.reduction import NONE, Held, Reduced, Tightening, Vectors, scaled_range, take_over
 
 
 class _Postsolve(NamedTuple):
@@ -21,10 +21,12 @@ class _Postsolve(NamedTuple):
         vectors.y[self.rows] = take_over(vectors.y, self.twins, self.sets_lower, self.sets_upper) * self.factors
 
 
-def parallel_rows(lp: Lp) -> Reduced:
+def parallel_rows(lp: Lp, held: Held) -> Reduced:
     """Rows are matched by a random sum of their entries, and then compared exactly."""
     matrix = lp.matrix
-    rows = np.flatnonzero(np.diff(matrix.indptr) > 1)
+    lengths = np.diff(matrix.indptr)
+    lengths[held.rows] = 0
+    rows = np.flatnonzero(lengths > 1)
     firsts = np.ones(matrix.shape[0])
     firsts[rows] = matrix.data[matrix.indptr[rows]]
     sums = (matrix @ np.random.default_rng(0).uniform(1, 2, matrix.shape[1]) / firsts)[rows]

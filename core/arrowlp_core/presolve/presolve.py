@@ -15,7 +15,7 @@ from arrowlp_core.presolve.fixed_columns import fixed_columns
 from arrowlp_core.presolve.implied_rows import implied_rows
 from arrowlp_core.presolve.layout import PRESOLVE, Matrix, Restriction
 from arrowlp_core.presolve.parallel_rows import parallel_rows
-from arrowlp_core.presolve.reduction import Postsolve, Reduction, Vectors
+from arrowlp_core.presolve.reduction import Held, Postsolve, Reduction, Vectors
 from arrowlp_core.presolve.singleton_rows import singleton_rows
 from arrowlp_core.presolve.slack_columns import slack_columns
 
@@ -59,16 +59,16 @@ class Presolved:
         return vectors.x, vectors.y
 
 
-def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> tuple[Lp, Presolved]:
+def presolve(lp: Lp, held: Held | None = None, reductions: tuple[Reduction, ...] = REDUCTIONS) -> tuple[Lp, Presolved]:
     """The entries of each row must be sorted."""
-    lp = lp._replace(matrix=lp.matrix.tocsr())
+    lp, held = lp._replace(matrix=lp.matrix.tocsr()), held or Held()
     rows, cols = (np.arange(size, dtype=lp.matrix.indptr.dtype) for size in lp.matrix.shape)
     offset, steps, idle = 0.0, [], set[Reduction]()
     for _ in range(MOST_PASSES):
         size = len(rows) + len(cols)
         for reduction in (each for each in reductions if each not in idle):
             check_stop()
-            reduced = reduction(lp)
+            reduced = reduction(lp, held)
             if not len(reduced.rows) + len(reduced.cols):
                 idle.add(reduction)
                 continue
@@ -77,6 +77,7 @@ def presolve(lp: Lp, reductions: tuple[Reduction, ...] = REDUCTIONS) -> tuple[Lp
             kept_rows[reduced.rows], kept_cols[reduced.cols] = False, False
             lp, offset = _restricted(reduced.lp, kept_rows, kept_cols), offset + reduced.offset
             rows, cols = rows[kept_rows], cols[kept_cols]
+            held = Held(_renumbered(held.rows, kept_rows), _renumbered(held.cols, kept_cols))
             steps.append(_Step(kept_rows, kept_cols, reduced.postsolve))
         if size - len(rows) - len(cols) <= WORTHWHILE * size:
             break
@@ -97,6 +98,10 @@ def _restricted(lp: Lp, rows: Mask, cols: Mask) -> Lp:
 
     matrix, vectors = on_all_cores(operator.call, [of_matrix, of_vectors], None if lp.matrix.nnz > SLAB_ENTRIES else 1)
     return lp._replace(matrix=matrix, **vectors)
+
+
+def _renumbered(places: Ints, kept: Mask) -> Ints:
+    return (np.cumsum(kept) - 1)[places] if len(places) else places
 
 
 def _spread(values: Floats, kept: Mask) -> Floats:

@@ -35,8 +35,27 @@ class Reduced(NamedTuple):
     offset: float = 0.0
 
 
-Reduction: TypeAlias = Callable[[Lp], Reduced]
 NONE: Ints = np.zeros(0, np.intp)
+
+
+class Held(NamedTuple):
+    """Rows and columns that have entries elsewhere too. They stay, and no reduction may give them other bounds.
+
+    A constant that leaves such a row still moves its bounds, and such a column may gain a cost.
+    """
+
+    rows: Ints = NONE
+    cols: Ints = NONE
+
+    def spares(self, rows: Ints, *cols: Ints) -> Mask:
+        """Whether it has neither the row nor any of the columns that go with it."""
+        is_held = np.isin(rows, self.rows)
+        for each in cols:
+            is_held |= np.isin(each, self.cols)
+        return ~is_held
+
+
+Reduction: TypeAlias = Callable[[Lp, Held], Reduced]
 
 
 def sweep(entry: str, lp: Lp, **flags: Mask) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Mask
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Tightening, Vectors, scaled_range, take_over
+from arrowlp_core.presolve.reduction import NONE, Held, Reduced, Tightening, Vectors, scaled_range, take_over
 
 
 class _Postsolve(NamedTuple):
@@ -21,8 +21,9 @@ class _Postsolve(NamedTuple):
         vectors.y[self.rows] = shares / self.entries
 
 
-def singleton_rows(lp: Lp) -> Reduced:
+def singleton_rows(lp: Lp, held: Held) -> Reduced:
     rows = np.flatnonzero(np.diff(lp.matrix.indptr) == 1).astype(lp.matrix.indptr.dtype)
+    rows = rows[held.spares(rows, lp.matrix.indices[lp.matrix.indptr[rows]])]
     if not len(rows):
         return Reduced(lp, NONE, NONE, None)
     cols, entries = lp.matrix.indices[lp.matrix.indptr[rows]], lp.matrix.data[lp.matrix.indptr[rows]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.reduction import NONE, Reduced, Vectors, column_lengths, scaled_range
+from arrowlp_core.presolve.reduction import NONE, Held, Reduced, Vectors, column_lengths, scaled_range
 
 # A slack whose entry is a smaller share of its row would magnify the row's errors.
 SMALLEST_SHARE = 1e-3
@@ -26,15 +26,16 @@ class _Postsolve(NamedTuple):
         vectors.y[self.rows] += vectors.constants * self.prices
 
 
-def slack_columns(lp: Lp) -> Reduced:
+def slack_columns(lp: Lp, held: Held) -> Reduced:
     """Only slacks that cost nothing, or are free: a penalty such as that on lost load would swamp the other costs."""
     matrix, free = lp.matrix, np.isinf(lp.col_lower) & np.isinf(lp.col_upper)
     alone = (column_lengths(matrix) == 1) & ((lp.cost == 0) | free)
+    alone[held.cols] = False
     if not alone.any():
         return Reduced(lp, NONE, NONE, None)
     places = np.flatnonzero(alone.take(matrix.indices))
     rows = np.searchsorted(matrix.indptr, places, side="right") - 1
-    suits = (lp.row_lower[rows] == lp.row_upper[rows]) & (np.diff(rows, prepend=-1) > 0)
+    suits = (lp.row_lower[rows] == lp.row_upper[rows]) & (np.diff(rows, prepend=-1) > 0) & held.spares(rows)
     rows, places = rows[suits], places[suits]
     if not len(rows):
         return Reduced(lp, NONE, NONE, None)

@@ -1,10 +1,11 @@
 """The state from which a method can go on, and the folder that keeps it."""
 
 import os
+import shutil
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,9 @@ import numpy as np
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.atomic import atomic_write, require_writable
 
-# Format 1 names no method: it is version 1 of the level method's state.
-FORMAT = 2
-FILE_NAME = "checkpoint.npz"
+# Format 1 names no method: it is version 1 of the level method's state. Format 3 has a folder of pieces beside it.
+FORMAT, FORMAT_WITHOUT_PIECES = 3, 2
+FILE_NAME, PIECES = "checkpoint.npz", "checkpoint-pieces-"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,17 @@ class Checkpoint:
     state: Mapping[str, Any]
     """Arrays and numbers."""
     source: str = "the checkpoint"
+    pieces: os.PathLike[str] | None = None
+    """A folder with the rest of the state, in files that workers have written."""
+
+    def with_pieces_in(self, folder: os.PathLike[str]) -> "Checkpoint":
+        """The folder must be empty."""
+        assert self.pieces is not None
+        with _damage_reported(self.source):
+            pieces = list(Path(self.pieces).iterdir())
+        for piece in pieces:
+            _link_or_copy(piece, Path(folder, piece.name))
+        return replace(self, pieces=folder)
 
     @contextmanager
     def opened(self, newest_version: int) -> Iterator[Mapping[str, Any]]:
@@ -52,9 +64,22 @@ class CheckpointFolder:
         self._found = self._load()
 
     def write(self, checkpoint: Checkpoint, digest: str) -> None:
-        with atomic_write(self._path) as file:
-            header = {"format": FORMAT, "digest": digest, "method": checkpoint.method, "version": checkpoint.version}
-            np.savez(file, **header, **checkpoint.state, checksum=_checksum(checkpoint.state))  # type: ignore[arg-type]
+        header = {"format": FORMAT_WITHOUT_PIECES, "digest": digest}
+        header |= {"method": checkpoint.method, "version": checkpoint.version, "checksum": _checksum(checkpoint.state)}
+        earlier, number = list(self._path.parent.glob(f"{PIECES}*")), int.from_bytes(os.urandom(7))
+        try:
+            if checkpoint.pieces is not None:
+                header |= {"format": FORMAT, "folder": number}
+                self._pieces(number).mkdir()
+                checkpoint.with_pieces_in(self._pieces(number))
+            with atomic_write(self._path) as file:
+                np.savez(file, **header, **checkpoint.state)  # type: ignore[arg-type]
+        except BaseException:
+            earlier = [self._pieces(number)]
+            raise
+        finally:
+            for folder in earlier:
+                shutil.rmtree(folder, ignore_errors=True)
 
     def found_for(self, digest: str) -> Checkpoint | None:
         """What the folder held when it was opened, which must be of the model with this digest."""
@@ -68,6 +93,9 @@ class CheckpointFolder:
             )
         return checkpoint
 
+    def _pieces(self, number: int) -> Path:
+        return self._path.with_name(f"{PIECES}{number:x}")
+
     def _load(self) -> tuple[str, Checkpoint] | None:
         try:
             file = self._path.open("rb")
@@ -80,12 +108,22 @@ class CheckpointFolder:
                 state = {name: fields[name] for name in fields if name != "format"}
                 method, version = (str(state.pop("method")), int(state.pop("version"))) if format > 1 else ("level", 1)
                 digest, checksum = str(state.pop("digest")), state.pop("checksum", None)
+                pieces = self._pieces(int(state.pop("folder"))) if format > FORMAT_WITHOUT_PIECES else None
                 if not all(np.isfinite(array).all() for array in state.values()):
                     raise ValueError("it holds a number that is not finite")
                 if checksum is not None and int(checksum) != _checksum(state):  # earlier releases wrote none
                     raise ValueError("its arrays have been changed since it was written")
-                return digest, Checkpoint(method, version, state, str(self._path))
+                return digest, Checkpoint(method, version, state, str(self._path), pieces)
         raise InputError(f"{self._path} has format {format}, and this arrowlp reads {FORMAT}: upgrade arrowlp")
+
+
+def _link_or_copy(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
+    with target.open("rb") as file:
+        os.fsync(file.fileno())
 
 
 def _checksum(state: Mapping[str, Any]) -> int:

@@ -10,6 +10,7 @@ from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.labels import LINKING, column_blocks
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.model.stacks import stacks
+from arrowlp_core.model.stored import stored_blocks
 
 FEW_LINKING_ROWS = 5
 """Beside linking variables, more linking rows than this take hundreds of rounds."""
@@ -110,6 +111,15 @@ def shape_of(problem: Problem) -> Shape:
         int(((cols < 0) & ~in_block_row).sum()),
         int((~inside).sum()) - linking_rows,
     )
+
+
+def stated_shape(model: BlockProblem) -> Shape:
+    """With no block loaded. The nonzeros are taken to be spread evenly, and all linking variables to couple."""
+    blocks = stored_blocks(model)
+    border, rows = model.border, blocks.rows.sizes()
+    nonzeros = np.full(len(rows), (model.nonzeros - border.matrix.nnz) // max(len(rows), 1))
+    master_rows = len(border.rows) - border.linking_rows
+    return Shape(rows, blocks.cols.sizes(), nonzeros, len(border.cols), border.linking_rows, 0, master_rows)
 
 
 def shape_of_blocks(model: BlockProblem) -> Shape:

@@ -12,6 +12,7 @@ from arrowlp_master.cluster import capacity
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools import liveness
 from arrowlp_master.pools.memory import ANSWER_SECONDS, death
+from arrowlp_master.pools.parties import actors_per_machine
 from arrowlp_master.pools.pool import ActorsLost
 from arrowlp_master.task import Task
 
@@ -36,7 +37,7 @@ class ActorGroup:
 
     def __init__(self, workers: int, reserve: bool = True, revivals: int = REVIVALS) -> None:
         self.workers, self._reserve, self._revivals = workers, reserve, revivals
-        self._patience = liveness.patience_seconds()
+        self._patience, self._per_machine = liveness.patience_seconds(), actors_per_machine()
         self._start_actors()
 
     def _start_actors(self) -> None:
@@ -53,7 +54,7 @@ class ActorGroup:
         # Beside the caller, it gets the model without a copy, and is lost with no other node.
         nearby = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
         master = remote(num_cpus=0, max_concurrency=4, scheduling_strategy=nearby)(Master)
-        self._master = master.remote(self._workers, self._reserve, self._patience)
+        self._master = master.remote(self._workers, self._reserve, self._patience, self._per_machine)
         self._started = self._has_workers = False
 
     def wait_ready(self, deadline: Deadline | None = None) -> int:

@@ -22,8 +22,8 @@ Event: TypeAlias = Round | Result | Fault | Checkpoint
 class Master:
     """Runs the loop in a thread of its own, so that a slow caller never holds it up."""
 
-    def __init__(self, workers: Sequence[Any], reserve: bool, patience: float) -> None:
-        self._pool = RayPool(workers, reserve, patience)
+    def __init__(self, workers: Sequence[Any], reserve: bool, patience: float, per_machine: int | None) -> None:
+        self._pool = RayPool(workers, reserve, patience, per_machine)
         self._thread: threading.Thread | None = None
         self._events: queue.SimpleQueue[Event | Exception] = queue.SimpleQueue()
         self._checkpoint: Checkpoint | None = None

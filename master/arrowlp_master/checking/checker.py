@@ -83,7 +83,7 @@ class SolutionChecker:
     def feasible(self, x: Vector) -> bool:
         return self._is_feasible(self._point(x)[1])
 
-    def exact_direction(self, ray: Floats, work: float) -> Floats | None:
+    def exact_direction(self, ray: Vector, work: float) -> Vector | None:
         """A ray of columns that a feasible point would make a proof, cleaned if need be."""
         if (exact := exact_ray(self._model, self._units, "column ray", _normalised(self._columns(ray)), work)) is None:
             return None

@@ -1,4 +1,4 @@
-"""Vectors of a split folder's LP that no process holds: the workers leave their parts in a scratch folder."""
+"""Vectors of an LP in blocks that no process holds: the workers leave their parts in a scratch folder."""
 
 import contextlib
 import os
@@ -8,19 +8,22 @@ import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.files import spill
+from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.formats.split.problem import SplitProblem
+from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.stored import StoredBlocks, stored_blocks
 from arrowlp_core.results.result import Result
-from arrowlp_master.task import Task
 from arrowlp_workers.subproblems.part_files import SCRATCH_VARIABLE, Addends, ShareFile, shared_storage
 
-COLUMNS_BETWEEN_RELEASES = 1 << 20
+# For each column and row: a few pairs with their products, and two of Newton's iterates.
+SCRATCH_BYTES = 150
 
 
 class Lease:
@@ -29,6 +32,9 @@ class Lease:
     def __init__(self, scratch: Path) -> None:
         with shared_storage(scratch):
             self.__setstate__(_new_folder(scratch, "vectors-"))
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
     def __getstate__(self) -> Path:
         self._removal.detach()
@@ -39,11 +45,11 @@ class Lease:
 
 
 class Scattered:
-    """Starts as zeros. The master sets the border's entries, and `Oracle.recover` has the workers add the rest."""
+    """Starts as zeros. The master sets the border's entries, and has the workers add the rest."""
 
-    def __init__(self, scratch: Path, border_places: Ints) -> None:
+    def __init__(self, scratch: Path, border_places: Ints, border: Floats | None = None) -> None:
         self.lease, self._places = Lease(scratch), border_places
-        self._border = np.zeros(len(border_places))
+        self._border = np.zeros(len(border_places)) if border is None else border
         self.files: list[ShareFile] = []
 
     def __setitem__(self, where: Ints, values: Floats) -> None:
@@ -74,15 +80,25 @@ class ScatteredResult(Result):
     """With the attribute that each of the four vectors is to fill, or "" for none."""
 
 
+def scratch_parent(model: Model, is_on_one_machine: bool) -> Path | None:
+    """A folder that all workers see, if one is known. They must all see a split folder."""
+    if not (isinstance(model, BlockProblem) and isinstance(model.blocks, StoredBlocks)):
+        return None
+    if named := os.environ.get(SCRATCH_VARIABLE):
+        return Path(named)
+    temporary = Path(tempfile.gettempdir())
+    if isinstance(model, SplitProblem):
+        return model.blocks.folder if os.access(model.blocks.folder, os.W_OK) else temporary
+    has_room = shutil.disk_usage(temporary).free > SCRATCH_BYTES * (model.num_cols + model.num_rows)
+    return temporary if is_on_one_machine and has_room else None
+
+
 @contextlib.contextmanager
-def scratch_for(task: Task) -> Iterator[None]:
-    """Give a split folder's task a scratch folder, by default inside it: that is one place which all nodes see."""
-    model = task.model
-    if task.plan or not isinstance(model, SplitProblem) or (model.scratch and model.scratch.exists()):
+def scratch_for(model: BlockProblem, parent: Path | None) -> Iterator[None]:
+    """Give a task's model a scratch folder, unless it has one."""
+    if parent is None or (model.scratch and model.scratch.exists()):
         yield
         return
-    folder = model.blocks.folder
-    parent = Path(os.environ.get(SCRATCH_VARIABLE) or (folder if os.access(folder, os.W_OK) else tempfile.gettempdir()))
     with shared_storage(parent):
         scratch = model.scratch = _new_folder(parent.absolute(), ".arrowlp-scratch-")
     try:
@@ -92,37 +108,32 @@ def scratch_for(task: Task) -> Iterator[None]:
 
 
 def gathered(result: Result, model: Model) -> Result:
-    """With its vectors joined, a block at a time, into arrays that live on disk."""
+    """With its vectors joined, a stretch at a time, into arrays that live on disk."""
     if not isinstance(result, ScatteredResult):
         return result
-    assert isinstance(model, SplitProblem)
+    assert isinstance(model, BlockProblem)
     whole = Result(**{entry.name: getattr(result, entry.name) for entry in fields(Result)})
-    sizes = (model.num_cols, model.num_cols, model.num_rows, model.num_rows)
-    for checked, attributes in result.parts:
-        vectors = {at: spill.long_vector(sizes[at]) for at, attribute in enumerate(attributes) if attribute}
-        unreleased = 0
-        for places, values in _pieces(checked, model):
-            for at, vector in vectors.items():
-                vector[places[at // 2]] = values[at]
-            unreleased += len(values[0]) + len(values[2])
-            if unreleased >= COLUMNS_BETWEEN_RELEASES:
-                unreleased = 0
-                spill.release(*vectors.values())
-        for at, vector in vectors.items():
-            setattr(whole, attributes[at], vector)
+    wanted = {name: (checked, at) for checked, names in result.parts for at, name in enumerate(names) if name}
+    for name, vector in zip(wanted, on_all_cores(lambda each: _joined(model, *each), wanted.values()), strict=True):
+        setattr(whole, name, vector)
     return whole
 
 
-def _pieces(checked: Checked, model: SplitProblem) -> Iterator[tuple[tuple[Any, Any], tuple[Floats, ...]]]:
-    border = model.border
-    yield (border.cols, border.rows), checked.border
-    cols, rows = model.blocks.cols, model.blocks.rows
+def _joined(model: BlockProblem, checked: Checked, at: int) -> Floats:
+    """The first, second, third or fourth vector."""
+    blocks = stored_blocks(model)
+    axes = blocks.cols, blocks.cols, blocks.rows, blocks.rows
+    vector = spill.long_vector(len(axis := axes[at]))
+    vector[model.border.cols if axis is blocks.cols else model.border.rows] = checked.border[at]
     for path, run in checked.runs.items():
+        *before, own = (each.stored(run) for each in axes[: at + 1])
         with shared_storage(path), path.open("rb") as file:
-            for index in run:
-                sizes = (cols.size(index), cols.size(index), rows.size(index), rows.size(index))
-                values = tuple(np.frombuffer(file.read(8 * size), np.float64, size) for size in sizes)
-                yield (cols.of_blocks(index, index + 1), rows.of_blocks(index, index + 1)), values
+            file.seek(8 * sum(each.stop - each.start for each in before))
+            for first in range(own.start, own.stop, spill.SPAN):
+                count = min(spill.SPAN, own.stop - first)
+                vector[axis.placed(slice(first, first + count))] = np.frombuffer(file.read(8 * count), count=count)
+                spill.release(vector)
+    return vector
 
 
 def _new_folder(parent: Path, prefix: str) -> Path:

@@ -16,26 +16,36 @@ from arrowlp_master.checking.scattered import Checked, Lease, Scattered, Scatter
 from arrowlp_master.pools.pool import Pool
 from arrowlp_master.task import Task
 from arrowlp_workers.host import request
-from arrowlp_workers.subproblems.part_files import Addends, Findings
+from arrowlp_workers.subproblems.part_files import Addends, Findings, check_blocks
 from arrowlp_workers.subproblems.shard import Shard
 
 # With fewer, the master has checked them all before the vectors would have gone to the workers and back.
 FEWEST_BLOCKS = 2000
 
 
+def is_worth_scattering(task: Task, is_on_ray: bool) -> bool:
+    """Whether its vectors should stay with the workers, given a folder that they all see."""
+    if task.plan or not isinstance(model := task.model, BlockProblem):
+        return False
+    is_large = is_on_ray and len(model.blocks) >= FEWEST_BLOCKS
+    return is_large or isinstance(model, SplitProblem) or task.method == "newton"
+
+
 def checker_for(task: Task, pool: Pool) -> SolutionChecker:
     """Workers can check only the blocks that they hold, and so only where those are the user's own."""
-    if task.plan is None and isinstance(task.model, SplitProblem) and task.model.scratch is not None:
-        return SplitChecker(task, pool)
-    if task.plan is None and isinstance(task.model, BlockProblem) and len(task.blocks) >= FEWEST_BLOCKS:
-        return SharedChecker(task, pool)
-    return SolutionChecker(task)
+    if task.plan or not isinstance(task.model, BlockProblem):
+        return SolutionChecker(task)
+    if task.model.scratch is not None:
+        return ScatteredChecker(task, pool)
+    return SharedChecker(task, pool) if len(task.model.blocks) >= FEWEST_BLOCKS else SolutionChecker(task)
 
 
 class SharedChecker(SolutionChecker):
+    _model: BlockProblem
+
     def __init__(self, task: Task, pool: Pool) -> None:
         super().__init__(task)
-        self._pool, self._border = pool, task.border
+        self._pool, self._border = pool, self._model.border
 
     def _measure(self, x: Floats, y: Floats) -> KktErrors:
         model, border = self._model, self._border
@@ -53,7 +63,7 @@ class SharedChecker(SolutionChecker):
 
     def _runs(self) -> list[range]:
         workers = len(self._pool.members)
-        edges = [len(self._task.blocks) * worker // max(workers, 1) for worker in range(workers + 1)]
+        edges = [len(self._model.blocks) * worker // max(workers, 1) for worker in range(workers + 1)]
         return list(itertools.starmap(range, itertools.pairwise(edges)))
 
     def _add_up(self, tally: Tally, replies: Iterable[Findings], x: Floats, y: Floats) -> Part:
@@ -67,10 +77,8 @@ class SharedChecker(SolutionChecker):
         return part
 
 
-class SplitChecker(SharedChecker):
+class ScatteredChecker(SharedChecker):
     """For vectors that lie in files. Plain arrays, such as the ray of one infeasible block, are checked as ever."""
-
-    _model: SplitProblem
 
     def zero_vectors(self) -> tuple[Scattered, Scattered]:
         assert self._model.scratch is not None
@@ -80,6 +88,13 @@ class SplitChecker(SharedChecker):
         if not isinstance(x, Scattered):
             return super().feasible(x)
         return self._is_feasible(self._figures(self._check("pair", x.addends(), None)[0]))
+
+    def exact_direction(self, ray: Vector, work: float) -> Vector | None:
+        assert isinstance(ray, Scattered)
+        tally, checked = self._check("column ray", ray.addends(), None)
+        if tally.proves_ray() or not tally.gain > 0:
+            return ray if tally.gain > 0 else None
+        return super().exact_direction(self._first_vector(checked), work)
 
     def _pair(self, x: Vector, y: Vector) -> Result:
         assert isinstance(x, Scattered) and isinstance(y, Scattered)
@@ -97,7 +112,9 @@ class SplitChecker(SharedChecker):
         return self._by_row_ray(self._gathered(result, "row_ray"), work) if tally.gain > 0 else None
 
     def _unbounded(self, x: Vector, ray: Vector) -> Result | None:
-        assert isinstance(x, Scattered) and isinstance(ray, Scattered)
+        assert isinstance(x, Scattered)
+        if not isinstance(ray, Scattered):
+            return super()._unbounded(self._first_vector(self._check("pair", x.addends(), None)[1]), ray)
         of_ray, checked_ray = self._check("column ray", ray.addends(), None)
         if not of_ray.gain > 0:
             return None
@@ -108,11 +125,17 @@ class SplitChecker(SharedChecker):
         result = ScatteredResult("unbounded", primal_residual=of_point.violation, parts=parts)
         if of_ray.proves_ray():
             return result
-        return super()._unbounded(self._gathered(result, "x"), self._gathered(result, "col_ray"))
+        return super()._unbounded(self._first_vector(checked_point), self._first_vector(checked_ray))
 
     def _gathered(self, result: ScatteredResult, vector: str) -> Floats:
         """Only a ray that must be cleaned comes to the master."""
         return np.asarray(getattr(gathered(result, self._model), vector))
+
+    def _first_vector(self, checked: Checked) -> Floats:
+        return self._gathered(ScatteredResult("running", parts=[(checked, ("x", "", "", ""))]), "x")
+
+    def _measure(self, x: Floats, y: Floats) -> KktErrors:
+        return SolutionChecker._measure(self, x, y)
 
     def _figures(self, tally: Tally) -> KktErrors:
         return tally.figures(self._model.offset, self._units, np.empty(0), np.empty(0))
@@ -122,8 +145,6 @@ class SplitChecker(SharedChecker):
         border, tally, lease = self._border, Tally(claim, self._model.maximize), Lease(self._model.scratch)
         x, y = x or Addends(np.zeros(len(border.cols))), y or Addends(np.zeros(len(border.rows)))
         runs = {lease.path / str(at): run for at, run in enumerate(self._runs())}
-        requests = [
-            request(Shard.check_blocks, run, border, self._units, tally, x, y, path) for path, run in runs.items()
-        ]
+        requests = [request(check_blocks, run, border, self._units, tally, x, y, path) for path, run in runs.items()]
         part = self._add_up(tally, self._pool.call(requests), x.border, y.border)
         return tally, Checked(lease, runs, (part.x, part.lp.cost - part.aty, part.y, part.ax))

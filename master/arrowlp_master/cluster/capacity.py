@@ -1,4 +1,4 @@
-"""How many of the connected cluster's CPUs nobody holds."""
+"""How many of the connected cluster's CPUs nobody holds, and how much memory it has."""
 
 import math
 import time
@@ -13,6 +13,18 @@ def note_release() -> None:
     """This process has just ended actors that held CPUs."""
     global _released
     _released = time.monotonic()
+
+
+def memory_by_machine() -> list[float] | None:
+    """Of those that take workers. None for a Ray on loopback, which no other machine can join."""
+    import ray
+
+    nodes = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
+    if all(node["NodeManagerAddress"].startswith("127.") for node in nodes):
+        return None
+    resources = [node["Resources"] for node in nodes if node["Resources"].get("CPU")]
+    # An autoscaler may yet add the first, of a size that is not known.
+    return [each.get("memory", 0.0) + each.get("object_store_memory", 0.0) for each in resources] or [math.inf]
 
 
 def free_cpus(wanted: int) -> int:

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from arrowlp_core.deadline import Deadline, Interrupted
+from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, AttemptRecord, Result, Round
-from arrowlp_master.checking.scattered import gathered, scratch_for
+from arrowlp_master.checking.scattered import Lease, gathered, scratch_for
+from arrowlp_master.checking.shared import is_worth_scattering
 from arrowlp_master.driver.executor import Executor
 from arrowlp_master.driver.first_run import FirstRun, UntilCompiled
 from arrowlp_master.driver.plan import Attempt
@@ -17,10 +19,13 @@ from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.driver.race import Outcome, race
 from arrowlp_master.driver.result_builder import ResultBuilder
 from arrowlp_master.driver.resuming import Start
+from arrowlp_master.driver.venue import Venue
 from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.methods.whole.parameters import PIVOTS_PER_ROUND
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import Declined
+from arrowlp_master.task import Task
+from arrowlp_workers.subproblems.part_files import shared_storage
 
 _ENDINGS = {
     "stalled": "stalled",
@@ -38,6 +43,7 @@ def stopped(options: Options, deadline: Deadline) -> Result:
 @dataclass
 class AttemptRunner:
     stack: ExitStack
+    venue: Venue
     preparer: Preparer
     executor: Executor
     builder: ResultBuilder
@@ -104,8 +110,9 @@ class AttemptRunner:
             self.first_run.start(simplex_first=True)
         if monitor.on_prepared:
             monitor.on_prepared(prepared)
-        self.stack.enter_context(scratch_for(task))
         self.executor.make_ready(task, deadline, has_rival=attempt.rival is not None)
+        if is_worth_scattering(task, self.executor.name == "ray"):
+            task = self._with_scratch(task)
         self.builder.begin(prepared, self.executor.name, self.executor.workers)
         try:
             # An altered LP is not one that the next run would begin with.
@@ -114,6 +121,16 @@ class AttemptRunner:
         except Declined as error:
             self.refusal = str(error)
             return Outcome(replace(self.cut_short(), status="stalled", message=self.refusal), prepared)
+
+    def _with_scratch(self, task: Task) -> Task:
+        """The workers need not see the checkpoint's own folder."""
+        model = task.model
+        assert isinstance(model, BlockProblem)
+        self.stack.enter_context(scratch_for(model, self.venue.scratch_parent))
+        if not (model.scratch and task.start and task.start.pieces):
+            return task
+        with shared_storage(model.scratch):
+            return replace(task, start=task.start.with_pieces_in(Lease(model.scratch)))
 
     def _rival(self, attempt: Attempt, seconds: float, monitor: Monitor) -> Outcome:
         prepared = self.preparer.prepare(attempt)

@@ -1,11 +1,15 @@
 """Which methods run, and in what order. This reads no clock, so the same facts always give the same plan."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from arrowlp_core.files.cores import MOST_THREADS
 from arrowlp_core.options import Options
 from arrowlp_core.structure.planning import ONE_BLOCK, TOO_SMALL
 from arrowlp_core.structure.shape import THICKEST_BORDER
+from arrowlp_master.methods.newton.estimate import FactorEstimate
+from arrowlp_master.methods.newton.step_lengths import HARD
 
 MOST_ATTEMPTS = 3
 
@@ -23,6 +27,8 @@ NEWTON_ITERATIONS = 50
 DENSE_SHARE, VERY_DENSE_SHARE = 0.3, 0.9
 # Newton's method is quick whatever its factor, slow, or the last resort, by these estimates of its seconds on one core.
 QUICK_SECONDS, SLOW_SECONDS, HOPELESS_SECONDS = 6.0, 200.0, 10_000.0
+# Those were set on so many cores. A dense factor gains from more, up to the threads of one separator.
+USUAL_CORES = 2
 # Simplex races for this share of that estimate. If it needs longer, Newton's method on all cores is not far behind.
 RIVAL_SHARE, LEAST_RIVAL_SECONDS = 0.1, 2.0
 LEAST_SIMPLEX_SECONDS_PER_NONZERO = 3e-6  # where even this is more, there is no race
@@ -42,21 +48,16 @@ class BlockFacts(NamedTuple):
     """Whether the border has variables and more than a few rows, which costs the level method many dear rounds."""
 
 
-class FactorEstimate(NamedTuple):
-    """Of an iteration of Newton's method on one core, by a symbolic factorisation."""
-
-    seconds: float
-    dense_seconds: float
-    bytes: float
-
-
 class Facts(NamedTuple):
     rows: int
     nonzeros: int
     cores: int
     memory: float
     is_small: bool = False
-    is_split: bool = False
+    owns_blocks: bool = False
+    """Whether the workers of Newton's method can load the blocks themselves."""
+    fits_in_caller: bool = True
+    """Whether one process can analyse the whole LP for that method."""
     has_given_blocks: bool = False
     """Such a model is solved whole only on request."""
     is_badly_scaled: bool = False
@@ -92,10 +93,27 @@ class Attempt(NamedTuple):
     """It runs only if the last attempt had a start, or has shown how to alter the LP."""
     is_stand_in: bool = False
     """It runs until the kernels are compiled. Then there is a new plan."""
+    owns_blocks: bool = False
 
 
 def plan(facts: Facts, options: Options) -> list[Attempt]:
-    return (plan_without_factor(facts, options) or _by_factor(facts))[:MOST_ATTEMPTS]
+    attempts = (plan_without_factor(facts, options) or _by_factor(facts))[:MOST_ATTEMPTS]
+    return list(_with_owned_blocks(attempts, facts)) if facts.owns_blocks else attempts
+
+
+def _with_owned_blocks(attempts: list[Attempt], facts: Facts) -> Iterator[Attempt]:
+    """An LP in one piece is presolved further, and can be widened. So that is the second try, where it fits."""
+    tries = 0
+    for attempt in attempts:
+        if attempt.method != "newton" or (tries > 1 and facts.fits_in_caller):
+            yield attempt
+        elif not tries:
+            yield attempt._replace(owns_blocks=True)
+        elif facts.fits_in_caller:
+            yield Attempt("newton", "with the LP in one piece")
+        elif tries == 1:
+            yield Attempt("newton", "with steps that stop at the first bound", HARD, owns_blocks=True)
+        tries += attempt.method == "newton"
 
 
 def method_without_choice(facts: Facts, options: Options) -> tuple[str, str] | None:
@@ -106,9 +124,7 @@ def method_without_choice(facts: Facts, options: Options) -> tuple[str, str] | N
         return "highs", ONE_BLOCK
     if options.method != "auto":
         return options.method, ASKED_FOR
-    if options.block_solver == "highs":
-        return "level", "HiGHS was asked for in the blocks"
-    return ("level", "it never holds a split folder's blocks in one process") if facts.is_split else None
+    return ("level", "HiGHS was asked for in the blocks") if options.block_solver == "highs" else None
 
 
 def plan_without_factor(facts: Facts, options: Options) -> list[Attempt] | None:
@@ -166,6 +182,7 @@ def _by_factor(facts: Facts) -> list[Attempt]:
         return _level_first(facts, DENSE + ", and sparse cuts suit the linking rows" * blocks.is_wide, dearer)
     if blocks and facts.has_given_blocks:
         return _newton_first(facts, Attempt("newton", "the blocks or the border are too large for the level method"))
+    seconds /= max(1.0, min(facts.cores, MOST_THREADS) / USUAL_CORES)  # simplex gains nothing from cores
     if seconds > HOPELESS_SECONDS and dense_share > VERY_DENSE_SHARE:
         return [_simplex(facts, DENSE), Attempt("newton"), _last_resort(facts)]
     if facts.is_network:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from arrowlp_core.deadline import in_background
 from arrowlp_core.errors import InputError
+from arrowlp_core.formats.split.problem import SplitProblem
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.model.base import Model
@@ -18,7 +19,7 @@ from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.planning import evident_plan, make_plan, warn_of_own_blocks
-from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks
+from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks, stated_shape
 from arrowlp_master.driver.plan import Attempt
 from arrowlp_master.far_bounds import Nearing, brought_near, nearing_for
 from arrowlp_master.forms import Widening, rescaled, widened, widening_for
@@ -59,7 +60,7 @@ class Preparer:
     def find_blocks(self, thoroughly: bool) -> tuple[Shape | None, str]:
         """Those that are given or plain to see, or any that can be found. Without any that would serve, why not."""
         if isinstance(model := self.model, BlockProblem):
-            shape = shape_of_blocks(model)
+            shape = stated_shape(model) if isinstance(model, SplitProblem) else shape_of_blocks(model)
         else:
             assert isinstance(model, Problem)
             if self._by_blocks is None:
@@ -80,6 +81,9 @@ class Preparer:
 
     def prepare(self, attempt: Attempt, heeds_all: bool = False) -> Prepared:
         """`heeds_all` is for a checkpoint of Newton's method that needs it."""
+        if attempt.owns_blocks:
+            task = replace(self._task(attempt.method, None), variant=attempt.variant)
+            return Prepared(self.model, self.digest, task, attempt.reason)
         is_whole = attempt.method in ("highs", "newton")
         task = self._task(attempt.method, self._in_one_piece) if is_whole else self._in_blocks(attempt.method)
         task = widened(task, self._widening) if self._widening else task

@@ -51,6 +51,10 @@ class Start(NamedTuple):
     def heeds_all(self) -> bool:
         return self.found is not None and (self.found.method, self.found.version) == ("newton", 1)
 
+    @property
+    def owns_blocks(self) -> bool:
+        return self.found is not None and self.found.pieces is not None
+
     def given_to(self, prepared: Prepared, monitor: Monitor) -> Prepared:
         task, found, warm_start = prepared.task, self.found, self.warm_start
         method, resumed = METHODS[task.method].load(), found if found and found.method == task.method else None

@@ -25,6 +25,7 @@ from arrowlp_master.driver.preparation import Preparer
 from arrowlp_master.driver.result_builder import ResultBuilder
 from arrowlp_master.driver.resuming import Checkpointer, Start, require_pair
 from arrowlp_master.driver.survey import survey
+from arrowlp_master.driver.venue import venue_of
 from arrowlp_master.finishing.finish import finished
 from arrowlp_master.monitor import Monitor
 
@@ -62,17 +63,19 @@ def solve(
         except Interrupted:
             return guard.explained(stopped(options, deadline))
         start = Start(folder.found_for(preparer.digest) if folder else None, warm_start)
+        venue = venue_of(preparer.model, options, executor.actors)
+        scratch = stack.enter_context(ExitStack())  # it outlasts the last checkpoint's writing
         if folder:
             checkpointer = Checkpointer(folder, preparer.digest)
             stack.callback(checkpointer.flush)
             monitor = replace(monitor, on_checkpoint=checkpointer.offer)
         builder = ResultBuilder(called, 0.0 if isinstance(model, Model) else preparer.model.read_seconds)
         runner = AttemptRunner(
-            stack, preparer, executor, builder, first_run, builder.watching(monitor), deadline, start
+            scratch, venue, preparer, executor, builder, first_run, builder.watching(monitor), deadline, start
         )
 
         def planned() -> list[Attempt]:
-            return plan(deadline.run(lambda: survey(preparer, first_run.has_kernels, start.method)), options)
+            return plan(deadline.run(lambda: survey(preparer, first_run.has_kernels, venue, start)), options)
 
         result = _attempted(planned, runner, builder)
         if builder.prepared is None:
@@ -90,7 +93,7 @@ def _attempted(planned: Callable[[], list[Attempt]], runner: AttemptRunner, buil
             attempt = attempts.pop(0)
             if attempt.is_repeat and not runner.has_news:
                 continue
-            result = runner.run(attempt, attempts[0].method if attempts else None)
+            result = runner.run(attempt, attempts[0].method if attempts and not attempts[0].owns_blocks else None)
             if result.status in PROVEN or runner.has_hit_a_limit():
                 break
             if attempt.is_stand_in and are_compiled():

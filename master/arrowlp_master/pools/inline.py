@@ -3,13 +3,13 @@
 import pickle
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from arrowlp_core.deadline import Deadline
 from arrowlp_master.pools.pool import Meter, Value
-from arrowlp_workers.host import Host, Reply, Request
+from arrowlp_workers.host import Host, Post, Reply, Request
 
 
 def as_if_sent(value: Value) -> Value:
@@ -18,6 +18,11 @@ def as_if_sent(value: Value) -> Value:
     shell = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
     sent: Value = pickle.loads(shell, buffers=[buffer.raw().toreadonly() for buffer in buffers])
     return sent
+
+
+class _NoPost:
+    def send(self, requests: Mapping[int, Request[Reply]]) -> Callable[[], list[Reply]]:
+        raise AssertionError("a lone party has no others")
 
 
 class InlinePool:
@@ -53,6 +58,17 @@ class InlinePool:
         replies = [own(), *(future.result() for future in pending)]
         self.meter.waited += time.perf_counter() - began
         self.meter.worker_seconds[self.members] += [seconds for _, seconds in replies]
+        return [as_if_sent(reply) for reply, _ in replies]
+
+    def parties(self) -> list[list[int]]:
+        return [self.members]
+
+    def post(self, seats: Mapping[int, int]) -> Post:
+        return _NoPost()
+
+    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[Reply]:
+        replies = [self._hosts[at].call(each.function, *as_if_sent(each.arguments)) for at, each in requests.items()]
+        self.meter.waited += sum(seconds for _, seconds in replies)
         return [as_if_sent(reply) for reply, _ in replies]
 
     def close(self) -> None:

@@ -1,13 +1,13 @@
 """What a method needs of its workers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol, TypeVar
 
 import numpy as np
 
 from arrowlp_core.deadline import Deadline
 from arrowlp_core.errors import InputError
-from arrowlp_workers.host import Reply, Request
+from arrowlp_workers.host import Post, Reply, Request
 
 Value = TypeVar("Value")
 
@@ -55,3 +55,12 @@ class Pool(Protocol):
 
     def call(self, requests: Sequence[Request[Reply]]) -> list[Reply]:
         """One request to each member, all at once. Arrays are read-only on arrival, in both directions."""
+
+    def parties(self) -> list[list[int]]:
+        """The members in groups. A group's first may run a thread for each of them, while the others are idle."""
+
+    def post(self, seats: Mapping[int, int]) -> Post:
+        """For a worker, which then reaches these seats by these numbers."""
+
+    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[Reply]:
+        """Like `call`, but by seat. The workers may call the `relays` meanwhile, and must meter their own seconds."""

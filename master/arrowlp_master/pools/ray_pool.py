@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import ray
 from ray.exceptions import RayError, RayTaskError
@@ -12,9 +12,10 @@ from ray.exceptions import RayError, RayTaskError
 from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_master.pools.liveness import LAST_WORKER_SECONDS, NO_FREE_CPU, PATIENCE_GROWTH, silence_of_actor
 from arrowlp_master.pools.memory import ANSWER_SECONDS, death, held_bytes
+from arrowlp_master.pools.parties import parties_of
 from arrowlp_master.pools.pool import ActorsLost, Meter, Value, WorkerLost
 from arrowlp_workers.actor import Worker
-from arrowlp_workers.host import Reply, Request
+from arrowlp_workers.host import Post, Reply, Request
 
 POLL_SECONDS = 0.5
 # A solve waits this long for a lost worker's replacement. One that comes later joins then.
@@ -34,12 +35,48 @@ def _held_bytes(_: Worker) -> int:
     return held_bytes()
 
 
+class _RelayLost(Exception):
+    """Raised in the worker that has called it. Its argument has what became of each, by seat."""
+
+
+class _RayPost(NamedTuple):
+    peers: Mapping[int, tuple[int, Any]]
+    """Each with its seat."""
+
+    def send(self, requests: Mapping[int, Request[Reply]]) -> Callable[[], list[Reply]]:
+        calls = [(*self.peers[number], each) for number, each in requests.items()]
+        pending = {seat: worker.call.remote(each.function, *each.arguments) for seat, worker, each in calls}
+
+        def answers() -> list[Reply]:
+            lost: dict[int, str] = {}
+            replies = [_reply(reference, seat, lost) for seat, reference in pending.items()]
+            if lost:
+                raise _RelayLost(lost)
+            return [reply for reply, _ in replies]
+
+        return answers
+
+
+def _reply(reference: Any, seat: int, lost: dict[int, str]) -> Any:
+    """None if that worker, or one that it has called, must be added to the `lost`."""
+    try:
+        return ray.get(reference)
+    except RayTaskError as error:
+        if not isinstance(error.cause, _RelayLost):
+            raise
+        lost |= error.cause.args[0] | lost
+    except RayError as error:
+        lost.setdefault(seat, death(error))
+    return None
+
+
 class RayPool:
-    def __init__(self, workers: Sequence[Any], reserve: bool, patience: float) -> None:
-        self.seats, self._reserve = len(workers), reserve
+    def __init__(self, workers: Sequence[Any], reserve: bool, patience: float, per_machine: int | None) -> None:
+        self.seats, self._reserve, self._per_machine = len(workers), reserve, per_machine
+        self._machines: dict[int, str] = {}
         self.generation = self.losses = 0
         self._workers: dict[int, Any] = {}
-        self._starting = {seat: (worker, worker.ping.remote()) for seat, worker in enumerate(workers)}
+        self._starting = {seat: (worker, worker.machine.remote()) for seat, worker in enumerate(workers)}
         self._state: tuple[Any, ...] = (None,)
         self._deadline, self._failed_starts = Deadline(), 0
         self._patience, self.meter = patience, Meter(self.seats)
@@ -69,7 +106,7 @@ class RayPool:
                 if self._failed_starts >= MOST_FAILED_STARTS and not self._workers:
                     raise ActorsLost("workers keep dying as they start: is arrowlp on every node, and is memory short?")
                 continue
-            self._failed_starts = 0
+            self._failed_starts, self._machines[seat] = 0, ray.get(ping)
             if self._deadline.stop.is_set():
                 worker.interrupt.remote()
 
@@ -87,16 +124,18 @@ class RayPool:
     def call(self, requests: Sequence[Request[Reply]]) -> list[Reply]:
         if not self._workers:
             raise Interrupted  # only that ends the wait for the last worker's replacement
-        began, kind, calls = time.monotonic(), requests[0].function, zip(self.members, requests, strict=True)
-        longest = self._longest_calls.get(kind, 0.0)
-        pending = {seat: self._workers[seat].call.remote(own.function, *own.arguments) for seat, own in calls}
-        try:
-            replies = self._all_replies(pending, max(STUCK_SECONDS, STUCK_FACTOR * longest) if longest else math.inf)
-        finally:
-            self.meter.waited += (seconds := time.monotonic() - began)
-            self._longest_calls[kind] = max(longest, seconds)
-        self.meter.worker_seconds[self.members] += [replies[seat][1] for seat in self.members]
-        return [replies[seat][0] for seat in self.members]
+        replies = self._timed(dict(zip(self.members, requests, strict=True)))
+        self.meter.worker_seconds[self.members] += [seconds for _, seconds in replies]
+        return [reply for reply, _ in replies]
+
+    def parties(self) -> list[list[int]]:
+        return parties_of({seat: self._machines[seat] for seat in self._workers}, self._per_machine)
+
+    def post(self, seats: Mapping[int, int]) -> Post:
+        return _RayPost({number: (seat, self._workers[seat]) for number, seat in seats.items()})
+
+    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[Reply]:
+        return [reply for reply, _ in self._timed(requests, relays)] if requests else []
 
     def interrupt(self) -> None:
         self._deadline.stop.set()
@@ -112,8 +151,24 @@ class RayPool:
                 sizes[asked[reference]] = ray.get(reference)
         return sizes
 
-    def _all_replies(self, pending: dict[int, Any], most_seconds: float = math.inf) -> dict[int, Any]:
-        replies, lost = self._replies(pending, most_seconds)
+    def _timed(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[tuple[Reply, float]]:
+        began, kind = time.monotonic(), next(iter(requests.values())).function
+        longest = self._longest_calls.get(kind, 0.0)
+        pending = {
+            seat: self._workers[seat].call.remote(own.function, *own.arguments) for seat, own in requests.items()
+        }
+        try:
+            most_seconds = max(STUCK_SECONDS, STUCK_FACTOR * longest) if longest else math.inf
+            replies = self._all_replies(pending, most_seconds, relays)
+        finally:
+            self.meter.waited += (seconds := time.monotonic() - began)
+            self._longest_calls[kind] = max(longest, seconds)
+        return [replies[seat] for seat in requests]
+
+    def _all_replies(
+        self, pending: dict[int, Any], most_seconds: float = math.inf, relays: Sequence[int] = ()
+    ) -> dict[int, Any]:
+        replies, lost = self._replies(pending, most_seconds, relays)
         if not lost:
             return replies
         before = len(self._workers)
@@ -125,27 +180,21 @@ class RayPool:
         raise WorkerLost(f"{fates}; the solve goes on with {len(self._workers)} of {self.seats} workers")
 
     def _replies(
-        self, pending: dict[int, Any], most_seconds: float = math.inf
+        self, pending: dict[int, Any], most_seconds: float = math.inf, relays: Sequence[int] = ()
     ) -> tuple[dict[int, Any], dict[int, str]]:
         """By seat: the replies, and what became of those who gave none."""
-        replies, lost, stuck = {}, {}, Deadline(most_seconds)
-        silences = {seat: silence_of_actor(self._workers[seat], POLL_SECONDS) for seat in pending}
+        replies, lost, stuck = {}, dict[int, str](), Deadline(most_seconds)
+        silences = {seat: silence_of_actor(self._workers[seat], POLL_SECONDS) for seat in (*pending, *relays)}
         while pending:
             done = set(ray.wait(list(pending.values()), num_returns=len(pending), timeout=POLL_SECONDS)[0])
-            for seat, reference in list(pending.items()):
-                if reference in done:
-                    try:
-                        replies[seat] = ray.get(reference)
-                    except RayTaskError:
-                        raise
-                    except RayError as error:
-                        lost[seat] = death(error)
-                elif stuck.passed() or silences[seat].exceeds(self._patience):
+            for seat in [seat for seat, reference in pending.items() if reference in done]:
+                replies[seat] = _reply(pending.pop(seat), seat, lost)
+            for seat in ({*pending, *relays} - lost.keys()) if pending else ():
+                if stuck.passed() or silences[seat].exceeds(self._patience):
                     lost[seat] = "stopped answering"
                     self._patience *= PATIENCE_GROWTH
-                else:
-                    continue
-                del pending[seat]
+                    pending.pop(seat, None)
+                    ray.kill(self._workers[seat])  # another worker may be waiting for it
         return replies, lost
 
     def _await_replacements(self, before: int) -> None:
@@ -158,5 +207,5 @@ class RayPool:
     def _replace(self, seat: int) -> None:
         ray.kill(self._workers.pop(seat))
         worker = new_worker(self._reserve)
-        self._starting[seat] = (worker, worker.ping.remote())
+        self._starting[seat] = (worker, worker.machine.remote())
         self.generation += 1

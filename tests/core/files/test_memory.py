@@ -1,12 +1,16 @@
 import pytest
 
-from arrowlp_core.files.memory import free_bytes, total_bytes
+from arrowlp_core.files.memory import free_bytes_by_limit, total_bytes
 
 MIB = 1 << 20
 VERSIONS = {
     "2": ("0::/slurm/job_7/step_0", "", "memory.max", "max", "anon {}\nfile 999999999\nshmem {}\n"),
     "1": ("4:memory:/slurm/job_7/step_0", "memory", "memory.limit_in_bytes", 2**63, "total_rss {}\ntotal_shmem {}\n"),
 }
+
+
+def free_bytes(*given):
+    return min(free_bytes_by_limit(*given).values())
 
 
 @pytest.mark.parametrize("version", VERSIONS)

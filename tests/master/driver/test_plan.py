@@ -11,11 +11,13 @@ LARGE = Facts(rows=10**5, nonzeros=10**6, cores=2, memory=1e10, why_no_blocks="i
 THIN, WIDE, LONG = BlockFacts(50, 500), BlockFacts(900, 3000, is_wide=True), BlockFacts(5000, 500)
 SPARSE, DENSE = FactorEstimate(0.3, 0.01, 1e9), FactorEstimate(1.0, 0.8, 1e9)
 HOPELESS, HUGE = FactorEstimate(1e3, 999.0, 1e9), FactorEstimate(0.3, 0.01, 1e11)
+OWNED = {"blocks": LONG, "owns_blocks": True, "has_given_blocks": True}
 
 
 def told(attempts):
     """A repeat stands in brackets, and a rival after a slash."""
-    names = ("/".join(one.variant or one.method for one in (each, each.rival) if one) for each in attempts)
+    pairs = (filter(None, (each, each.rival)) for each in attempts)
+    names = ("/".join("owned" if one.owns_blocks else one.variant or one.method for one in pair) for pair in pairs)
     return " ".join(f"({name})" if each.is_repeat else name for name, each in zip(names, attempts, strict=True))
 
 
@@ -39,7 +41,12 @@ def told(attempts):
         ({"factor": HUGE}, {}, "simplex/ipx tight interior"),
         ({"factor": HUGE, "blocks": LONG}, {}, "level simplex/hipo tight"),
         ({"blocks": THIN, "begun_by": "newton"}, {}, "newton (newton) simplex/ipx"),
-        ({"blocks": LONG, "is_split": True, "has_given_blocks": True}, {}, "level (level) level"),
+        (OWNED | {"factor": SPARSE}, {}, "owned newton level"),
+        (OWNED | {"factor": SPARSE, "fits_in_caller": False}, {}, "owned owned level"),
+        (OWNED | {"factor": HUGE}, {}, "level (level) level"),
+        (OWNED | {"blocks": THIN}, {}, "level owned level"),
+        (OWNED, {"method": "newton"}, "owned newton (newton)"),
+        (OWNED | {"fits_in_caller": False}, {"method": "newton"}, "owned owned"),
         ({"blocks": THIN}, {"method": "newton"}, "newton (newton) (newton)"),
         ({"blocks": THIN}, {"blocks": 1}, "simplex/hipo tight interior"),
         ({}, {"method": "level"}, "simplex/hipo tight interior"),

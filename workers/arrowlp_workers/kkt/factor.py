@@ -29,9 +29,19 @@ GAP = -1
 
 class Complement(NamedTuple):
     values: Floats
-    """By columns, of which the lower triangle counts."""
+    """By columns: a square of which the lower triangle counts, or that triangle alone."""
     pivot_magnitudes: Floats
     lost_pivots: int
+    """With those of the complements that have gone into it."""
+
+    def packed(self) -> "Complement":
+        size, square = len(self.pivot_magnitudes), self.values
+        columns = [square[j * (size + 1) : (j + 1) * size] for j in range(size)]
+        return self._replace(values=np.concatenate([square[:0], *columns]))
+
+    @property
+    def nbytes(self) -> int:
+        return self.values.nbytes + self.pivot_magnitudes.nbytes
 
 
 class _Trunk(NamedTuple):
@@ -55,7 +65,7 @@ class PartFactor:
         """
         nodes, number = np.concatenate([own, ghosts, [GAP]]).astype(np.int32), np.full(graph.shape[0], -1, np.int32)
         number[nodes[:-1]] = np.arange(len(nodes) - 1, dtype=np.int32)
-        matrix = _extracted(graph, nodes[:-1], len(own), number)
+        matrix = extracted(graph, nodes[:-1], len(own), number)
         pattern = _with_stars(matrix, [number[clique] for clique in cliques])
         tree = elimination_tree(pattern, np.arange(len(nodes) - 1, dtype=np.int32))
         self._is_long = float(np.square(tree["count"], dtype=float).sum()) > LONG_WORK
@@ -100,10 +110,11 @@ class PartFactor:
 
     def factorise(self, complements: Sequence[Complement], rounding: float) -> Complement:
         """With `pivots` on the diagonal, and a complement for each clique. Returns its own Schur complement."""
-        self.struct.set(rounding=rounding, lost_pivots=0, paused_at=-1)
+        self.struct.set(rounding=rounding, lost_pivots=sum(each.lost_pivots for each in complements), paused_at=-1)
         self._run("assemble")
         for clique, complement in zip(self._cliques, complements, strict=True):
             self.struct.set(clique=clique, clique_size=len(clique), clique_values=complement.values)
+            self.struct.set(clique_is_packed=len(complement.values) < len(clique) ** 2)
             self._magnitudes[clique] += complement.pivot_magnitudes
             KKT("add_clique", self.struct)
         KKT("factorise_batches", self.struct)
@@ -185,7 +196,8 @@ class PartFactor:
         )
 
 
-def _extracted(graph: Sparse, nodes: Ints, own: int, number: Ints) -> Sparse:
+def extracted(graph: Sparse, nodes: Ints, own: int, number: Ints) -> Sparse:
+    """The edges that have an end among the first `own` nodes. `number` is each one's place, or -1 for no place."""
     size, room = len(nodes), int((graph.indptr[nodes + 1] - graph.indptr[nodes]).sum())
     starts, index, value = np.zeros(size + 1, np.int32), np.empty(room, np.int32), np.empty(room)
     part = Rows(start=starts, index=index, value=value)

@@ -8,6 +8,25 @@ from arrowlp_core.arrays import Floats
 from arrowlp_workers.kkt.layout import SOFT_WEIGHTS, WEIGHTS
 
 
+class Findings(NamedTuple):
+    """What each kernel has found, combined in both ways."""
+
+    sums: Floats
+    maxima: Floats
+
+    def including(self, other: "Findings") -> "Findings":
+        return Findings(self.sums + other.sums, np.maximum(self.maxima, other.maxima))
+
+    def combined(self, sums: int, maxima: int) -> list[float]:
+        return [*self.sums[:sums].tolist(), *self.maxima[sums : sums + maxima].tolist()]
+
+
+class Census(NamedTuple):
+    columns: float
+    rows: float
+    bounds: float
+
+
 class Measures(NamedTuple):
     """Of an iterate, in the scaled LP."""
 
@@ -25,8 +44,8 @@ class Measures(NamedTuple):
     dual_residual: float
 
     @staticmethod
-    def of(table: Floats) -> "Measures":
-        return Measures(*_combined(table, sums=7, maxima=2))
+    def of(found: Findings) -> "Measures":
+        return Measures(*found.combined(sums=7, maxima=2))
 
     @property
     def weighted_residuals(self) -> float:
@@ -56,8 +75,8 @@ class StepFindings(NamedTuple):
     """The largest weighted error in its equations."""
 
     @staticmethod
-    def of(table: Floats) -> "StepFindings":
-        return StepFindings(*_combined(table, sums=3, maxima=3))
+    def of(found: Findings) -> "StepFindings":
+        return StepFindings(*found.combined(sums=3, maxima=3))
 
     def change_of_products(self, primal: float, dual: float) -> float:
         return primal * self.by_primal + dual * self.by_dual + primal * dual * self.by_both
@@ -72,20 +91,15 @@ class Trial(NamedTuple):
     """By soft weight and soft length."""
 
     @staticmethod
-    def of(table: Floats) -> "Trial":
-        inverses, lifts = np.split(table, [2 * len(WEIGHTS)], axis=1)
-        return Trial(inverses.max(axis=0).reshape(2, -1), lifts.sum(axis=0).reshape(2, len(SOFT_WEIGHTS), -1))
+    def of(found: Findings) -> "Trial":
+        inverses, lifts = found.maxima[: 2 * len(WEIGHTS)], found.sums[2 * len(WEIGHTS) :]
+        return Trial(inverses.reshape(2, -1), lifts.reshape(2, len(SOFT_WEIGHTS), -1))
 
 
 class StartFindings(NamedTuple):
-    bounds: float
     multiplier_squares: float
     largest_violation: float
 
     @staticmethod
-    def of(table: Floats) -> "StartFindings":
-        return StartFindings(*_combined(table, sums=2, maxima=1))
-
-
-def _combined(table: Floats, sums: int, maxima: int) -> list[float]:
-    return [*table[:, :sums].sum(axis=0).tolist(), *table[:, sums : sums + maxima].max(axis=0).tolist()]
+    def of(found: Findings) -> "StartFindings":
+        return StartFindings(*found.combined(sums=1, maxima=1))

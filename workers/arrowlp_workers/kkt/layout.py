@@ -215,6 +215,7 @@ class Factor(Struct):
     clique: Indices
     clique_size: int
     clique_values: Doubles
+    clique_is_packed: int
 
 
 class Turn(Struct):

@@ -41,7 +41,7 @@ def add_clique(factor: Factor) -> None:
             for i in range(j, size):
                 places[i] = place_in(factor, s, factor.clique[i], places[i - 1] + 1 if i > j else 0)
         column = shifted(factor.values, factor.diagonal_at[factor.clique[j]] - places[j])
-        source = shifted(factor.clique_values, j * size)
+        source = shifted(factor.clique_values, j * size - factor.clique_is_packed * (j * (j + 1) // 2))
         for i in range(j, size):
             column[places[i]] += source[i]
 

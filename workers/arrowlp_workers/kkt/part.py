@@ -1,30 +1,26 @@
-"""A part's share of the iterate. Each method is its half of one exchange with the border.
+"""A part's share of the iterate. Each method is its step in an exchange.
 
-Upwards, the parts go first and the border gets their `shares`. Downwards, the border goes first and the parts get
-their `ghosts`' values.
+Upwards, a part gets its children's `shares`. Downwards, it gets its `ghosts`' values from its parent.
 """
 
 import math
-import socket
-import threading
-from collections.abc import Callable, Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
-from arrowlp_core.deadline import Deadline, Interrupted
-from arrowlp_core.files.memory import free_bytes
 from arrowlp_core.native.structs import LANES
-from arrowlp_workers.kkt.factor import GAP, Complement, PartFactor
+from arrowlp_workers.kkt.factor import GAP, Complement, PartFactor, extracted
 from arrowlp_workers.kkt.krylov import Krylov
 from arrowlp_workers.kkt.layout import COLUMN, EQUATION, KKT, SOFT_LENGTHS, SOFT_WEIGHTS, WEIGHTS, Aim, Iterate
 
 Shares: TypeAlias = Sequence[Floats]
 PrimalDual: TypeAlias = tuple[float, float]
-Vector: TypeAlias = Literal["point", "best", "direction"]
-Value = TypeVar("Value")
+Vector: TypeAlias = Literal["point", "best", "direction", "projected"]
+Values: TypeAlias = Vector | Literal["iterate"]
+"""The iterate has five rows: the point, the slacks of lower and of upper bounds, and their multipliers."""
 _NOTHING = np.zeros(0)
 _DIRECTION = "direction", "slack_step", "multiplier_step"
 _NO_AIM = Aim(math.nan)
@@ -41,10 +37,16 @@ class System(NamedTuple):
     is_leaf: Mask
     """Whether a node is eliminated before all its neighbours."""
 
+    def restricted(self, nodes: Ints) -> "System":
+        """To some nodes, in ascending order."""
+        number = np.full(len(self.kind), -1, np.int32)
+        number[nodes] = np.arange(len(nodes), dtype=np.int32)
+        return System(extracted(self.graph, nodes, len(nodes), number), *(each[nodes] for each in self[1:]))
+
 
 class Reply(NamedTuple):
-    share: Floats
-    """What the part adds to a vector of the border."""
+    share: Floats | Complement
+    """Upwards, what the part adds to its ghosts. Downwards, the vector from which its children get theirs."""
     found: Floats = _NOTHING
     """As the kernel describes it."""
 
@@ -68,16 +70,6 @@ class Stride(NamedTuple):
     @property
     def is_soft(self) -> bool:
         return bool(self.primal_rebound or self.dual_rebound)
-
-
-class Snapshot(NamedTuple):
-    """The iterate of some nodes. A lower bound has its node's number, and an upper one the count of all nodes more."""
-
-    nodes: Ints
-    point: Floats
-    bounds: Ints
-    slack: Floats
-    multiplier: Floats
 
 
 class _Bounds(NamedTuple):
@@ -106,29 +98,18 @@ class _Bounds(NamedTuple):
 
 
 class Part:
-    def __init__(self, stop: threading.Event, system: System, seconds: float) -> None:
-        self._system, self._deadline = system, Deadline(seconds, stop)
-
-    def room(self) -> tuple[str, int]:
-        """Its machine, and the memory that is free there."""
-        return socket.gethostname(), free_bytes()
-
-    def idle(self) -> None:
-        """For a worker that has joined, and has no nodes yet."""
-
-    def take(self, own: Ints, ghosts: Ints, cliques: Sequence[Ints] = (), threads: int = 1) -> None:
-        """Unless the deadline passes."""
-        system = self._system
-        if (factor := self._in_time(lambda: PartFactor(system.graph, own, ghosts, cliques, threads))) is None:
-            return
-        self.factor, self._own, size = factor, factor.own, len(factor.nodes)
+    def __init__(self, system: System, own: Ints, ghosts: Ints, cliques: Sequence[Ints], threads: int) -> None:
+        """As for `PartFactor`. It keeps no hold on the system's graph."""
+        factor = PartFactor(system.graph, own, ghosts, cliques, threads)
+        self.factor, self._own, size, self._sides = factor, factor.own, len(factor.nodes), (system.lower, system.upper)
         mine, kind = factor.nodes[: factor.own], np.where(factor.nodes == GAP, EQUATION, system.kind[factor.nodes])
         self._kind, self._bounds = (
             kind[: self._own],
             _Bounds.of(system.lower[mine], system.upper[mine], kind[: self._own]),
         )
         bounds, self._is_real = len(self._bounds.sign), self._bounds.sign != 0
-        self.points, self._product, self._best = np.zeros(size), np.zeros(size), np.empty(self._own)
+        self._points, self._product = np.zeros(size), np.zeros(size)
+        self._copies: dict[Vector, Floats] = {"best": np.empty(size)}
         self._slack, self._multiplier = np.ones(bounds), self._is_real.astype(float)
         self._given, self._found = np.zeros((2, 2 * len(WEIGHTS)))
         self._aim = _NO_AIM
@@ -138,7 +119,7 @@ class Part:
             kind=kind,
             is_leaf=system.is_leaf[mine],
             target=np.where(mine == GAP, 0.0, system.target[mine]),
-            point=self.points,
+            point=self._points,
             product=self._product,
             direction=np.zeros(size),
             pivots=factor.pivots,
@@ -158,28 +139,29 @@ class Part:
             **{name: np.zeros(self._own) for name in ("give", "right_side", "error_weight", "residual")},
         )
 
+    def census(self, shares: Shares) -> Reply:
+        columns, nodes = np.count_nonzero(self._kind == COLUMN), np.count_nonzero(self.own_nodes != GAP)
+        return Reply(_NOTHING, np.array([columns, nodes - columns, np.count_nonzero(self._is_real)], float))
+
     # An iteration. `weights` are those of the last corrector, which is still to be added to the direction.
 
-    def advance(self, stride: Stride, keep: bool) -> None:
+    def advance(self, ghosts: Floats, stride: Stride, keep: bool) -> Reply:
         """With `keep`, the point that it leaves is the best so far."""
         if keep:
-            self._best[:] = self.points[: self._own]
+            self._copies["best"][:] = self._points
+        self._copies.pop("projected", None)
         self._unrefined: list[Floats] = []
         self._run("advance", *stride)
-
-    def advance_and_measure(self, ghosts: Floats, stride: Stride, keep: bool) -> Reply:
-        self.advance(stride, keep)
-        self.points[self._own :] = ghosts
-        return self.measure(())
+        self._points[self._own :] = ghosts
+        return Reply(self._points)
 
     def measure(self, shares: Shares) -> Reply:
         return Reply(self._multiply(shares, of="point"), self._run("measure"))
 
-    def factorise(self, complements: Sequence[Complement], amounts: Regularisation, metric: int) -> Complement | None:
-        """None if the deadline has passed."""
+    def factorise(self, complements: Sequence[Complement], amounts: Regularisation, metric: int) -> Reply:
         self._struct.set(metric=metric)
         self._run("weigh", *amounts)
-        return self._in_time(lambda: self.factor.factorise(complements, amounts.rounding))
+        return Reply(self.factor.factorise(complements, amounts.rounding))
 
     def predictor_rhs(self, shares: Shares, product: float) -> Reply:
         self._run("predictor_rhs", product)
@@ -189,17 +171,17 @@ class Part:
         self._correct(weights, aim)
         return self._forward(shares)
 
-    def try_corrector(self, ghosts: Floats, least_inverse: float, may_be_soft: bool) -> Floats:
+    def try_corrector(self, ghosts: Floats, least_inverse: float, may_be_soft: bool) -> Reply:
         """Finds the `Trial`."""
         self.factor.backward(ghosts)
         self._struct["lifts"].fill(0)
         inverses = self._run("try_corrector", *self._aim, least_inverse, may_be_soft)
-        return np.append(inverses, self._struct["lifts"].sum(axis=1))
+        return Reply(self.factor.vector, np.append(inverses, self._struct["lifts"].sum(axis=1)))
 
-    def finish(self, ghosts: Floats, entry: str, given: float = 0.0) -> Floats:
+    def finish(self, ghosts: Floats, entry: str, given: float = 0.0) -> Reply:
         """Complete a solve, and give its solution to a kernel."""
         self.factor.backward(ghosts)
-        return self._run(entry, given)
+        return Reply(self.factor.vector, self._run(entry, given))
 
     def refinement_rhs(self, shares: Shares, weights: PrimalDual, error_weights: Sequence[float]) -> Reply:
         if any(weights):
@@ -224,6 +206,10 @@ class Part:
         self._run("projection_rhs", is_dual)
         return self._forward(shares)
 
+    def begin_projected(self, shares: Shares) -> Reply:
+        self._copies["projected"] = self._points.copy()
+        return Reply(_NOTHING)
+
     def exact_projection_rhs(self, shares: Shares, is_dual: bool, without_costs: bool) -> Reply:
         """For the Krylov method. Finds the largest weighted entry."""
         # The last step is spent. Fresh zeros take no memory until they are written, so the trials get its room.
@@ -235,8 +221,14 @@ class Part:
         return Reply(_NOTHING, np.array([weighted.max(initial=0.0)]))
 
     def project_exactly(self, shares: Shares, is_dual: bool) -> Reply:
+        """Finds whether the change is not finite."""
         self._take_krylov_solution()
-        return Reply(_NOTHING, self._run("project", is_dual))
+        self._run("project", is_dual)
+        return Reply(_NOTHING, np.array([not np.isfinite(self._struct["direction"]).all()], float))
+
+    def add_projection(self, shares: Shares) -> Reply:
+        self._copies["projected"] += self._struct["direction"]
+        return Reply(_NOTHING)
 
     # The Krylov method, on the right side and the weights that a kernel has left.
 
@@ -247,9 +239,9 @@ class Part:
             self._krylov = Krylov(struct["right_side"], struct["error_weight"], self.factor.vector, self._product)
         return self._forward(shares)
 
-    def backward(self, ghosts: Floats) -> Floats:
+    def backward(self, ghosts: Floats) -> Reply:
         self.factor.backward(ghosts)
-        return _NOTHING
+        return Reply(self.factor.vector)
 
     def add_trial(self, shares: Shares) -> Reply:
         return Reply(self._multiply(shares, of="solution"), self._krylov.add_trial())
@@ -262,37 +254,35 @@ class Part:
 
     # The start: the nearest point to the origin that satisfies the rows, and the duals that best explain the costs.
 
-    def factorise_unweighted(
-        self, complements: Sequence[Complement], amounts: Regularisation, _: int
-    ) -> Complement | None:
+    def factorise_unweighted(self, complements: Sequence[Complement], amounts: Regularisation) -> Reply:
         self.factor.pivots[: self._own] = np.array([-1.0, 1.0, amounts.free_leaves])[self._kind]
-        self.points[:] = self._nearest(np.zeros(len(self.points))) * (self._struct["kind"] == COLUMN)
-        return self._in_time(lambda: self.factor.factorise(complements, amounts.rounding))
+        self._points[:] = self._nearest(np.zeros(len(self._points))) * (self._struct["kind"] == COLUMN)
+        return Reply(self.factor.factorise(complements, amounts.rounding))
 
     def start_rhs(self, shares: Shares) -> Reply:
         self.factor.vector[:] = (self._nearest(self._product) - self._product) * (self._struct["kind"] != COLUMN)
         return self._forward(shares)
 
-    def take_primal(self, ghosts: Floats) -> Floats:
+    def take_primal(self, ghosts: Floats) -> Reply:
         self.factor.backward(ghosts)
-        self.points += self.factor.vector * (self._struct["kind"] == COLUMN)
-        return _NOTHING
+        self._points += self.factor.vector * (self._struct["kind"] == COLUMN)
+        return Reply(self.factor.vector)
 
     def dual_start_rhs(self, shares: Shares) -> Reply:
         self.factor.vector[: self._own] = self._struct["target"] * (self._kind == COLUMN)
         return self._forward(shares)
 
-    def take_dual(self, ghosts: Floats) -> Floats:
+    def take_dual(self, ghosts: Floats) -> Reply:
         """Finds the `StartFindings`."""
         self.factor.backward(ghosts)
-        own, solution, is_column = self.points[: self._own], self.factor.vector[: self._own], self._kind == COLUMN
+        own, solution, is_column = self._points[: self._own], self.factor.vector[: self._own], self._kind == COLUMN
         bounds = self._bounds
         self._slack[:] = (
             bounds.sign * bounds.of_nodes(np.where(is_column, own, self._product[: self._own])) - bounds.limit
         )
         self._multiplier[:] = bounds.sign * bounds.of_nodes(np.where(is_column, -solution, solution))
         own += solution * (self._kind == EQUATION)
-        return np.array([self._is_real.sum(), self._multiplier @ self._multiplier, -self._slack.min(initial=0.0)])
+        return Reply(self.factor.vector, np.array([self._multiplier @ self._multiplier, -self._slack.min(initial=0.0)]))
 
     def move_inside(self, shares: Shares, least: PrimalDual, largest_product: float) -> Reply:
         np.maximum(self._slack, least[0], out=self._slack, where=self._is_real)
@@ -300,30 +290,41 @@ class Part:
         np.minimum(multiplier, largest_product / self._slack, out=self._multiplier, where=self._is_real)
         return Reply(_NOTHING)
 
-    # The iterate as a whole.
+    # Outside the exchanges.
 
-    def vector(self, name: Vector) -> tuple[Ints, Floats]:
-        return self.factor.nodes[: self._own], (self._best if name == "best" else self._struct[name])[: self._own]
+    @property
+    def own_nodes(self) -> Ints:
+        """With a GAP here and there. The values below follow them."""
+        return self.factor.nodes[: self._own]
 
-    def snapshot(self) -> Snapshot:
-        return Snapshot(
-            *self.vector("point"), self._bound_numbers(), self._slack[self._is_real], self._multiplier[self._is_real]
-        )
+    def values(self, name: Values) -> Floats:
+        if name != "iterate":
+            return self._vector(name)[: self._own]
+        iterate, (rows, places) = np.zeros((5, self._own)), self._bound_places()
+        iterate[0] = self._points[: self._own]
+        iterate[rows, places], iterate[rows + 2, places] = self._slack[self._is_real], self._multiplier[self._is_real]
+        return iterate
 
-    def restore(self, shares: Shares, whole: Snapshot) -> Reply:
-        """From that of all nodes and bounds, in their order."""
-        nodes, places = self.factor.nodes, np.searchsorted(whole.bounds, self._bound_numbers())
-        self.points[:] = np.where(nodes == GAP, 0.0, whole.point[nodes])
-        self._slack[self._is_real], self._multiplier[self._is_real] = whole.slack[places], whole.multiplier[places]
-        return Reply(_NOTHING)
+    def product(self, name: Vector) -> Floats:
+        """Of the matrix without its diagonal. That is whole only where the part has no children."""
+        self.factor.multiply(self._vector(name), product := np.empty(len(self._points)), ())
+        return product[: self._own]
 
-    def _bound_numbers(self) -> Ints:
-        nodes = self._bounds.of_nodes(self.factor.nodes[: self._own])
-        return np.asarray((nodes + len(self._system.kind) * (self._bounds.sign < 0))[self._is_real])
+    def restore(self, iterate: Floats) -> None:
+        rows, places = self._bound_places()
+        self._points[: self._own] = np.where(self.own_nodes == GAP, 0.0, iterate[0])
+        self._slack[self._is_real], self._multiplier[self._is_real] = iterate[rows, places], iterate[rows + 2, places]
+
+    def _vector(self, name: Vector) -> Floats:
+        return self._copies[name] if name in self._copies else self._struct[name]
+
+    def _bound_places(self) -> tuple[Ints, Ints]:
+        """Those of the slacks in an iterate."""
+        return 1 + (self._bounds.sign[self._is_real] < 0), self._bounds.of_nodes(np.arange(self._own))[self._is_real]
 
     def _nearest(self, values: Floats) -> Floats:
-        nodes = self.factor.nodes
-        return np.where(nodes == GAP, 0.0, np.clip(values, self._system.lower[nodes], self._system.upper[nodes]))
+        nodes, (lower, upper) = self.factor.nodes, self._sides
+        return np.where(nodes == GAP, 0.0, np.clip(values, lower[nodes], upper[nodes]))
 
     def _multiply(self, shares: Shares, of: str) -> Floats:
         return self.factor.multiply(self._struct[of], self._product, shares)
@@ -334,14 +335,6 @@ class Part:
     def _take_krylov_solution(self) -> None:
         self._krylov.finish()
         del self._krylov
-
-    def _in_time(self, work: Callable[[], Value]) -> Value | None:
-        """The master learns of the deadline by its own, which passes no later."""
-        try:
-            with self._deadline.in_force():
-                return work()
-        except Interrupted:
-            return None
 
     def _correct(self, weights: PrimalDual, aim: Aim) -> None:
         self._run("correct", *self._aim, *aim, *weights)

@@ -9,6 +9,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.deadline import Deadline
 from arrowlp_core.model.arrow import Block
+from arrowlp_core.model.stacks import joined
 from arrowlp_workers.messages import Answer, Query, Share
 from arrowlp_workers.simplex.batch import Batch, Batches
 from arrowlp_workers.subproblems.highs_block import HighsBlock
@@ -75,14 +76,3 @@ def _weighted_sum(where: Ints | slice, vectors: Mapping[int, Floats], weights: M
         term = weights[point] * vectors[point]
         total = term if total is None else np.add(total, term, out=total)
     return [] if total is None else [Share(where, total)]
-
-
-def joined(parts: Sequence[Ints | slice]) -> Ints | slice:
-    """As a slice where the parts follow each other."""
-    slices = [part for part in parts if isinstance(part, slice)]
-    if len(slices) == len(parts) and all(left.stop == right.start for left, right in itertools.pairwise(slices)):
-        return slice(slices[0].start, slices[-1].stop)
-    indices = np.concatenate([np.arange(part.start, part.stop) if isinstance(part, slice) else part for part in parts])
-    if len(indices) and (np.diff(indices) == 1).all():
-        return slice(int(indices[0]), int(indices[-1]) + 1)
-    return indices

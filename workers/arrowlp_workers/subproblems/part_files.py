@@ -1,32 +1,30 @@
-"""A worker's part of the solution of a split folder: written to shared storage and verified here, never sent."""
+"""A worker's part of the solution of a model in blocks: written to shared storage and verified here, never sent."""
 
 import contextlib
 import uuid
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
-from arrowlp_core.formats.split.blocks import FolderBlocks
-from arrowlp_core.model.arrow import Border
+from arrowlp_core.model.arrow import Blocks, Border
+from arrowlp_core.model.stacks import stacks
+from arrowlp_core.model.stored import StoredBlocks
 from arrowlp_core.model.units import Units
 from arrowlp_core.verify.tally import Tally
 from arrowlp_core.verify.verifier import BorderSums, Coupling
-from arrowlp_workers.messages import Share
 
 SCRATCH_VARIABLE = "ARROWLP_SCRATCH"
 
 
 class ShareFile(NamedTuple):
-    """Holds a share's values, and then their places unless these are all from `first` to before `end`."""
+    """Holds a stretch of a vector, in the order in which the blocks are stored."""
 
     path: Path
-    first: int
-    end: int
-    placed: bool
+    stretch: slice
 
 
 class Addends(NamedTuple):
@@ -42,33 +40,44 @@ class Findings(NamedTuple):
     border_sums: BorderSums
 
 
-def write_shares(folder: Path, shares: Sequence[Share]) -> list[ShareFile]:
-    written = []
-    for where, values in shares:
-        if len(values):
-            path, placed = folder / uuid.uuid4().hex, not isinstance(where, slice)
-            with shared_storage(folder), path.open("wb") as file:
-                np.save(file, values)
-                if not isinstance(where, slice):
-                    np.save(file, where)
-            written.append(ShareFile(path, *_span(where), placed))
-    return written
+class HoldsBlocks(Protocol):
+    @property
+    def blocks(self) -> Blocks: ...
+
+
+def write_share(folder: Path, stretch: slice, values: Floats) -> ShareFile:
+    with shared_storage(folder):
+        (path := folder / uuid.uuid4().hex).write_bytes(values.data)
+    return ShareFile(path, stretch)
 
 
 def check_blocks(
-    blocks: FolderBlocks, run: range, border: Border, units: Units, tally: Tally, x: Addends, y: Addends, output: Path
+    worker: HoldsBlocks, run: range, border: Border, units: Units, tally: Tally, x: Addends, y: Addends, output: Path
 ) -> Findings:
-    """Verify a run of blocks, as their files state them. `output` gets each one's x, reduced costs, y and Ax."""
-    coupling = Coupling(border, units, x.border, y.border, tally.claim)
-    values = _Window(blocks.cols.of_blocks(run.start, run.stop), x)
-    duals = _Window(blocks.rows.of_blocks(run.start, run.stop), y)
+    """Verify a run of blocks, as the user gave them. `output` gets their x, then reduced costs, y and Ax."""
+    blocks, coupling = worker.blocks, Coupling(border, units, x.border, y.border, tally.claim)
+    assert isinstance(blocks, StoredBlocks)
+    cols, rows = blocks.cols.stored(run), blocks.rows.stored(run)
     with shared_storage(output), output.open("wb") as file, np.errstate(all="ignore"):
-        for index in run:
-            block = blocks[index]
-            part = coupling.block_part(block, values.at(block.cols), duals.at(block.rows))
-            tally.add(part)
-            file.write(np.concatenate([part.x, block.cost - part.aty, part.y, part.ax]).data)
+        values, duals = _stretch_of(x, cols), _stretch_of(y, rows)
+        reduced_costs, activities = np.empty(len(values)), np.empty(len(duals))
+        for block, _, _ in stacks(blocks.as_stored(), run):
+            own_cols, own_rows = within(cols, block.cols), within(rows, block.rows)
+            tally.add(part := coupling.block_part(block, values[own_cols], duals[own_rows]))
+            values[own_cols], reduced_costs[own_cols] = part.x, block.cost - part.aty
+            duals[own_rows], activities[own_rows] = part.y, part.ax
+        file.writelines(each.data for each in (values, reduced_costs, duals, activities))
+    if worst := tally.worst:
+        axis = blocks.rows if worst.kind == "row" else blocks.cols
+        tally.worst = worst._replace(position=int(np.r_[axis.placed(slice(worst.position, worst.position + 1))][0]))
     return Findings(tally, coupling.sums())
+
+
+def within(stretch: slice, where: Ints | slice) -> Ints | slice:
+    """Counted from the stretch's start."""
+    if isinstance(where, slice):
+        return slice(where.start - stretch.start, where.stop - stretch.start)
+    return np.asarray(where - stretch.start)
 
 
 @contextlib.contextmanager
@@ -82,27 +91,12 @@ def shared_storage(path: Path) -> Iterator[None]:
         ) from None
 
 
-class _Window:
-    """The stretch of a vector that covers some places."""
-
-    def __init__(self, places: Ints | slice, vector: Addends) -> None:
-        self._first, end = _span(places)
-        self._values = np.zeros(end - self._first)
-        for share in vector.files:
-            if share.first < end and self._first < share.end:
-                with shared_storage(share.path), share.path.open("rb") as file:
-                    values = np.load(file)
-                    where = np.load(file) if share.placed else np.arange(share.first, share.end)
-                inside = (self._first <= where) & (where < end)
-                self._values[where[inside] - self._first] += vector.factor * values[inside]
-
-    def at(self, where: Ints | slice) -> Floats:
-        if isinstance(where, slice):
-            return self._values[where.start - self._first : where.stop - self._first]
-        return self._values[where - self._first]
-
-
-def _span(where: Ints | slice) -> tuple[int, int]:
-    if isinstance(where, slice):
-        return where.start, where.stop
-    return (int(where.min()), int(where.max()) + 1) if len(where) else (0, 0)
+def _stretch_of(vector: Addends, wanted: slice) -> Floats:
+    values = np.zeros(wanted.stop - wanted.start)
+    for path, stretch in vector.files:
+        first, end = max(wanted.start, stretch.start), min(wanted.stop, stretch.stop)
+        if first < end:
+            with shared_storage(path):
+                share = np.fromfile(path, count=end - first, offset=8 * (first - stretch.start))
+            values[first - wanted.start : end - wanted.start] += vector.factor * share
+    return values

@@ -10,9 +10,9 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.deadline import Deadline, Interrupted
-from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.model.arrow import Blocks, Border
-from arrowlp_core.model.stacks import stacks
+from arrowlp_core.model.stacks import joined, stacks
+from arrowlp_core.model.stored import StoredBlocks
 from arrowlp_core.model.units import Units
 from arrowlp_core.results.result import Phase
 from arrowlp_core.verify.tally import Tally
@@ -20,8 +20,8 @@ from arrowlp_core.verify.verifier import Coupling
 from arrowlp_workers.messages import Answers, BlockTrouble, NoAnswer, Query, Share
 from arrowlp_workers.simplex.batch import Batches
 from arrowlp_workers.simplex.layout import SIMPLEX
-from arrowlp_workers.subproblems.group import Group, joined
-from arrowlp_workers.subproblems.part_files import Addends, Findings, ShareFile, check_blocks, write_shares
+from arrowlp_workers.subproblems.group import Group
+from arrowlp_workers.subproblems.part_files import Findings, ShareFile, write_share
 from arrowlp_workers.subproblems.phases import in_phase
 from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
 
@@ -41,7 +41,7 @@ class _View:
 class Shard:
     def __init__(self, stop: threading.Event, blocks: Blocks, maximize: bool, compiled: bool) -> None:
         """`compiled` tries the compiled simplex before HiGHS, as soon as this machine has it."""
-        self._stop, self._blocks, self._cost_factor = stop, blocks, -1.0 if maximize else 1.0
+        self._stop, self.blocks, self._cost_factor = stop, blocks, -1.0 if maximize else 1.0
         self._views: dict[int, _View] = {}
         self._batches = Batches() if compiled else None
         if compiled:
@@ -104,14 +104,16 @@ class Shard:
 
     def recover_to_files(
         self, x_folder: Path, y_folder: Path, view: int, primal: Weights, dual: Weights
-    ) -> tuple[list[ShareFile], ...]:
-        return tuple(map(write_shares, (x_folder, y_folder), self.recover(view, primal, dual)))
-
-    def check_blocks(
-        self, run: range, border: Border, units: Units, tally: Tally, x: Addends, y: Addends, output: Path
-    ) -> Findings:
-        assert isinstance(self._blocks, FolderBlocks)
-        return check_blocks(self._blocks, run, border, units, tally, x, y, output)
+    ) -> tuple[list[ShareFile], list[ShareFile]]:
+        assert isinstance(self.blocks, StoredBlocks)
+        x_files, y_files = list[ShareFile](), list[ShareFile]()
+        for number, group in self._views[view].groups.items():
+            run = range(group.indices[0], group.indices[-1] + 1)
+            for _, values in group.average_values(primal.get(number, {})):
+                x_files.append(write_share(x_folder, self.blocks.cols.stored(run), values))
+            for _, duals in group.average_duals(dual.get(number, {})):
+                y_files.append(write_share(y_folder, self.blocks.rows.stored(run), duals))
+        return x_files, y_files
 
     def measure(
         self, run: range, border: Border, units: Units, tally: Tally, x: Floats, y: Floats
@@ -120,7 +122,7 @@ class Shard:
         coupling = Coupling(border, units, x[border.cols], y[border.rows])
         rows, cols, activities, reduced_costs = [], [], [], []
         with np.errstate(all="ignore"):
-            for block, _, _ in stacks(self._blocks, run):
+            for block, _, _ in stacks(self.blocks, run):
                 tally.add(part := coupling.block_part(block, x[block.cols], y[block.rows]))
                 rows.append(block.rows)
                 cols.append(block.cols)
@@ -140,6 +142,6 @@ class Shard:
     def _group(self, view: int, number: int) -> Group:
         state = self._views[view]
         if number not in state.groups:
-            blocks = {k: in_phase(self._blocks[k], state.phase, self._cost_factor) for k in state.members[number]}
+            blocks = {k: in_phase(self.blocks[k], state.phase, self._cost_factor) for k in state.members[number]}
             state.groups[number] = Group(blocks)
         return state.groups[number]

@@ -15,7 +15,8 @@ from arrowlp_core.formats.smps.stages import Entries, Stage
 from arrowlp_core.formats.smps.tree import Level, ancestors
 from arrowlp_core.model.arrow import Block, BlockMatrices, Border
 from arrowlp_core.model.bounds import uncross
-from arrowlp_core.model.stacks import Stack
+from arrowlp_core.model.stacks import STACK_NONZEROS, TINY_BLOCK_NONZEROS, Stack
+from arrowlp_core.model.stored import Axis
 
 # A stage, with the first and the end of a range of its nodes.
 Span: TypeAlias = tuple[int, int, int]
@@ -26,8 +27,6 @@ _LARGE_BLOCK = 50_000
 _THIN_BORDER = 500
 _KEPT_NONZEROS = 2_000_000
 _KEPT_MATRICES = 256
-# Blocks with fewer nonzeros are quicker to go through in stacks of about this many.
-_TINY_BLOCK, _STACK_NONZEROS = 1000, 100_000
 
 
 def choose_cut(stages: list[Stage], levels: list[Level]) -> int:
@@ -77,10 +76,11 @@ class Subtrees:
         self._edges = edges
         self.col_starts = self._starts([stage.num_cols for stage in stages])
         self.row_starts = self._starts([stage.num_rows for stage in stages])
+        self.cols, self.rows = Axis(np.append(0, self.col_starts)), Axis(np.append(0, self.row_starts))
         self._own = {at: stages[at].entries.select(stages[at].entries.col_stages >= cut) for at in self._inside()}
         self._linked = {at: stages[at].entries.select(stages[at].entries.col_stages < cut) for at in self._inside()}
         nonzeros = sum(len(levels[at]) * len(stages[at].entries.rows) for at in self._inside()) / len(self)
-        self.blocks_per_stack = int(_STACK_NONZEROS / (1 + nonzeros)) if nonzeros < _TINY_BLOCK else 1
+        self.blocks_per_stack = int(STACK_NONZEROS / (1 + nonzeros)) if nonzeros < TINY_BLOCK_NONZEROS else 1
         kept = int(np.clip(_KEPT_NONZEROS / (1 + nonzeros), 1, _KEPT_MATRICES))
         self._matrices: _Shared[BlockMatrices] = _Shared(kept)
         self._parts: _Shared[Sparse] = _Shared(3 * kept)
@@ -109,6 +109,9 @@ class Subtrees:
         matrices = BlockMatrices(own, linked, sp.csr_array((0, own.shape[1])))
         bounds = *self._bounds(spans, "col"), *self._bounds(spans, "row")
         return Stack(Block(matrices, self._cost(spans), *bounds, cols, rows), row_blocks, col_blocks)
+
+    def as_stored(self) -> "Subtrees":
+        return self
 
     def spans(self, index: int, count: int = 1) -> list[Span]:
         return [(at, edges.item(index), edges.item(index + count)) for at, edges in enumerate(self._edges, self.cut)]

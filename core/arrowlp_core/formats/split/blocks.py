@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
@@ -13,6 +14,8 @@ from arrowlp_core.arrays import Ints, Sparse
 from arrowlp_core.formats.split import files
 from arrowlp_core.formats.split.files import Vectors
 from arrowlp_core.model.arrow import Block, BlockMatrices, Border
+from arrowlp_core.model.stacks import STACK_NONZEROS, TINY_BLOCK_NONZEROS, Stack, as_one
+from arrowlp_core.model.stored import Axis
 
 if TYPE_CHECKING:
     from arrowlp_core.formats.split.manifest import Manifest
@@ -21,45 +24,36 @@ if TYPE_CHECKING:
 KEPT_MATRICES, KEPT_NONZEROS = 64, 2_000_000
 
 
-class Axis:
-    """Where the columns, or the rows, of the border and of each block stand in the whole LP."""
+class _OrderedAxis(Axis):
+    def __init__(self, starts: Ints, order: Path) -> None:
+        super().__init__(starts)
+        self._order = order
 
-    def __init__(self, sizes: list[int], order: Path | None) -> None:
-        self.starts, self.order = np.cumsum([0, *sizes]), order
-
-    def __len__(self) -> int:
-        return int(self.starts[-1])
-
-    def size(self, block: int) -> int:
-        return int(self.starts[block + 2] - self.starts[block + 1])
-
-    def of_blocks(self, first: int, end: int) -> Ints | slice:
-        """The border counts as block -1."""
-        stored = slice(int(self.starts[first + 1]), int(self.starts[end + 1]))
-        if self.order is None:
-            return stored
+    def placed(self, stored: slice) -> Ints:
         try:
-            return np.array(np.load(self.order, mmap_mode="r")[stored])
+            return np.array(np.load(self._order, mmap_mode="r")[stored])
         except OSError as error:
-            raise files.unreadable(self.order, error) from None
+            raise files.unreadable(self._order, error) from None
 
-    def of_border(self) -> Ints:
-        where = self.of_blocks(-1, 0)
-        return np.arange(where.stop) if isinstance(where, slice) else where
+
+def _axis(folder: Path, manifest: Manifest, name: str) -> Axis:
+    starts = np.cumsum([0, *(getattr(part, name) for part in (manifest.border, *manifest.blocks))])
+    return _OrderedAxis(starts, folder / files.order_file(name)) if name in manifest.order else Axis(starts)
 
 
 class FolderBlocks:
     def __init__(self, folder: Path, manifest: Manifest) -> None:
         self.folder = folder
-        parts: list[Any] = [manifest.border, *manifest.blocks]
-        self.cols, self.rows = (
-            Axis([getattr(part, axis) for part in parts], folder / files.order_file(axis) if ordered else None)
-            for axis, ordered in (("columns", "columns" in manifest.order), ("rows", "rows" in manifest.order))
-        )
+        self.cols, self.rows = _axis(folder, manifest, "columns"), _axis(folder, manifest, "rows")
         self._border = manifest.border.model_dump()
         self._uses = np.array([(block.own, block.linked, block.usage) for block in manifest.blocks]).reshape(-1, 3)
         self._block_sums = np.array([block.sha256 for block in manifest.blocks], "S64")
         self._matrix_sums = np.array([matrix.sha256 for matrix in manifest.matrices], "S64")
+        counts = np.array([matrix.nonzeros for matrix in manifest.matrices], np.int64)
+        self.nonzeros = int(counts[manifest.border.matrix] + counts[self._uses.astype(int)].sum())
+        # A block also costs time for each member of the border.
+        typical, border = self.nonzeros / max(len(self), 1), manifest.border.columns + manifest.border.linking_rows
+        self.blocks_per_stack = int(STACK_NONZEROS / (1 + typical)) if typical < max(TINY_BLOCK_NONZEROS, border) else 1
         self.__setstate__({})
 
     def __getstate__(self) -> dict[str, Any]:
@@ -80,14 +74,28 @@ class FolderBlocks:
         cols, rows = self.cols.size(index), self.rows.size(index)
         path = self.folder / files.block_file(index)
         vectors = self._sharing_previous(files.read_vectors(path, self._block_sums[index].decode(), cols, rows))
-        places = self.cols.of_blocks(index, index + 1), self.rows.of_blocks(index, index + 1)
-        return Block(self._triple(index, rows, cols), *vectors, *places)
+        return Block(self._triple(index, rows, cols), *vectors, *self._places(range(index, index + 1)))
+
+    def stacked(self, first: int, end: int) -> Stack:
+        stored, run = self.as_stored(), range(first, end)
+        cols, rows = self._places(run)
+        labels = (np.repeat(run, np.diff(axis.starts[first + 1 : end + 2])) for axis in (self.rows, self.cols))
+        return Stack(replace(as_one([stored[index] for index in run]), cols=cols, rows=rows), *labels)
+
+    def as_stored(self) -> FolderBlocks:
+        view = object.__new__(type(self))  # unlike a copy, it shares the matrices that are loaded
+        vars(view).update(vars(self), cols=Axis(self.cols.starts), rows=Axis(self.rows.starts))
+        return view
 
     def border(self) -> Border:
         entry = self._border
         vectors = files.read_vectors(self.folder / files.BORDER, entry["sha256"], entry["columns"], entry["rows"])
         matrix = self._matrix(entry["matrix"], entry["rows"], entry["columns"])
-        return Border(matrix, *vectors, self.cols.of_border(), self.rows.of_border(), entry["linking_rows"])
+        cols, rows = (np.r_[where] for where in self._places(range(-1, 0)))
+        return Border(matrix, *vectors, cols, rows, entry["linking_rows"])
+
+    def _places(self, run: range) -> tuple[Ints | slice, Ints | slice]:
+        return self.cols.placed(self.cols.stored(run)), self.rows.placed(self.rows.stored(run))
 
     def _sharing_previous(self, vectors: Vectors) -> Vectors:
         """Scenarios mostly differ in one vector, so the others are held once."""

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from arrowlp_core.errors import InputError
+from arrowlp_core.files import spill
 from arrowlp_core.formats.split import files
-from arrowlp_core.formats.split.blocks import Axis, FolderBlocks
+from arrowlp_core.formats.split.blocks import FolderBlocks
 from arrowlp_core.formats.split.names import PagedNames
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.names import NumberedNames
+from arrowlp_core.model.stored import Axis
 
 
 class SplitProblem(BlockProblem):
     blocks: FolderBlocks
-    scratch: Path | None = None
-    """During a solve, where its workers leave their parts of the solution."""
 
     def __init__(self, folder: Path) -> None:
         from arrowlp_core.formats.split.manifest import read_manifest  # a worker need not load pydantic
@@ -30,18 +30,16 @@ class SplitProblem(BlockProblem):
         _require_files([folder / files.block_file(number) for number in range(len(manifest.blocks))])
         _require_files([folder / files.matrix_file(number) for number in range(len(manifest.matrices))])
         for name, axis in (("columns", self.blocks.cols), ("rows", self.blocks.rows)):
-            if axis.order is not None:
-                _require_permutation(axis.order, manifest.order[name], len(axis))
+            if name in manifest.order:
+                _require_permutation(self.blocks.folder / files.order_file(name), manifest.order[name], len(axis))
         self.border = self.blocks.border()
         self.col_names = _names(self.blocks.folder, "columns", self.blocks.cols)
         self.row_names = _names(self.blocks.folder, "rows", self.blocks.rows)
-        used = [manifest.border.matrix, *(n for b in manifest.blocks for n in (b.own, b.linked, b.usage))]
-        self._nonzeros = sum(manifest.matrices[number].nonzeros for number in used)
         self._digest = manifest.digest()
 
     @property
     def nonzeros(self) -> int:
-        return self._nonzeros
+        return self.blocks.nonzeros
 
     def digest(self) -> str:
         return self._digest
@@ -88,11 +86,11 @@ def _require_permutation(path: Path, sha256: str, size: int) -> None:
         raise files.changed(path)
     try:
         order = np.load(path, mmap_mode="r", allow_pickle=False)
-        valid = order.shape == (size,) and order.dtype == np.int64 and order.min(initial=0) >= 0
-        if valid:
-            seen = np.zeros(size, bool)
-            seen[order] = True
-            valid = seen.all()
+        valid, seen = order.shape == (size,) and order.dtype == np.int64, np.zeros(size, bool)
+        for first in range(0, size if valid else 0, spill.SPAN):
+            places = np.fromfile(path, np.int64, min(spill.SPAN, size - first), offset=order.offset + 8 * first)
+            valid, seen[places] = valid and places.min() >= 0, True
+        valid = valid and seen.all()
     except Exception:  # NumPy's header parser raises many kinds
         valid = False
     if not valid:

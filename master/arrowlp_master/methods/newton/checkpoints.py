@@ -4,33 +4,37 @@ import zlib
 
 import numpy as np
 
+from arrowlp_core.arrays import Floats
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_master.methods.newton.analysis import Analysis
 from arrowlp_workers.kkt.layout import EQUATION
-from arrowlp_workers.kkt.part import Snapshot
 
-# Version 1 is of an analysis that heeds noise and far bounds.
-VERSION = 2
-_ARRAYS = "point", "bounds", "slack", "multiplier"
+# Version 1 is of an analysis that heeds noise and far bounds. Version 3 is of blocks that the workers own.
+WHOLE_VERSION, OWNED_VERSION = 2, 3
 
 
-def checkpoint_of(snapshot: Snapshot, analysis: Analysis) -> Checkpoint:
-    state = {name: getattr(snapshot, name) for name in _ARRAYS} | {"system": _fingerprint(analysis)}
-    return Checkpoint("newton", 1 if analysis.heeds_all else VERSION, state)
+def checkpoint_of(iterate: Floats, analysis: Analysis) -> Checkpoint:
+    """A lower bound has its node's number, and an upper one the count of all nodes more."""
+    slacks, multipliers = iterate[1:3].ravel(), iterate[3:].ravel()
+    bounds = np.flatnonzero(slacks)
+    state = {"point": iterate[0].copy(), "bounds": bounds, "slack": slacks[bounds], "multiplier": multipliers[bounds]}
+    return Checkpoint("newton", 1 if analysis.heeds_all else WHOLE_VERSION, state | {"system": _fingerprint(analysis)})
 
 
-def snapshot_of(checkpoint: Checkpoint, analysis: Analysis) -> Snapshot | None:
+def iterate_of(checkpoint: Checkpoint, analysis: Analysis) -> Floats | None:
     """None if it is of another analysis."""
     system = analysis.system
-    with checkpoint.opened(VERSION) as state:
-        if int(state["system"]) != _fingerprint(analysis):
+    with checkpoint.opened(OWNED_VERSION) as state:
+        if checkpoint.version == OWNED_VERSION or int(state["system"]) != _fingerprint(analysis):
             return None
-        point, slack, multiplier = (state[name].astype(float, casting="same_kind") for name in ("point", *_ARRAYS[2:]))
+        point, *pairs = (state[name].astype(float, casting="same_kind") for name in ("point", "slack", "multiplier"))
         bounds = np.flatnonzero(np.isfinite([system.lower, system.upper]) & (system.kind != EQUATION))
-        is_inside = all(each.shape == bounds.shape and (each > 0).all() for each in (slack, multiplier))
+        is_inside = all(each.shape == bounds.shape and (each > 0).all() for each in pairs)
         if not (is_inside and point.shape == system.kind.shape and np.array_equal(state["bounds"], bounds)):
             raise ValueError("its iterate does not fit the model")
-        return Snapshot(np.zeros(0, int), point, bounds, slack, multiplier)
+    iterate = np.zeros((5, len(point)))
+    iterate[0], iterate[1:3].ravel()[bounds], iterate[3:].ravel()[bounds] = point, *pairs
+    return iterate
 
 
 def _fingerprint(analysis: Analysis) -> int:

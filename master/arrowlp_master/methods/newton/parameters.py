@@ -1,19 +1,12 @@
 """The tuning numbers of Newton's method. None is a setting. They hold in an LP whose typical numbers are 1."""
 
-SCALING_SWEEPS = 4
-LARGEST_RESIDUE = 1e-11  # a bound that is rounding noise, and below this, is taken for zero
-
-# Ordering. Columns of up to so many entries are eliminated first, which is the most accurate way. Where that makes
-# dense work, the lower limit is tried too. It always holds for free columns, which should follow one of their rows.
-SHORT_COLUMN, VERY_SHORT_COLUMN, CLEARLY_CHEAPER = 40, 6, 0.75
-FEW_EDGES = 0.1  # it is not tried if the columns between the two limits make no more than this share of the edges
-# Another order takes about so long for each edge, and is tried where so many iterations' dense work costs more.
-MINIMUM_DEGREE_SECONDS_PER_EDGE, METIS_SECONDS_PER_EDGE, ITERATIONS_TO_REPAY = 2e-7, 1.2e-6, 10
-# Beyond so many edges, the other orders must first prove their worth on this share of the nodes.
-AUDITION_EDGES, AUDITION_SHARE = 4e6, 1 / 16
-MOST_LINKING = 1000  # a modeller's border goes last as it is, unless it is larger and so needs an order of its own
 LARGE_BYTES = 2**29  # from here on, memory that the analysis has freed goes back to the system
-BYTES_PER_ENTRY, BYTES_PER_NODE, BYTES_PER_NONZERO = 18, 270, 60  # of the factor, and of the LP
+
+# Blocks are presolved in bundles: so many at least, with so many nonzeros each. Beyond that number, larger ones.
+FEWEST_BUNDLES, BUNDLE_NONZEROS, MANY_BUNDLES, LARGE_BUNDLE_NONZEROS = 64, 20_000, 1024, 200_000
+# A row of the border that has more columns far from its own place in the tree goes up to meet them.
+FAR_COLUMNS = 4
+SAMPLE_NONZEROS = 200_000  # the factor of blocks that the workers own is estimated from so many
 
 # The start. Slacks are at least this many times the largest violation; a far bound's product is capped.
 FIRST_SLACK, LARGEST_PRODUCT = 3.0, 100.0
@@ -76,7 +69,6 @@ END_GAME_ROUNDS = 12  # the most that follow the first iterate within the gap
 # A direction may be a ray once the dual objective exceeds the objective by so many times the products. The next try
 # comes when that excess has grown so much, or after so many rounds.
 SUSPICIOUS_EXCESS, EXCESS_GROWTH, RAY_PAUSE = 2.0, 100.0, 4
-PULL = 1e-5  # the costs in the search for a feasible point: so weak that it is found long before their optimum
 # Cleaning the first ray takes at most so many passes over the matrix. Each later one may take twice as many.
 FIRST_PASSES, MOST_PASSES = 100, 1600
 

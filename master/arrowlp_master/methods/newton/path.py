@@ -9,34 +9,30 @@ from collections.abc import Callable
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats
 from arrowlp_master.methods.newton import parameters
-from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
+from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt, PartStep, step
 from arrowlp_master.methods.newton.step_lengths import Move, best_move, may_be_soft, stride_of
 from arrowlp_master.methods.newton.trend import Trend
-from arrowlp_workers.kkt.findings import Measures, StartFindings, StepFindings, Trial
-from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, COLUMN, Aim
-from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Snapshot, Stride
+from arrowlp_workers.kkt.findings import Census, Measures, StartFindings, StepFindings, Trial
+from arrowlp_workers.kkt.layout import BY_BOTH, BY_MULTIPLIER, BY_SLACK, Aim
+from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Stride
 
 
 class Path:
     def __init__(
-        self, kkt: DistributedKkt, start: Snapshot | None, wanted_gap: Callable[[float], float], allows_soft: bool
+        self, kkt: DistributedKkt, is_restored: bool, wanted_gap: Callable[[float], float], allows_soft: bool
     ) -> None:
         """`wanted_gap` is the absolute one at an objective."""
         self.kkt, self._wanted_gap, self.held_products = kkt, wanted_gap, parameters.HELD_PRODUCTS
-        self._is_column = kkt.system.kind == COLUMN
-        self._columns = int(self._is_column.sum())
+        self._census = Census(*kkt.up(step(Part.census)).sums.tolist())
         self._rounding, self._of_columns = parameters.LEAST_ROUNDING, parameters.COLUMNS
-        self._moves, self._is_held_back, self._allows_soft = [Move(), Move()], False, allows_soft
+        self._moves, self._is_held_back = [Move(), Move()], False
+        self._allows_soft = allows_soft and self._census.bounds >= parameters.MANY_BOUNDS
         self.last_stride = Stride(1.0, 1.0)
         self._next_projection, self.reach = parameters.FIRST_PROJECTION, 0.0
         """How far the last projection could go before it met a bound."""
-        if start is None:
-            self._bounds = self._start()
-        else:
-            self._bounds = len(start.bounds)
-            kkt.restore(start)
+        if not is_restored:
+            self._start()
         self.now = kkt.advance(Stride())
         self.trend = Trend(self.now, self.wanted_gap)
 
@@ -45,10 +41,15 @@ class Path:
         return self._wanted_gap(self.now.objective)
 
     def iterate(self) -> None:
-        self._rounding = self._factorise(self._regularisation(), BY_BOTH)
-        if self._moved_onto_equations():
-            self._rounding = self._factorise(self._regularisation(), BY_BOTH)
-        self._correct_predictor()
+        has_factor = self._has_factor_after_projection()
+        is_soft = self._allows_soft and may_be_soft(self.now, self.last_stride, self.trend.iterations)
+        # A soft step often takes little of a corrector, so its predictor must centre too.
+        least = self._least_soft_products() / max(self._census.bounds, 1) if is_soft else 0.0
+        if has_factor:
+            self.kkt.up(step(Part.predictor_rhs, least))
+        else:
+            self._rounding = self._factorise(self._regularisation(), BY_BOTH, step(Part.predictor_rhs, least))
+        self._correct_predictor(is_soft, least)
         if math.isfinite(sum(found := self._refined())):
             before, self.last_stride = self.now, stride_of(self._moves, found, self.now.products)
             self._advance(self.last_stride)
@@ -56,12 +57,13 @@ class Path:
         else:
             self.trend.give_up()
 
-    def projected(self, primal: bool, dual: bool, without_costs: bool = False) -> Floats:
-        """The iterate, with these residuals removed to the last digits. It may cross a bound by about their size.
+    def project(self, primal: bool, dual: bool, without_costs: bool = False) -> None:
+        """The vector "projected" gets the iterate less these residuals. It may cross a bound by about their size.
 
         Without the costs, duals that have run far along a Farkas ray become that ray.
         """
-        point, (x_size, y_size) = self.kkt.gathered("point"), self._typical_sizes()
+        kkt, (x_size, y_size) = self.kkt, self._typical_sizes()
+        kkt.up(step(Part.begin_projected))
         for is_dual in itertools.compress((False, True), (primal, dual)):
             unit, metric = (y_size, BY_MULTIPLIER) if is_dual else (1 / x_size, BY_SLACK)
             amounts = (
@@ -70,37 +72,26 @@ class Path:
                 parameters.PROJECTION_ROWS / unit,
             )
             self._factorise(Regularisation(*amounts, parameters.LEAST_ROUNDING), metric)
-            largest = self.kkt.up(Part.exact_projection_rhs, is_dual, without_costs).max()
-            self.kkt.solve_by_krylov(parameters.PROJECTED * largest)
-            self.kkt.up(Part.project_exactly, is_dual)
-            if np.isfinite(change := np.where(self._is_column != is_dual, self.kkt.gathered("direction"), 0.0)).all():
-                point += change
-        return point
+            (largest,) = kkt.up(step(Part.exact_projection_rhs, is_dual, without_costs)).maxima
+            kkt.solve_by_krylov(parameters.PROJECTED * largest)
+            if not kkt.up(step(Part.project_exactly, is_dual)).maxima.any():
+                kkt.up(step(Part.add_projection))
 
-    def _start(self) -> int:
-        """Returns the number of bounds."""
-        kkt = self.kkt
-        kkt.factorise(
-            Part.factorise_unweighted, Regularisation(0.0, parameters.FREE_LEAVES, 0.0, self._rounding), BY_BOTH
-        )
-        kkt.up(Part.measure)
-        kkt.up(Part.start_rhs)
-        kkt.down(Part.take_primal)
-        kkt.up(Part.measure)
-        kkt.up(Part.dual_start_rhs)
-        found = StartFindings.of(kkt.down(Part.take_dual))
+    def _start(self) -> None:
+        kkt, amounts = self.kkt, Regularisation(0.0, parameters.FREE_LEAVES, 0.0, self._rounding)
+        kkt.factorise(step(Part.factorise_unweighted, amounts), step(Part.measure), step(Part.start_rhs))
+        kkt.down(step(Part.take_primal), step(Part.measure), step(Part.dual_start_rhs))
+        found = StartFindings.of(kkt.down(step(Part.take_dual)))
         slack = parameters.FIRST_SLACK * max(1.0, found.largest_violation)
-        multiplier = max(1.0, found.multiplier_squares / max(found.bounds, 1)) ** 0.5
-        kkt.up(Part.move_inside, (slack, multiplier), parameters.LARGEST_PRODUCT * slack * multiplier)
-        return int(found.bounds)
+        multiplier = max(1.0, found.multiplier_squares / max(self._census.bounds, 1)) ** 0.5
+        kkt.up(step(Part.move_inside, (slack, multiplier), parameters.LARGEST_PRODUCT * slack * multiplier))
 
     def _advance(self, stride: Stride, is_iteration: bool = True) -> None:
         self.now = self.kkt.advance(stride, keep=self.trend.is_at_best)
         self.trend.add(self.now, self.wanted_gap, is_iteration, stride.is_soft)
 
     def _typical_sizes(self) -> PrimalDual:
-        cols = self._columns
-        means = self.now.x_roots / max(cols, 1), self.now.y_roots / max(len(self._is_column) - cols, 1)
+        means = self.now.x_roots / max(self._census.columns, 1), self.now.y_roots / max(self._census.rows, 1)
         return means[0] ** 2 or 1.0, means[1] ** 2 or 1.0
 
     def _regularisation(self) -> Regularisation:
@@ -128,16 +119,19 @@ class Path:
         elif now.weighted_dual > max(now.weighted_primal, hindering):
             self._of_columns = max(self._of_columns / parameters.SHIFT, parameters.COLUMNS)
 
-    def _factorise(self, amounts: Regularisation, metric: int) -> float:
+    def _factorise(self, amounts: Regularisation, metric: int, *then: PartStep) -> float:
         """Once a pivot has lost its sign, those after it cannot be trusted. Returns the rounding that it took."""
-        while self.kkt.factorise(Part.factorise, amounts, metric) and amounts.rounding < parameters.MOST_ROUNDING:
+        while (
+            self.kkt.factorise(step(Part.factorise, amounts, metric), *then)
+            and amounts.rounding < parameters.MOST_ROUNDING
+        ):
             amounts = amounts._replace(rounding=amounts.rounding * parameters.ROUNDING_GROWTH)
         return amounts.rounding
 
-    def _moved_onto_equations(self) -> bool:
+    def _has_factor_after_projection(self) -> bool:
         """Residuals fall only as fast as the gap, though one solve can often remove them long before.
 
-        From then on both objectives are bounds, and each iterate is a solution.
+        From then on both objectives are bounds, and each iterate is a solution. A try that fails leaves its factor.
         """
         now, iterations = self.now, self.trend.iterations
         sides = [bool(side) for side, residual in enumerate(now.residuals) if residual > parameters.BOUND_RESIDUAL]
@@ -146,22 +140,21 @@ class Path:
         self._next_projection = iterations + max(parameters.LEAST_PAUSE, int(parameters.PAUSE_SHARE * iterations))
         lengths, self.reach = [0.0, 0.0], math.inf
         for is_dual in sides:
-            self.kkt.up(Part.projection_rhs, is_dual)
-            reach = 1 / self.kkt.down(Part.finish, "project", is_dual)[:, 0].max()
+            if is_dual == sides[0]:
+                self._rounding = self._factorise(self._regularisation(), BY_BOTH, step(Part.projection_rhs, is_dual))
+            else:
+                self.kkt.up(step(Part.projection_rhs, is_dual))
+            reach = 1 / self.kkt.down(step(Part.finish, "project", is_dual)).maxima[0]
             lengths[is_dual], self.reach = float(reach > parameters.SAFE_REACH), min(self.reach, reach)
             if reach < parameters.USEFUL_REACH:
                 break
         if any(lengths):
             self._advance(Stride(*lengths), is_iteration=False)
-        return any(lengths)
+        return bool(sides) and not any(lengths)
 
-    def _correct_predictor(self) -> None:
-        kkt, products, bounds = self.kkt, max(self.now.products, math.ulp(0)), max(self._bounds, 1)
-        is_soft = self._allows_soft and may_be_soft(self.now, self.last_stride, self.trend.iterations)
-        # A soft step often takes little of a corrector, so its predictor must centre too.
-        least = self._least_soft_products() / bounds if is_soft else 0.0
-        kkt.up(Part.predictor_rhs, least)
-        found = StepFindings.of(kkt.down(Part.finish, "predict", least))
+    def _correct_predictor(self, is_soft: bool, least: float) -> None:
+        products, bounds = max(self.now.products, math.ulp(0)), max(self._census.bounds, 1)
+        found = StepFindings.of(self.kkt.down(step(Part.finish, "predict", least)))
         primal, dual = 1 / found.inverse_primal, 1 / found.inverse_dual
         left = max(1 + found.change_of_products(primal, dual) / products, 0.0)
         wanted = float(np.clip(left * left, parameters.LEAST_CENTRING, parameters.MOST_CENTRING)) * products
@@ -186,8 +179,8 @@ class Path:
 
     def _correct(self, aim: Aim, least_weight: float, allowance: float) -> list[float]:
         """Returns what the best steps along the corrected direction are worth."""
-        self.kkt.up(Part.corrector_rhs, self._weights, aim)
-        trial = Trial.of(self.kkt.down(Part.try_corrector, parameters.TO_BOUNDARY, allowance > 0))
+        self.kkt.up(step(Part.corrector_rhs, self._weights, aim))
+        trial = Trial.of(self.kkt.down(step(Part.try_corrector, parameters.TO_BOUNDARY, allowance > 0)))
         self._moves = [best_move(*side, least_weight, allowance) for side in zip(self._moves, *trial, strict=True)]
         return [move.worth for move in self._moves]
 
@@ -198,13 +191,13 @@ class Path:
     def _refined(self) -> StepFindings:
         """Against the system without its proximal terms."""
         now, kkt, weights = self.now, self.kkt, self._error_weights()
-        found = StepFindings.of(kkt.up(Part.refinement_rhs, self._weights, weights))
+        found = StepFindings.of(kkt.up(step(Part.refinement_rhs, self._weights, weights)))
         if not found.error > 1 or not math.isfinite(now.error):
             return found
         kkt.solve_by_krylov(1.0, is_patient=now.weighted_residuals > parameters.HINDERING * now.products)
-        if (refined := StepFindings.of(kkt.up(Part.refine, weights))).error < found.error:
+        if (refined := StepFindings.of(kkt.up(step(Part.refine, weights)))).error < found.error:
             return refined
-        kkt.up(Part.undo_refinement)
+        kkt.up(step(Part.undo_refinement))
         return found
 
     def _error_weights(self) -> list[float]:

@@ -11,7 +11,6 @@ import scipy.sparse as sp
 import arrowlp
 from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_master.methods.newton.path import Path
-from arrowlp_workers.kkt import part
 from arrowlp_workers.kkt.factor import PartFactor
 from arrowlp_workers.kkt.part import Stride
 from tests.master.losing import LosingPool, at, never, solve_on
@@ -154,7 +153,7 @@ def test_an_altered_checkpoint_is_refused(tmp_path, name, change):
 
 
 def test_it_declines_before_it_runs_out_of_memory(monkeypatch):
-    monkeypatch.setattr(part, "free_bytes", lambda: 1000)
+    monkeypatch.setattr("arrowlp_workers.newton.party.free_bytes_by_limit", lambda: {"here": 1000})
     with pytest.raises(arrowlp.InputError, match="MiB of memory on one machine for its factors"):
         arrowlp.solve(CHAIN, method="newton")
 

@@ -3,8 +3,8 @@ import pytest
 import scipy.sparse as sp
 
 from arrowlp_core.ordering.elimination import Orderer, newton_graph
-from arrowlp_master.methods.newton import order_choice, parameters
-from arrowlp_master.methods.newton.order_choice import Pattern, cheapest_order
+from arrowlp_workers.newton import order_choice, parameters
+from arrowlp_workers.newton.order_choice import Pattern, cheapest_order
 
 
 def pattern_of(matrix):

@@ -7,7 +7,7 @@ import numpy as np
 from arrowlp_core.arrays import Ints, Mask, Sparse
 from arrowlp_core.deadline import check_stop
 from arrowlp_core.ordering.elimination import FLOP_SECONDS, Elimination, Orderer
-from arrowlp_master.methods.newton import parameters
+from arrowlp_workers.newton import parameters
 
 
 class Pattern(NamedTuple):
@@ -16,10 +16,12 @@ class Pattern(NamedTuple):
     is_free: Mask
     linking: Mask | None
     """The nodes that the modeller has put outside the blocks."""
+    is_last: Mask | None = None
+    """Those that must follow all others."""
 
     def orderer(self, longest: int = parameters.SHORT_COLUMN) -> Orderer:
         limits = np.where(self.is_free, parameters.VERY_SHORT_COLUMN, longest)
-        return Orderer(self.graph, self.is_equation, limits, self.linking)
+        return Orderer(self.graph, self.is_equation, limits, self.linking, self.is_last)
 
     def around(self, inner: Ints) -> "Pattern":
         """These nodes, with their neighbours as the linking ones."""
@@ -30,7 +32,8 @@ class Pattern(NamedTuple):
         of_cols, of_rows = np.split(is_kept, [len(self.is_free)])
         linking = ~is_inner if self.linking is None else ~is_inner | self.linking
         graph = self.graph[is_kept][:, is_kept]
-        return Pattern(graph, self.is_equation[of_rows], self.is_free[of_cols], linking[is_kept])
+        is_last = None if self.is_last is None else self.is_last[is_kept]
+        return Pattern(graph, self.is_equation[of_rows], self.is_free[of_cols], linking[is_kept], is_last)
 
 
 def cheapest_order(pattern: Pattern) -> Elimination:

@@ -1,0 +1,96 @@
+"""Newton's method on blocks that the workers load, presolve, order and verify themselves."""
+
+import os
+
+import numpy as np
+import pytest
+
+import arrowlp
+from arrowlp_core.results.checkpoint import FILE_NAME, PIECES
+from arrowlp_master.methods.newton import parameters
+from tests.master.losing import LosingPool, at, never, solve_on
+from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven
+from tests.random_lps import highs_verdict, random_arrow
+
+SEEDS = int(os.environ.get("ARROWLP_TEST_SEEDS", "0"))
+CHAIN = arrowlp.example("storage", 24)
+
+
+def split(problem, folder):
+    arrowlp.write_split(problem, folder)
+    return arrowlp.read(folder)
+
+
+@pytest.fixture(scope="module")
+def chain(tmp_path_factory):
+    return split(CHAIN, tmp_path_factory.mktemp("chain"))
+
+
+@pytest.fixture(autouse=True)
+def never_in_one_piece(monkeypatch):
+    monkeypatch.setattr("arrowlp_master.driver.preparation.whole_problem", None)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS or 60))
+def test_random_arrows(seed, tmp_path):
+    problem, pool = random_arrow(seed), LosingPool(never, seats=1 + seed % 6, threads=1 + seed % 2)
+    result, (status, objective) = solve_on(pool, split(problem, tmp_path), method="newton"), highs_verdict(problem)
+    assert result.status == status and arrowlp.verify(problem, result).reasons == []
+    assert objective is None or result.objective == pytest.approx(objective, rel=2e-5, abs=2e-5)
+
+
+@pytest.mark.parametrize(("problem", "status"), [(INFEASIBLE, "infeasible"), (UNBOUNDED, "unbounded")])
+def test_rays(problem, status, tmp_path):
+    assert_proven(problem, arrowlp.solve(split(problem, tmp_path), method="newton"), status)
+
+
+def test_neither_rounds_nor_the_masters_traffic_grow_with_the_workers(chain):
+    few, many = (solve_on(LosingPool(never, seats), chain, method="newton", max_rounds=4) for seats in (4, 24))
+    assert many.workload.bytes_per_round == pytest.approx(few.workload.bytes_per_round, rel=0.05)
+    one, *others = (solve_on(LosingPool(never, seats), chain, method="newton") for seats in (1, 3, 24))
+    for result in (one, *others):
+        assert_proven(CHAIN, result)
+        assert abs(result.rounds - one.rounds) <= 2
+
+
+@pytest.mark.parametrize("delay", [0, 2])
+@pytest.mark.parametrize("call", [0, 1, 2, 5, 14, 17, 40, 130])
+def test_a_worker_may_be_lost_at_any_moment(chain, call, delay):
+    pool = LosingPool(at(call), seats=3, delay=delay)
+    assert_proven(CHAIN, solve_on(pool, chain, method="newton"))
+    assert pool.losses == 1
+
+
+@pytest.mark.parametrize("workers", [1, 5])
+def test_a_checkpoint_serves_any_number_of_workers(chain, workers, tmp_path, monkeypatch):
+    monkeypatch.setattr("arrowlp_master.driver.executor.NONZEROS_PER_THREAD", 1)
+    cold = arrowlp.solve(chain, method="newton", workers=3)
+    arrowlp.solve(chain, method="newton", workers=3, max_rounds=parameters.CHECKPOINT_ROUNDS + 2, checkpoint=tmp_path)
+    (pieces,) = tmp_path.glob(f"{PIECES}*")
+    assert len(list(pieces.iterdir())) == 3
+    resumed = arrowlp.solve(chain, workers=workers, checkpoint=tmp_path)
+    assert_proven(CHAIN, resumed)
+    assert resumed.method == "newton" and resumed.rounds <= cold.rounds - parameters.CHECKPOINT_ROUNDS
+    assert not list(chain.blocks.folder.glob(".arrowlp*"))
+
+
+@pytest.mark.parametrize("damage", [os.remove, lambda path: os.truncate(path, 80), lambda path: path.write_bytes(b"")])
+def test_a_damaged_piece_is_refused(chain, damage, tmp_path):
+    arrowlp.solve(chain, method="newton", max_rounds=3, checkpoint=tmp_path)
+    damage(next(tmp_path.glob(f"{PIECES}*/0")))
+    with pytest.raises(arrowlp.InputError, match=f"{FILE_NAME} is damaged .*remove it"):
+        arrowlp.solve(chain, checkpoint=tmp_path)
+
+
+def test_a_limit_leaves_a_pair_with_true_figures(chain):
+    result = arrowlp.solve(chain, method="newton", max_rounds=6)
+    assert result.status == "round_limit" and np.isfinite(result.x).all() and arrowlp.verify(CHAIN, result)
+
+
+def test_a_model_that_fits_nowhere_is_declined_before_it_is_loaded(chain, monkeypatch):
+    monkeypatch.setattr("arrowlp_workers.newton.owner.Owner.load", None)
+    monkeypatch.setattr("arrowlp_master.driver.venue.total_bytes", lambda **_: 100_000)
+    with pytest.raises(arrowlp.InputError, match=r"Newton's method would need about \d.* MiB of memory, and there are"):
+        arrowlp.solve(chain, method="newton")
+    with pytest.raises(arrowlp.InputError, match="the model would need at least"):
+        arrowlp.solve(chain)
