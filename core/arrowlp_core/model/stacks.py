@@ -45,8 +45,8 @@ def as_one(blocks: Sequence[Block]) -> Block:
     usage = sp.csr_array((matrices[0].usage.shape[0], lefts[-1]))
     if used := [(each.usage, left) for each, left in zip(matrices, lefts, strict=False) if each.usage.nnz]:
         entries = ((each.data, entry_rows(each), each.indices + left) for each, left in used)
-        values, rows, cols = map(np.concatenate, zip(*entries, strict=True))
-        usage = sp.csr_array((values, (rows.astype(np.int32), cols.astype(np.int32))), usage.shape)
+        values, *places = map(np.concatenate, zip(*entries, strict=True))
+        usage = sp.csr_array((values, tuple(each.astype(np.int32) for each in places)), usage.shape)
     own = _one_below_another([each.own for each in matrices], lefts.tolist(), lefts[-1])
     linked = _one_below_another([each.linked for each in matrices], [0] * len(blocks), matrices[0].linked.shape[1])
     cost, col_lower, col_upper, row_lower, row_upper = (

@@ -6,6 +6,7 @@ import pytest
 import arrowlp
 from arrowlp_core.highs import minimisation, new_highs, run
 from arrowlp_core.presolve.presolve import REDUCTIONS, presolve
+from arrowlp_core.presolve.reduction import Held
 from arrowlp_core.verify.verifier import measure
 
 
@@ -36,6 +37,21 @@ def test_postsolve_restores_an_optimal_pair(reductions):
         assert errors.objective == pytest.approx(lp.cost @ x + presolved.offset)
         removed += sum(problem.matrix.shape) - sum(lp.matrix.shape)
     assert removed > 10
+
+
+def test_held_rows_and_columns_stay_with_their_bounds():
+    held, removed = Held(np.arange(0, 17, 3), np.arange(0, 16, 4)), 0
+    for problem in map(reducible, range(60)):
+        lp, presolved = presolve(minimisation(problem), held)
+        rows, cols = np.searchsorted(presolved.rows, held.rows), np.searchsorted(presolved.cols, held.cols)
+        np.testing.assert_equal((presolved.rows[rows], presolved.cols[cols]), tuple(held))
+        np.testing.assert_equal(lp.col_lower[cols], problem.col_lower[held.cols])
+        np.testing.assert_equal(lp.col_upper[cols], problem.col_upper[held.cols])
+        np.testing.assert_allclose(
+            (lp.row_upper - lp.row_lower)[rows], (problem.row_upper - problem.row_lower)[held.rows]
+        )
+        removed += sum(problem.matrix.shape) - sum(lp.matrix.shape)
+    assert removed > 100
 
 
 def test_rows_taken_in_slabs_give_the_same_lp(monkeypatch):

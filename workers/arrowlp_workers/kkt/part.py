@@ -41,7 +41,7 @@ class System(NamedTuple):
         """To some nodes, in ascending order."""
         number = np.full(len(self.kind), -1, np.int32)
         number[nodes] = np.arange(len(nodes), dtype=np.int32)
-        return System(extracted(self.graph, nodes, len(nodes), number), *(each[nodes] for each in self[1:]))
+        return System._make([extracted(self.graph, nodes, len(nodes), number), *(each[nodes] for each in self[1:])])
 
 
 class Reply(NamedTuple):
@@ -295,7 +295,7 @@ class Part:
     @property
     def own_nodes(self) -> Ints:
         """With a GAP here and there. The values below follow them."""
-        return self.factor.nodes[: self._own]
+        return np.asarray(self.factor.nodes[: self._own])
 
     def values(self, name: Values) -> Floats:
         if name != "iterate":

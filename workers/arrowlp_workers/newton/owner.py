@@ -25,6 +25,7 @@ from arrowlp_workers.subproblems.part_files import ShareFile, shared_storage, wi
 
 # Kernels count a part's nodes and edges in 32 bits. Nothing that is counted over all parts has such a limit.
 MOST_ENTRIES = 2**30 - 1
+_BLANK = {"cost": 0.0, "col_lower": -np.inf, "col_upper": np.inf, "row_lower": -np.inf, "row_upper": np.inf}
 
 
 class Loaded(NamedTuple):
@@ -82,9 +83,9 @@ class Owner(Site):
         """Returns how many entries the blocks have in each of the members' rows, and in each of their columns."""
         self._members, (rows, cols) = members, members.lp.matrix.shape
         self._cols, self._rows = int(self._col_starts[-1]), int(self._row_starts[-1])
-        # So far the members' own numbers are left to the master.
-        blank = Lp(np.zeros(cols), *_free(cols), None, *_free(rows))  # type: ignore[call-arg]
-        self._lp = self._with(blank)._replace(matrix=self._blocks_matrix())
+        # The members' own numbers are the master's to weigh.
+        blank = {name: np.full(rows if "row" in name else cols, value) for name, value in _BLANK.items()}
+        self._lp = Lp(matrix=self._blocks_matrix(), **{name: np.append(self._own(name), blank[name]) for name in blank})
         for bundle in self._bundles:
             bundle.lp = None
         self._gauge, self._col_logs, self._row_logs = Gauge(self._lp), np.zeros(self._cols), np.zeros(self._rows)
@@ -111,8 +112,9 @@ class Owner(Site):
         members, blocks = self._members, self._lp
         edges, shape = members.lp.matrix, blocks.matrix.shape
         edges = sp.csr_array((edges.data, edges.indices + self._cols, np.pad(edges.indptr, (self._rows, 0))), shape)
-        vectors = [np.append(own[: len(own) - len(given)], given) for own, given in _vector_pairs(blocks, members.lp)]
-        lp = Lp(*vectors[:3], blocks.matrix + edges if edges.nnz else blocks.matrix, *vectors[3:])  # type: ignore[call-arg]
+        lp = blocks._replace(matrix=blocks.matrix + edges) if edges.nnz else blocks
+        for name in _BLANK:
+            getattr(lp, name)[self._rows if "row" in name else self._cols :] = getattr(members.lp, name)
         factors = Factors(factors_of(self._row_logs), factors_of(self._col_logs), price, amount)
         del self._lp, self._row_logs, self._col_logs, blocks
         system = scaled_system(lp, newton_graph(lp.matrix), factors)
@@ -184,13 +186,9 @@ class Owner(Site):
             iterate[:, cols], iterate[:, rows] = np.split(values.reshape(5, -1), [bundle.cols], axis=1)
         self.restore(iterate / iterate_factors(self._kind, self._factors, self._objective_factor))
 
-    def _with(self, members: Lp) -> Lp:
-        """The vectors of its bundles, followed by these."""
-        vectors = {}
-        for name in (each for each in Lp._fields if each != "matrix"):
-            own = (getattr(each.lp, name)[: each.rows if "row" in name else each.cols] for each in self._bundles)
-            vectors[name] = np.concatenate([*own, getattr(members, name)])
-        return Lp(**vectors, matrix=None)
+    def _own(self, vector: str) -> Floats:
+        own = (getattr(each.lp, vector)[: each.rows if "row" in vector else each.cols] for each in self._bundles)
+        return np.concatenate([np.zeros(0), *own])
 
     def _blocks_matrix(self) -> Sparse:
         members, width = self._members, self._cols + len(self._members.cols)
@@ -226,11 +224,3 @@ class Owner(Site):
 
     def _of_members(self, by_node: Floats) -> Floats:
         return by_node[..., self._nodes[self._members.places.own]]
-
-
-def _free(size: int) -> tuple[Floats, Floats]:
-    return np.full(size, -np.inf), np.full(size, np.inf)
-
-
-def _vector_pairs(one: Lp, other: Lp) -> list[tuple[Floats, Floats]]:
-    return [(getattr(one, name), getattr(other, name)) for name in Lp._fields if name != "matrix"]

@@ -47,7 +47,8 @@ class NewtonMethod(Method):
         """Of those that the verifier has refused, or of the first phase."""
         self._column_ray: Vector | None = None
         self._offered: Pair | None = None
-        self._received_bytes, self._least_error, self._cleaning_passes = 0, math.inf, parameters.FIRST_PASSES
+        self._least_error, self._cleaning_passes = math.inf, parameters.FIRST_PASSES
+        self._received_bytes: list[int] = []
 
     def step(self) -> Step:
         if self._phase == "optimality" and (self._column_ray is not None or self._has_stalled_infeasible()):
@@ -60,7 +61,8 @@ class NewtonMethod(Method):
         received = path.kkt.received_bytes
         with np.errstate(all="ignore"):
             path.iterate()
-        now, custody, self._received_bytes = path.now, self._custody, path.kkt.received_bytes - received
+        self._received_bytes.append(path.kkt.received_bytes - received)
+        now, custody = path.now, self._custody
         # Residuals may be worth something, so they widen the bounds.
         margin = now.weighted_residuals
         lower = now.dual_objective - margin if now.dual_residual <= parameters.BOUND_RESIDUAL else -math.inf
@@ -130,7 +132,8 @@ class NewtonMethod(Method):
         try:
             self._meter_workers()
         finally:
-            result.workload = Workload(self.pool.meter.worker_seconds.tolist(), bytes_per_round=self._received_bytes)
+            mean = sum(self._received_bytes) // max(len(self._received_bytes), 1)
+            result.workload = Workload(self.pool.meter.worker_seconds.tolist(), bytes_per_round=mean)
 
     @staticmethod
     def require_suitable(task: Task) -> None:

@@ -32,7 +32,7 @@ class WholeLp(Custody):
         self._cut = analysis.cut(len(tree.leaves))
         homes, places = self._places(tree, self._cut)
         sizes = np.bincount(homes, analysis.bytes_by_place(), len(places))
-        with self._kkt.room_for(sizes + [8.0 * len(each.ghosts) ** 2 for each in places], self._most_bytes):
+        with self._kkt.room_for(list(sizes + [8.0 * len(each.ghosts) ** 2 for each in places]), self._most_bytes):
             self._shares = self._nodes_by_party(tree, places)
             systems = {party: system.restricted(nodes) for party, nodes in self._shares.items()}
             taking = {}
