@@ -1,15 +1,19 @@
-"""The names inside Ray that keep it off the network. Without one of them, Ray is neither started nor joined.
+"""The names inside Ray that keep it off the network. Without one of them, no Ray is started.
 
 Ray ignores a setting that it has dropped, so the names are looked for in its source. That needs no import.
 """
 
 import functools
+import importlib.metadata
 import importlib.util
 import re
 from contextlib import suppress
 from pathlib import Path
 
 from arrowlp_core.errors import InputError
+
+KNOWN_RELEASES = ("2.61.",)
+"""On these, arrowlp also uses Ray's internals: to start it sooner, and to leave less behind in the process."""
 
 RELIED_ON = {
     # Listening on loopback, with no socket to a public server to learn the machine's address.
@@ -32,11 +36,21 @@ RELIED_ON = {
 
 
 @functools.cache
+def is_known_release() -> bool:
+    _package()
+    return importlib.metadata.version("ray").startswith(KNOWN_RELEASES)
+
+
+@functools.cache
 def require_containable_ray() -> None:
+    require_names(_package())
+
+
+def _package() -> Path:
     spec = importlib.util.find_spec("ray")
     if spec is None or spec.origin is None:
         raise InputError("Ray is not installed. Install arrowlp again, or use --executor inline")
-    require_names(Path(spec.origin).parent)
+    return Path(spec.origin).parent
 
 
 def require_names(package: Path) -> None:

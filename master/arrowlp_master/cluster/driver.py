@@ -1,4 +1,7 @@
-"""Connects this process to a running Ray, and undoes what `ray.init` does to the process on the side."""
+"""Connects this process to a running Ray, and undoes what `ray.init` does to the process on the side.
+
+It needs only Ray's public calls and environment variables.
+"""
 
 import logging
 import os
@@ -7,10 +10,13 @@ import socket
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 from arrowlp_core.errors import InputError
+from arrowlp_master.cluster.containment import is_known_release
+from arrowlp_master.cluster.importing import import_ray
+from arrowlp_master.cluster.surroundings import named_cluster
 
 CONNECT_SECONDS = 4
 
@@ -20,6 +26,19 @@ _IMPATIENCE = {
     "RAY_gcs_server_port_wait_time_s": "1",
     "RAY_py_gcs_connect_timeout_s": str(CONNECT_SECONDS),
 }
+# Ray reads these on import. Without the first it swaps 127.0.0.1 for the outward address, which it finds with a
+# socket to a public server.
+_ON_IMPORT = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",
+}
+
+
+def import_as_driver() -> None:
+    """A known release is imported as the user would, since its settings can be changed later, and changed back."""
+    with _variables({} if is_known_release() else _ON_IMPORT):
+        import_ray()
 
 
 def require_reachable(address: str) -> None:
@@ -40,6 +59,7 @@ def require_reachable(address: str) -> None:
 @contextmanager
 def connected(address: str, credentials: Mapping[str, str] | None = None) -> Iterator[None]:
     """Be a driver of the Ray at `address`. Only a private Ray comes with `credentials`."""
+    import_as_driver()
     import ray
 
     with ExitStack() as stack:
@@ -51,9 +71,9 @@ def connected(address: str, credentials: Mapping[str, str] | None = None) -> Ite
         stack.callback(_reread_settings)
         stack.callback(_disconnect)
         try:
-            with _signal_handlers_kept(), _environment(credentials), _contained():
+            with _signal_handlers_kept(), _variables(_environment(credentials)), _contained():
                 _reread_settings()
-                ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL, _skip_env_hook=True)
+                ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL)
         except Exception as error:
             if credentials:
                 raise
@@ -78,14 +98,17 @@ def _disconnect() -> None:
         ray.shutdown()
 
 
-@contextmanager
-def _environment(credentials: Mapping[str, str] | None) -> Iterator[None]:
+def _environment(credentials: Mapping[str, str] | None) -> dict[str, str | None]:
     changes: dict[str, str | None] = {"RAY_USAGE_STATS_ENABLED": "0", "PYTHONBREAKPOINT": None}  # Ray sets the last
     if credentials:
         # The user's settings are meant for another cluster.
-        changes = {name: None for name in os.environ if name.startswith("RAY_")} | changes | dict(credentials)
-    else:
-        changes |= _IMPATIENCE
+        return {name: None for name in os.environ if name.startswith("RAY_")} | changes | dict(credentials)
+    # Ray takes RAY_ADDRESS for "auto", and if that says "local", it starts a default Ray.
+    return changes | _IMPATIENCE | {"RAY_ADDRESS": named_cluster()}
+
+
+@contextmanager
+def _variables(changes: Mapping[str, str | None]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in changes}
     _set_variables(changes)
     try:
@@ -120,7 +143,6 @@ def _contained() -> Iterator[None]:
     with (
         _replaced(
             "ray._private.ray_constants",
-            # Otherwise Ray swaps 127.0.0.1 for the outward address, which it finds with a socket to a public server.
             ENABLE_RAY_CLUSTER=False,
             RAY_ENABLE_UV_RUN_RUNTIME_ENV=False,
             RAY_DISABLE_FAILURE_SIGNAL_HANDLER=True,
@@ -133,8 +155,8 @@ def _contained() -> Iterator[None]:
 
 @contextmanager
 def _replaced(module_name: str, **values: object) -> Iterator[None]:
-    """Replace names inside Ray for a while. One that Ray has dropped is skipped."""
-    module = sys.modules.get(module_name)
+    """Replace names inside a known release of Ray for a while."""
+    module = sys.modules.get(module_name) if is_known_release() else None
     with ExitStack() as stack:
         for name, value in values.items():
             if hasattr(module, name):
@@ -147,7 +169,6 @@ def _reread_settings() -> None:
     """Ray keeps the first settings and token that it reads, but the next cluster has others."""
     import ray
 
-    with suppress(AttributeError):
+    if is_known_release():
         ray._raylet.Config.initialize("")  # type: ignore[attr-defined]
-    with suppress(AttributeError):
         ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]

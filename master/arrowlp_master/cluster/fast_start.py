@@ -13,15 +13,14 @@ from typing import Any
 import ray
 
 from arrowlp_master.cluster import forking
+from arrowlp_master.cluster.containment import is_known_release
 from arrowlp_master.cluster.surroundings import allocated_memory
-
-TRIED_RELEASES = ("2.61.",)
 
 _alive: list[object] = []
 
 
 def is_supported() -> bool:
-    return sys.platform == "linux" and ray.__version__.startswith(TRIED_RELEASES)
+    return sys.platform == "linux" and is_known_release()
 
 
 def start(folder: str, cpus: int, preload: Sequence[str]) -> str:

@@ -197,6 +197,23 @@ def test_a_child_joins_with_the_token_and_not_without(ray_cluster, tmp_path):
     assert ray_cluster.environment["RAY_AUTH_TOKEN"] not in repr(ray_cluster)
 
 
+def test_auto_never_starts_a_ray(tmp_path):
+    script = """
+        import ray
+        from arrowlp_core.errors import InputError
+        def init(address, **_):
+            raise ConnectionError(os.environ.get("RAY_ADDRESS") or address)  # as Ray would choose
+        ray.init = init
+        try:
+            with ray_session("auto"):
+                sys.exit("joined")
+        except InputError as error:
+            assert str(error).endswith(": auto"), error
+        assert os.environ["RAY_ADDRESS"] == "local"
+    """
+    run_quietly(script, tmp_path, RAY_ADDRESS="local")
+
+
 def test_what_is_left_out_of_rays_import_still_loads(tmp_path):
     script = """
         import gc

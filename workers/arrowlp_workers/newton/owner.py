@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -179,10 +180,11 @@ class Owner(Site):
         iterate[:, self._nodes[self._members.places.own]] = of_members
         for at, (path, offset, checksum) in enumerate(pieces):
             (cols, rows), bundle = self._nodes_of(at), self._bundles[at]
-            with shared_storage(path):
+            values = np.zeros(0)
+            with shared_storage(path), suppress(FileNotFoundError, ValueError):
                 values = np.fromfile(path, "<f8", 5 * (bundle.cols + bundle.rows), offset=offset)
             if zlib.crc32(values.data) != checksum:
-                raise InputError(f"{source} is damaged (a piece has been changed): remove it to start afresh")
+                raise InputError(f"{source} is damaged (a piece is missing or changed): remove it to start afresh")
             iterate[:, cols], iterate[:, rows] = np.split(values.reshape(5, -1), [bundle.cols], axis=1)
         self.restore(iterate / iterate_factors(self._kind, self._factors, self._objective_factor))
 
