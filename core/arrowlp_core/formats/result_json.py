@@ -11,6 +11,7 @@ import orjson
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.spill import release
 from arrowlp_core.formats.result_fields import VECTORS, plain
+from arrowlp_core.model.names import RepeatedNames
 
 CHUNK = 1 << 16
 
@@ -43,9 +44,27 @@ def encode(value: Any) -> bytes:
 def encode_list(items: Iterable[Any]) -> Iterator[bytes]:
     """In pieces: the text of millions of entries is never held at once."""
     yield b"["
-    for position, chunk in enumerate(chunks(items)):
-        yield (b"," if position else b"") + encode(chunk)[1:-1]
+    texts = _repeated(items) if isinstance(items, RepeatedNames) else (encode(each)[1:-1] for each in chunks(items))
+    for position, text in enumerate(texts):
+        yield (b"," if position else b"") + text
     yield b"]"
+
+
+def _repeated(names: RepeatedNames) -> Iterator[bytes]:
+    """Each list of stems is encoded once, which spares making millions of strings."""
+    encoded: dict[int, list[bytes]] = {}
+    texts, count = list[bytes](), 0
+    for stems, suffix in names.runs():
+        if stems:
+            if id(stems) not in encoded:
+                encoded[id(stems)] = [encode(stem)[:-1] for stem in stems]
+            end, count = encode(suffix)[1:], count + len(stems)
+            texts.append((end + b",").join(encoded[id(stems)]) + end)
+        if count >= CHUNK:
+            yield b",".join(texts)
+            texts, count = [], 0
+    if texts:
+        yield b",".join(texts)
 
 
 def chunks(items: Iterable[Any]) -> Iterator[Any]:

@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
+from isal import isal_zlib
 
 from arrowlp_core.errors import InputError
 from arrowlp_core.files import spill
@@ -70,9 +71,11 @@ def _add_names(archive: zipfile.ZipFile, name: str, names: Any) -> None:
             text.write(piece)
         archive.compression = zipfile.ZIP_DEFLATED
         with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            # Several times as fast as zlib, which goes on serving if zipfile ever renames this.
+            vars(member)["_compressor"] = isal_zlib.compressobj(1, wbits=-isal_zlib.MAX_WBITS)
             _write_header(member, np.dtype(np.uint8), text.tell())
             text.seek(0)
-            shutil.copyfileobj(text, member)
+            shutil.copyfileobj(text, member, PIECE_BYTES)
 
 
 def _write_header(member: Any, dtype: np.dtype[Any], length: int) -> None:

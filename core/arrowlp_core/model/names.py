@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import overload
 
 
@@ -27,6 +28,16 @@ class LazyNames(Sequence[str]):
 
     def __repr__(self) -> str:
         return repr(list(self)) if len(self) <= 20 else f"[{self[0]!r}, ..., {self[-1]!r}] ({len(self):,} names)"
+
+
+class RepeatedNames(LazyNames):
+    """A few lists of stems, each used many times with another suffix."""
+
+    @abstractmethod
+    def runs(self) -> Iterator[tuple[list[str], str]]: ...
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable([stem + suffix for stem in stems] for stems, suffix in self.runs())
 
 
 class NumberedNames(LazyNames):

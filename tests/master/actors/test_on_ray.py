@@ -23,7 +23,16 @@ from arrowlp_master.methods.whole.method import WholeMethod
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.pool import ActorsLost
 from tests import commands
-from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven, dawdle, many_scenarios, without_structure
+from tests.master.losing import LosingPool, never, solve_on
+from tests.master.models import (
+    INFEASIBLE,
+    UNBOUNDED,
+    assert_proven,
+    dawdle,
+    many_scenarios,
+    unlabelled,
+    without_structure,
+)
 
 MODEL = arrowlp.example("stochastic", 6)
 MID_RUN = ["evaluate"] * 6
@@ -47,6 +56,13 @@ def strike(actors, victims, moment, how=signal.SIGKILL):
             reach(f"open {arguments[1]}" if function.__name__ == "open" else function.__name__)
             return call(requests)
 
+        def watched_asking(requests, relays=(), ask=pool.ask):
+            for function, arguments in list(requests.values())[:1]:
+                reach(
+                    (arguments[1].ups or [arguments[1].down])[0][0].__name__ if function.__name__ == "exchange" else ""
+                )
+            return ask(requests, relays)
+
         def reach(name):
             if awaited and awaited[0] == name:
                 del awaited[0]
@@ -61,7 +77,7 @@ def strike(actors, victims, moment, how=signal.SIGKILL):
             for pid in pids:
                 os.kill(pid, how)
 
-        pool.call, pool.load = watched, lambda *state: reach("load") or load(*state)
+        pool.call, pool.ask, pool.load = watched, watched_asking, lambda *state: reach("load") or load(*state)
 
     actors.wait_ready()
     chosen = [actors._master] if victims == "master" else [actors._workers[seat] for seat in victims]
@@ -273,7 +289,7 @@ def test_simplex_here_races_newtons_method_on_the_cluster(new_actors, winner, wh
     import ray
 
     def hold_up(master):
-        master._pool.call = lambda requests, call=master._pool.call: time.sleep(1) or call(requests)
+        master._pool.ask = lambda *given, ask=master._pool.ask: time.sleep(1) or ask(*given)
 
     monkeypatch.setattr(planning, "MANY_ROWS", 0)
     monkeypatch.setattr(plan, "QUICK_SECONDS", 0.0)
@@ -331,3 +347,37 @@ def test_newtons_method_survives_a_kill(new_actors, victims, sequel):
     (fault,) = result.faults
     assert sequel in fault.message and (result.executor, result.workers) == ("ray", 2)
     assert result.history[fault.round].resolution < 1e-2 * result.history[0].resolution
+
+
+@pytest.mark.parametrize(
+    ("workers", "victims", "how"),
+    [(5, [4], signal.SIGKILL), (5, [4], signal.SIGSTOP), (2, "master", signal.SIGKILL)],
+    ids=["a worker that another calls dies", "or hangs", "the master dies"],
+)
+def test_blocks_that_the_workers_own_survive_a_fault(new_actors, workers, victims, how, tmp_path, monkeypatch):
+    monkeypatch.setenv("ARROWLP_PATIENCE", "10" if how == signal.SIGKILL else "1.5")
+    arrowlp.write_split(problem := arrowlp.example("storage", 12), tmp_path)
+    before, (process,) = (
+        sorted(tmp_path.iterdir()),
+        strike(actors := new_actors(workers), victims, ["factorise"] * 11, how),
+    )
+    try:
+        result = solving.solve(arrowlp.read(tmp_path), Options(method="newton"), actors=actors)
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    assert_proven(problem, result)
+    fault = result.faults[0]
+    assert ("the master" if victims == "master" else "worker 5") in fault.message and len(result.attempts) == 1
+    assert result.history[fault.round].resolution < 1e-2 * result.history[0].resolution
+    assert sorted(tmp_path.iterdir()) == before
+
+
+def test_one_actor_may_run_all_of_a_machines_parts_on_threads(new_actors, monkeypatch):
+    monkeypatch.setenv("ARROWLP_ACTORS_PER_MACHINE", "1")
+    problem, actors = unlabelled(arrowlp.example("storage", 12)), new_actors(3)
+    actors.wait_ready()
+    result = solving.solve(problem, Options(method="newton"), actors=actors)
+    assert_proven(problem, result)
+    assert result.workers == result.structure.blocks == 3 and all(result.workload.worker_seconds)
+    assert result.x.tolist() == solve_on(LosingPool(never, seats=3), problem, method="newton").x.tolist()

@@ -96,7 +96,7 @@ def test_a_scratch_folder_that_cannot_be_used_is_refused(capacity, tmp_path, mon
 @pytest.mark.parametrize("suffix", ["json", "npz", "sol"])
 def test_vectors_on_disk_are_written_like_any_others(suffix, capacity, tmp_path, monkeypatch):
     monkeypatch.setattr(spill, "LEAST_SPILLED", 1)
-    monkeypatch.setattr("arrowlp_master.checking.scattered.COLUMNS_BETWEEN_RELEASES", 1)
+    monkeypatch.setattr(spill, "SPAN", 100)
     arrowlp.write_result(arrowlp.solve(capacity[1]), tmp_path / f"plan.{suffix}")
     assert arrowlp.verify(capacity[0], tmp_path / f"plan.{suffix}").reasons == []
 

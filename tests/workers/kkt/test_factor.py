@@ -73,7 +73,7 @@ def assert_solves_in_parts(rng, graph, diagonal, dense, own, ghosts):
     schur = -linking.T @ np.linalg.solve(dense[np.ix_(own, own)], linking)
     np.testing.assert_allclose(np.triu(complement.values.reshape(schur.shape)), np.triu(schur), rtol=1e-7, atol=1e-9)
 
-    border, _ = factorised(graph, diagonal, ghosts, cliques=[ghosts], complements=[complement])
+    border, _ = factorised(graph, diagonal, ghosts, cliques=[ghosts], complements=[complement.packed()])
     side = rng.standard_normal(len(dense))
     part.vector[:], border.vector[:] = by_place(part, side), by_place(border, side)
     border.forward([part.forward(())])

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from arrowlp_core.arrays import Ints
 from arrowlp_core.formats.smps.subtrees import Span, Subtrees
 from arrowlp_core.formats.smps.tree import first_scenario
 from arrowlp_core.model.arrow import BlockProblem
-from arrowlp_core.model.names import LazyNames
+from arrowlp_core.model.names import LazyNames, RepeatedNames
 
 
 class StochasticProgram(BlockProblem):
@@ -70,7 +69,7 @@ class StochasticProgram(BlockProblem):
         return f"sha256:{sha.hexdigest()}"
 
 
-class NodeNames(LazyNames):
+class NodeNames(RepeatedNames):
     """NAME@SCENARIO, after the first scenario that passes the node. The first stage keeps the core's names."""
 
     def __init__(self, subtrees: Subtrees, starts: Ints, names: list[list[str]], scenarios: Sequence[str]) -> None:
@@ -92,15 +91,11 @@ class NodeNames(LazyNames):
     def of_node(self, stage: int, node: int, place: int) -> str:
         return self._names[stage][place] + self._suffix(stage, node)
 
-    def __iter__(self) -> Iterator[str]:
-        return chain.from_iterable(self._by_node())
-
-    def _by_node(self) -> Iterator[list[str]]:
+    def runs(self) -> Iterator[tuple[list[str], str]]:
         for block in range(-1, len(self._subtrees)):
             for stage, first, end in self._spans(block):
                 for node in range(first, end):
-                    suffix = self._suffix(stage, node)
-                    yield [name + suffix for name in self._names[stage]]
+                    yield self._names[stage], self._suffix(stage, node)
 
     def _spans(self, block: int) -> list[Span]:
         return self._subtrees.border_spans if block < 0 else self._subtrees.spans(block)

@@ -33,6 +33,7 @@ from arrowlp_workers.kkt.findings import Measures
 from arrowlp_workers.kkt.layout import KKT
 
 _STALLED = "the steps have become too short. The usual cause is numbers of very different sizes"
+_NOT_USED = "{} is not used, because the model was presolved to another LP then"
 
 
 class NewtonMethod(Method):
@@ -43,6 +44,7 @@ class NewtonMethod(Method):
         self._phase: Phase = "optimality"
         self._path: Path | None = None
         self._snapshot = self.task.start
+        self._unused: Checkpoint | None = None
         self._best: Pair | None = None
         """Of those that the verifier has refused, or of the first phase."""
         self._column_ray: Vector | None = None
@@ -129,6 +131,8 @@ class NewtonMethod(Method):
 
     def describe(self, result: Result) -> None:
         self._custody.describe(result)
+        if self._unused and self.task.analysis is None:  # only the workers could find that out
+            result.message = "; ".join(filter(None, [result.message, _NOT_USED.format(self._unused.source)]))
         try:
             self._meter_workers()
         finally:
@@ -138,8 +142,7 @@ class NewtonMethod(Method):
     @staticmethod
     def require_suitable(task: Task) -> None:
         if task.start and isinstance(task.analysis, Analysis) and iterate_of(task.start, task.analysis) is None:
-            message = f"{task.start.source} is not used, because the model was presolved to another LP then"
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warnings.warn(_NOT_USED.format(task.start.source), ModelWarning, stacklevel=2)
 
     def _current_path(self) -> Path:
         """After a loss, it goes on from the last snapshot."""
@@ -147,10 +150,11 @@ class NewtonMethod(Method):
             if not KKT.wait(self.deadline.passed):
                 raise Interrupted
             kkt = self._custody.place(self.pool, self.deadline, self._phase == "feasibility")
-            is_restored = self._snapshot is not None and self._custody.restore(self._snapshot)
+            if self._snapshot and not self._custody.restore(self._snapshot):
+                self._unused, self._snapshot = self._snapshot, None
             allows_soft = self._phase == "optimality" and self.task.variant != HARD
             with np.errstate(all="ignore"):
-                self._path = Path(kkt, is_restored, self._wanted_gap, allows_soft)
+                self._path = Path(kkt, self._snapshot is not None, self._wanted_gap, allows_soft)
         return self._path
 
     def _admit(self) -> None:

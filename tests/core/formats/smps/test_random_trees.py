@@ -1,11 +1,13 @@
 """Random programs, written as SMPS, against a deterministic equivalent that is built entry by entry."""
 
 import itertools
+import json
 import pickle
 
 import numpy as np
 import pytest
 
+from arrowlp_core.formats.result_json import encode_list
 from arrowlp_core.formats.smps import read_smps, reading
 from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.structure.shape import shape_of_blocks
@@ -155,6 +157,7 @@ def test_every_cut_gives_the_deterministic_equivalent(seed, form, tmp_path, monk
         cols, rows, entries = list(lp.col_names), list(lp.row_names), lp.matrix.tocoo()
         assert (len(cols), len(rows), model.nonzeros) == (len(costs), len(row_bounds), len(coefficients))
         assert (cols, rows) == (model.col_names[:], model.row_names[:])
+        assert [json.loads(b"".join(encode_list(each))) for each in (model.col_names, model.row_names)] == [cols, rows]
         assert dict(zip(cols, lp.cost, strict=True)) == pytest.approx(costs)
         assert dict(zip(cols, zip(lp.col_lower, lp.col_upper, strict=True), strict=True)) == col_bounds
         assert dict(zip(rows, zip(lp.row_lower, lp.row_upper, strict=True), strict=True)) == row_bounds

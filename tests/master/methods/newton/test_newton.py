@@ -64,10 +64,12 @@ def test_a_band_is_not_stored_as_one_dense_panel():
     assert len(PartFactor(band, np.arange(size), np.arange(0)).struct["values"]) < 2 * size * width
 
 
-@pytest.mark.parametrize("workers", [1, 3, 16])
+@pytest.mark.parametrize(("workers", "threads"), [(1, 1), (3, 1), (16, 1), (16, 6)])
 @pytest.mark.parametrize("problem", [CHAIN, many_scenarios(40)], ids=["chain", "scenarios"])
-def test_any_number_of_workers(problem, workers):
-    result = solve_on(LosingPool(never, seats=workers), problem := unlabelled(problem), method="newton")
+def test_any_number_of_workers(problem, workers, threads):
+    result = solve_on(
+        LosingPool(never, seats=workers, threads=threads), problem := unlabelled(problem), method="newton"
+    )
     assert_proven(problem, result)
     assert workers / 2 < result.structure.blocks <= workers
     assert len(result.linking_cols) == result.structure.linking_variables

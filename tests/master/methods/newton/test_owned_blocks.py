@@ -6,8 +6,12 @@ import numpy as np
 import pytest
 
 import arrowlp
+from arrowlp_core.formats.smps import reading
+from arrowlp_core.model.assembly import whole_problem
 from arrowlp_core.results.checkpoint import FILE_NAME, PIECES
+from arrowlp_master.driver.resuming import Start
 from arrowlp_master.methods.newton import parameters
+from tests.core.formats.smps.test_random_trees import RandomProgram
 from tests.master.losing import LosingPool, at, never, solve_on
 from tests.master.models import INFEASIBLE, UNBOUNDED, assert_proven
 from tests.random_lps import highs_verdict, random_arrow
@@ -37,6 +41,18 @@ def test_random_arrows(seed, tmp_path):
     result, (status, objective) = solve_on(pool, split(problem, tmp_path), method="newton"), highs_verdict(problem)
     assert result.status == status and arrowlp.verify(problem, result).reasons == []
     assert objective is None or result.objective == pytest.approx(objective, rel=2e-5, abs=2e-5)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS or 12))
+def test_scenario_trees(seed, tmp_path, monkeypatch):
+    program = RandomProgram(seed)
+    path = program.write(tmp_path, program.listed()[0])
+    monkeypatch.setattr(reading, "choose_cut", lambda *_: 1 + seed % (program.stages - 1))
+    monkeypatch.setattr(parameters, "FEWEST_BUNDLES", 2)
+    monkeypatch.setattr(Start, "owns_blocks", True)
+    monkeypatch.setattr(Start, "method", "newton")
+    result = solve_on(LosingPool(never), model := arrowlp.read(path), method="newton")
+    assert result.status == highs_verdict(whole_problem(model))[0] and arrowlp.verify(model, result).reasons == []
 
 
 @pytest.mark.parametrize(("problem", "status"), [(INFEASIBLE, "infeasible"), (UNBOUNDED, "unbounded")])
@@ -80,6 +96,13 @@ def test_a_damaged_piece_is_refused(chain, damage, tmp_path):
     damage(next(tmp_path.glob(f"{PIECES}*/0")))
     with pytest.raises(arrowlp.InputError, match=f"{FILE_NAME} is damaged .*remove it"):
         arrowlp.solve(chain, checkpoint=tmp_path)
+
+
+def test_a_checkpoint_of_another_presolve_is_told_of(chain, tmp_path, monkeypatch):
+    arrowlp.solve(chain, method="newton", max_rounds=3, checkpoint=tmp_path)
+    monkeypatch.setattr(parameters, "FEWEST_BUNDLES", 5)
+    result = arrowlp.solve(chain, checkpoint=tmp_path)
+    assert result.status == "optimal" and "presolved to another LP then" in result.message
 
 
 def test_a_limit_leaves_a_pair_with_true_figures(chain):
