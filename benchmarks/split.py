@@ -1,8 +1,8 @@
-"""Peak memory of each process while a stochastic program is split, solved and verified: python -m benchmarks.split"""
+"""Peak memory of each process while a model is split, solved and verified: python -m benchmarks.split"""
 
 import argparse
+import json
 import re
-import subprocess
 import tempfile
 import time
 from contextlib import suppress
@@ -17,7 +17,8 @@ SAMPLE_SECONDS = 0.1
 
 def peaks(words: list[str]) -> str:
     """The kernel's own high-water marks of resident memory, so that no peak falls between two samples (Linux)."""
-    began, process = time.perf_counter(), psutil.Popen([*ARROWLP, *words], stdout=subprocess.PIPE, text=True)
+    output = tempfile.TemporaryFile("w+")  # noqa: SIM115
+    began, process = time.perf_counter(), psutil.Popen([*ARROWLP, *words], stdout=output)
     highest: dict[str, int] = {}
     while process.poll() is None:
         with suppress(psutil.Error, OSError):
@@ -29,8 +30,24 @@ def peaks(words: list[str]) -> str:
                     highest[role] = max(highest.get(role, 0), int(peak[1]))
         time.sleep(SAMPLE_SECONDS)
     memory = ", ".join(f"{role} {kibibytes / 1024:,.0f} MiB" for role, kibibytes in sorted(highest.items()))
-    said = " ".join(process.stdout.readline().split())
-    return f"{words[0]:<7} exit {process.returncode}, {time.perf_counter() - began:.0f} s: {memory}\n        {said}"
+    seconds = time.perf_counter() - began
+    with output:
+        output.seek(0)
+        said = _figures(output.read(), seconds) if "--json" in words else " ".join(output.readline().split())
+    return f"{words[0]:<7} exit {process.returncode}, {seconds:.1f} s: {memory}\n        {said}"
+
+
+def _figures(text: str, seconds: float) -> str:
+    """The serial share is that of the command's whole time in which the average worker was idle."""
+    result = json.loads(text or "null")
+    if not (result and result["workload"]):
+        return ""
+    workload = result["workload"]
+    serial = 1 - sum(workload["worker_seconds"]) / (result["workers"] * seconds)
+    return (
+        f"{result['status']} after {result['rounds']} rounds of {result['method']}, with "
+        f"{workload['bytes_per_round']:,} bytes a round to the master; serial share {serial:.0%}"
+    )
 
 
 def main() -> None:
@@ -50,7 +67,7 @@ def main() -> None:
             parser.error(str(error))
         commands = {
             "split": [*source, folder],
-            "solve": [folder, "--executor", "ray", "--output", result, *solve_flags],
+            "solve": [folder, "--executor", "ray", "--output", result, "--json", "--quiet", *solve_flags],
             "verify": [folder, result],
         }
         for step in args.steps:

@@ -20,6 +20,11 @@ def entry_rows(matrix: Sparse) -> Ints:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
+def rows_of_entries(matrix: Sparse, places: Ints) -> Ints:
+    """For a few of them. In another type than the starts', those would be copied."""
+    return np.asarray(np.searchsorted(matrix.indptr, places.astype(matrix.indptr.dtype), "right") - 1)
+
+
 def row_slabs(matrix: Sparse) -> list[slice]:
     """Runs of rows, whose entries mostly fit a core's cache."""
     height = matrix.shape[0]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Mask, Sparse
+from arrowlp_core.arrays import Floats, Mask, Sparse, rows_of_entries
 from arrowlp_core.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def without_noise(matrix: Sparse, row_sizes: Floats | float = 0.0) -> Sparse:
         return matrix
     tiny, in_column = np.flatnonzero(sizes < NOISE * max(sizes.max(), np.max(row_sizes))), np.zeros(matrix.shape[1])
     np.maximum.at(in_column, matrix.indices, sizes)
-    rows = np.searchsorted(matrix.indptr, tiny.astype(matrix.indptr.dtype), "right") - 1
+    rows = rows_of_entries(matrix, tiny)
     distinct, of_tiny = np.unique(rows, return_inverse=True)
     in_row = _row_maxima(theirs := matrix[distinct], np.abs(theirs.data))[of_tiny]
     beside = np.maximum(in_row, np.broadcast_to(row_sizes, matrix.shape[:1])[rows]), in_column[matrix.indices[tiny]]

@@ -11,7 +11,8 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.layout import PRESOLVE, Addition, Matrix
+from arrowlp_core.native.rows import Rows
+from arrowlp_core.presolve.layout import PRESOLVE, Addition
 from arrowlp_core.presolve.reduction import (
     NONE,
     Held,
@@ -84,6 +85,6 @@ def _independent(gone: Ints, kept: Ints, size: int) -> Mask:
 
 
 def _sum(matrix: Sparse, added: Sparse) -> Sparse:
-    (rows, cols), total = matrix.shape, Matrix.with_room(matrix.shape[0], matrix.nnz + added.nnz)
-    PRESOLVE("add", Addition(matrix=Matrix.of(matrix), added=Matrix.of(added), rows=rows, result=total))
+    (rows, cols), total = matrix.shape, Rows.with_room(matrix.shape[0], matrix.nnz + added.nnz)
+    PRESOLVE("add", Addition(matrix=Rows.of(matrix), added=Rows.of(added), rows=rows, result=total))
     return total.filled(cols)

@@ -1,10 +1,7 @@
 """The data of presolve's kernels."""
 
-import numpy as np
-import scipy.sparse as sp
-
-from arrowlp_core.arrays import Sparse
 from arrowlp_core.native.library import Library
+from arrowlp_core.native.rows import Rows
 from arrowlp_core.native.structs import Codes, Doubles, Indices, Struct
 
 PRESOLVE = Library("arrowlp_core.presolve.passes")
@@ -15,30 +12,10 @@ ROUNDING = 1e-13
 CANCELLED = 1e-14
 
 
-class Matrix(Struct):
-    """By rows."""
-
-    start: Indices
-    index: Indices
-    value: Doubles
-
-    @staticmethod
-    def of(matrix: Sparse) -> "Matrix":
-        return Matrix(start=matrix.indptr, index=matrix.indices, value=matrix.data)
-
-    @staticmethod
-    def with_room(rows: int, entries: int) -> "Matrix":
-        return Matrix(start=np.zeros(rows + 1, np.int32), index=np.empty(entries, np.int32), value=np.empty(entries))
-
-    def filled(self, cols: int) -> Sparse:
-        start = self["start"]
-        return sp.csr_array((self["value"][: start[-1]], self["index"][: start[-1]], start), (len(start) - 1, cols))
-
-
 class Sweep(Struct):
     """Over the rows from `begin` to `end`."""
 
-    matrix: Matrix
+    matrix: Rows
     begin: int
     end: int
     row_lower: Doubles
@@ -61,16 +38,16 @@ class Counting(Struct):
 
 
 class Restriction(Struct):
-    matrix: Matrix
+    matrix: Rows
     rows: int
     kept_rows: Codes
     new_columns: Indices
     """-1 for those that go."""
-    result: Matrix
+    result: Rows
 
 
 class Addition(Struct):
-    matrix: Matrix
-    added: Matrix
+    matrix: Rows
+    added: Rows
     rows: int
-    result: Matrix
+    result: Rows

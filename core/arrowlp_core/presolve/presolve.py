@@ -10,10 +10,11 @@ from arrowlp_core.arrays import SLAB_ENTRIES, Floats, Ints, Mask, Sparse
 from arrowlp_core.deadline import check_stop
 from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.highs import Lp
+from arrowlp_core.native.rows import Rows
 from arrowlp_core.presolve.doubleton_equations import doubleton_equations
 from arrowlp_core.presolve.fixed_columns import fixed_columns
 from arrowlp_core.presolve.implied_rows import implied_rows
-from arrowlp_core.presolve.layout import PRESOLVE, Matrix, Restriction
+from arrowlp_core.presolve.layout import PRESOLVE, Restriction
 from arrowlp_core.presolve.parallel_rows import parallel_rows
 from arrowlp_core.presolve.reduction import Held, Postsolve, Reduction, Vectors
 from arrowlp_core.presolve.singleton_rows import singleton_rows
@@ -87,8 +88,8 @@ def presolve(lp: Lp, held: Held | None = None, reductions: tuple[Reduction, ...]
 def _restricted(lp: Lp, rows: Mask, cols: Mask) -> Lp:
     def of_matrix() -> Sparse:
         new_columns = np.cumsum(cols, dtype=np.int32) * cols - 1
-        result = Matrix.with_room(int(np.count_nonzero(rows)), lp.matrix.nnz)
-        given = {"matrix": Matrix.of(lp.matrix), "rows": len(rows), "kept_rows": rows.view(np.int8)}
+        result = Rows.with_room(int(np.count_nonzero(rows)), lp.matrix.nnz)
+        given = {"matrix": Rows.of(lp.matrix), "rows": len(rows), "kept_rows": rows.view(np.int8)}
         PRESOLVE("restrict", Restriction(**given, new_columns=new_columns, result=result))
         return result.filled(int(np.count_nonzero(cols)))
 

@@ -9,7 +9,8 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse, row_slabs
 from arrowlp_core.files.cores import on_all_cores
 from arrowlp_core.highs import Lp
-from arrowlp_core.presolve.layout import PRESOLVE, ROUNDING, Counting, Matrix, Sweep
+from arrowlp_core.native.rows import Rows
+from arrowlp_core.presolve.layout import PRESOLVE, ROUNDING, Counting, Sweep
 
 
 @dataclass
@@ -60,7 +61,7 @@ Reduction: TypeAlias = Callable[[Lp, Held], Reduced]
 
 def sweep(entry: str, lp: Lp, **flags: Mask) -> None:
     given = {name: getattr(lp, name) for name in ("row_lower", "row_upper", "col_lower", "col_upper")}
-    given |= {name: each.view(np.int8) for name, each in flags.items()} | {"matrix": Matrix.of(lp.matrix)}
+    given |= {name: each.view(np.int8) for name, each in flags.items()} | {"matrix": Rows.of(lp.matrix)}
     on_all_cores(lambda rows: PRESOLVE(entry, Sweep(begin=rows.start, end=rows.stop, **given)), row_slabs(lp.matrix))
 
 

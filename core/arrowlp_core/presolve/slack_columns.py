@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Sparse
+from arrowlp_core.arrays import Floats, Ints, Sparse, rows_of_entries
 from arrowlp_core.highs import Lp
 from arrowlp_core.presolve.reduction import NONE, Held, Reduced, Vectors, column_lengths, scaled_range
 
@@ -34,7 +34,7 @@ def slack_columns(lp: Lp, held: Held) -> Reduced:
     if not alone.any():
         return Reduced(lp, NONE, NONE, None)
     places = np.flatnonzero(alone.take(matrix.indices))
-    rows = np.searchsorted(matrix.indptr, places, side="right") - 1
+    rows = rows_of_entries(matrix, places)
     suits = (lp.row_lower[rows] == lp.row_upper[rows]) & (np.diff(rows, prepend=-1) > 0) & held.spares(rows)
     rows, places = rows[suits], places[suits]
     if not len(rows):

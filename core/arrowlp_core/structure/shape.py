@@ -55,6 +55,11 @@ class Shape:
         return self.coupling_variables > 0 and self.linking_rows > FEW_LINKING_ROWS
 
     @property
+    def is_mixed(self) -> bool:
+        """Like `has_two_borders`, but variables that only the master holds count too: they make its steps dear."""
+        return self.linking_variables > 0 and self.linking_rows > FEW_LINKING_ROWS
+
+    @property
     def largest_share(self) -> float:
         """Of the nonzeros in blocks."""
         return float(self.block_nonzeros.max(initial=0) / max(1, self.block_nonzeros.sum()))
@@ -113,13 +118,13 @@ def shape_of(problem: Problem) -> Shape:
     )
 
 
-def stated_shape(model: BlockProblem) -> Shape:
-    """With no block loaded. The nonzeros are taken to be spread evenly, and all linking variables to couple."""
-    blocks = stored_blocks(model)
-    border, rows = model.border, blocks.rows.sizes()
+def stated_shape(model: BlockProblem, coupling_variables: int) -> Shape:
+    """With no block loaded. The nonzeros are taken to be spread evenly."""
+    blocks, border = stored_blocks(model), model.border
+    variables, linking, rows = len(border.cols), border.linking_rows, blocks.rows.sizes()
     nonzeros = np.full(len(rows), (model.nonzeros - border.matrix.nnz) // max(len(rows), 1))
-    master_rows = len(border.rows) - border.linking_rows
-    return Shape(rows, blocks.cols.sizes(), nonzeros, len(border.cols), border.linking_rows, 0, master_rows)
+    masters = variables - coupling_variables, len(border.rows) - linking
+    return Shape(rows, blocks.cols.sizes(), nonzeros, variables, linking, *masters)
 
 
 def shape_of_blocks(model: BlockProblem) -> Shape:

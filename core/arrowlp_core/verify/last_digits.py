@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows
+from arrowlp_core.arrays import Floats, Ints, Sparse, entry_rows, rows_of_entries
 from arrowlp_core.deadline import check_stop
 
 Range: TypeAlias = tuple[Floats, Floats]
@@ -63,5 +63,5 @@ def _find_steepest(matrix: Sparse, allowed: Floats, cols: Ints, steepest: Floats
         is_new = np.zeros(len(steepest), bool)
         is_new[new], steepest[new] = True, 0.0
         places = np.flatnonzero(is_new[matrix.indices])
-        rows = np.searchsorted(matrix.indptr, places.astype(matrix.indptr.dtype), "right") - 1
+        rows = rows_of_entries(matrix, places)
         np.maximum.at(steepest, matrix.indices[places], np.abs(matrix.data[places]) / allowed[rows])

@@ -1,6 +1,7 @@
 """Vectors of an LP in blocks that no process holds: the workers leave their parts in a scratch folder."""
 
 import contextlib
+import fcntl
 import os
 import shutil
 import tempfile
@@ -24,6 +25,7 @@ from arrowlp_workers.subproblems.part_files import SCRATCH_VARIABLE, Addends, Sh
 
 # For each column and row: a few pairs with their products, and two of Newton's iterates.
 SCRATCH_BYTES = 150
+SCRATCH_PREFIX = ".arrowlp-scratch-"
 
 
 class Lease:
@@ -99,12 +101,28 @@ def scratch_for(model: BlockProblem, parent: Path | None) -> Iterator[None]:
     if parent is None or (model.scratch and model.scratch.exists()):
         yield
         return
+    if parent == Path(tempfile.gettempdir()):  # elsewhere, another machine's lock may not show
+        _remove_abandoned(parent)
     with shared_storage(parent):
-        scratch = model.scratch = _new_folder(parent.absolute(), ".arrowlp-scratch-")
+        scratch = model.scratch = _new_folder(parent.absolute(), SCRATCH_PREFIX)
+        held = os.open(scratch, os.O_RDONLY)
     try:
+        with contextlib.suppress(OSError):
+            fcntl.flock(held, fcntl.LOCK_SH)
         yield
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+        os.close(held)
+
+
+def _remove_abandoned(parent: Path) -> None:
+    """Those of solves that were killed. An empty one may be about to be locked."""
+    for folder in parent.glob(f"{SCRATCH_PREFIX}*"):
+        with contextlib.suppress(OSError), contextlib.ExitStack() as stack:
+            stack.callback(os.close, held := os.open(folder, os.O_RDONLY | os.O_DIRECTORY))
+            if os.listdir(held):
+                fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                shutil.rmtree(folder)
 
 
 def gathered(result: Result, model: Model) -> Result:

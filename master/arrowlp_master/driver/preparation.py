@@ -4,6 +4,8 @@ import copy
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from arrowlp_core.deadline import in_background
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.split.problem import SplitProblem
@@ -32,6 +34,7 @@ from arrowlp_master.task import Task
 COMPILED_NONZEROS = 50_000
 # A call of HiGHS costs as much as this many nonzeros, however small the block.
 NONZEROS_PER_BLOCK = 200
+MANY_BLOCKS = 2000
 
 
 class Preparer:
@@ -60,7 +63,7 @@ class Preparer:
     def find_blocks(self, thoroughly: bool) -> tuple[Shape | None, str]:
         """Those that are given or plain to see, or any that can be found. Without any that would serve, why not."""
         if isinstance(model := self.model, BlockProblem):
-            shape = stated_shape(model) if isinstance(model, SplitProblem) else shape_of_blocks(model)
+            shape = _shape_for_plan(model)
         else:
             assert isinstance(model, Problem)
             if self._by_blocks is None:
@@ -133,6 +136,17 @@ class Preparer:
 
     def _task(self, method: str, plan: Plan | None) -> Task:
         return Task(self._unnamed, self.units, plan, self.options, method)
+
+
+def _shape_for_plan(model: BlockProblem) -> Shape:
+    """A pass over all blocks is left to the workers where it would take long."""
+    if isinstance(model, SplitProblem):
+        return stated_shape(model, len(model.border.cols))
+    if len(model.blocks) >= MANY_BLOCKS:
+        first, last = (np.unique(model.blocks[at].matrices.linked.indices) for at in (0, len(model.blocks) - 1))
+        if np.array_equal(first, last):
+            return stated_shape(model, len(first))
+    return shape_of_blocks(model)
 
 
 def _without_noise(labelled: Problem) -> Problem:

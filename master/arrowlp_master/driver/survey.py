@@ -11,7 +11,7 @@ from arrowlp_core.formats.split.problem import SplitProblem
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.structure.planning import is_small
-from arrowlp_core.structure.shape import FEW_LINKING_ROWS, is_wide
+from arrowlp_core.structure.shape import is_wide
 from arrowlp_master.driver.first_run import are_compiled
 from arrowlp_master.driver.plan import BlockFacts, Facts, method_without_choice, plan_without_factor
 from arrowlp_master.driver.preparation import Preparer
@@ -97,9 +97,8 @@ def _with_blocks(facts: Facts, preparer: Preparer, thoroughly: bool) -> Facts:
         return facts._replace(why_no_blocks=why_none)
     least = TINY_BLOCK_NONZEROS if isinstance(preparer.model, Problem) else TINY_SCENARIO_NONZEROS
     are_tiny = bool(shape.block_nonzeros.sum() < least * shape.blocks)
-    is_mixed = shape.linking_variables > 0 and shape.linking_rows > FEW_LINKING_ROWS
     wide = is_wide(shape.linking_variables, shape.linking_rows)
-    return facts._replace(blocks=BlockFacts(shape.border, int(shape.block_rows.max()), wide, are_tiny, is_mixed))
+    return facts._replace(blocks=BlockFacts(shape.border, int(shape.block_rows.max()), wide, are_tiny, shape.is_mixed))
 
 
 def _require_room(model: BlockProblem, facts: Facts, method: str) -> None:

@@ -55,7 +55,8 @@ def lasting_sizes(folder: Path, current: int) -> dict[str, int]:
         for path in set(folder.iterdir()) - passing:
             if not path.name.startswith((".", "export-")):
                 with contextlib.suppress(FileNotFoundError):
-                    sizes[path.name] = path.stat().st_size
+                    files = path.iterdir() if path.is_dir() else [path]  # a checkpoint may have a folder of pieces
+                    sizes[path.name] = sum(each.stat().st_size for each in files)
     return sizes
 
 

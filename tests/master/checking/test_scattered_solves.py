@@ -1,6 +1,7 @@
 """Solving a split folder, where the workers verify and write the blocks' part of the solution."""
 
 import os
+import tempfile
 
 import numpy as np
 import psutil
@@ -10,6 +11,7 @@ import arrowlp
 from arrowlp import InputError, Problem, SplitWriter
 from arrowlp_core.files import spill
 from arrowlp_core.formats.split.blocks import FolderBlocks
+from arrowlp_master.checking.scattered import SCRATCH_PREFIX, scratch_for
 from tests.highs_reference import optimum
 from tests.random_lps import highs_verdict, random_arrow
 
@@ -85,6 +87,16 @@ def test_a_damaged_block_that_a_worker_meets_is_bad_input(capacity, ray_cluster)
     with pytest.raises(InputError) as raised:
         arrowlp.solve(capacity[1], executor="ray", workers=2)
     assert str(raised.value).startswith(f"{capacity[1]}/blocks/4.npy is damaged")
+
+
+def test_a_killed_solves_scratch_folder_goes_and_a_running_ones_stays(capacity, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    running, left = arrowlp.read(capacity[1]), tmp_path / f"{SCRATCH_PREFIX}0"
+    (left / "vectors").mkdir(parents=True)
+    with scratch_for(running, tmp_path):
+        (running.scratch / "vectors").mkdir()
+        with scratch_for(arrowlp.read(capacity[1]), tmp_path):
+            assert running.scratch.exists() and not left.exists()
 
 
 def test_a_scratch_folder_that_cannot_be_used_is_refused(capacity, tmp_path, monkeypatch):

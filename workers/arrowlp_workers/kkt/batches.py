@@ -6,9 +6,10 @@ import numpy as np
 
 from arrowlp_core.arrays import Ints
 from arrowlp_core.deadline import check_stop
+from arrowlp_core.native.rows import Rows
 from arrowlp_core.native.structs import LANES
 from arrowlp_core.ordering.layout import Tree
-from arrowlp_workers.kkt.layout import KKT, Batches, Batching, Matching, Rows, Templates
+from arrowlp_workers.kkt.layout import KKT, Batches, Batching, Matching, Templates
 
 # Longer columns form wide supernodes, which are faster than lanes.
 LONGEST_COLUMN = 48

@@ -10,11 +10,12 @@ import scipy.sparse as sp
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.deadline import run_stoppably
 from arrowlp_core.files.cores import on_all_cores
+from arrowlp_core.native.rows import Rows
 from arrowlp_core.native.structs import LANES
 from arrowlp_core.ordering.elimination import elimination_tree
 from arrowlp_core.ordering.layout import Tree
 from arrowlp_workers.kkt import batches
-from arrowlp_workers.kkt.layout import BLOCK_ROWS, KKT, Amalgamation, Extraction, Factor, Patterning, Rows, Turn
+from arrowlp_workers.kkt.layout import BLOCK_ROWS, KKT, Amalgamation, Extraction, Factor, Patterning, Turn
 
 # A factorisation of fewer operations is over before anyone need look at the clock.
 LONG_WORK = 1e9
@@ -71,7 +72,7 @@ class PartFactor:
         self._is_long = float(np.square(tree["count"], dtype=float).sum()) > LONG_WORK
         may_batch = not len(cliques) and tree["count"].sum() < MOST_ENTRIES_WITH_BATCHES
         by_number = number[(number >= 0) & (number < len(own))]
-        batched = batches.batched(_rows_of(matrix), tree, by_number, batches.LONGEST_COLUMN * may_batch)
+        batched = batches.batched(Rows.of(matrix), tree, by_number, batches.LONGEST_COLUMN * may_batch)
         trunk = _trunk(tree, len(own), batched.order)
 
         self.batched = len(batched.order)
@@ -98,7 +99,7 @@ class PartFactor:
             "supernode": supernode[batched.home],
             "stop": self.struct["stop"],
         }
-        task = Patterning(factor=self.struct, pattern=_rows_of(pattern), matrix=_rows_of(matrix), **given)
+        task = Patterning(factor=self.struct, pattern=Rows.of(pattern), matrix=Rows.of(matrix), **given)
         self._run("find_rows", task)
         self.struct.set(targets=np.empty(self.struct.get("target_count"), np.int32))
         self._run("find_targets")
@@ -199,10 +200,9 @@ class PartFactor:
 def extracted(graph: Sparse, nodes: Ints, own: int, number: Ints) -> Sparse:
     """The edges that have an end among the first `own` nodes. `number` is each one's place, or -1 for no place."""
     size, room = len(nodes), int((graph.indptr[nodes + 1] - graph.indptr[nodes]).sum())
-    starts, index, value = np.zeros(size + 1, np.int32), np.empty(room, np.int32), np.empty(room)
-    part = Rows(start=starts, index=index, value=value)
-    KKT("extract", Extraction(whole=_rows_of(graph), nodes=nodes, own=own, size=size, place=number, part=part))
-    return sp.csr_array((value[: starts[-1]], index[: starts[-1]], starts), (size, size))
+    part = Rows.with_room(size, room)
+    KKT("extract", Extraction(whole=Rows.of(graph), nodes=nodes, own=own, size=size, place=number, part=part))
+    return part.filled(size)
 
 
 def _with_stars(matrix: Sparse, cliques: Sequence[Ints]) -> Sparse:
@@ -230,7 +230,3 @@ def _trunk(tree: Tree, own: int, batched: Ints) -> _Trunk:
         np.concatenate([0 * gaps, given["count"][leaders] - 1, [0]]),
         nodes[leaders],
     )
-
-
-def _rows_of(matrix: Sparse) -> Rows:
-    return Rows(start=matrix.indptr, index=matrix.indices, value=matrix.data)

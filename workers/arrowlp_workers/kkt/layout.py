@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from arrowlp_core.native.library import Library
+from arrowlp_core.native.rows import Rows
 from arrowlp_core.native.structs import Codes, Doubles, Indices, Longs, Struct
 
 KKT = Library("arrowlp_workers.kkt.entries")
@@ -32,14 +33,6 @@ class Aim(NamedTuple):
 
 
 AIM = len(Aim._fields)
-
-
-class Rows(Struct):
-    """A CSR matrix."""
-
-    start: Indices
-    index: Indices
-    value: Doubles
 
 
 class Extraction(Struct):

@@ -10,6 +10,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.deadline import Deadline
 from arrowlp_core.model.arrow import Block, BlockMatrices
+from arrowlp_core.native.rows import Rows
 from arrowlp_workers.messages import Answer, Query
 from arrowlp_workers.simplex.layout import (
     INDEX_MASK,
@@ -22,7 +23,6 @@ from arrowlp_workers.simplex.layout import (
     Call,
     Form,
     Nucleus,
-    Rows,
     Work,
 )
 
@@ -46,9 +46,9 @@ class Shape:
         """Room for a block's factors between rounds. Larger ones are made anew."""
         self.form = Form(
             number=next(_numbers),
-            own=_rows(own),
-            linked=_rows(linked),
-            usage=_rows(matrices.usage),
+            own=Rows.of(own),
+            linked=Rows.of(linked),
+            usage=Rows.of(matrices.usage),
             given_rows=given_rows,
             linking_rows=matrices.usage.shape[0],
             cols=cols,
@@ -129,10 +129,6 @@ def _without_zeros(matrix: Sparse) -> Sparse:
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
     return matrix
-
-
-def _rows(matrix: Sparse) -> Rows:
-    return Rows(start=matrix.indptr, index=matrix.indices, value=matrix.data)
 
 
 def _basis(rows: int, variables: int, capacity: int) -> Basis:

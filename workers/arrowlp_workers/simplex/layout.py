@@ -7,6 +7,7 @@ variables can make infeasible. A row with one own column is no row of A: it boun
 """
 
 from arrowlp_core.native.library import Library
+from arrowlp_core.native.rows import Rows
 from arrowlp_core.native.structs import Codes, Doubles, Indices, Longs, Struct
 
 SIMPLEX = Library("arrowlp_workers.simplex.entries")
@@ -21,14 +22,6 @@ LARGEST_NUCLEUS = 2000
 NEGLIGIBLE = 1e-14
 MOST_FAILURES = 4  # in a row; the block then stays with HiGHS
 INDEX_MASK = (1 << 24) - 1  # the bits of a merit that `ranked` gives over to the index
-
-
-class Rows(Struct):
-    """A CSR matrix."""
-
-    start: Indices
-    index: Indices
-    value: Doubles
 
 
 class Form(Struct):
