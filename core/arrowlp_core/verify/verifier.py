@@ -48,7 +48,7 @@ class Coupling:
             self.ax[:linking] += usage
             if self._claim == "pair":
                 self.terms[:linking] += np.abs(usage)
-        self.aty += self._linked_transposed @ y
+        self.aty += self._linked_transposed @ y.astype(np.longdouble)
         ax, aty = matrices.own @ x + self._linked_ax, self._own_transposed @ y + self._priced
         return Part(block, x, y, ax, aty, self._block_units, self._block_terms(matrices, x, y))
 

@@ -51,9 +51,10 @@ class FolderBlocks:
         self._matrix_sums = np.array([matrix.sha256 for matrix in manifest.matrices], "S64")
         counts = np.array([matrix.nonzeros for matrix in manifest.matrices], np.int64)
         self.nonzeros = int(counts[manifest.border.matrix] + counts[self._uses.astype(int)].sum())
-        # A block also costs time for each member of the border.
-        typical, border = self.nonzeros / max(len(self), 1), manifest.border.columns + manifest.border.linking_rows
-        self.blocks_per_stack = int(STACK_NONZEROS / (1 + typical)) if typical < max(TINY_BLOCK_NONZEROS, border) else 1
+        # A block also costs time for each linking variable. The verifier sums linking rows block by block.
+        typical, border = self.nonzeros / max(len(self), 1), manifest.border
+        is_tiny = typical < max(TINY_BLOCK_NONZEROS, border.columns) and not border.linking_rows
+        self.blocks_per_stack = int(STACK_NONZEROS / (1 + typical)) if is_tiny else 1
         self.__setstate__({})
 
     def __getstate__(self) -> dict[str, Any]:

@@ -121,6 +121,15 @@ def test_sums_over_the_blocks_lose_no_small_term(tmp_path):
     assert measure(arrowlp.read(tmp_path), np.array([2.0**55, 1, -(2.0**55)]), np.zeros(1)).activities == [1]
 
 
+def test_nor_do_those_over_a_stack_of_blocks(tmp_path):
+    with SplitWriter(tmp_path, Problem([0], np.empty((0, 1)))) as writer:
+        for _ in range(3):
+            writer.add(Problem([0], [[1]], 0, 0), linked=[[1]])
+    model = arrowlp.read(tmp_path)
+    assert model.blocks.blocks_per_stack > 3
+    assert measure(model, np.zeros(4), np.array([2.0**55, 1, -(2.0**55)])).reduced_costs[0] == -1
+
+
 def forge_block(folder, numbers):
     np.save(folder / "blocks/1.npy", numbers)
     edit_manifest(folder, lambda manifest: manifest["blocks"][1].update(sha256=sha256(folder / "blocks/1.npy")))
