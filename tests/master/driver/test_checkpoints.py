@@ -86,7 +86,7 @@ def test_another_models_checkpoint_is_refused_and_kept(folder):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"format": 3, "points": "of another kind"}, "has format 3, and this arrowlp reads 2: upgrade"),
+        ({"format": 4, "points": "of another kind"}, "has format 4, and this arrowlp reads 3: upgrade"),
         ({"version": 2}, "version 2 of the level method: upgrade"),
         ({"points": np.zeros((2, 1))}, "damaged .its points do not fit"),
         ({"box": np.nan}, "damaged .* not finite"),

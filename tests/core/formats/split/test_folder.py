@@ -121,6 +121,7 @@ def test_sums_over_the_blocks_lose_no_small_term(tmp_path):
     assert measure(arrowlp.read(tmp_path), np.array([2.0**55, 1, -(2.0**55)]), np.zeros(1)).activities == [1]
 
 
+@pytest.mark.skipif(np.finfo(np.longdouble).eps == np.finfo(float).eps, reason="this processor has no extra digits")
 def test_nor_do_those_over_a_stack_of_blocks(tmp_path):
     with SplitWriter(tmp_path, Problem([0], np.empty((0, 1)))) as writer:
         for _ in range(3):
