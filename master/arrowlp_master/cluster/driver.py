@@ -1,6 +1,7 @@
 """Connects this process to a running Ray, and undoes what `ray.init` does to the process on the side.
 
-It needs only Ray's public calls and environment variables.
+Joining a cluster needs only Ray's public calls and environment variables. Its internals are touched for a private
+Ray, and on a known release.
 """
 
 import logging
@@ -10,7 +11,7 @@ import socket
 import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
 from arrowlp_core.errors import InputError
@@ -35,12 +36,6 @@ _ON_IMPORT = {
 }
 
 
-def import_as_driver() -> None:
-    """A known release is imported as the user would, since its settings can be changed later, and changed back."""
-    with _variables({} if is_known_release() else _ON_IMPORT):
-        import_ray()
-
-
 def require_reachable(address: str) -> None:
     if address == "auto":
         return
@@ -59,7 +54,9 @@ def require_reachable(address: str) -> None:
 @contextmanager
 def connected(address: str, credentials: Mapping[str, str] | None = None) -> Iterator[None]:
     """Be a driver of the Ray at `address`. Only a private Ray comes with `credentials`."""
-    import_as_driver()
+    is_familiar = bool(credentials) or is_known_release()
+    with _variables({} if is_familiar else _ON_IMPORT):
+        import_ray()
     import ray
 
     with ExitStack() as stack:
@@ -68,11 +65,14 @@ def connected(address: str, credentials: Mapping[str, str] | None = None) -> Ite
             stack.enter_context(_replaced("ray.util.serialization_addons", apply=lambda *_: None))
         logger = logging.getLogger("ray")
         stack.callback(logger.setLevel, logger.level)
-        stack.callback(_reread_settings)
+        if is_familiar:
+            stack.callback(_reread_settings)
         stack.callback(_disconnect)
         try:
-            with _signal_handlers_kept(), _variables(_environment(credentials)), _contained():
-                _reread_settings()
+            with _signal_handlers_kept(), _variables(_environment(credentials)), ExitStack() as meanwhile:
+                if is_familiar:
+                    meanwhile.enter_context(_contained())
+                    _reread_settings()
                 ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL)
         except Exception as error:
             if credentials:
@@ -155,8 +155,8 @@ def _contained() -> Iterator[None]:
 
 @contextmanager
 def _replaced(module_name: str, **values: object) -> Iterator[None]:
-    """Replace names inside a known release of Ray for a while."""
-    module = sys.modules.get(module_name) if is_known_release() else None
+    """Replace names inside Ray for a while. One that Ray has dropped is skipped."""
+    module = sys.modules.get(module_name)
     with ExitStack() as stack:
         for name, value in values.items():
             if hasattr(module, name):
@@ -169,6 +169,7 @@ def _reread_settings() -> None:
     """Ray keeps the first settings and token that it reads, but the next cluster has others."""
     import ray
 
-    if is_known_release():
+    with suppress(AttributeError):
         ray._raylet.Config.initialize("")  # type: ignore[attr-defined]
+    with suppress(AttributeError):
         ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]

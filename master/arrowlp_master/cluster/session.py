@@ -10,7 +10,8 @@ from importlib import import_module
 
 from arrowlp_core.files.cores import default_workers
 from arrowlp_master.cluster.containment import require_containable_ray
-from arrowlp_master.cluster.driver import connected, import_as_driver, require_reachable
+from arrowlp_master.cluster.driver import connected, require_reachable
+from arrowlp_master.cluster.importing import import_ray
 from arrowlp_master.cluster.private import PrivateRay
 
 
@@ -78,7 +79,7 @@ def _open(stack: ExitStack, address: str | None, cpus: int | None, preload: Sequ
     private = PrivateRay(cpus or default_workers(), preload)
     stack.callback(private.close)
     private.start()
-    import_as_driver()  # takes as long as the private Ray needs to start
+    import_ray()  # takes as long as the private Ray needs to start
     address = private.wait_for_address()
     stack.enter_context(connected(address, private.credentials))
     return Session(address, private.cpus, private.credentials)
