@@ -84,7 +84,8 @@ def connected(address: str, credentials: Mapping[str, str] | None = None) -> Ite
 def _explain(error: Exception) -> str:
     import ray
 
-    if isinstance(error, ray.exceptions.AuthenticationError):
+    # In earlier releases, a ConnectionError stands in for it.
+    if isinstance(error, ray.exceptions.AuthenticationError) or "AuthenticationError" in str(error.__context__):
         return "its token is missing or wrong. Set RAY_AUTH_TOKEN, or RAY_AUTH_MODE=disabled if it has none"
     if "No node info found" in str(error.__cause__):
         return "none of its nodes runs on this machine. Run arrowlp on one of them"
@@ -100,6 +101,7 @@ def _disconnect() -> None:
 
 def _environment(credentials: Mapping[str, str] | None) -> dict[str, str | None]:
     changes: dict[str, str | None] = {"RAY_USAGE_STATS_ENABLED": "0", "PYTHONBREAKPOINT": None}  # Ray sets the last
+    changes["RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO"] = "0"  # or earlier releases print a tip on GPUs
     if credentials:
         # The user's settings are meant for another cluster.
         return {name: None for name in os.environ if name.startswith("RAY_")} | changes | dict(credentials)

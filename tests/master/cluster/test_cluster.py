@@ -174,7 +174,7 @@ def test_sessions_side_by_side_leave_nothing_however_they_end(tmp_path):
 def test_a_child_joins_with_the_token_and_not_without(ray_cluster, tmp_path):
     script = f"""
         from arrowlp_core.errors import InputError
-        from arrowlp_master.cluster.driver import connected
+        from arrowlp_master.cluster.driver import _reread_settings, connected
         token, os.environ["RAY_AUTH_TOKEN"] = os.environ["RAY_AUTH_TOKEN"], "0" * 64
         try:
             with ray_session({ray_cluster.address!r}):
@@ -182,6 +182,7 @@ def test_a_child_joins_with_the_token_and_not_without(ray_cluster, tmp_path):
         except InputError as error:
             assert "RAY_AUTH_TOKEN" in str(error), error
         os.environ["RAY_AUTH_TOKEN"] = token
+        _reread_settings()  # which a join does itself only on a known release
         with ray_session({ray_cluster.address!r}) as session:
             assert session.cpus == {ray_cluster.cpus}
         with connected({ray_cluster.address!r}):  # as by the user's own ray.init
