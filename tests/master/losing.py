@@ -56,7 +56,7 @@ class LosingPool:
         return value
 
     def call(self, requests):
-        return self.ask(dict(zip(self.members, requests, strict=True)))
+        return self.ask(dict(zip(self.members, requests, strict=True)), (), requests[0].function.__name__)
 
     def parties(self):
         return [self.members[first : first + self._threads] for first in range(0, len(self.hosts), self._threads)]
@@ -64,10 +64,8 @@ class LosingPool:
     def post(self, seats):
         return _Post(self, seats)
 
-    def ask(self, requests, relays=()):
-        return (
-            self._survive(next(iter(requests.values())).function.__name__, self.replies(requests)) if requests else []
-        )
+    def ask(self, requests, relays, work):
+        return self._survive(work, self.replies(requests))
 
     def replies(self, requests):
         calls = requests.items()

@@ -66,7 +66,7 @@ class InlinePool:
     def post(self, seats: Mapping[int, int]) -> Post:
         return _NoPost()
 
-    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[Reply]:
+    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int], work: str) -> list[Reply]:
         replies = [self._hosts[at].call(each.function, *as_if_sent(each.arguments)) for at, each in requests.items()]
         self.meter.waited += sum(seconds for _, seconds in replies)
         return [as_if_sent(reply) for reply, _ in replies]

@@ -62,5 +62,8 @@ class Pool(Protocol):
     def post(self, seats: Mapping[int, int]) -> Post:
         """For a worker, which then reaches these seats by these numbers."""
 
-    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[Reply]:
-        """Like `call`, but by seat. The workers may call the `relays` meanwhile, and must meter their own seconds."""
+    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int], work: str) -> list[Reply]:
+        """Like `call`, but by seat. The workers may call the `relays` meanwhile, and must meter their own seconds.
+
+        Calls with the same name for their `work` take about as long.
+        """

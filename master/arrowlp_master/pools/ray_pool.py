@@ -124,7 +124,7 @@ class RayPool:
     def call(self, requests: Sequence[Request[Reply]]) -> list[Reply]:
         if not self._workers:
             raise Interrupted  # only that ends the wait for the last worker's replacement
-        replies = self._timed(dict(zip(self.members, requests, strict=True)))
+        replies = self._timed(dict(zip(self.members, requests, strict=True)), (), requests[0].function)
         self.meter.worker_seconds[self.members] += [seconds for _, seconds in replies]
         return [reply for reply, _ in replies]
 
@@ -134,8 +134,8 @@ class RayPool:
     def post(self, seats: Mapping[int, int]) -> Post:
         return _RayPost({number: (seat, self._workers[seat]) for number, seat in seats.items()})
 
-    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[Reply]:
-        return [reply for reply, _ in self._timed(requests, relays)] if requests else []
+    def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int], work: str) -> list[Reply]:
+        return [reply for reply, _ in self._timed(requests, relays, work)]
 
     def interrupt(self) -> None:
         self._deadline.stop.set()
@@ -151,9 +151,10 @@ class RayPool:
                 sizes[asked[reference]] = ray.get(reference)
         return sizes
 
-    def _timed(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int] = ()) -> list[tuple[Reply, float]]:
-        began, kind = time.monotonic(), next(iter(requests.values())).function
-        longest = self._longest_calls.get(kind, 0.0)
+    def _timed(
+        self, requests: Mapping[int, Request[Reply]], relays: Sequence[int], kind: object
+    ) -> list[tuple[Reply, float]]:
+        began, longest = time.monotonic(), self._longest_calls.get(kind, 0.0)
         pending = {
             seat: self._workers[seat].call.remote(own.function, *own.arguments) for seat, own in requests.items()
         }

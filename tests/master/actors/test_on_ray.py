@@ -56,12 +56,9 @@ def strike(actors, victims, moment, how=signal.SIGKILL):
             reach(f"open {arguments[1]}" if function.__name__ == "open" else function.__name__)
             return call(requests)
 
-        def watched_asking(requests, relays=(), ask=pool.ask):
-            for function, arguments in list(requests.values())[:1]:
-                reach(
-                    (arguments[1].ups or [arguments[1].down])[0][0].__name__ if function.__name__ == "exchange" else ""
-                )
-            return ask(requests, relays)
+        def watched_asking(requests, relays, work, ask=pool.ask):
+            reach(work)
+            return ask(requests, relays, work)
 
         def reach(name):
             if awaited and awaited[0] == name:

@@ -36,6 +36,7 @@ class Loaded(NamedTuple):
     fingerprints: list[int]
     nodes: list[int]
     """Of each bundle."""
+    nonzeros: int
 
 
 class Members(NamedTuple):
@@ -76,6 +77,7 @@ class Owner(Site):
             sum(each.offset for each in bundles),
             [each.fingerprint for each in bundles],
             [each.cols + each.rows for each in bundles],
+            sum(each.lp.matrix.nnz for each in bundles if each.lp),
         )
 
     # Scaling. Logarithms come for the members, and what the blocks add to their sums goes back.

@@ -33,6 +33,15 @@ def step(
     return Request(method, given)
 
 
+def _work_of(function: Callable[..., Any], arguments: tuple[Any, ...]) -> str:
+    """The name of a request's first step."""
+    if function is Party.exchange:
+        function = (arguments[1].down or arguments[1].ups[0]).function
+    elif function is Party.visit:
+        function = next(iter(arguments[0].values())).function
+    return function.__name__
+
+
 class _MastersPost:
     def __init__(self, pool: Pool, leaders: Sequence[int]) -> None:
         self._pool, self._leaders, self.received_bytes = pool, leaders, 0
@@ -42,7 +51,8 @@ class _MastersPost:
 
     def ask(self, requests: Mapping[int, Request[Reply]]) -> list[Reply]:
         relays = [seat for party, seat in enumerate(self._leaders) if party not in requests]
-        replies = self._pool.ask({self._leaders[party]: each for party, each in requests.items()}, relays)
+        by_seat = {self._leaders[party]: each for party, each in requests.items()}
+        replies = self._pool.ask(by_seat, relays, _work_of(*next(iter(requests.values())))) if requests else []
         self.received_bytes += sum(reply.nbytes for reply in replies if isinstance(reply, Ascent))
         return replies
 

@@ -52,11 +52,13 @@ class OwnedBlocks(Custody):
     def place(self, pool: Pool, deadline: Deadline, seeks_feasibility: bool) -> DistributedKkt:
         kkt = self._kkt = DistributedKkt(pool, deadline, Owner, self._model)
         tree, edges = kkt.tree, even_edges(self._sizes, len(kkt.tree.leaves)).tolist()
-        if (workers := self._model.nonzeros // MOST_ENTRIES + 1) > len(tree.leaves):
-            raise Declined(f"Newton's method needs at least {workers} workers for so many nonzeros")
         self._runs = dict.fromkeys(range(len(tree.vertices)), slice(0, 0))
         self._runs |= dict(zip(tree.leaves, itertools.starmap(slice, itertools.pairwise(edges)), strict=True))
         self._loaded = kkt.visit({at: request(Owner.load, self._bundles[run]) for at, run in self._runs.items()})
+        if (most := max(each.nonzeros for each in self._loaded.values())) > MOST_ENTRIES:
+            raise Declined(
+                f"one worker would hold {most:,} nonzeros, and the limit is {MOST_ENTRIES:,}. Use more workers"
+            )
         self._border = border = PresolvedBorder(self._model, list(self._loaded.values()))
         shares = dict(enumerate(border.shared_out(tree)))
         self._own = {at: met[members.places.own] for at, (met, members) in shares.items()}

@@ -110,6 +110,22 @@ def test_a_limit_leaves_a_pair_with_true_figures(chain):
     assert result.status == "round_limit" and np.isfinite(result.x).all() and arrowlp.verify(CHAIN, result)
 
 
+def test_only_each_workers_own_entries_are_limited(chain, monkeypatch):
+    monkeypatch.setattr("arrowlp_master.methods.newton.owned_blocks.MOST_ENTRIES", chain.nonzeros // 3)
+    assert solve_on(LosingPool(never, seats=4), chain, method="newton", max_rounds=1).rounds == 1
+    with pytest.raises(arrowlp.InputError, match="Use more workers"):
+        solve_on(LosingPool(never, seats=2), chain, method="newton")
+
+
+def test_a_round_takes_six_exchanges_and_two_for_each_further_corrector(chain):
+    pool = LosingPool(never)
+    solve_on(pool, chain, method="newton", max_rounds=2)
+    first = pool.calls[pool.calls.index("factorise") :]
+    first = first[: first.index("advance") + 1]
+    correctors = ["corrector_rhs", "try_corrector"] * first.count("corrector_rhs")
+    assert first == ["factorise", "finish", *correctors, "refinement_rhs", "advance"]
+
+
 def test_a_model_that_fits_nowhere_is_declined_before_it_is_loaded(chain, monkeypatch):
     monkeypatch.setattr("arrowlp_workers.newton.owner.Owner.load", None)
     monkeypatch.setattr("arrowlp_master.driver.venue.total_bytes", lambda **_: 100_000)
