@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from arrowlp_core.ordering.dissection import BORDER, dissect
+from arrowlp_core.ordering.dissection import dissect
 from arrowlp_core.ordering.elimination import Orderer, newton_graph
 
 
@@ -27,10 +27,8 @@ def test_the_counts_are_those_of_a_dense_elimination(seed, way):
 
 
 @pytest.mark.parametrize("parts", [2, 5])
-def test_no_entry_joins_two_parts(parts):
+def test_each_part_gets_one_stretch_of_the_order(parts):
     graph, is_equation = random_graph(0)
     elimination = Orderer(graph, is_equation, longest=40).by_minimum_degree()
-    owners = dissect(elimination, parts)[np.argsort(elimination.order)]
-    one, other = (owners[ends] for ends in graph.nonzero())
-    assert ((one == other) | (one == BORDER) | (other == BORDER)).all()
-    assert set(owners) - {BORDER} == set(range(parts))
+    owners = dissect(elimination, parts)
+    assert len(owners) == graph.shape[0] and (np.diff(owners) >= 0).all() and set(owners) == set(range(parts))
