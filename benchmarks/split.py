@@ -42,11 +42,13 @@ def _figures(text: str, seconds: float) -> str:
     result = json.loads(text or "null")
     if not (result and result["workload"]):
         return ""
-    workload = result["workload"]
-    serial = 1 - sum(workload["worker_seconds"]) / (result["workers"] * seconds)
+    workload, timed = result["workload"], result["seconds"]
+    busy = sum(workload["worker_seconds"]) / result["workers"]
     return (
         f"{result['status']} after {result['rounds']} rounds of {result['method']}, with "
-        f"{workload['bytes_per_round']:,} bytes a round to the master; serial share {serial:.0%}"
+        f"{workload['bytes_per_round']:,} bytes a round to the master\n"
+        f"        serial share {1 - busy / seconds:.1%}: {seconds - timed['solve']:.1f} s to start and to write, "
+        f"{timed['solve'] - busy:.1f} s between the workers' steps, of which the master took {timed['master']:.1f} s"
     )
 
 
