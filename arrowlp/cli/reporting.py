@@ -6,6 +6,8 @@ import argparse
 import json
 import os
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +19,8 @@ from arrowlp_core.errors import InputError
 if TYPE_CHECKING:
     from arrowlp_core.model.base import Model
     from arrowlp_core.results.result import Result
+
+    Writer = Callable[[Result, str], None]
 
 
 def check_output(args: argparse.Namespace, model: Model | None = None) -> None:
@@ -34,10 +38,21 @@ def check_output(args: argparse.Namespace, model: Model | None = None) -> None:
             raise InputError(f"{args.output} would be a solved PyPSA network, but {args.model} is no network")
 
 
-def report(result: Result, args: argparse.Namespace, model: Model | None = None) -> int:
-    """Do as --output and --json ask, and return the exit code. `model` spares a network a second reading."""
+def writer(path: str, model: Model) -> Writer:
+    from arrowlp_core.formats.result_files import writer_for
+
+    if not _is_network(path):
+        return writer_for(model, path)
+    from arrowlp_core.formats.modelling.network import NetworkProblem, write_network
+
+    assert isinstance(model, NetworkProblem)
+    return partial(write_network, model)
+
+
+def report(result: Result, args: argparse.Namespace, write: Writer | None = None) -> int:
+    """Do as --output and --json ask, and return the exit code."""
     from arrowlp_core.formats.modelling.extracted import has_feasible_point
-    from arrowlp_core.formats.result_files import result_object
+    from arrowlp_core.formats.result_files import result_object, write_result
 
     code, written = exit_codes.of_status(result.status), None
     if args.output is not None:
@@ -46,9 +61,9 @@ def report(result: Result, args: argparse.Namespace, model: Model | None = None)
         elif _is_network(args.output) and not has_feasible_point(result):
             note(f"{args.output} is not written: there is no feasible solution to put in the network")
         else:
-            if _is_network(args.output) and model is None:
-                model = _network_of(result, args)
-            written = _save(result, args.output, model)
+            if _is_network(args.output) and write is None:
+                write = writer(args.output, _network_of(result, args))
+            written = _save(result, args.output, write or write_result)
             code = code if written == args.output else exit_codes.FAILED
     if args.json:
         say(json.dumps(result_object(result, vectors=False), allow_nan=False))
@@ -70,20 +85,10 @@ def _network_of(result: Result, args: argparse.Namespace) -> Model:
     return model
 
 
-def _write(result: Result, path: str, model: Model | None) -> None:
-    from arrowlp_core.formats.modelling.network import NetworkProblem, write_network
-    from arrowlp_core.formats.result_files import write_result
-
-    if isinstance(model, NetworkProblem) and _is_network(path):
-        write_network(model, result, path)
-    else:
-        write_result(result, path)
-
-
-def _save(result: Result, path: str, model: Model | None) -> str | None:
+def _save(result: Result, path: str, write: Writer) -> str | None:
     """Where the result went. A disk that filled, or a folder that went, during the solve does not cost the answer."""
     try:
-        _write(result, path, model)
+        write(result, path)
         return path
     except InputError as error:
         note(f"error: {error}")
@@ -91,7 +96,7 @@ def _save(result: Result, path: str, model: Model | None) -> str | None:
         note(f"error: cannot write {path}: {error.strerror}")
     try:
         refuge = os.path.join(tempfile.mkdtemp(prefix="arrowlp-"), Path(path).name)
-        _write(result, refuge, model)
+        write(result, refuge)
     except (InputError, OSError):
         return None
     note(f"The result is in {refuge} instead.")

@@ -11,13 +11,14 @@ from arrowlp.cli import arguments, exit_codes
 from arrowlp.cli.imports import defer_unused_parts_of_numpy
 from arrowlp.cli.interrupts import Interrupts
 from arrowlp.cli.progress import show_progress
-from arrowlp.cli.reporting import check_output, report
+from arrowlp.cli.reporting import check_output, report, writer
 from arrowlp.cli.summary import model_size
 from arrowlp.cli.terminal import note, stdout_to_stderr
 from arrowlp.sources import solve_file
 
 if TYPE_CHECKING:
     from arrowlp_core.model.base import Model
+    from arrowlp_core.results.result import Round
     from arrowlp_master.monitor import Monitor
 
 
@@ -43,15 +44,21 @@ def run(args: argparse.Namespace) -> int:
         keep_one_heap()
         check_output(args)
         load = functools.cache(functools.partial(_read, args))
+        write = functools.cache(lambda: None if args.output is None else writer(args.output, load()))
         try:
-            with stdout_to_stderr(), show_progress(args.quiet) as on_round, interrupts.if_repeated():
+            with stdout_to_stderr(), show_progress(args.quiet) as show, interrupts.if_repeated():
+
+                def on_round(record: Round) -> None:
+                    write()  # it may begin, now that it holds up neither reading nor Ray's start
+                    show(record)
+
                 monitor = Monitor(on_round=on_round, stop=interrupts.stop)
                 if not args.quiet:
                     monitor = _with_notes(monitor, args.checkpoint)
                 result = solve_file(args.model, load, options, monitor, args.warm_start, args.checkpoint)
         except KeyboardInterrupt:
             result = Result("cancelled", gap_limit=options.gap, feasibility_limit=options.feasibility)
-        return report(result, args, load() if load.cache_info().currsize else None)
+        return report(result, args, write() if load.cache_info().currsize else None)
 
 
 def _with_notes(monitor: Monitor, folder: str) -> Monitor:

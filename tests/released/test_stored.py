@@ -1,7 +1,8 @@
 """What users stored with a release opens whole. Never rewrite these files.
 
 format_1 is as 654f77f wrote it, and format_2 as 082cc4b did. Only the latter's jobs.sqlite was vacuumed, to drop its
-spare pages. A result is named STATUS[-MODEL][.HOW].FORMAT, and its model has the name up to the first dot.
+spare pages. format_3 holds a checkpoint that workers wrote.
+A result is named STATUS[-MODEL][.HOW].FORMAT, and its model has the name up to the first dot.
 """
 
 import csv
@@ -76,6 +77,14 @@ def test_a_checkpoint_resumes(folder, flags, objective, tmp_path):
     assert done.code == 0, done.err
     assert "resuming" in done.err
     assert (done.json["status"], done.json["objective"]) == ("optimal", pytest.approx(objective))
+
+
+def test_a_checkpoint_in_pieces_spares_its_rounds(tmp_path):
+    shutil.copytree(RELEASED / "format_3", tmp_path, dirs_exist_ok=True)
+    cold = arrowlp.solve(tmp_path / "split", method="newton")
+    resumed = arrowlp.solve(tmp_path / "split", method="newton", checkpoint=tmp_path / "checkpoint")
+    assert (resumed.status, resumed.objective) == ("optimal", pytest.approx(cold.objective))
+    assert resumed.rounds <= cold.rounds - 5
 
 
 def test_a_split_folder_opens():

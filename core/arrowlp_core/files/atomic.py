@@ -56,7 +56,7 @@ def _draft_beside(target: Path) -> Iterator[tuple[Path, BinaryIO]]:
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))
     draft = target.with_name(f".arrowlp-{os.urandom(8).hex()}.tmp")
     try:
-        with draft.open("xb") as file:
+        with draft.open("x+b") as file:
             if mode is not None:
                 draft.chmod(stat.S_IMODE(mode))
             yield draft, file

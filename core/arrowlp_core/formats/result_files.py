@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -9,10 +10,12 @@ from arrowlp_core.errors import InputError
 from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.result_fields import fields_of, plain
 from arrowlp_core.formats.table_files import TABLE_FORMATS, dump_table, require_writer
+from arrowlp_core.model.base import Model
 from arrowlp_core.results.result import Result
 
 FORMATS = ("json", "npz", "sol")
 _WRITTEN = (*FORMATS, *TABLE_FORMATS)
+FEWEST_NAMES_AHEAD = 1_000_000
 
 
 def result_object(result: Result, vectors: bool = True) -> dict[str, Any]:
@@ -28,6 +31,19 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     check_output(path)
     with atomic_write(path) as file:
         dump_result(result, file, _format_of(path, _WRITTEN))
+
+
+def writer_for(model: Model, path: str) -> Callable[[Result, str], None]:
+    """In place of `write_result`, for this model and a path of this kind. It may begin its work at once."""
+    if not path.lower().endswith(".npz") or model.num_cols + model.num_rows < FEWEST_NAMES_AHEAD:
+        return write_result
+    ahead = _codec("npz").NamesAhead(model.col_names, model.row_names)
+
+    def write(result: Result, path: str) -> None:
+        with atomic_write(path) as file:
+            ahead.dump(fields_of(result), file)
+
+    return write
 
 
 def dump_result(result: Result, file: BinaryIO, format: str) -> None:

@@ -7,13 +7,16 @@ Names are the compressed bytes of a JSON list. A null is left out.
 import os
 import shutil
 import tempfile
+import weakref
 import zipfile
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 from isal import isal_zlib
 
+from arrowlp_core.deadline import in_background
 from arrowlp_core.errors import InputError
 from arrowlp_core.files import spill
 from arrowlp_core.formats.packed_names import packed_names
@@ -25,17 +28,40 @@ JSON_FIELDS = ("structure", "seconds", "read_options", "history", "faults", "wor
 PIECE_BYTES = 1 << 20
 
 
-def dump(fields: dict[str, Any], file: BinaryIO) -> None:
-    with zipfile.ZipFile(file, "w", compresslevel=1) as archive:
+def dump(fields: dict[str, Any], file: BinaryIO, mode: Literal["w", "a"] = "w") -> None:
+    """Mode "a" adds what the file lacks."""
+    with zipfile.ZipFile(file, mode, compresslevel=1) as archive:
         for name, value in fields.items():
             if name in GROUPS:
                 for key, items in (value or {}).items():
-                    if key == "names":
-                        _add_names(archive, f"{name}.names", items)
-                    else:
+                    if key != "names":
                         _add(archive, f"{name}.{key}", items)
+                    elif f"{name}.names.npy" not in archive.namelist():
+                        _add_names(archive, f"{name}.names", items)
             else:
                 _add(archive, name, encode(value).decode() if name in JSON_FIELDS else value)
+
+
+class NamesAhead:
+    """Millions of names take longer to write than their numbers, so a thread packs them during the solve."""
+
+    def __init__(self, col_names: Sequence[str], row_names: Sequence[str]) -> None:
+        self._names = {"columns": col_names, "rows": row_names}
+        self._packing = in_background(self._packed)
+
+    def dump(self, fields: dict[str, Any], file: BinaryIO) -> None:
+        """Like the module's. What went wrong ahead is tried again, and reported then."""
+        are_wanted = all(fields[group]["names"] is names for group, names in self._names.items())
+        if are_packed := are_wanted and not self._packing.exception():
+            (packed := self._packing.result()).seek(0)
+            shutil.copyfileobj(packed, file, PIECE_BYTES)
+        dump(fields, file, "a" if are_packed else "w")
+
+    def _packed(self) -> BinaryIO:
+        packed = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, packed.close)
+        dump({group: {"names": names} for group, names in self._names.items()}, packed)
+        return packed
 
 
 def load(file: BinaryIO) -> dict[str, Any]:

@@ -2,13 +2,16 @@ import dataclasses
 import io
 import json
 import random
+from concurrent.futures import wait
 
 import highspy
 import numpy as np
 import pytest
 
+import arrowlp
 from arrowlp_core.errors import InputError
 from arrowlp_core.examples import make
+from arrowlp_core.formats import result_files
 from arrowlp_core.formats.result_files import FORMATS, load_result, read_result, result_object, write_result
 from arrowlp_core.formats.result_json import CHUNK
 from arrowlp_core.model.names import NumberedNames
@@ -183,3 +186,21 @@ def test_random_damage_raises_nothing_but_input_errors(tmp_path, format):
         except InputError:
             refused += 1
     assert refused > 100
+
+
+@pytest.mark.parametrize("ending", ["solved", "unsolved", "no room"])
+def test_names_that_are_packed_ahead_give_the_same_result(ending, tmp_path, monkeypatch):
+    monkeypatch.setattr(result_files, "FEWEST_NAMES_AHEAD", 1)
+    if ending == "no room":
+        monkeypatch.setattr("tempfile.TemporaryFile", lambda: open("/dev/full", "w+b", buffering=0))  # noqa: SIM115
+    model = arrowlp.example("stochastic", 3)
+    result = Result("cancelled") if ending == "unsolved" else arrowlp.solve(model)
+    write = result_files.writer_for(model, "plan.NPZ")
+    if ending == "solved":
+        wait([write.__closure__[0].cell_contents._packing])
+        monkeypatch.setattr("arrowlp_core.formats.result_npz._add_names", None)
+    for path in (tmp_path / "first.npz", tmp_path / "again.npz"):
+        write(result, str(path))
+        assert result_object(read_result(path)) == result_object(result)
+        with np.load(path) as arrays:
+            assert len(arrays.files) == len(set(arrays.files))

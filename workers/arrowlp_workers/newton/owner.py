@@ -1,5 +1,6 @@
 """A site that owns its blocks, from their files to their share of the answer. The master calls it in this order."""
 
+import itertools
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
@@ -53,11 +54,19 @@ class Members(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """Where a bundle's iterate is kept."""
+    """Where the iterate of a bundle is kept, or that of a site's own members of the border."""
 
     path: Path
     offset: int
     checksum: int
+
+    def read(self, nodes: int, source: str) -> Floats:
+        values = np.zeros(0)
+        with shared_storage(self.path), suppress(FileNotFoundError, ValueError):
+            values = np.fromfile(self.path, "<f8", 5 * nodes, offset=self.offset)
+        if zlib.crc32(values.data) != self.checksum or len(values) != 5 * nodes:
+            raise InputError(f"{source} is damaged (a piece is missing or changed): remove it to start afresh")
+        return values.reshape(5, nodes)
 
 
 class Owner(Site):
@@ -166,28 +175,23 @@ class Owner(Site):
             duals[within(stretches[1], bundle.stored_rows)] = restored[1]
         return list(map(write_share, folders, stretches, (values, duals)))
 
-    def keep(self, path: Path) -> tuple[Floats, list[int]]:
-        """Writes its bundles' iterates, one after another. Returns that of its own members, and the checksums."""
-        iterate, checksums = self._by_node("iterate"), []
-        if self._bundles:
-            with shared_storage(path), path.open("wb") as file:
-                for at in range(len(self._bundles)):
-                    own = np.concatenate([iterate[:, each] for each in self._nodes_of(at)], axis=1)
-                    checksums.append(zlib.crc32(content := own.astype("<f8").tobytes()))
-                    file.write(content)
-        return self._of_members(iterate), checksums
+    def keep(self, path: Path) -> list[tuple[int, int]]:
+        """Writes the iterate of its own members, and then each bundle's. Returns their offsets and checksums."""
+        iterate, places = self._by_node("iterate"), []
+        of_bundles = (np.hstack([iterate[:, each] for each in self._nodes_of(at)]) for at in range(len(self._bundles)))
+        with shared_storage(path), path.open("wb") as file:
+            for piece in itertools.chain([self._of_members(iterate)], of_bundles):
+                places.append((file.tell(), zlib.crc32(content := piece.astype("<f8").tobytes())))
+                file.write(content)
+        return places
 
     def resume(self, of_members: Floats, pieces: Sequence[Piece], source: str) -> None:
         iterate = np.zeros((5, len(self._kind)))
         iterate[:, self._nodes[self._members.places.own]] = of_members
-        for at, (path, offset, checksum) in enumerate(pieces):
+        for at, piece in enumerate(pieces):
             (cols, rows), bundle = self._nodes_of(at), self._bundles[at]
-            values = np.zeros(0)
-            with shared_storage(path), suppress(FileNotFoundError, ValueError):
-                values = np.fromfile(path, "<f8", 5 * (bundle.cols + bundle.rows), offset=offset)
-            if zlib.crc32(values.data) != checksum:
-                raise InputError(f"{source} is damaged (a piece is missing or changed): remove it to start afresh")
-            iterate[:, cols], iterate[:, rows] = np.split(values.reshape(5, -1), [bundle.cols], axis=1)
+            values = piece.read(bundle.cols + bundle.rows, source)
+            iterate[:, cols], iterate[:, rows] = np.split(values, [bundle.cols], axis=1)
         self.restore(iterate / iterate_factors(self._kind, self._factors, self._objective_factor))
 
     def _own(self, vector: str) -> Floats:

@@ -27,6 +27,8 @@ from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
 
 Weights = Mapping[int, Mapping[int, float]]
 """By group, then by point."""
+Kept = tuple[Sequence[set[int]], Sequence[set[int]]]
+"""Each group's points whose x, and whose y, are still of use."""
 
 
 @dataclass
@@ -71,12 +73,13 @@ class Shard:
         point: int,
         query: Query,
         groups: Sequence[int],
-        kept: tuple[Sequence[set[int]], Sequence[set[int]]],
+        kept: Kept | None,
         seconds: float,
     ) -> Answers | BlockTrouble | None:
-        """Answer for `groups`; None if interrupted. `kept` has each group's points whose x, and y, are still of use."""
-        for number, group in self._views[view].groups.items():
-            group.keep_only(kept[0][number], kept[1][number])
+        """Answer for `groups`; None if interrupted. Without `kept`, no vector is dropped."""
+        if kept:
+            for number, group in self._views[view].groups.items():
+                group.keep_only(kept[0][number], kept[1][number])
         count, deadline = len(groups), Deadline(seconds, self._stop)
         by_group, by_row, by_variable = [count], [count, len(query.prices)], [count, len(query.linking_values)]
         shapes = (by_group, by_row, by_group, by_group, by_variable, by_group, by_group, by_group)

@@ -3,6 +3,9 @@
 import itertools
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
+from typing import Protocol
 
 import numpy as np
 
@@ -16,11 +19,19 @@ from arrowlp_master.pools.pool import Pool
 from arrowlp_workers.host import Reply, Request, request
 from arrowlp_workers.messages import Answers, BlockTrouble, NoAnswer, Query
 from arrowlp_workers.subproblems.scale_estimates import ScaleEstimates
-from arrowlp_workers.subproblems.shard import Shard, Weights
+from arrowlp_workers.subproblems.shard import Kept, Shard, Weights
 
 SLOWEST_BLOCKS = 20
 
 _views = itertools.count()
+
+
+class Meanwhile(Protocol):
+    """What the master does, on a thread, with the first groups' answers while the workers do the others."""
+
+    early_groups: int
+
+    def plan(self, answers: Answers) -> None: ...
 
 
 class Oracle:
@@ -38,16 +49,37 @@ class Oracle:
         self._owners = np.resize(pool.members, self.groups)
         self._effort, self._rounds, self._all_warm = np.zeros(self.groups), 0, False
         self._answers: Answers | None = None
+        self._planner = ThreadPoolExecutor(1)
         estimates = list(filter(None, self._open(self._assignment())))
         deadline.enforce()
         self.scales = estimates[0]
         for other in estimates[1:]:
             self.scales.merge(other)
 
-    def evaluate(self, point: int, query: Query, kept: tuple[Sequence[set[int]], Sequence[set[int]]]) -> Answers:
+    def evaluate(self, point: int, query: Query, kept: Kept, meanwhile: Meanwhile | None = None) -> Answers:
         self.pool.admit()
         self._follow_pool()
-        assignment, seconds = self._assignment(), self.deadline.seconds_left()
+        early = meanwhile.early_groups if meanwhile else self.groups
+        answers = self._answers_of(range(early), point, query, kept)
+        if meanwhile:
+            planning = self._planner.submit(copy_context().run, meanwhile.plan, answers)
+            try:
+                late = self._answers_of(range(early, self.groups), point, query, None)
+            finally:
+                wait([planning])
+            planning.result()
+            answers = Answers(*map(np.concatenate, zip(answers, late, strict=True)))
+        self._answers = answers
+        self._balance(answers.effort / self._weight)
+        return answers
+
+    def has_long_rounds(self) -> bool:
+        """By the pivots of the last one."""
+        return bool(self._answers and self._answers.effort.sum() > self._weight * parameters.EFFORT_WORTH_OVERLAPPING)
+
+    def _answers_of(self, groups: range, point: int, query: Query, kept: Kept | None) -> Answers:
+        assignment = [[group for group in own if group in groups] for own in self._assignment()]
+        seconds = self.deadline.seconds_left()
         requests = [request(Shard.evaluate, self._view, point, query, own, kept, seconds) for own in assignment]
         replies = self.pool.call(requests)
         for reply in replies:
@@ -56,9 +88,7 @@ class Oracle:
         if len(complete := [reply for reply in replies if isinstance(reply, Answers)]) < len(replies):
             raise Interrupted
         order = np.argsort(np.concatenate(assignment))
-        answers = self._answers = Answers(*(np.concatenate(parts)[order] for parts in zip(*complete, strict=True)))
-        self._balance(answers.effort)
-        return answers if self._weight == 1 else Answers(*(part * self._weight for part in answers))
+        return Answers(*(np.concatenate(parts)[order] * self._weight for parts in zip(*complete, strict=True)))
 
     def recover(self, primal: Weights, dual: Weights, x: Vector, y: Vector) -> None:
         """Add the blocks' weighted vectors to `x` and `y`."""

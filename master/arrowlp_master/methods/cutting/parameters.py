@@ -10,6 +10,9 @@ WORTHWHILE_IMBALANCE, WORTHWHILE_MOVE = 0.05, 0.005
 EFFORT_WORTH_BALANCING = 4e6  # in pivots times rows, which take about a fiftieth of a second
 EFFORT_MEMORY = 0.7
 
+# In a round of this much effort, the master plans the next point while the workers do this last share of their groups.
+EFFORT_WORTH_OVERLAPPING, LATE_SHARE = 1e7, 0.2
+
 # The first artificial bounds, in multiples of the data's sizes. Far too wide costs a round or two, too tight many.
 VALUE_REACH, PRICE_REACH, BLOCK_REACH, PENALTY_FACTOR = 1000.0, 100.0, 100.0, 30.0
 NEGLIGIBLE_POINT = 1e-4  # a point this small in its units, like the prices of slack rows, says nothing of sizes

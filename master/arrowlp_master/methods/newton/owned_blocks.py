@@ -88,25 +88,30 @@ class OwnedBlocks(Custody):
         return x, y
 
     def checkpoint(self) -> Checkpoint:
-        """A file of pieces has the number of its first bundle for a name."""
-        lease, of_border = Lease(self._scratch), np.empty((5, self._border.size))
-        files, offsets, checksums = list[int](), list[int](), list[int]()
-        keeping = {at: request(Owner.keep, lease.path / str(run.start)) for at, run in self._runs.items()}
-        for at, (own, sums) in self._kkt.visit(keeping).items():
-            of_border[:, self._own[at]] = own
-            files += [self._runs[at].start] * len(sums)
-            offsets += (8 * len(of_border) * np.cumsum([0, *self._loaded[at].nodes])[:-1]).tolist()
-            checksums += sums
-        pieces = np.array([files, offsets, checksums], np.int64)
-        state = {"border": of_border, "pieces": pieces, "system": self._fingerprint()}
+        """Each vertex writes a file, which has its number for a name."""
+        lease, of_border, of_bundles = Lease(self._scratch), [], {}
+        keeping = {at: request(Owner.keep, lease.path / str(at)) for at in self._own}
+        for at, (of_members, *pieces) in sorted(self._kkt.visit(keeping).items()):
+            of_border.append((at, *of_members, len(self._own[at])))
+            of_bundles[at] = [(at, *piece) for piece in pieces]
+        state = {
+            "border": np.array(of_border, np.int64).T,
+            "members": np.concatenate([self._own[at] for at, *_ in of_border], dtype=np.int32),
+            "pieces": np.array([piece for at in self._kkt.tree.leaves for piece in of_bundles[at]], np.int64).T,
+            "system": self._fingerprint(),
+        }
         return Checkpoint("newton", OWNED_VERSION, state, pieces=lease)
 
     def restore(self, checkpoint: Checkpoint) -> bool:
         with checkpoint.opened(OWNED_VERSION) as state:
             if checkpoint.pieces is None or int(state["system"]) != self._fingerprint():
                 return False
-            folder, of_border = Path(checkpoint.pieces), state["border"].reshape(5, self._border.size)
+            folder, border = Path(checkpoint.pieces), state["border"].reshape(4, -1)
+            members = np.split(state["members"].reshape(self._border.size), np.cumsum(border[3])[:-1])
             table = state["pieces"].reshape(3, len(self._bundles)).T.tolist()
+        of_border = np.empty((5, self._border.size))
+        for (file, offset, checksum, _), own in zip(border.T.tolist(), members, strict=True):
+            of_border[:, own] = Piece(folder / str(file), offset, checksum).read(len(own), checkpoint.source)
         pieces = [Piece(folder / str(file), offset, checksum) for file, offset, checksum in table]
         self._kkt.visit(
             {

@@ -83,7 +83,7 @@ def test_a_checkpoint_serves_any_number_of_workers(chain, workers, tmp_path, mon
     cold = arrowlp.solve(chain, method="newton", workers=3)
     arrowlp.solve(chain, method="newton", workers=3, max_rounds=parameters.CHECKPOINT_ROUNDS + 2, checkpoint=tmp_path)
     (pieces,) = tmp_path.glob(f"{PIECES}*")
-    assert len(list(pieces.iterdir())) == 3
+    assert len(list(pieces.iterdir())) == 3 + 1  # the workers', and the root's
     resumed = arrowlp.solve(chain, workers=workers, checkpoint=tmp_path)
     assert_proven(CHAIN, resumed)
     assert resumed.method == "newton" and resumed.rounds <= cold.rounds - parameters.CHECKPOINT_ROUNDS

@@ -1,6 +1,8 @@
 """What the two models have in common: an LP that grows by cuts, is minimised, and proposes the next point."""
 
 from abc import ABC, abstractmethod
+from copy import copy
+from typing import Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -26,7 +28,7 @@ class CutModel(ABC):
     def __init__(self, width: int, groups: int, oracle_groups: int, memory: int) -> None:
         self.cuts, self._memory = Cuts(width, groups), memory
         self.group_of: Ints = np.arange(oracle_groups) * groups // oracle_groups
-        self._firsts = np.searchsorted(self.group_of, np.arange(groups))
+        self.firsts: Ints = np.searchsorted(self.group_of, np.arange(groups))
         self._minimiser = Minimiser()
         self.near: Floats = np.zeros(width)
         """Where the next minimum is expected."""
@@ -35,12 +37,18 @@ class CutModel(ABC):
     def apply_bounds(self) -> None:
         """Rebuild the frame from the artificial bounds as they now are."""
 
+    def branch(self) -> Self:
+        """A copy that may take new cuts, and then be minimised, while this one stays as it is."""
+        other = copy(self)
+        other.cuts, other._minimiser = copy(self.cuts), copy(self._minimiser)
+        return other
+
     def block_term(self) -> float:
         """What the value owes to the box on the blocks' columns, or to blocks that stray from the linking values."""
         return float(np.abs(self.cuts.weight) @ self.cuts.sensitivity) * self.cuts.bound
 
     def summed(self, by_oracle_group: Floats) -> Floats:
-        return np.add.reduceat(by_oracle_group, self._firsts, axis=0)
+        return np.add.reduceat(by_oracle_group, self.firsts, axis=0)
 
     def minimise(self, magnitude: float) -> None:
         units = np.maximum(self.units, np.abs(self.near))

@@ -33,16 +33,13 @@ class Cuts:
             self.slopes[old], self.floor[old] = slopes[groups], floor[groups]
             self.sensitivity[old] = sensitivity[groups]
             return
-        self._points_added = point + 1
-        stamps = np.full(self.groups, point)
-        new = {
-            "slopes": slopes,
-            "floor": floor,
-            "sensitivity": sensitivity,
-            "group": np.arange(self.groups),
-            "point": stamps,
-        }
-        new |= {"weight": np.zeros(self.groups), "last_use": stamps, "tight": np.zeros(self.groups, bool)}
+        self.append(point, np.arange(self.groups), slopes, floor, sensitivity)
+
+    def append(self, point: int, groups: Ints, slopes: Floats, floor: Floats, sensitivity: Floats) -> None:
+        """Cuts for these groups, at the newest point. It replaces every array, so a shallow copy may append."""
+        self._points_added, stamps = point + 1, np.full(len(groups), point)
+        new = {"slopes": slopes, "floor": floor, "sensitivity": sensitivity, "group": groups, "point": stamps}
+        new |= {"weight": np.zeros(len(groups)), "last_use": stamps, "tight": np.zeros(len(groups), bool)}
         for name, values in new.items():
             setattr(self, name, np.concatenate([getattr(self, name), values]))
 

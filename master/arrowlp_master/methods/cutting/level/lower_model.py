@@ -59,6 +59,14 @@ class LowerModel(CutModel):
         floor = self.summed(answers.dual_value) - slope @ query.linking_values
         self.cuts.add(point, slopes, floor, self.summed(answers.box_slope))
 
+    def add_some(self, point: int, query: Query, first: int, answers: Answers) -> None:
+        """The answers of the oracle's groups from `first` on, which must make up whole groups. No linking rows."""
+        groups, starts = np.unique(self.group_of[first : first + len(answers.slope)], return_index=True)
+        slope, value, box_slope = (
+            np.add.reduceat(part, starts) for part in (answers.slope, answers.dual_value, answers.box_slope)
+        )
+        self.cuts.append(point, groups, -slope, value - slope @ query.linking_values, box_slope)
+
     def border_duals(self) -> Floats:
         duals = np.zeros(len(self._border.row_lower))
         duals[self._rows] = self.minimum.row_duals

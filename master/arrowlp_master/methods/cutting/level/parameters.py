@@ -6,6 +6,8 @@ LEVEL_SHARE, LEAST_SHARE = 0.4, 0.01
 AS_PROMISED, BOLDER, MORE_CAUTIOUS = 1.2, 0.5, 4.0
 IDLE_ROUNDS = 8  # without progress; every other point is then the model's minimum
 LEVEL_OVERSHOOT = 0.2  # of the room: how far above the level a step may end
+# A point that was planned without the last groups is dropped beyond these shares of the resolution and of the room.
+MISJUDGED, LATE_OVERSHOOT = 0.3, 1.0
 
 # With more linking rows than this beside linking variables, cuts by group make the lower model large and ill-posed.
 THIN_BORDER, MOST_USAGE_COLUMNS = 5, 250

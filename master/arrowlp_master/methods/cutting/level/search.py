@@ -15,6 +15,7 @@ from arrowlp_master.methods.cutting.artificial_bounds import ArtificialBounds, A
 from arrowlp_master.methods.cutting.level import parameters
 from arrowlp_master.methods.cutting.level.cut_model import CutModel
 from arrowlp_master.methods.cutting.level.lower_model import LowerModel
+from arrowlp_master.methods.cutting.level.outlook import Outlook
 from arrowlp_master.methods.cutting.level.start import Start
 from arrowlp_master.methods.cutting.level.upper_model import UpperModel
 from arrowlp_master.methods.cutting.oracle import Oracle
@@ -29,11 +30,11 @@ class LevelSearch(Search):
         super().__init__(border, oracle, bounds)
         detached = _detached_columns(border, oracle.scales.variable_blocks > 0)
         self._variables, self._rows = int((~detached).sum()), border.linking_rows
-        groups = oracle.groups
-        lower_groups = 1
+        groups, lower_groups = oracle.groups, 1
+        most = min(groups, shared.GROUPS)  # more workers must not lengthen the master's step
         if self._variables and self._rows <= parameters.THIN_BORDER:
-            lower_groups = min(groups, parameters.MOST_USAGE_COLUMNS // max(self._rows, 1))
-        upper_groups = 1 if self._variables else groups
+            lower_groups = min(most, parameters.MOST_USAGE_COLUMNS // max(self._rows, 1))
+        upper_groups = 1 if self._variables else most
         self.lower = LowerModel(border, bounds, lower_groups, groups, self._memory(lower_groups))
         self.upper = UpperModel(
             border, bounds, detached, upper_groups, groups, self._memory(upper_groups) if self._rows else 0
@@ -44,13 +45,15 @@ class LevelSearch(Search):
         self._lost: set[int] = set()
         """The points whose cuts still hold, but whose vectors went with a worker."""
         self._share, self._idle = parameters.LEVEL_SHARE, 0
+        self._planned: Floats | None = None
 
     def _memory(self, groups: int) -> int:
         return shared.CUTS_PER_GROUP * groups + shared.CUTS_PER_MEMBER * (self._variables + self._rows) + shared.CUTS
 
     def advance(self) -> None:
-        self._queue = self._queue or [self._step()]
-        value = self._ask(self.rounds, self._queue[0])
+        looks_ahead = not self._queue and self._may_look_ahead()
+        self._queue, self._planned = self._queue or [self._step() if self._planned is None else self._planned], None
+        value, outlook = self._ask(self.rounds, self._queue[0], looks_ahead)
         del self._queue[0]
         self.rounds += 1
         if self.rounds == 1:
@@ -58,25 +61,38 @@ class LevelSearch(Search):
         elif self._queue:
             return
         before = self.resolution
-        self._minimise()
-        self._adapt_share(before)
+        self._minimise(outlook)
+        self._share = self._adapted_share(before, self.resolution)
+        self._idle = self._idle + 1 if self.resolution > shared.PROGRESS * before else 0
         if not self._queue and (self._widen() or self._make_way()):
             self.bounds_changed()
             self._minimise()
         in_use = {*self.lower.cuts.point.tolist(), *self.upper.cuts.point.tolist()}
         self._points = {point: vector for point, vector in self._points.items() if point in in_use}
 
-    def _ask(self, number: int, point: Floats) -> float:
+    def _may_look_ahead(self) -> bool:
+        if self._rows or not self._variables or self._idle >= parameters.IDLE_ROUNDS:
+            return False
+        return self.oracle.groups >= shared.GROUPS and self.oracle.has_long_rounds()
+
+    def _ask(self, number: int, point: Floats, looks_ahead: bool = False) -> tuple[float, Outlook | None]:
         """Add the blocks' answers at a point to both models, and return their size."""
         bounds, count = self.bounds, len(self.border.cost)
         query = Query(point[:count], point[count:], bounds.penalties, bounds.penalty_factor, bounds.box)
         useless = {number, *self._lost_points()}
-        answers = self.oracle.evaluate(number, query, (_kept(self.upper, useless), _kept(self.lower, useless)))
+        kept, outlook = (_kept(self.upper, useless), _kept(self.lower, useless)), None
+        if looks_ahead:
+            workers, best = self.oracle.pool.seats, self.best_values()
+            outlook = Outlook(self.lower, workers, number, query, best, self.upper_value, self._room_ahead)
+        answers = self.oracle.evaluate(number, query, kept, outlook)
         self._points[number] = point
         self._lost.discard(number)
-        self.lower.add(number, query, answers)
+        if outlook:
+            self.lower = outlook.completed(answers)
+        else:
+            self.lower.add(number, query, answers)
         self.upper.add(number, query, answers)
-        return float(np.abs(answers.dual_value).sum())
+        return float(np.abs(answers.dual_value).sum()), outlook
 
     def _lost_points(self) -> set[int]:
         if self._losses != self.oracle.pool.losses:
@@ -110,24 +126,30 @@ class LevelSearch(Search):
         border, bounds = self.border, self.bounds
         return Start(border.cols, border.rows[: self._rows], points, bounds.penalty_factor, bounds.box)
 
-    def _minimise(self) -> None:
+    def _minimise(self, outlook: Outlook | None = None) -> None:
         self.upper.minimise(max(self.magnitude, abs(self.lower_value)))
         self.upper_value = -self.upper.minimum.value
-        self.lower.minimise(max(self.magnitude, abs(self.lower_value)))
+        self._planned = outlook.next_point(self.upper_value) if outlook else None
+        if self._planned is None:
+            self.lower.minimise(max(self.magnitude, abs(self.lower_value)))
         self.lower_value = self.lower.minimum.value
 
-    def _adapt_share(self, before: float) -> None:
-        as_promised = self.rounds > 1 and self.resolution <= parameters.AS_PROMISED * self._share * before
-        self._share *= parameters.BOLDER if as_promised else parameters.MORE_CAUTIOUS
-        self._share = min(max(self._share, parameters.LEAST_SHARE), parameters.LEVEL_SHARE)
-        self._idle = self._idle + 1 if self.resolution > shared.PROGRESS * before else 0
+    def _adapted_share(self, before: float, after: float) -> float:
+        """For a round that takes the resolution from `before` to `after`."""
+        as_promised = self.rounds > 1 and after <= parameters.AS_PROMISED * self._share * before
+        share = self._share * (parameters.BOLDER if as_promised else parameters.MORE_CAUTIOUS)
+        return min(max(share, parameters.LEAST_SHARE), parameters.LEVEL_SHARE)
+
+    def _room_ahead(self, resolution: float) -> float:
+        return self._above_noise(self._adapted_share(self.resolution, resolution) * resolution)
+
+    def _above_noise(self, room: float) -> float:
+        return room if room >= shared.BOUND_NOISE * self.magnitude else 0.0
 
     def _step(self) -> Floats:
-        room = self._share * self.resolution
         # In a sliver of a level set the steps may creep. The models' own minima are vertices, which end that.
         creeping = self._idle >= parameters.IDLE_ROUNDS and self._idle % 2 == 0
-        if creeping or room < shared.BOUND_NOISE * self.magnitude:
-            room = 0.0
+        room = 0.0 if creeping else self._above_noise(self._share * self.resolution)
         values, prices = self.best_values(), self.best_prices()
         if self._variables:
             values = self.lower.next_values(values, room)
@@ -163,6 +185,7 @@ class LevelSearch(Search):
         return True
 
     def bounds_changed(self) -> None:
+        self._planned = None
         self.lower.apply_bounds()
         self.upper.apply_bounds()
 
