@@ -19,7 +19,8 @@ from arrowlp_core.model.stacks import stacks
 from arrowlp_core.model.units import Units, units_of
 from arrowlp_core.verify.tally import Claim, KktErrors, Part, Slab, Tally
 
-BorderSums = tuple[NDArray[np.longdouble], ...]
+BorderSums = list[tuple[Ints, NDArray[np.longdouble]]]
+"""Where each sum is not zero, and its entries there. A worker's blocks may touch little of a long border."""
 
 
 class Coupling:
@@ -63,15 +64,17 @@ class Coupling:
         return np.asarray(self._own_sizes @ np.abs(x) + linked @ np.abs(self.x))
 
     def sums(self) -> BorderSums:
-        return self.ax, self.aty, self.terms
+        return [(at := np.flatnonzero(each), each[at]) for each in (self.ax, self.aty, self.terms)]
 
     def merge(self, other: BorderSums) -> None:
-        self.ax, self.aty, self.terms = map(np.add, self.sums(), other)
+        for own, (at, added) in zip((self.ax, self.aty, self.terms), other, strict=True):
+            own[at] += added
 
     def border_part(self) -> Part:
         """Once all blocks are in."""
         alone = _part(self.border, self.units, self.x, self.y, self._claim)
-        ax, aty, terms = (each.astype(float) for each in map(np.add, self.sums(), (alone.ax, alone.aty, alone.terms)))
+        sums = self.ax + alone.ax, self.aty + alone.aty, self.terms + alone.terms
+        ax, aty, terms = (each.astype(float) for each in sums)
         return alone._replace(ax=ax, aty=aty, terms=terms)
 
 

@@ -2,12 +2,14 @@
 
 import itertools
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.formats.split.problem import SplitProblem
-from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.arrow import BlockProblem, Border
+from arrowlp_core.model.units import Units
 from arrowlp_core.results.result import Result
 from arrowlp_core.verify.tally import Claim, KktErrors, Part, Tally
 from arrowlp_core.verify.verifier import Coupling
@@ -47,12 +49,17 @@ class SharedChecker(SolutionChecker):
         super().__init__(task)
         self._pool, self._border = pool, self._model.border
 
+    @cached_property
+    def _shared(self) -> tuple[Border, Units]:
+        """One copy serves all workers, and every check."""
+        return self._pool.shared(self._border), self._pool.shared(self._units)
+
     def _measure(self, x: Floats, y: Floats) -> KktErrors:
         model, border = self._model, self._border
         if len(self._pool.members) < 2:
             return super()._measure(x, y)
         tally, vectors = Tally("pair", model.maximize), (self._pool.shared(x), self._pool.shared(y))
-        requests = [request(Shard.measure, run, border, self._units, tally, *vectors) for run in self._runs()]
+        requests = [request(Shard.measure, run, *self._shared, tally, *vectors) for run in self._runs()]
         replies = self._pool.call(requests)
         activities, reduced_costs = np.empty(model.num_rows), np.empty(model.num_cols)
         for _, ax, reduced in replies:
@@ -145,6 +152,7 @@ class ScatteredChecker(SharedChecker):
         border, tally, lease = self._border, Tally(claim, self._model.maximize), Lease(self._model.scratch)
         x, y = x or Addends(np.zeros(len(border.cols))), y or Addends(np.zeros(len(border.rows)))
         runs = {lease.path / str(at): run for at, run in enumerate(self._runs())}
-        requests = [request(check_blocks, run, border, self._units, tally, x, y, path) for path, run in runs.items()]
+        vectors = self._pool.shared(x), self._pool.shared(y)
+        requests = [request(check_blocks, run, *self._shared, tally, *vectors, path) for path, run in runs.items()]
         part = self._add_up(tally, self._pool.call(requests), x.border, y.border)
         return tally, Checked(lease, runs, (part.x, part.lp.cost - part.aty, part.y, part.ax))
