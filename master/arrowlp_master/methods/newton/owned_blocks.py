@@ -22,7 +22,7 @@ from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
 from arrowlp_master.pools.pool import Declined, Pool
 from arrowlp_workers.host import request
 from arrowlp_workers.kkt.part import Vector
-from arrowlp_workers.newton.owner import MOST_ENTRIES, Members, Owner, Piece
+from arrowlp_workers.newton.owner import MOST_ENTRIES, Owner, Piece
 from arrowlp_workers.newton.parameters import SCALING_SWEEPS
 from arrowlp_workers.newton.scaling import Gauge, evening, price_and_amount
 
@@ -60,9 +60,7 @@ class OwnedBlocks(Custody):
                 f"one worker would hold {most:,} nonzeros, and the limit is {MOST_ENTRIES:,}. Use more workers"
             )
         self._border = border = PresolvedBorder(self._model, list(self._loaded.values()))
-        shares = dict(enumerate(border.shared_out(tree)))
-        self._own = {at: met[members.places.own] for at, (met, members) in shares.items()}
-        price, amount = self._scale(shares)
+        price, amount = self._scale(*self._share_out_border())
         self.objective_factor = price * amount
         self.offset = border.offset + sum(each.offset for each in self._loaded.values())
         sizes = kkt.visit_all(request(Owner.analyse, price, amount, seeks_feasibility))
@@ -125,11 +123,18 @@ class OwnedBlocks(Custody):
         border = self._model.border
         result.structure = Structure(len(self._model.blocks), len(border.cols), border.linking_rows)
 
-    def _scale(self, shares: dict[int, tuple[Ints, Members]]) -> tuple[float, float]:
+    def _share_out_border(self) -> tuple[dict[int, Ints], dict[int, tuple[Floats, Floats]]]:
+        """By vertex: the members that it meets, and how many entries its blocks have in their rows and columns."""
+        shares = dict(enumerate(self._border.shared_out(self._kkt.tree)))
+        self._own = {at: met[members.places.own] for at, (met, members) in shares.items()}
+        counts = self._kkt.visit({at: request(Owner.join, members) for at, (_, members) in shares.items()})
+        return {at: met for at, (met, _) in shares.items()}, counts
+
+    def _scale(self, shares: dict[int, Ints], counts: dict[int, tuple[Floats, Floats]]) -> tuple[float, float]:
         """Returns the typical cost and the typical bound."""
         kkt, gauge, width = self._kkt, Gauge(self._border.lp), len(self._border.lp.cost)
-        met_cols = {at: met[met < width] for at, (met, _) in shares.items()}
-        met_rows = {at: met[met >= width] - width for at, (met, _) in shares.items()}
+        met_cols = {at: met[met < width] for at, met in shares.items()}
+        met_rows = {at: met[met >= width] - width for at, met in shares.items()}
 
         def summed(own: Floats, met: dict[int, Ints], replies: dict[int, Floats]) -> Floats:
             for at, added in replies.items():
@@ -139,7 +144,6 @@ class OwnedBlocks(Custody):
         def swept(even: Callable[[Owner, Floats], Floats], logs: Floats, met: dict[int, Ints]) -> dict[int, Floats]:
             return kkt.visit({at: request(even, logs[met[at]]) for at in kkt.tree.leaves})
 
-        counts = kkt.visit({at: request(Owner.join, members) for at, (_, members) in shares.items()})
         row_counts = summed(gauge.row_counts.copy(), met_rows, {at: each[0] for at, each in counts.items()})
         col_counts = summed(gauge.col_counts.copy(), met_cols, {at: each[1] for at, each in counts.items()})
         cols = np.zeros(width)
