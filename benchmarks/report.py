@@ -47,8 +47,6 @@ def markdown(results: Record) -> str:
         sections += _growth(results["growth"])
     if results["workers"]:
         sections += _workers(results["workers"])
-    if any(map(_is_solved, results["growth"].values())):
-        sections += _projection(results["growth"])
     return "\n\n".join(sections) + "\n"
 
 
@@ -157,29 +155,6 @@ def _workers(pairs: dict[str, list[Record]]) -> Iterator[str]:
             rows.append([label, *(record["status"] for record in pair)])
     yield "## Time in the blocks"
     yield _table(["Instance", "One worker", "Two workers", "Ratio", "Rounds"], rows)
-
-
-def _projection(records: dict[str, Record]) -> Iterator[str]:
-    solved = [(label, record) for label, record in _by_size(records) if _is_solved(record)]
-    largest = {(record["family"], record["seed"]): (label, record) for label, record in solved}
-    rows = [
-        [
-            label,
-            f"{1 - figures.busy_share(record):.0%}",
-            _seconds(record["seconds"]["solve"]),
-            *(_seconds(figures.projected_seconds(record, workers)) for workers in figures.PROJECTED_WORKERS),
-        ]
-        for label, record in largest.values()
-    ]
-    yield "## Projection (not measured)"
-    projected = [f"{workers:,} workers, projected" for workers in figures.PROJECTED_WORKERS]
-    yield _table(["Instance", "Serial share", "2 workers, measured", *projected], rows)
-    yield (
-        "The solve alone, without what precedes its first round. It assumes that the rounds and the time in which "
-        "workers wait stay as measured, that work divides evenly down to the slowest block, and that each further "
-        f"worker costs the master {1000 * figures.CALL_SECONDS:g} ms a call and sends as many bytes as a measured "
-        f"one, at {figures.NETWORK_BYTES_PER_SECOND / 1e9:g} GB/s."
-    )
 
 
 def _by_size(records: dict[str, Record]) -> list[tuple[str, Record]]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks import projection
 from benchmarks.instances import ARROWLP, BenchmarkError, Instance
 
 SAMPLE_SECONDS = 0.1
@@ -44,11 +45,13 @@ def _figures(text: str, seconds: float) -> str:
         return ""
     workload, timed = result["workload"], result["seconds"]
     busy = sum(workload["worker_seconds"]) / result["workers"]
+    projected = [f"{projection.projected_seconds(result, seconds, n):.2f} s on {n} cores" for n in projection.CORES]
     return (
         f"{result['status']} after {result['rounds']} rounds of {result['method']}, with "
         f"{workload['bytes_per_round']:,} bytes a round to the master\n"
         f"        serial share {1 - busy / seconds:.1%}: {seconds - timed['solve']:.1f} s to start and to write, "
-        f"{timed['solve'] - busy:.1f} s between the workers' steps, of which the master took {timed['master']:.1f} s"
+        f"{timed['solve'] - busy:.1f} s between the workers' steps, of which the master took {timed['master']:.1f} s\n"
+        f"        projected, not measured: {', '.join(projected)}"
     )
 
 

@@ -4,15 +4,16 @@ It does so plainly, with one node killed mid-run, and with one cut off. Run it a
 """
 
 import argparse
-import json
 import os
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
+import arrowlp
 from benchmarks.instances import BenchmarkError, Instance
 from deploy.namespaces import Network, is_possible
 
@@ -20,14 +21,16 @@ CASES = ("plain", "killed", "cut-off")
 FAULT_AFTER_ROUND = 3
 
 
-def check(case: str, model: Path, folder: Path, limit: float) -> str:
+def check(
+    case: str, model: Path, folder: Path, limit: float, fault_round: int = FAULT_AFTER_ROUND, flags: Sequence[str] = ()
+) -> str:
     """What went wrong, or nothing."""
-    token, result = {"RAY_AUTH_TOKEN": os.urandom(32).hex()}, folder / f"{case}.json"
+    token, result = {"RAY_AUTH_TOKEN": os.urandom(32).hex()}, folder / f"{case}.npz"
     with Network("head", "node-1", "node-2") as network:
         for name in ("node-1", "node-2"):
             network[name].start(["arrowlp", "node", "--join", "head:6379", "--cpus", "1"], token)
         node = ["arrowlp", "node", "--head", "--ip", "head", "--cpus", "0", "--min-cpus", "2", "--wait", "120"]
-        solve = ["arrowlp", "solve", str(model), "--address", "head:6379", "--output", str(result)]
+        solve = ["arrowlp", "solve", str(model), "--address", "head:6379", "--output", str(result), *flags]
         head = network["head"].start([*node, "--", *solve], token, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         timer = threading.Timer(limit, network["head"].kill)
         timer.daemon, struck = True, False
@@ -35,7 +38,7 @@ def check(case: str, model: Path, folder: Path, limit: float) -> str:
         assert head.stdout is not None
         for line in head.stdout:
             print(f"    {line}", end="", flush=True)
-            if case != "plain" and not struck and line.split()[:1] == [str(FAULT_AFTER_ROUND)]:
+            if case != "plain" and not struck and line.split()[:1] == [str(fault_round)]:
                 network["node-2"].kill() if case == "killed" else network.cut_off("node-2")
                 print(f"    (node-2 is {case})", flush=True)
                 struck = True
@@ -50,18 +53,21 @@ def check(case: str, model: Path, folder: Path, limit: float) -> str:
         return f"{strays} calls were aimed beyond the cluster"
     if case != "plain" and not struck:
         return "the solve ended before the fault: take a larger model"
-    if case == "plain" and (workers := json.loads(result.read_bytes())["workers"]) != 2:
+    if case == "plain" and (workers := arrowlp.read_result(result).workers) != 2:
         return f"it ran on {workers} workers, not on one for each node"
     verified = subprocess.run([sys.executable, "-m", "arrowlp", "verify", model, result], stdout=subprocess.DEVNULL)
     return "the result does not verify" if verified.returncode else ""
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to `arrowlp solve`.")
     parser.add_argument("model", nargs="?", type=Path, help="default: energy-26, made from ARROWLP_TEST_DATA")
     parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
     parser.add_argument("--limit", type=float, default=600, metavar="S", help="for each case (default: 600)")
-    args = parser.parse_args()
+    parser.add_argument(
+        "--fault-after", type=int, default=FAULT_AFTER_ROUND, metavar="ROUND", help="(default: %(default)s)"
+    )
+    args, flags = parser.parse_known_args()
     if not is_possible():
         parser.error("this needs root on Linux, with ip, unshare and nsenter")
     verdicts = {}
@@ -73,7 +79,7 @@ def main() -> int:
         for case in args.cases:
             print(f"{case}:", flush=True)
             began = time.monotonic()
-            fault = check(case, model, Path(folder), args.limit)
+            fault = check(case, model, Path(folder), args.limit, args.fault_after, flags)
             verdicts[case] = fault, time.monotonic() - began
     for case, (fault, seconds) in verdicts.items():
         print(f"{case:<8} {f'FAILED: {fault}' if fault else 'verified optimum'} ({seconds:.0f} s in all)")

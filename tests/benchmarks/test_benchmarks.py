@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import baseline, figures, report
+from benchmarks import baseline, figures, projection, report
 from benchmarks.__main__ import main, parse_arguments
 from benchmarks.instances import BenchmarkError, Instance
 from benchmarks.measure import measure
@@ -24,7 +24,7 @@ def benchmark(*arguments):
 @pytest.mark.long
 def test_the_quick_benchmark_runs_every_part(tmp_path):
     text = benchmark("--work", tmp_path)
-    for heading in ("Against HiGHS", "Growth", "Time in the blocks", "Projection (not measured)"):
+    for heading in ("Against HiGHS", "Growth", "Time in the blocks"):
         assert f"## {heading}" in text
     results = json.loads((tmp_path / "quick.json").read_text())
     (row,) = results["table"].values()
@@ -122,10 +122,13 @@ def test_the_ratio_claims_no_more_than_was_seen(peers, ratio):
 
 
 def test_the_projection_keeps_the_serial_part():
-    workload = {"worker_seconds": [8, 8], "slowest_blocks": [[0, 0.5]], "bytes_per_round": 2e5}
-    record = {"workers": 2, "rounds": 10, "seconds": {"solve": 10}, "workload": workload}
-    assert figures.projected_seconds(record, 2) == pytest.approx(10)
-    assert figures.projected_seconds(record, 128) == pytest.approx(2 + 0.5 + 10 * 126 * 3e-4)
+    workload = {"worker_seconds": [8, 8], "slowest_blocks": [[0, 0.5]], "bytes_per_round": 0}
+    level = {"workers": 2, "rounds": 10, "method": "level", "workload": workload}
+    assert projection.projected_seconds(level, 10, 2) == pytest.approx(10)
+    # Sixteen teams of sixteen, and in Newton's tree two levels of machines and three of threads.
+    assert projection.projected_seconds(level, 10, 256) == pytest.approx(2 + 0.5 + 10 * (1.3e-3 + 29 * 0.7e-3))
+    newton = projection.projected_seconds(level | {"method": "newton"}, 10, 256)
+    assert newton == pytest.approx(2 + 0.5 + 100 * (1.3e-3 + 2 * 0.7e-3 + 3e-4))
 
 
 @pytest.mark.parametrize("name", ["ssn", "ssn-many", "other-10", "example-other-10"])

@@ -2,18 +2,20 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple, cast
+from itertools import chain
+from typing import Any, cast
 
 import ray
-from ray.exceptions import RayError, RayTaskError
+from ray.exceptions import RayError
 
 from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_master.pools.liveness import LAST_WORKER_SECONDS, NO_FREE_CPU, PATIENCE_GROWTH, silence_of_actor
-from arrowlp_master.pools.memory import ANSWER_SECONDS, death, held_bytes
+from arrowlp_master.pools.memory import ANSWER_SECONDS, held_bytes
 from arrowlp_master.pools.parties import parties_of
 from arrowlp_master.pools.pool import ActorsLost, Meter, Value, WorkerLost
+from arrowlp_master.pools.relays import MOST_DIRECT_CALLS, RayPost, pass_on, reply_to, teams_of
 from arrowlp_workers.actor import Worker
 from arrowlp_workers.host import Post, Reply, Request
 
@@ -35,41 +37,6 @@ def _held_bytes(_: Worker) -> int:
     return held_bytes()
 
 
-class _RelayLost(Exception):
-    """Raised in the worker that has called it. Its argument has what became of each, by seat."""
-
-
-class _RayPost(NamedTuple):
-    peers: Mapping[int, tuple[int, Any]]
-    """Each with its seat."""
-
-    def send(self, requests: Mapping[int, Request[Reply]]) -> Callable[[], list[Reply]]:
-        calls = [(*self.peers[number], each) for number, each in requests.items()]
-        pending = {seat: worker.call.remote(each.function, *each.arguments) for seat, worker, each in calls}
-
-        def answers() -> list[Reply]:
-            lost: dict[int, str] = {}
-            replies = [_reply(reference, seat, lost) for seat, reference in pending.items()]
-            if lost:
-                raise _RelayLost(lost)
-            return [reply for reply, _ in replies]
-
-        return answers
-
-
-def _reply(reference: Any, seat: int, lost: dict[int, str]) -> Any:
-    """None if that worker, or one that it has called, must be added to the `lost`."""
-    try:
-        return ray.get(reference)
-    except RayTaskError as error:
-        if not isinstance(error.cause, _RelayLost):
-            raise
-        lost |= error.cause.args[0] | lost
-    except RayError as error:
-        lost.setdefault(seat, death(error))
-    return None
-
-
 class RayPool:
     def __init__(self, workers: Sequence[Any], reserve: bool, patience: float, per_machine: int | None) -> None:
         self.seats, self._reserve, self._per_machine = len(workers), reserve, per_machine
@@ -81,6 +48,7 @@ class RayPool:
         self._deadline, self._failed_starts = Deadline(), 0
         self._patience, self.meter = patience, Meter(self.seats)
         self._longest_calls: dict[object, float] = {}
+        self._teams: tuple[int, list[tuple[Sequence[int], Any]]] = (-1, [])
 
     @property
     def members(self) -> list[int]:
@@ -124,7 +92,9 @@ class RayPool:
     def call(self, requests: Sequence[Request[Reply]]) -> list[Reply]:
         if not self._workers:
             raise Interrupted  # only that ends the wait for the last worker's replacement
-        replies = self._timed(dict(zip(self.members, requests, strict=True)), (), requests[0].function)
+        by_seat = dict(zip(self.members, requests, strict=True))
+        call = self._directly if len(by_seat) <= MOST_DIRECT_CALLS else self._by_teams
+        replies = call(by_seat, requests[0].function)
         self.meter.worker_seconds[self.members] += [seconds for _, seconds in replies]
         return [reply for reply, _ in replies]
 
@@ -132,10 +102,10 @@ class RayPool:
         return parties_of({seat: self._machines[seat] for seat in self._workers}, self._per_machine)
 
     def post(self, seats: Mapping[int, int]) -> Post:
-        return _RayPost({number: (seat, self._workers[seat]) for number, seat in seats.items()})
+        return RayPost({number: (seat, self._workers[seat]) for number, seat in seats.items()})
 
     def ask(self, requests: Mapping[int, Request[Reply]], relays: Sequence[int], work: str) -> list[Reply]:
-        return [reply for reply, _ in self._timed(requests, relays, work)]
+        return [reply for reply, _ in self._directly(requests, work, relays)]
 
     def interrupt(self) -> None:
         self._deadline.stop.set()
@@ -151,20 +121,38 @@ class RayPool:
                 sizes[asked[reference]] = ray.get(reference)
         return sizes
 
-    def _timed(
-        self, requests: Mapping[int, Request[Reply]], relays: Sequence[int], kind: object
+    def _directly(
+        self, requests: Mapping[int, Request[Reply]], kind: object, relays: Sequence[int] = ()
     ) -> list[tuple[Reply, float]]:
+        calls = (
+            (seat, self._workers[seat].call.remote(own.function, *own.arguments)) for seat, own in requests.items()
+        )
+        return self._timed(calls, relays, kind)
+
+    def _by_teams(self, requests: Mapping[int, Request[Reply]], kind: object) -> list[tuple[Reply, float]]:
+        """Each team's first worker calls its members, who are on one machine as far as can be."""
+        if self._teams[0] != self.generation:
+            teams = teams_of(sorted(self._workers, key=lambda seat: (self._machines[seat], seat)))
+            self._teams = self.generation, [(team, ray.put(self.post({at: at for at in team}))) for team in teams]
+        calls = (
+            (team[0], self._workers[team[0]].__ray_call__.remote(pass_on, post, {at: requests[at] for at in team}))
+            for team, post in self._teams[1]
+        )
+        seats = chain.from_iterable(team for team, _ in self._teams[1])
+        replies = dict(zip(seats, chain.from_iterable(self._timed(calls, self.members, kind)), strict=True))
+        return [replies[seat] for seat in requests]
+
+    def _timed(self, calls: Iterable[tuple[int, Any]], relays: Sequence[int], kind: object) -> list[Any]:
+        """The `calls`, each with its seat, are made as they are taken."""
         began, longest = time.monotonic(), self._longest_calls.get(kind, 0.0)
-        pending = {
-            seat: self._workers[seat].call.remote(own.function, *own.arguments) for seat, own in requests.items()
-        }
+        seats = list(pending := dict(calls))
         try:
             most_seconds = max(STUCK_SECONDS, STUCK_FACTOR * longest) if longest else math.inf
             replies = self._all_replies(pending, most_seconds, relays)
         finally:
             self.meter.waited += (seconds := time.monotonic() - began)
             self._longest_calls[kind] = max(longest, seconds)
-        return [replies[seat] for seat in requests]
+        return [replies[seat] for seat in seats]
 
     def _all_replies(
         self, pending: dict[int, Any], most_seconds: float = math.inf, relays: Sequence[int] = ()
@@ -189,7 +177,7 @@ class RayPool:
         while pending:
             done = set(ray.wait(list(pending.values()), num_returns=len(pending), timeout=POLL_SECONDS)[0])
             for seat in [seat for seat, reference in pending.items() if reference in done]:
-                replies[seat] = _reply(pending.pop(seat), seat, lost)
+                replies[seat] = reply_to(pending.pop(seat), seat, lost)
             for seat in ({*pending, *relays} - lost.keys()) if pending else ():
                 if stuck.passed() or silences[seat].exceeds(self._patience):
                     lost[seat] = "stopped answering"

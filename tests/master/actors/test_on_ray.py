@@ -153,6 +153,30 @@ def test_a_hung_process_is_replaced_and_ended(new_actors, victims, monkeypatch):
     assert any("stopped answering" in fault.message for fault in result.faults)
 
 
+@pytest.mark.parametrize(
+    ("victim", "how"), [(0, signal.SIGKILL), (1, signal.SIGKILL), (1, signal.SIGSTOP)], ids=["first", "other", "hung"]
+)
+def test_workers_that_are_called_in_teams_outlive_one_of_them(new_actors, victim, how, monkeypatch):
+    import ray
+
+    def call_in_teams(_):
+        from arrowlp_master.pools import ray_pool
+
+        ray_pool.MOST_DIRECT_CALLS = 0
+
+    monkeypatch.setenv("ARROWLP_PATIENCE", "2" if how == signal.SIGSTOP else "10")
+    (process,) = strike(actors := new_actors(3, reserve=False), [victim], MID_RUN, how)
+    ray.get(actors._master.__ray_call__.remote(call_in_teams))
+    try:
+        result = solving.solve(MODEL, actors=actors)
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    assert_proven(MODEL, result)
+    assert f"worker {victim + 1} " in result.faults[0].message and min(result.workload.worker_seconds) > 0
+    assert ray.get(actors._master.__ray_call__.remote(lambda master: len(master._pool._teams[1]))) >= 1
+
+
 @pytest.mark.parametrize(("victims", "moment"), [([0], ["check_blocks"]), ("master", ["check_blocks"])])
 def test_with_a_split_folder(new_actors, victims, moment, tmp_path):
     arrowlp.write_split(MODEL, tmp_path)

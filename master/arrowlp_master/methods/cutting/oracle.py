@@ -1,6 +1,7 @@
 """All the blocks as one oracle: groups of them spread over a pool, asked with one call per worker."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -74,8 +75,9 @@ class Oracle:
         return answers
 
     def has_long_rounds(self) -> bool:
-        """By the pivots of the last one."""
-        return bool(self._answers and self._answers.effort.sum() > self._weight * parameters.EFFORT_WORTH_OVERLAPPING)
+        """By a worker's pivots in the last one."""
+        effort = self._answers.effort.sum() / self._weight if self._answers else -math.inf
+        return bool(effort / self.pool.seats > parameters.EFFORT_WORTH_OVERLAPPING)
 
     def _answers_of(self, groups: range, point: int, query: Query, kept: Kept | None) -> Answers:
         assignment = [[group for group in own if group in groups] for own in self._assignment()]

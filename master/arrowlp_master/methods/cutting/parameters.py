@@ -10,8 +10,8 @@ WORTHWHILE_IMBALANCE, WORTHWHILE_MOVE = 0.05, 0.005
 EFFORT_WORTH_BALANCING = 4e6  # in pivots times rows, which take about a fiftieth of a second
 EFFORT_MEMORY = 0.7
 
-# In a round of this much effort, the master plans the next point while the workers do this last share of their groups.
-EFFORT_WORTH_OVERLAPPING, LATE_SHARE = 1e7, 0.2
+# At this effort for each worker, the master plans the next point while they do this last share of the groups.
+EFFORT_WORTH_OVERLAPPING, LATE_SHARE = 5e6, 0.2
 
 # The first artificial bounds, in multiples of the data's sizes. Far too wide costs a round or two, too tight many.
 VALUE_REACH, PRICE_REACH, BLOCK_REACH, PENALTY_FACTOR = 1000.0, 100.0, 100.0, 30.0
