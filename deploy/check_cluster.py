@@ -5,6 +5,7 @@ It does so plainly, with one node killed mid-run, and with one cut off. Run it a
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -38,7 +39,8 @@ def check(
         assert head.stdout is not None
         for line in head.stdout:
             print(f"    {line}", end="", flush=True)
-            if case != "plain" and not struck and line.split()[:1] == [str(fault_round)]:
+            logged = re.match(r"\s*(\d+) ", line)  # not every round is
+            if case != "plain" and not struck and logged and int(logged[1]) >= fault_round:
                 network["node-2"].kill() if case == "killed" else network.cut_off("node-2")
                 print(f"    (node-2 is {case})", flush=True)
                 struck = True
