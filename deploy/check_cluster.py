@@ -55,8 +55,11 @@ def check(
         return f"{strays} calls were aimed beyond the cluster"
     if case != "plain" and not struck:
         return "the solve ended before the fault: take a larger model"
-    if case == "plain" and (workers := arrowlp.read_result(result).workers) != 2:
-        return f"it ran on {workers} workers, not on one for each node"
+    solved = arrowlp.read_result(result)
+    if case == "plain" and solved.workers != 2:
+        return f"it ran on {solved.workers} workers, not on one for each node"
+    if any(fault.kind == "master" for fault in solved.faults):
+        return "the master was lost with a node, though it belongs beside the caller"
     verified = subprocess.run([sys.executable, "-m", "arrowlp", "verify", model, result], stdout=subprocess.DEVNULL)
     return "the result does not verify" if verified.returncode else ""
 

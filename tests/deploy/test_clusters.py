@@ -102,3 +102,24 @@ def test_hosts_reach_each_other_until_one_is_cut_off_and_a_call_without_a_route_
         network["a"].shell("ip route flush dev eth0")
         network["a"].run(call)
         assert network["a"].calls_without_route() > 0
+
+
+MASTERS_HOSTS = """
+import ray, socket
+from arrowlp_master.actors.actor_group import ActorGroup
+from arrowlp_master.cluster import ray_session
+
+with ray_session("head:6379", None):
+    masters = [ActorGroup(0) for _ in range(6)]
+    print("hosts", *ray.get([each._master.__ray_call__.remote(lambda _: socket.gethostname()) for each in masters]))
+"""
+
+
+@pytest.mark.long
+def test_masters_run_beside_their_caller():
+    token = {"RAY_AUTH_TOKEN": "a" * 64}
+    with Network("head", "node") as network:
+        network["node"].start(["arrowlp", "node", "--join", "head:6379", "--cpus", "1"], token)
+        head = ["arrowlp", "node", "--head", "--ip", "head", "--cpus", "0", "--min-cpus", "1", "--wait", "120"]
+        done = network["head"].run([*head, "--", "python", "-c", MASTERS_HOSTS], token)
+    assert "hosts" + " head" * 6 in done.stdout, done.stdout

@@ -52,7 +52,8 @@ class ActorGroup:
         remote: Any = ray.remote
         # The master mostly waits for the workers, so it takes no CPU from them.
         # Beside the caller, it gets the model without a copy, and is lost with no other node.
-        nearby = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
+        # Ray ignores a soft affinity of an actor that asks for nothing, and picks a node at random.
+        nearby = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
         master = remote(num_cpus=0, max_concurrency=4, scheduling_strategy=nearby)(Master)
         self._master = master.remote(self._workers, self._reserve, self._patience, self._per_machine)
         self._started = self._has_workers = False
