@@ -81,12 +81,12 @@ def run(args: argparse.Namespace) -> int:
 def _wait_for_cpus(node: Node, wanted: int, seconds: float) -> None:
     if wanted <= node.cpus:
         return
-    import ray
-
     from arrowlp_master.cluster import ray_session
 
     deadline = time.monotonic() + seconds
     with ray_session(node.address):
+        import ray  # only now: the session sets what Ray reads on import
+
         while (present := int(ray.cluster_resources().get("CPU", 0))) < wanted:
             node.require_alive()
             if time.monotonic() > deadline:

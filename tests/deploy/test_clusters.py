@@ -105,11 +105,12 @@ def test_hosts_reach_each_other_until_one_is_cut_off_and_a_call_without_a_route_
 
 
 MASTERS_HOSTS = """
-import ray, socket
+import socket
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import ray_session
 
 with ray_session("head:6379", None):
+    import ray
     masters = [ActorGroup(0) for _ in range(6)]
     print("hosts", *ray.get([each._master.__ray_call__.remote(lambda _: socket.gethostname()) for each in masters]))
 """

@@ -23,6 +23,7 @@ CONNECT_SECONDS = 4
 
 # Left alone, Ray tries for ten minutes to talk to whatever holds the port.
 _IMPATIENCE = {
+    "RAY_NUM_REDIS_GET_RETRIES": "3",
     "RAY_gcs_rpc_server_connect_timeout_s": "1",
     "RAY_gcs_server_port_wait_time_s": "1",
     "RAY_py_gcs_connect_timeout_s": str(CONNECT_SECONDS),
@@ -55,7 +56,7 @@ def require_reachable(address: str) -> None:
 def connected(address: str, credentials: Mapping[str, str] | None = None) -> Iterator[None]:
     """Be a driver of the Ray at `address`. Only a private Ray comes with `credentials`."""
     is_familiar = bool(credentials) or is_known_release()
-    with _variables({} if is_familiar else _ON_IMPORT):
+    with _variables({} if is_familiar else _ON_IMPORT | _environment(None)):
         import_ray()
     import ray
 
@@ -105,6 +106,8 @@ def _environment(credentials: Mapping[str, str] | None) -> dict[str, str | None]
     if credentials:
         # The user's settings are meant for another cluster.
         return {name: None for name in os.environ if name.startswith("RAY_")} | changes | dict(credentials)
+    if os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH"):  # earlier releases would not send it
+        changes["RAY_AUTH_MODE"] = os.environ.get("RAY_AUTH_MODE", "token")
     # Ray takes RAY_ADDRESS for "auto", and if that says "local", it starts a default Ray.
     return changes | _IMPATIENCE | {"RAY_ADDRESS": named_cluster()}
 

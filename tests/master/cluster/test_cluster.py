@@ -221,7 +221,8 @@ def test_what_is_left_out_of_rays_import_still_loads(tmp_path):
         from arrowlp_master.cluster.importing import import_ray
         import_ray()
         assert gc.isenabled()
-        held_by_ray = sys.modules["ray._private.state"].requests
+        holders = [each for name, each in sys.modules.items() if name.startswith("ray.") and "requests" in vars(each)]
+        held_by_ray = holders[0].requests
         import requests.adapters
         assert held_by_ray.Session is requests.Session
     """
