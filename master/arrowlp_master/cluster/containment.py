@@ -4,7 +4,6 @@ Ray ignores a setting that it has dropped, so the names are looked for in its so
 """
 
 import functools
-import importlib.metadata
 import importlib.util
 import re
 from contextlib import suppress
@@ -37,8 +36,10 @@ RELIED_ON = {
 
 @functools.cache
 def is_known_release() -> bool:
+    from importlib.metadata import version  # slow to import, and most solves need no Ray
+
     _package()
-    return importlib.metadata.version("ray").startswith(KNOWN_RELEASES)
+    return version("ray").startswith(KNOWN_RELEASES)
 
 
 @functools.cache
