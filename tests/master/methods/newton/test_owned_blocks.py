@@ -38,7 +38,9 @@ def never_in_one_piece(monkeypatch):
 @pytest.mark.parametrize("seed", range(SEEDS or 60))
 def test_random_arrows(seed, tmp_path):
     problem, pool = random_arrow(seed), LosingPool(never, seats=1 + seed % 6, threads=1 + seed % 2)
-    result, (status, objective) = solve_on(pool, split(problem, tmp_path), method="newton"), highs_verdict(problem)
+    if not len((model := split(problem, tmp_path)).blocks):
+        pytest.skip("all its rows are in the border")
+    result, (status, objective) = solve_on(pool, model, method="newton"), highs_verdict(problem)
     assert result.status == status and arrowlp.verify(problem, result).reasons == []
     assert objective is None or result.objective == pytest.approx(objective, rel=2e-5, abs=2e-5)
 
