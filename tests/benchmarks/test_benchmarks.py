@@ -129,6 +129,9 @@ def test_the_projection_keeps_the_serial_part():
     assert projection.projected_seconds(level, 10, 256) == pytest.approx(2 + 0.5 + 10 * (1.3e-3 + 29 * 0.7e-3))
     newton = projection.projected_seconds(level | {"method": "newton"}, 10, 256)
     assert newton == pytest.approx(2 + 0.5 + 100 * (1.3e-3 + 2 * 0.7e-3 + 3e-4))
+    # 1,024 groups answer in place of 100.
+    with_bytes = projection.projected_seconds(level | {"workload": workload | {"bytes_per_round": 2e5}}, 10, 256)
+    assert with_bytes - projection.projected_seconds(level, 10, 256) == pytest.approx(10 * 9.24 * 2e-4)
 
 
 @pytest.mark.parametrize("name", ["ssn", "ssn-many", "other-10", "example-other-10"])

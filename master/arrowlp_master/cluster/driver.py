@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 from arrowlp_core.errors import InputError
 from arrowlp_master.cluster.containment import is_known_release
 from arrowlp_master.cluster.importing import import_ray
-from arrowlp_master.cluster.surroundings import named_cluster
+from arrowlp_master.cluster.surroundings import has_token, named_cluster
 
 CONNECT_SECONDS = 4
 
@@ -106,7 +106,7 @@ def _environment(credentials: Mapping[str, str] | None) -> dict[str, str | None]
     if credentials:
         # The user's settings are meant for another cluster.
         return {name: None for name in os.environ if name.startswith("RAY_")} | changes | dict(credentials)
-    if os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH"):  # earlier releases would not send it
+    if has_token():  # earlier releases would not send it
         changes["RAY_AUTH_MODE"] = os.environ.get("RAY_AUTH_MODE", "token")
     # Ray takes RAY_ADDRESS for "auto", and if that says "local", it starts a default Ray.
     return changes | _IMPATIENCE | {"RAY_ADDRESS": named_cluster()}

@@ -22,7 +22,7 @@ from arrowlp_master.cluster import node_hook, private
 from arrowlp_master.cluster.addresses import advertised
 from arrowlp_master.cluster.containment import require_containable_ray
 from arrowlp_master.cluster.driver import CONNECT_SECONDS
-from arrowlp_master.cluster.surroundings import allocated_memory
+from arrowlp_master.cluster.surroundings import allocated_memory, has_token
 
 START_SECONDS = 180
 STOP_SECONDS = 5
@@ -70,7 +70,7 @@ class Node:
 @contextmanager
 def running_node(settings: NodeSettings) -> Iterator[Node]:
     """Enter this from the main thread: Ray's processes die with the thread that started them."""
-    if not (os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH")):
+    if not has_token():
         raise InputError("set RAY_AUTH_TOKEN to the same long random secret on every node: `openssl rand -hex 32`")
     if settings.jobs_port is not None and importlib.util.find_spec("aiohttp_cors") is None:
         raise InputError("taking Ray jobs needs more packages. In a clone of arrowlp: pip install '.[cluster]'")

@@ -9,6 +9,10 @@ from contextlib import suppress
 STORE_SHARE, SHARE_OF_SHM, LEAST_STORE_BYTES = 0.3, 0.95, 80 << 20
 
 
+def has_token() -> bool:
+    return bool(os.environ.get("RAY_AUTH_TOKEN") or os.environ.get("RAY_AUTH_TOKEN_PATH"))
+
+
 def named_cluster(environment: Mapping[str, str] = os.environ) -> str | None:
     """The cluster in RAY_ADDRESS, or that of the Ray job that this process belongs to."""
     address = environment.get("RAY_ADDRESS", "").strip()

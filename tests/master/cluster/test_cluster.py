@@ -224,7 +224,7 @@ def test_what_is_left_out_of_rays_import_still_loads(tmp_path):
         holders = [each for name, each in sys.modules.items() if name.startswith("ray.") and "requests" in vars(each)]
         held_by_ray = holders[0].requests
         import requests.adapters
-        assert held_by_ray.Session is requests.Session
+        assert held_by_ray is not requests and held_by_ray.Session is requests.Session
     """
     run_quietly(script, tmp_path)
 

@@ -35,7 +35,6 @@ class Loaded(NamedTuple):
     on_rows: Bearing
     offset: float
     fingerprints: list[int]
-    nodes: list[int]
     """Of each bundle."""
     nonzeros: int
 
@@ -85,7 +84,6 @@ class Owner(Site):
             self._on_rows,
             sum(each.offset for each in bundles),
             [each.fingerprint for each in bundles],
-            [each.cols + each.rows for each in bundles],
             sum(each.lp.matrix.nnz for each in bundles if each.lp),
         )
 

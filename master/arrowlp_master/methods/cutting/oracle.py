@@ -63,7 +63,7 @@ class Oracle:
         early = meanwhile.early_groups if meanwhile else self.groups
         answers = self._answers_of(range(early), point, query, kept)
         if meanwhile:
-            planning = self._planner.submit(copy_context().run, meanwhile.plan, answers)
+            planning = self._planner.submit(copy_context().run, meanwhile.plan, self._weighted(answers))
             try:
                 late = self._answers_of(range(early, self.groups), point, query, None)
             finally:
@@ -71,12 +71,12 @@ class Oracle:
             planning.result()
             answers = Answers(*map(np.concatenate, zip(answers, late, strict=True)))
         self._answers = answers
-        self._balance(answers.effort / self._weight)
-        return answers
+        self._balance(answers.effort)
+        return self._weighted(answers)
 
     def has_long_rounds(self) -> bool:
         """By a worker's pivots in the last one."""
-        effort = self._answers.effort.sum() / self._weight if self._answers else -math.inf
+        effort = self._answers.effort.sum() if self._answers else -math.inf
         return bool(effort / self.pool.seats > parameters.EFFORT_WORTH_OVERLAPPING)
 
     def _answers_of(self, groups: range, point: int, query: Query, kept: Kept | None) -> Answers:
@@ -90,7 +90,10 @@ class Oracle:
         if len(complete := [reply for reply in replies if isinstance(reply, Answers)]) < len(replies):
             raise Interrupted
         order = np.argsort(np.concatenate(assignment))
-        return Answers(*(np.concatenate(parts)[order] * self._weight for parts in zip(*complete, strict=True)))
+        return Answers(*(np.concatenate(parts)[order] for parts in zip(*complete, strict=True)))
+
+    def _weighted(self, answers: Answers) -> Answers:
+        return answers if self._weight == 1 else Answers(*(part * self._weight for part in answers))
 
     def recover(self, primal: Weights, dual: Weights, x: Vector, y: Vector) -> None:
         """Add the blocks' weighted vectors to `x` and `y`."""

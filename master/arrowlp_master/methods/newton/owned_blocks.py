@@ -78,7 +78,7 @@ class OwnedBlocks(Custody):
         writing = {
             at: request(Owner.write, name, as_rays, values[own.on_cols.members], duals[own.on_rows.members], folders)
             for at, own in self._loaded.items()
-            if own.nodes
+            if self._bundles[self._runs[at]]
         }
         for x_file, y_file in self._kkt.visit(writing).values():
             x.files.append(x_file)

@@ -52,7 +52,7 @@ class LevelSearch(Search):
 
     def advance(self) -> None:
         looks_ahead = not self._queue and self._may_look_ahead()
-        self._queue, self._planned = self._queue or [self._step() if self._planned is None else self._planned], None
+        self._queue = self._queue or [self._step() if self._planned is None else self._planned]
         value, outlook = self._ask(self.rounds, self._queue[0], looks_ahead)
         del self._queue[0]
         self.rounds += 1
