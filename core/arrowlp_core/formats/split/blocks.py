@@ -31,7 +31,9 @@ class _OrderedAxis(Axis):
 
     def placed(self, stored: slice) -> Ints:
         try:
-            return np.array(np.load(self._order, mmap_mode="r")[stored])
+            with files.PARSING:
+                order = np.load(self._order, mmap_mode="r")
+            return np.array(order[stored])
         except OSError as error:
             raise files.unreadable(self._order, error) from None
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import threading
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from arrowlp_core.model.problem import INFINITE_BOUND
 
 MANIFEST, BORDER = "manifest.json", "border.npy"
 SUBFOLDERS = ("blocks", "matrices", "names", "order")
+# NumPy reads a header with `ast`, which Python 3.11 can fail in two threads at once. That would look like damage.
+PARSING = threading.Lock()
 
 
 def block_file(number: int) -> str:
@@ -57,7 +60,8 @@ def encode_matrix(matrix: Sparse) -> bytes:
 def read_vectors(path: Path, sha256: str, cols: int, rows: int) -> Vectors:
     content = read_checked(path, sha256)
     try:
-        joined = np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
+        with PARSING:
+            joined = np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
     except Exception as error:  # NumPy's header parser raises many kinds
         raise damaged(path, str(error)) from None
     if joined.shape != (3 * cols + 2 * rows,) or joined.dtype != np.float64:
@@ -74,7 +78,7 @@ def read_vectors(path: Path, sha256: str, cols: int, rows: int) -> Vectors:
 def read_matrix(path: Path, sha256: str, rows: int, cols: int) -> Sparse:
     content = read_checked(path, sha256)
     try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+        with PARSING, np.load(io.BytesIO(content), allow_pickle=False) as arrays:
             if arrays["format"].item() not in (b"csr", "csr") or arrays["shape"].tolist() != [rows, cols]:
                 raise ValueError(f"it must hold a CSR matrix of {rows:,} by {cols:,}")
             data = arrays["data"].astype(np.float64, casting="same_kind")

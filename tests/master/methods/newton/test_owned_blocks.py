@@ -1,6 +1,8 @@
 """Newton's method on blocks that the workers load, presolve, order and verify themselves."""
 
+import ast
 import os
+import time
 
 import numpy as np
 import pytest
@@ -135,3 +137,20 @@ def test_a_model_that_fits_nowhere_is_declined_before_it_is_loaded(chain, monkey
         arrowlp.solve(chain, method="newton")
     with pytest.raises(arrowlp.InputError, match="the model would need at least"):
         arrowlp.solve(chain)
+
+
+def test_threads_parse_one_header_at_a_time(chain, monkeypatch):
+    """Python 3.11 now and then fails two at once, and the folder would be called damaged."""
+    parse, inside, most = ast.literal_eval, [], []
+
+    def slowly(text):
+        inside.append(text)
+        time.sleep(0.001)
+        most.append(len(inside))
+        inside.pop()
+        return parse(text)
+
+    monkeypatch.setattr(ast, "literal_eval", slowly)
+    monkeypatch.setattr("arrowlp_master.driver.executor.NONZEROS_PER_THREAD", 1)
+    assert arrowlp.solve(chain, method="newton", workers=3).workers == 3
+    assert max(most) == 1
