@@ -55,9 +55,9 @@ def solve_model(
 
 
 def _warn_of_idle_checkpoint(prepared: Prepared) -> None:
-    from arrowlp_master.driver.resuming import why_no_start
+    from arrowlp_master.driver.resuming import why_no_checkpoint
 
-    if reason := why_no_start(prepared):
+    if reason := why_no_checkpoint(prepared):
         warnings.warn(f"no checkpoint is kept, because {reason}", ModelWarning, stacklevel=2)
 
 

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from arrowlp_core.arrays import Floats, Sparse
+from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.deadline import at_stop
 
 Highs: TypeAlias = Any
@@ -24,6 +24,8 @@ _OUTCOMES: dict[Any, Outcome] = {
     highspy.HighsModelStatus.kTimeLimit: "interrupted",
     highspy.HighsModelStatus.kInterrupt: "interrupted",
 }
+# For a start from a basis. The dual's default pricing would begin with a solve for every row.
+FROM_BASIS = {"simplex_dual_edge_weight_strategy": 1}
 TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 # This rule of presolve cannot be stopped, and ends by the clock, so that a busy machine would get another LP.
 _DEPENDENT_EQUATIONS = 1 << 10
@@ -83,6 +85,11 @@ def load(highs: Highs, lp: Lp) -> None:
         matrix.indptr.astype(np.int32, copy=False), matrix.indices.astype(np.int32, copy=False), matrix.data,
         np.zeros(cols, np.int32),
     )  # fmt: skip
+
+
+def basis_statuses(codes: Ints) -> list[Any]:
+    statuses: list[Any] = np.array([highspy.HighsBasisStatus(code) for code in range(4)], object)[codes].tolist()
+    return statuses
 
 
 def run(highs: Highs, accept: tuple[Outcome, ...] = ("optimal",)) -> Outcome:

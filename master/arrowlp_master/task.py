@@ -78,6 +78,11 @@ class Task:
         cols, rows = self.border.cols, self.border.rows[: self.border.linking_rows]
         return self.scaling.of_point(cols, rows) if self.scaling else np.ones(len(cols) + len(rows))
 
+    def planned_pair(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The user's values and duals, for a planned LP with the same columns and rows."""
+        y, scaling = -y if self.model.maximize else y, self.scaling
+        return (x / scaling.cols, y / scaling.duals) if scaling else (x, y)
+
     def objective(self, value: float) -> float:
         """The user's objective at this value of the minimisation that methods work on."""
         return (-value if self.model.maximize else value) * self.objective_factor + self.model.offset

@@ -20,6 +20,9 @@ class _Postsolve(NamedTuple):
     def undo(self, vectors: Vectors) -> None:
         vectors.y[self.rows] = take_over(vectors.y, self.twins, self.sets_lower, self.sets_upper) * self.factors
 
+    def redo(self, y: Floats) -> None:
+        np.add.at(y, self.twins, y[self.rows] / self.factors)
+
 
 def parallel_rows(lp: Lp, held: Held) -> Reduced:
     """Rows are matched by a random sum of their entries, and then compared exactly."""

@@ -16,7 +16,7 @@ from arrowlp_core.presolve.fixed_columns import fixed_columns
 from arrowlp_core.presolve.implied_rows import implied_rows
 from arrowlp_core.presolve.layout import PRESOLVE, Restriction
 from arrowlp_core.presolve.parallel_rows import parallel_rows
-from arrowlp_core.presolve.reduction import Held, Postsolve, Reduction, Vectors
+from arrowlp_core.presolve.reduction import Held, MovesDuals, Postsolve, Reduction, Vectors
 from arrowlp_core.presolve.singleton_rows import singleton_rows
 from arrowlp_core.presolve.slack_columns import slack_columns
 
@@ -48,6 +48,15 @@ class Presolved:
     """Where its rows stand in the LP that was given; `cols` likewise."""
     cols: Ints
     steps: tuple[_Step, ...]
+
+    def reduced(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The smaller LP's pair. It is optimal if the given one is."""
+        y = y.copy()
+        for kept_rows, _, postsolve in self.steps:
+            if isinstance(postsolve, MovesDuals):
+                postsolve.redo(y)
+            y = y[kept_rows]
+        return x[self.cols], y
 
     def restored(self, x: Floats, y: Floats, reduced_costs: Floats, as_rays: bool = False) -> tuple[Floats, Floats]:
         """The reduced costs of a ray are -A'y."""

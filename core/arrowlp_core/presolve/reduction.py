@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -25,6 +25,13 @@ class Vectors:
 class Postsolve(Protocol):
     def undo(self, vectors: Vectors) -> None:
         """Complete the vectors in place. They have the unreduced LP's size, with zeros for what was removed."""
+
+
+@runtime_checkable
+class MovesDuals(Protocol):
+    """A postsolve whose reduction has given the remaining rows other duals."""
+
+    def redo(self, y: Floats) -> None: ...
 
 
 class Reduced(NamedTuple):

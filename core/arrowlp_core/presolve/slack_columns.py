@@ -25,6 +25,9 @@ class _Postsolve(NamedTuple):
         vectors.reduced_costs[self.cols] = -self.entries * vectors.y[self.rows]
         vectors.y[self.rows] += vectors.constants * self.prices
 
+    def redo(self, y: Floats) -> None:
+        y[self.rows] -= self.prices
+
 
 def slack_columns(lp: Lp, held: Held) -> Reduced:
     """Only slacks that cost nothing, or are free: a penalty such as that on lost load would swamp the other costs."""

@@ -35,6 +35,7 @@ LEAST_SIMPLEX_SECONDS_PER_NONZERO = 3e-6  # where even this is more, there is no
 QUICK_ROWS = 2000  # with fewer it is always quick
 
 ASKED_FOR = "that method was asked for"
+GOES_ON = "it goes on from an earlier solve"
 DENSE = "the LP's factor is dense"
 
 
@@ -135,10 +136,12 @@ def plan_without_factor(facts: Facts, options: Options) -> list[Attempt] | None:
         return [Attempt("newton", "the checkpoint is of that method"), _again("newton"), _last_resort(facts)]
     if facts.is_small and not facts.has_given_blocks:
         return _simplex_first(facts, TOO_SMALL)
+    if facts.begun_by == "highs" and not facts.has_given_blocks:
+        return _simplex_first(facts, GOES_ON)
     if (blocks := facts.blocks) is None:
         return _simplex_first(facts, facts.why_no_blocks) if facts.is_small else None
     if facts.begun_by == "level" and _suits_level(facts):
-        return _level_first(facts, "it goes on from an earlier solve")
+        return _level_first(facts, GOES_ON)
     if options.blocks is not None and _suits_level(facts):
         return _level_first(facts, "a number of blocks was asked for")
     if _are_handy(facts) and (facts.is_small or not blocks.is_mixed):

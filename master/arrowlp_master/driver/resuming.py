@@ -11,17 +11,21 @@ from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.model.base import Model
 from arrowlp_core.results.checkpoint import Checkpoint, CheckpointFolder
 from arrowlp_core.results.result import Result
+from arrowlp_master.methods.protocol import UselessStart
 from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.prepared import Prepared
 
 WRITING_SHARE = 0.02
+NOT_USED = "the warm start is not used"
 
 
 def require_pair(warm_start: Result, model: Model | None = None) -> None:
     x, y = warm_start.x, warm_start.y
     if x is None or y is None:
         raise InputError(f'the warm start has the status "{warm_start.status}" and holds no primal-dual pair')
+    if not (np.isfinite(x).all() and np.isfinite(y).all()):
+        raise InputError("the warm start holds a value that is not a finite number")
     if model and (len(y), len(x)) != (model.num_rows, model.num_cols):
         raise InputError(
             f"the warm start has {len(y):,} rows and {len(x):,} columns, but the model has "
@@ -29,8 +33,8 @@ def require_pair(warm_start: Result, model: Model | None = None) -> None:
         )
 
 
-def why_no_start(prepared: Prepared) -> str:
-    """Why the solve has no use for a checkpoint or a warm start. Empty if it has."""
+def why_no_checkpoint(prepared: Prepared) -> str:
+    """Empty if the solve keeps one."""
     if METHODS[prepared.task.method].resumes:
         return ""
     return "the model is solved whole" if prepared.task.is_whole else f"the method is {prepared.task.method}"
@@ -45,7 +49,10 @@ class Start(NamedTuple):
 
     @property
     def method(self) -> str | None:
-        return self.found.method if self.found else "level" if self.warm_start else None
+        """The one that should go on. Of a result of Newton's method, the plan would come out the same again."""
+        if self.found:
+            return self.found.method
+        return self.warm_start.method if self.warm_start and self.warm_start.method in ("level", "highs") else None
 
     @property
     def heeds_all(self) -> bool:
@@ -62,10 +69,11 @@ class Start(NamedTuple):
         if warm_start is not None:
             require_pair(warm_start, prepared.model)
         if warm_start is not None and resumed is None:
-            if (start := method.start_from(task, warm_start)) is None:
-                reason = why_no_start(prepared) or f"the method is {task.method}"
-                warnings.warn(f"the warm start is not used, because {reason}", ModelWarning, stacklevel=2)
-            elif not all(np.isfinite(array).all() for array in start.state.values()):
+            try:
+                start = method.start_from(task, warm_start)
+            except UselessStart as reason:
+                warnings.warn(f"{NOT_USED}, because {reason}", ModelWarning, stacklevel=2)
+            if start and not all(np.isfinite(array).all() for array in start.state.values()):
                 raise InputError("the warm start holds a value that is not a finite number")
         method.require_suitable(task := replace(task, start=start))
         if resumed and monitor.on_resume:

@@ -76,7 +76,7 @@ def _of_structure(preparer: Preparer, has_kernels: Callable[[], bool], venue: Ve
     looks_ahead = facts.cores > 1 and not (facts.has_given_blocks or facts.is_small or begun_by)
     looks_ahead = looks_ahead and least.bytes <= facts.memory and are_compiled()
     with in_case(preparer.analysis if looks_ahead else bool) as analysed:
-        if facts.has_given_blocks or not facts.is_small:
+        if facts.has_given_blocks or not (facts.is_small or begun_by == "highs"):
             facts = _with_blocks(facts, preparer, thoroughly=facts.has_given_blocks or begun_by == "level")
         if plan_without_factor(facts, options):
             return facts

@@ -9,7 +9,18 @@ import scipy.sparse as sp
 
 from arrowlp_core.arrays import Floats, Ints, Words
 from arrowlp_core.deadline import Deadline
-from arrowlp_core.highs import TIGHT, Highs, Lp, interrupt_when, new_highs, run, set_options, stoppable
+from arrowlp_core.highs import (
+    FROM_BASIS,
+    TIGHT,
+    Highs,
+    Lp,
+    basis_statuses,
+    interrupt_when,
+    new_highs,
+    run,
+    set_options,
+    stoppable,
+)
 from arrowlp_core.results.result import BASIS_STATUSES
 from arrowlp_master.methods.whole.parameters import PIVOTS, PIVOTS_PER_ROW_OR_COLUMN
 
@@ -29,8 +40,7 @@ def vertices(lp: Lp, x: Floats, y: Floats, deadline: Deadline) -> Iterator[Verte
     """An optimal vertex, and then one to tighter tolerances. Raises `Interrupted` at the deadline."""
     start = _crossed_over(lp, x, y, deadline)
     pivots = min(2**31 - 1, PIVOTS + PIVOTS_PER_ROW_OR_COLUMN * sum(lp.matrix.shape))
-    # The dual's default pricing would begin with a solve for every row.
-    highs = _new_highs(lp, deadline, simplex_iteration_limit=pivots, simplex_dual_edge_weight_strategy=1)
+    highs = _new_highs(lp, deadline, simplex_iteration_limit=pivots, **FROM_BASIS)
     if start is not None:
         highs.setBasis(start)
     for tolerances in ({}, TIGHT):
@@ -77,8 +87,7 @@ def _crossed_over(lp: Lp, x: Floats, y: Floats, deadline: Deadline) -> Any:
         return None
     of_cols, of_rows = _codes(basis.col_status), _codes(basis.row_status)
     of_rows[slack] = np.where(of_rows[slack] == _BASIC, _BASIC, of_cols[cols:])
-    statuses = np.array([highspy.HighsBasisStatus(code) for code in range(len(BASIS_STATUSES))], object)
-    basis.col_status, basis.row_status = statuses[of_cols[:cols]].tolist(), statuses[of_rows].tolist()
+    basis.col_status, basis.row_status = basis_statuses(of_cols[:cols]), basis_statuses(of_rows)
     return basis
 
 

@@ -72,10 +72,7 @@ def _best_vertex(result: Result, task: Task, deadline: Deadline) -> Result | Non
     allowance = task.options.gap * task.units.objective_scale(result.objective)
     for own_units in (True, False) if is_badly_scaled(task.units, isinstance(model, Problem)) else (False, True):
         planned = rescaled(task) if own_units else task
-        x, y = result.x, -result.y if model.maximize else result.y
-        if scaling := planned.scaling:
-            x, y = x / scaling.cols, y / scaling.duals
-        for vertex in vertices(minimisation(planned.planned), x, y, deadline):
+        for vertex in vertices(minimisation(planned.planned), *planned.planned_pair(result.x, result.y), deadline):
             found = SolutionChecker(planned).check(Pair(vertex.x, vertex.y))
             if found.status != "optimal":
                 continue

@@ -34,6 +34,13 @@ class Stalled(Exception):
         self.candidate = candidate
 
 
+class UselessStart(Exception):
+    """The message says why a method does without a warm start."""
+
+
+TOO_FAR = "it lies too far from this model's optimum"
+
+
 @dataclass(eq=False)
 class Method(ABC):
     """`step`, `candidate` and `best` may raise `Interrupted`, `Stalled` or `WorkerLost`."""
@@ -95,6 +102,6 @@ class Method(ABC):
         """Raise `InputError` for blocks, or a start, that the method cannot take."""
 
     @staticmethod
-    def start_from(task: Task, earlier: Result) -> Checkpoint | None:
-        """A warm start, or None if the method has no use for one."""
-        return None
+    def start_from(task: Task, earlier: Result) -> Checkpoint:
+        """A warm start, from a result with a finite pair. It may raise `UselessStart`."""
+        raise UselessStart(f"the method is {task.method}")

@@ -133,7 +133,7 @@ def multiply_batches(factor: Factor) -> None:
     batches, own, product, done = factor.batches, factor.multiplied, factor.product, 0
     made, entries, sums, rows = batches.templates, batches.entries, batches.scratch, batches.templates.entry_rows
     trunk, trunk_product = shifted(own, batches.size), shifted(product, batches.size)
-    known = shifted(sums, LANES * batches.widest_boundary)
+    known, of_magnitudes = shifted(sums, LANES * batches.widest_boundary), factor.of_magnitudes
     _clear(sums, LANES * batches.widest_boundary)
     for batch in range(batches.count):
         template = batches.template[batch]
@@ -148,6 +148,8 @@ def multiply_batches(factor: Factor) -> None:
             for k in range(starts[j], starts[j + 1]):
                 entry, at, into = load(entries, 0), LANES * rows[k], product if rows[k] < width else sums_beyond
                 prefetch(entries, AHEAD)
+                if of_magnitudes:
+                    entry = abs(entry)
                 summed += entry * load(own if rows[k] < width else known_beyond, at)
                 store(into, at, load(into, at) + entry * value)
                 entries = shifted(entries, LANES)

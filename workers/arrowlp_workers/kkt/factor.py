@@ -133,9 +133,11 @@ class PartFactor:
         self.vector[self.own :] = ghosts
         KKT("backward", self.struct)
 
-    def multiply(self, vector: Floats, product: Floats, shares: Sequence[Floats]) -> Floats:
+    def multiply(
+        self, vector: Floats, product: Floats, shares: Sequence[Floats], of_magnitudes: bool = False
+    ) -> Floats:
         """By the matrix without its diagonal. Shares come and go as in `forward`."""
-        self.struct.set(multiplied=vector, product=product)
+        self.struct.set(multiplied=vector, product=product, of_magnitudes=of_magnitudes)
         KKT("multiply", self.struct)
         self._add_shares(product, shares)
         return product[self.own :]

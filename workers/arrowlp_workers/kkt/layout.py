@@ -203,6 +203,8 @@ class Factor(Struct):
     """The supernode of that update. -1 at the start and at the end."""
     targets_at: int
     vector: Doubles
+    of_magnitudes: int
+    """Whether `multiply` ignores the signs of the entries."""
     multiplied: Doubles
     product: Doubles
     clique: Indices

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.native.structs import LANES
+from arrowlp_workers.kkt.centring import centred_pair
 from arrowlp_workers.kkt.factor import GAP, Complement, PartFactor, extracted
 from arrowlp_workers.kkt.krylov import Krylov
 from arrowlp_workers.kkt.layout import COLUMN, EQUATION, KKT, SOFT_LENGTHS, SOFT_WEIGHTS, WEIGHTS, Aim, Iterate
@@ -290,6 +291,42 @@ class Part:
         np.minimum(multiplier, largest_product / self._slack, out=self._multiplier, where=self._is_real)
         return Reply(_NOTHING)
 
+    # A warm start: the point that `take_point` has left, with slacks and multipliers that are moved inside.
+
+    def spread(self, ghosts: Floats, name: str) -> Reply:
+        self._struct[name][self._own :] = ghosts
+        return Reply(self._struct[name])
+
+    def weigh_terms(self, shares: Shares, least: float) -> Reply:
+        """Sums the sizes of each node's terms, and leaves the inverses in the solution."""
+        share = self.factor.multiply(np.abs(self._points), self._product, shares, of_magnitudes=True)
+        self._terms = self._product[: self._own] + np.abs(self._struct["target"]) + least
+        self.factor.vector[: self._own] = 1 / self._terms
+        return Reply(share.copy())
+
+    def weigh_point(self, shares: Shares) -> Reply:
+        """A node's own scale is its value, or else the change of it that would upset its neighbours' terms."""
+        share = self.factor.multiply(self.factor.vector, self._product, shares, of_magnitudes=True)
+        ratios = np.maximum(1 / self._product, np.abs(self._points))[: self._own] / self._terms
+        self._terms = np.where(self._kind == COLUMN, ratios, 1 / ratios)
+        return Reply(share.copy())
+
+    def move_near(self, shares: Shares, product: float) -> Reply:
+        share, bounds, is_column = self._multiply(shares, of="point"), self._bounds, self._kind == COLUMN
+        point, terms = self._points[: self._own], self._product[: self._own]
+        slack = bounds.sign * bounds.of_nodes(np.where(is_column, point, terms)) - bounds.limit
+        multiplier = bounds.sign * bounds.of_nodes(np.where(is_column, self._struct["target"] - terms, point))
+        centred = centred_pair(slack, multiplier, bounds.of_nodes(vars(self).pop("_terms")), product)
+        for own, values in zip((self._slack, self._multiplier), centred, strict=True):
+            np.copyto(own, values, where=self._is_real)
+        return Reply(share)
+
+    def forget(self, shares: Shares) -> Reply:
+        """Before another start."""
+        for name in (*_DIRECTION, "excess"):
+            self._struct[name].fill(0)
+        return Reply(_NOTHING)
+
     # Outside the exchanges.
 
     @property
@@ -310,9 +347,12 @@ class Part:
         self.factor.multiply(self._vector(name), product := np.empty(len(self._points)), ())
         return product[: self._own]
 
+    def take_point(self, point: Floats) -> None:
+        self._points[: self._own] = np.where(self.own_nodes == GAP, 0.0, point)
+
     def restore(self, iterate: Floats) -> None:
         rows, places = self._bound_places()
-        self._points[: self._own] = np.where(self.own_nodes == GAP, 0.0, iterate[0])
+        self.take_point(iterate[0])
         self._slack[self._is_real], self._multiplier[self._is_real] = iterate[rows, places], iterate[rows + 2, places]
 
     def _vector(self, name: Vector) -> Floats:

@@ -103,9 +103,11 @@ def multiply(factor: Factor) -> None:
     for j in range(factor.size):
         product[j] = 0
     multiply_batches(factor)
+    of_magnitudes = factor.of_magnitudes
     for j in range(factor.own):
         own, summed = vector[j], product[j]
         for k in range(start[j], start[j + 1]):
-            summed += value[k] * vector[index[k]]
-            product[index[k]] += value[k] * own
+            entry = abs(value[k]) if of_magnitudes else value[k]
+            summed += entry * vector[index[k]]
+            product[index[k]] += entry * own
         product[j] = summed

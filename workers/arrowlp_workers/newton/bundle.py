@@ -75,6 +75,13 @@ class Bundle:
         self.on_cols = Bearing(cols, entries[0].astype(float), lp.cost[self.cols :].copy())
         self.on_rows = Bearing(rows, entries[1][self.rows :].astype(float), shifts.copy())
 
+    def reduced(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Given and returned without the border's entries."""
+        x, y = self._presolved.reduced(
+            *(np.pad(v, (0, len(on.members))) for v, on in ((x, self.on_cols), (y, self.on_rows)))
+        )
+        return x[: self.cols], y[: self.rows]
+
     def restored(self, x: Floats, y: Floats, reduced_costs: Floats, as_rays: bool) -> tuple[Floats, Floats]:
         """Given with the border's entries, and returned without them. No reduction reads the border's reduced costs."""
         x, y = self._presolved.restored(x, y, np.pad(reduced_costs, (0, len(x) - self.cols)), as_rays)

@@ -156,13 +156,10 @@ class Owner(Site):
 
     def write(self, name: Vector, as_rays: bool, x: Floats, y: Floats, folders: Sequence[Path]) -> list[ShareFile]:
         """Its blocks' x and y, given the border's entries that they bear on."""
-        assert self._model is not None
-        blocks = stored_blocks(self._model)
         point, product = self._by_node(name), self._in_node_order(self.part.product(name))[: self._cols]
         reduced_costs = ((0.0 if as_rays else self._costs) - product) * self._objective_factor
         reduced_costs /= self._factors[: self._cols]
-        run = range(self._runs[0].start, self._runs[-1].stop)
-        stretches = blocks.cols.stored(run), blocks.rows.stored(run)
+        stretches = self._stretches()
         values, duals = (np.empty(each.stop - each.start) for each in stretches)
         for at, bundle in enumerate(self._bundles):
             cols, rows = self._nodes_of(at)
@@ -191,6 +188,21 @@ class Owner(Site):
             values = piece.read(bundle.cols + bundle.rows, source)
             iterate[:, cols], iterate[:, rows] = np.split(values, [bundle.cols], axis=1)
         self.restore(iterate / iterate_factors(self._kind, self._factors, self._objective_factor))
+
+    def take_pair(self, of_members: Floats, x: Floats, y: Floats) -> None:
+        """With its blocks' x and y, as they are stored."""
+        point = np.zeros(len(self._kind))
+        point[self._nodes[self._members.places.own]] = of_members
+        for at, bundle in enumerate(self._bundles):
+            (cols, rows), stretches = self._nodes_of(at), self._stretches()
+            own = x[within(stretches[0], bundle.stored_cols)], y[within(stretches[1], bundle.stored_rows)]
+            point[cols], point[rows] = bundle.reduced(*own)
+        self.take_point(point / self._factors)
+
+    def _stretches(self) -> tuple[slice, slice]:
+        assert self._model is not None
+        blocks, run = stored_blocks(self._model), range(self._runs[0].start, self._runs[-1].stop)
+        return blocks.cols.stored(run), blocks.rows.stored(run)
 
     def _own(self, vector: str) -> Floats:
         own = (getattr(each.lp, vector)[: each.rows if "row" in vector else each.cols] for each in self._bundles)

@@ -57,6 +57,10 @@ class Site:
     def values(self, name: Values) -> tuple[Ints, Floats]:
         return self.part.own_nodes, self.part.values(name)
 
+    def take_point(self, point: Floats) -> None:
+        """From that of the system's nodes."""
+        self.part.take_point(point[self.part.own_nodes])
+
     def restore(self, iterate: Floats) -> None:
         """From that of the system's nodes."""
         self.part.restore(iterate[:, self.part.own_nodes])

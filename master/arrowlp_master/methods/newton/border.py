@@ -63,6 +63,9 @@ class PresolvedBorder:
             shares.append((met, members))
         return shares
 
+    def reduced(self, x: Floats, y: Floats) -> Floats:
+        return np.concatenate(self._presolved.reduced(x, y))
+
     def restored(self, point: Floats, as_rays: bool) -> tuple[Floats, Floats]:
         """No reduction reads the reduced cost of a column that a block has an entry in."""
         x, y = np.split(point, [len(self.lp.cost)])

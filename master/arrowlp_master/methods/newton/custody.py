@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from arrowlp_core.arrays import Floats
 from arrowlp_core.deadline import Deadline
 from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Result
@@ -28,6 +29,10 @@ class Custody(ABC):
     @abstractmethod
     def vectors(self, name: Vector, as_rays: bool = False) -> tuple[scattered.Vector, scattered.Vector]:
         """The x and the y of the LP that was given."""
+
+    @abstractmethod
+    def take_pair(self, x: Floats, y: Floats) -> None:
+        """As the point, from the LP that was given."""
 
     @abstractmethod
     def checkpoint(self) -> Checkpoint: ...

@@ -22,9 +22,11 @@ from arrowlp_master.methods.newton import parameters
 from arrowlp_master.methods.newton.analysis import Analysis
 from arrowlp_master.methods.newton.checkpoints import iterate_of
 from arrowlp_master.methods.newton.custody import Custody
+from arrowlp_master.methods.newton.distributed_kkt import DistributedKkt
 from arrowlp_master.methods.newton.owned_blocks import OwnedBlocks
 from arrowlp_master.methods.newton.path import Path
 from arrowlp_master.methods.newton.step_lengths import HARD
+from arrowlp_master.methods.newton.warm_start import WarmStart
 from arrowlp_master.methods.newton.whole_lp import WholeLp
 from arrowlp_master.methods.protocol import Method, Stalled, Step
 from arrowlp_master.task import Task
@@ -43,7 +45,8 @@ class NewtonMethod(Method):
         self._custody = _custody_of(self.task)
         self._phase: Phase = "optimality"
         self._path: Path | None = None
-        self._snapshot = self.task.start
+        self._warm = WarmStart.of(self.task.start)
+        self._snapshot = None if self._warm else self.task.start
         self._unused: Checkpoint | None = None
         self._best: Pair | None = None
         """Of those that the verifier has refused, or of the first phase."""
@@ -53,10 +56,11 @@ class NewtonMethod(Method):
         self._received_bytes: list[int] = []
 
     def step(self) -> Step:
+        self._review_warm_start()
         if self._phase == "optimality" and (self._column_ray is not None or self._has_stalled_infeasible()):
             self._best = self.best()
             self._meter_workers()
-            self._path, self._snapshot, self._phase = None, None, "feasibility"
+            self._path, self._snapshot, self._warm, self._phase = None, None, None, "feasibility"
         self._admit()
         if (path := self._current_path()).trend.has_stalled():
             raise Stalled(_STALLED)
@@ -141,8 +145,13 @@ class NewtonMethod(Method):
 
     @staticmethod
     def require_suitable(task: Task) -> None:
-        if task.start and isinstance(task.analysis, Analysis) and iterate_of(task.start, task.analysis) is None:
-            warnings.warn(_NOT_USED.format(task.start.source), ModelWarning, stacklevel=2)
+        start, analysis = None if WarmStart.of(task.start) else task.start, task.analysis
+        if start and isinstance(analysis, Analysis) and iterate_of(start, analysis) is None:
+            warnings.warn(_NOT_USED.format(start.source), ModelWarning, stacklevel=2)
+
+    @staticmethod
+    def start_from(task: Task, earlier: Result) -> Checkpoint:
+        return WarmStart.from_result(earlier, task).checkpoint()
 
     def _current_path(self) -> Path:
         """After a loss, it goes on from the last snapshot."""
@@ -152,10 +161,22 @@ class NewtonMethod(Method):
             kkt = self._custody.place(self.pool, self.deadline, self._phase == "feasibility")
             if self._snapshot and not self._custody.restore(self._snapshot):
                 self._unused, self._snapshot = self._snapshot, None
-            allows_soft = self._phase == "optimality" and self.task.variant != HARD
-            with np.errstate(all="ignore"):
-                self._path = Path(kkt, self._snapshot is not None, self._wanted_gap, allows_soft)
+            self._path = self._new_path(kkt)
         return self._path
+
+    def _new_path(self, kkt: DistributedKkt) -> Path:
+        allows_soft, products = self._phase == "optimality" and self.task.variant != HARD, None
+        if self._warm and not self._snapshot:
+            self._custody.take_pair(self._warm.x, self._warm.y)
+            products = self._warm.products / self._custody.objective_factor
+        with np.errstate(all="ignore"):
+            return Path(kkt, self._snapshot is not None, self._wanted_gap, allows_soft, products)
+
+    def _review_warm_start(self) -> None:
+        path, warm = self._path, self._warm
+        if path and warm and path.is_warm and self._column_ray is None and (other := warm.after(path)) is not warm:
+            self._path, self._snapshot, self._warm = None, None, other
+            self._path = self._new_path(path.kkt)
 
     def _admit(self) -> None:
         """Workers that join are given parts at once."""

@@ -85,6 +85,16 @@ class OwnedBlocks(Custody):
             y.files.append(y_file)
         return x, y
 
+    def take_pair(self, x: Floats, y: Floats) -> None:
+        border, blocks, taking = self._model.border, stored_blocks(self._model), {}
+        point = self._border.reduced(x[border.cols], y[border.rows])
+        for at, own in self._own.items():
+            bundles = self._bundles[self._runs[at]] or [range(0)]
+            run = range(bundles[0].start, bundles[-1].stop)
+            pair = (vector[axis.placed(axis.stored(run))] for vector, axis in ((x, blocks.cols), (y, blocks.rows)))
+            taking[at] = request(Owner.take_pair, point[own], *pair)
+        self._kkt.visit(taking)
+
     def checkpoint(self) -> Checkpoint:
         """Each vertex writes a file, which has its number for a name."""
         lease, of_border, of_bundles = Lease(self._scratch), [], {}

@@ -11,6 +11,16 @@ SAMPLE_NONZEROS = 200_000  # the factor of blocks that the workers own is estima
 # The start. Slacks are at least this many times the largest violation; a far bound's product is capped.
 FIRST_SLACK, LARGEST_PRODUCT = 3.0, 100.0
 
+# A warm start's products are this share of its error, and its values rebound by this share.
+WARM_SHARE, WARM_REBOUND = 0.15, 0.3
+# A residual counts as a relative error of its own size up to this, since its multiplier may still be zero.
+UNPRICED_ERROR = 1e-2
+# If one of its first steps is shorter than this, it begins again with so many times the products. Later, so many
+# such steps in a row hand over to the usual start.
+JAMMED, FIRST_STEPS, WARM_GROWTH, MOST_JAMMED = 0.05, 2, 10.0, 3
+# With products beyond this share of the objective, the usual start is as good.
+MOST_WARM_PRODUCTS = 0.1
+
 # Proximal terms. They make the system quasi-definite, and vanish with the steps, so they change no solution.
 COLUMNS, FREE_LEAVES, ROWS = 1e-11, 1e-8, 1e-10
 # They follow the size of y over that of x, up to this factor. That of the columns does not fall below its value above,

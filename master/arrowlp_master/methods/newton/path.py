@@ -20,18 +20,27 @@ from arrowlp_workers.kkt.part import Part, PrimalDual, Regularisation, Stride
 
 class Path:
     def __init__(
-        self, kkt: DistributedKkt, is_restored: bool, wanted_gap: Callable[[float], float], allows_soft: bool
+        self,
+        kkt: DistributedKkt,
+        is_restored: bool,
+        wanted_gap: Callable[[float], float],
+        allows_soft: bool,
+        warm_products: float | None = None,
     ) -> None:
-        """`wanted_gap` is the absolute one at an objective."""
+        """`wanted_gap` is the absolute one at an objective. `warm_products` go with a point that the parts hold."""
+        self.is_warm = warm_products is not None
         self.kkt, self._wanted_gap, self.held_products = kkt, wanted_gap, parameters.HELD_PRODUCTS
         self._census = Census(*kkt.up(step(Part.census)).sums.tolist())
         self._rounding, self._of_columns = parameters.LEAST_ROUNDING, parameters.COLUMNS
         self._moves, self._is_held_back = [Move(), Move()], False
-        self._allows_soft = allows_soft and self._census.bounds >= parameters.MANY_BOUNDS
-        self.last_stride = Stride(1.0, 1.0)
+        self._allows_soft = allows_soft and (self.is_warm or self._census.bounds >= parameters.MANY_BOUNDS)
+        self.last_stride, self.jammed_steps = Stride(1.0, 1.0), 0
         self._next_projection, self.reach = parameters.FIRST_PROJECTION, 0.0
         """How far the last projection could go before it met a bound."""
-        if not is_restored:
+        kkt.up(step(Part.forget))
+        if warm_products is not None:
+            self._start_near(warm_products / max(self._census.bounds, 1))
+        elif not is_restored:
             self._start()
         self.now = kkt.advance(Stride())
         self.trend = Trend(self.now, self.wanted_gap)
@@ -42,7 +51,7 @@ class Path:
 
     def iterate(self) -> None:
         has_factor = self._has_factor_after_projection()
-        is_soft = self._allows_soft and may_be_soft(self.now, self.last_stride, self.trend.iterations)
+        is_soft = self._allows_soft and may_be_soft(self.now, self.last_stride, self.trend.iterations, self.is_warm)
         # A soft step often takes little of a corrector, so its predictor must centre too.
         least = self._least_soft_products() / max(self._census.bounds, 1) if is_soft else 0.0
         if has_factor:
@@ -51,9 +60,10 @@ class Path:
             self._rounding = self._factorise(self._regularisation(), BY_BOTH, step(Part.predictor_rhs, least))
         self._correct_predictor(is_soft, least)
         if math.isfinite(sum(found := self._refined())):
-            before, self.last_stride = self.now, stride_of(self._moves, found, self.now.products)
+            before, self.last_stride = self.now, stride_of(self._moves, found, self.now.products, self.is_warm)
             self._advance(self.last_stride)
             self._shift_errors(before, self.last_stride)
+            self.jammed_steps = self.jammed_steps + 1 if min(self.last_stride[:2]) < parameters.JAMMED else 0
         else:
             self.trend.give_up()
 
@@ -85,6 +95,11 @@ class Path:
         slack = parameters.FIRST_SLACK * max(1.0, found.largest_violation)
         multiplier = max(1.0, found.multiplier_squares / max(self._census.bounds, 1)) ** 0.5
         kkt.up(step(Part.move_inside, (slack, multiplier), parameters.LARGEST_PRODUCT * slack * multiplier))
+
+    def _start_near(self, product: float) -> None:
+        self.kkt.down(step(Part.spread, "point"), step(Part.weigh_terms, product**0.5))
+        self.kkt.down(step(Part.spread, "solution"), step(Part.weigh_point))
+        self.kkt.up(step(Part.move_near, product))
 
     def _advance(self, stride: Stride, is_iteration: bool = True) -> None:
         self.now = self.kkt.advance(stride, keep=self.trend.is_at_best)

@@ -43,16 +43,16 @@ def suits_soft_steps(system: System) -> bool:
     return bool(sum(counts) >= parameters.MANY_BOUNDS)
 
 
-def may_be_soft(now: Measures, last: Stride, iterations: int) -> bool:
+def may_be_soft(now: Measures, last: Stride, iterations: int, is_warm: bool) -> bool:
     """Once hard steps are short, and the iterate has had its chance to become a feasible and useful solution."""
     if not last.is_soft and min(last.primal, last.dual) >= parameters.SHORT_STEP:
-        return False
+        return is_warm and not iterations
     is_far_from_feasible = now.weighted_residuals > parameters.SOFT_GAP * now.products
     is_close = now.products <= parameters.SOFT_GAP * abs(now.objective)
-    return is_close or (iterations >= parameters.HARD_ROUNDS and is_far_from_feasible)
+    return is_warm or is_close or (iterations >= parameters.HARD_ROUNDS and is_far_from_feasible)
 
 
-def stride_of(moves: Sequence[Move], found: StepFindings, products: float) -> Stride:
+def stride_of(moves: Sequence[Move], found: StepFindings, products: float, is_warm: bool) -> Stride:
     """`found` is of the direction as it has been refined since the moves were chosen."""
     longest = (1 / max(each, parameters.TO_BOUNDARY) for each in (found.inverse_primal, found.inverse_dual))
     hard = [
@@ -63,7 +63,8 @@ def stride_of(moves: Sequence[Move], found: StepFindings, products: float) -> St
     primal, dual = np.where(are_soft, [move.length for move in moves], hard).tolist()
     while found.change_of_products(primal, dual) > parameters.MOST_GROWTH * products:
         primal, dual = primal / 2, dual / 2
-    rebound = parameters.REBOUND if min(primal, dual) > parameters.SOFT_ENOUGH else parameters.REBOUND_IF_SHORT
+    rebound = parameters.WARM_REBOUND if is_warm else parameters.REBOUND
+    rebound = rebound if min(primal, dual) > parameters.SOFT_ENOUGH else parameters.REBOUND_IF_SHORT
     return Stride(primal, dual, *(is_soft * rebound for is_soft in are_soft))
 
 

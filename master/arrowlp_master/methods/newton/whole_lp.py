@@ -1,5 +1,7 @@
 """An LP that the caller has analysed in one piece. The master cuts it, and sends each party its share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from arrowlp_core.arrays import Floats, Ints, entry_rows
@@ -47,15 +49,18 @@ class WholeLp(Custody):
         (x, y), lp = self._analysis.restored(self._gathered(name), as_rays), self._problem
         return x if as_rays else np.clip(x, lp.col_lower, lp.col_upper), y
 
+    def take_pair(self, x: Floats, y: Floats) -> None:
+        self._share_out(
+            Site.take_point, np.concatenate(self._analysis.presolved.reduced(x, y)) / self._analysis.factors
+        )
+
     def checkpoint(self) -> Checkpoint:
         return checkpoint_of(self._gathered("iterate"), self._analysis)
 
     def restore(self, checkpoint: Checkpoint) -> bool:
         if (iterate := iterate_of(checkpoint, self._analysis)) is None:
             return False
-        shares = {party: iterate[:, nodes] for party, nodes in self._shares.items()}
-        vertices = enumerate(self._kkt.tree.vertices)
-        self._kkt.visit({at: request(Site.restore, shares.get(each.party, iterate)) for at, each in vertices})
+        self._share_out(Site.restore, iterate)
         return True
 
     def describe(self, result: Result) -> None:
@@ -88,6 +93,11 @@ class WholeLp(Custody):
                     is_met[own] = is_met[ghosts] = True
             shares[party] = np.flatnonzero(is_met)
         return shares
+
+    def _share_out(self, take: Callable[[Site, Floats], None], by_node: Floats) -> None:
+        shares = {party: by_node[..., nodes] for party, nodes in self._shares.items()}
+        vertices = enumerate(self._kkt.tree.vertices)
+        self._kkt.visit({at: request(take, shares.get(each.party, by_node)) for at, each in vertices})
 
     def _gathered(self, name: Values) -> Floats:
         found = self._kkt.visit_all(request(Site.values, name))

@@ -8,12 +8,15 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.highs import TIGHT, Highs, Lp, elastic, minimisation, set_options
+from arrowlp_core.results.checkpoint import Checkpoint
 from arrowlp_core.results.result import Result
 from arrowlp_master.checking.checker import Candidate, ColumnRay, Pair, RowRay
 from arrowlp_master.methods.perturbation import MOST_SOLVES, Perturbation
 from arrowlp_master.methods.protocol import Method, Stalled, Step
 from arrowlp_master.methods.whole import parameters
 from arrowlp_master.methods.whole.runner import Runner, vectors
+from arrowlp_master.methods.whole.start import basis_from, highs_basis
+from arrowlp_master.task import Task
 from arrowlp_workers.subproblems.phases import recession_bounds
 
 Rounds: TypeAlias = Generator[Candidate | None, None, None]
@@ -59,8 +62,13 @@ class WholeMethod(Method):
     def work(self, rounds: int) -> int:
         return self._runner.pivots
 
+    @staticmethod
+    def start_from(task: Task, earlier: Result) -> Checkpoint:
+        return basis_from(earlier, task)
+
     def _all_rounds(self) -> Rounds:
-        highs, outcome = yield from self._runner.solve(self._lp)
+        start = self.task.start
+        highs, outcome = yield from self._runner.solve(self._lp, start and highs_basis(start, len(self._lp.cost)))
         # An LP that is only just infeasible also has pairs within the limits. The ray is the truer answer.
         if outcome == "optimal":
             yield self._noted(*vectors(highs, self._lp))

@@ -20,6 +20,11 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "interior": {"solver": "ipx", "presolve": "off", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10},
 }
 
+# A start skips presolve, and is not worth that where its error is more than this share of the objective.
+MOST_START_ERROR = 0.5
+# A vertex has a basic entry for each row, up to this share. A value or multiplier of this relative size is zero.
+VERTEX_SHARE, ON_BOUND = 0.98, 1e-9
+
 # Perturbing costs. A bound is far at this many times a column's own size, and the dual objective may lose this share
 # of the gap. Costs are scaled, by up to so many doublings, until the margin is well above HiGHS's finest tolerance.
 FAR, SHARE_OF_GAP, VISIBLE_MARGIN, MOST_DOUBLINGS = 1e3, 0.1, 1e-8, 20

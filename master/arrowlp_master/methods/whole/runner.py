@@ -14,7 +14,17 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.deadline import POLL_SECONDS, Deadline, Interrupted, has_ended
-from arrowlp_core.highs import Highs, Lp, Outcome, interrupt_when, new_highs, run_once, stoppable
+from arrowlp_core.highs import (
+    FROM_BASIS,
+    Highs,
+    Lp,
+    Outcome,
+    interrupt_when,
+    new_highs,
+    run_once,
+    set_options,
+    stoppable,
+)
 from arrowlp_master.methods.whole import parameters
 from arrowlp_master.monitor import Stop
 from arrowlp_master.pools.pool import Meter
@@ -34,10 +44,13 @@ class Runner:
         self.pivots, self.resolution = 0, math.inf
         """The distance between the two objectives of the latest interior point."""
 
-    def solve(self, lp: Lp) -> Generator[None, None, tuple[Highs, Outcome]]:
+    def solve(self, lp: Lp, basis: Any = None) -> Generator[None, None, tuple[Highs, Outcome]]:
         pivots = min(2**31 - 1, parameters.PIVOTS + parameters.PIVOTS_PER_ROW_OR_COLUMN * sum(lp.matrix.shape))
         limits = {"simplex_iteration_limit": pivots, "ipm_iteration_limit": parameters.INTERIOR_ITERATIONS}
         highs = new_highs(lp, **limits, **self._settings)
+        if basis is not None:
+            set_options(highs, FROM_BASIS)
+            highs.setBasis(basis)
         interrupt_when(highs, self._deadline.passed)
         highs.cbSimplexInterrupt.subscribe(self._count_pivots)
         if "solver" in self._settings:
