@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 # A public name stands twice: here for type checkers, and in _HOMES for the interpreter.
 if TYPE_CHECKING:
+    from arrowlp.api import changed as changed
     from arrowlp.api import example as example
     from arrowlp.api import explain as explain
     from arrowlp.api import read as read
@@ -24,6 +25,13 @@ if TYPE_CHECKING:
     from arrowlp.client_job import Job as Job
     from arrowlp.inspection import Inspection as Inspection
     from arrowlp.inspection import inspect as inspect
+    from arrowlp.scenarios.answers import ScenarioAnswer as ScenarioAnswer
+    from arrowlp.scenarios.assessment import Assessment as Assessment
+    from arrowlp.stochastic import assess as assess
+    from arrowlp.stochastic import by_scenario as by_scenario
+    from arrowlp.stochastic import evaluate as evaluate
+    from arrowlp.stochastic import two_stage as two_stage
+    from arrowlp.studies import sweep as sweep
     from arrowlp_core.errors import InputError as InputError
     from arrowlp_core.errors import ModelWarning as ModelWarning
     from arrowlp_core.explain.explanation import Explanation as Explanation
@@ -42,6 +50,7 @@ if TYPE_CHECKING:
     __version__: str
 
 _HOMES = {
+    "Assessment": "arrowlp.scenarios.assessment",
     "Client": "arrowlp.client",
     "Event": "arrowlp.client_job",
     "Explanation": "arrowlp_core.explain.explanation",
@@ -55,9 +64,14 @@ _HOMES = {
     "Problem": "arrowlp_core.model.problem",
     "Result": "arrowlp_core.results.result",
     "Round": "arrowlp_core.results.result",
+    "ScenarioAnswer": "arrowlp.scenarios.answers",
     "ServiceError": "arrowlp.client_http",
     "SplitWriter": "arrowlp_core.formats.split",
     "Verdict": "arrowlp_core.verify.audit",
+    "assess": "arrowlp.stochastic",
+    "by_scenario": "arrowlp.stochastic",
+    "changed": "arrowlp.api",
+    "evaluate": "arrowlp.stochastic",
     "example": "arrowlp.api",
     "explain": "arrowlp.api",
     "inspect": "arrowlp.inspection",
@@ -65,6 +79,8 @@ _HOMES = {
     "read": "arrowlp.api",
     "read_result": "arrowlp_core.formats.result_files",
     "solve": "arrowlp.api",
+    "sweep": "arrowlp.studies",
+    "two_stage": "arrowlp.stochastic",
     "verify": "arrowlp.api",
     "write_result": "arrowlp_core.formats.result_files",
     "write_split": "arrowlp_core.formats.split",

@@ -16,6 +16,7 @@ from arrowlp_core.model.base import Model
 from arrowlp_core.options import BlockSolver, Executor, Method, Options
 
 if TYPE_CHECKING:
+    from arrowlp_core.changes.change import GivenChanges
     from arrowlp_core.explain.explanation import Explanation
     from arrowlp_core.model.problem import Problem
     from arrowlp_core.results.result import Fault, Result, Round
@@ -44,9 +45,9 @@ def read(
     """
     from arrowlp_core.formats import reading
 
-    _require(path, "path", "a file's path")
+    require_path(path, "path", "a file's path")
     if dec is not None and dec is not False:
-        _require(dec, "dec", "a file's path, or False")
+        require_path(dec, "dec", "a file's path, or False")
     if limits is not None and not isinstance(limits, Limits):
         raise InputError(f"limits must be an arrowlp.Limits, not {type(limits).__name__}")
     return reading.read(path, dec=dec, relax=relax, scenarios=scenarios, seed=seed, limits=limits)
@@ -104,11 +105,11 @@ def solve(
     from arrowlp_core.results.result import Result
     from arrowlp_master.monitor import Monitor
 
-    _require(model, "model", "a Problem or a file's path", Model)
+    require_path(model, "model", "a Problem or a file's path", Model)
     if warm_start is not None:
-        _require(warm_start, "warm_start", "a Result or a file's path", Result)
+        require_path(warm_start, "warm_start", "a Result or a file's path", Result)
     if checkpoint is not None:
-        _require(checkpoint, "checkpoint", "a folder's path")
+        require_path(checkpoint, "checkpoint", "a folder's path")
     options = Options(
         gap=gap,
         feasibility=feasibility,
@@ -150,18 +151,20 @@ def verify(
     """Check a result's proof, and every figure that it states, on the model. Either may be a file's path.
 
     The verdict is true if all holds; otherwise its `reasons` say what does not. "optimal" is judged at the limits
-    stored in the result: for a result that you do not trust, give `gap` and `feasibility` yourself.
+    stored in the result: for a result that you do not trust, give `gap` and `feasibility` yourself. The
+    `changes` that a result records are made to the model first, and the verdict lists them.
 
     With `rigorous`, its `rigorous_bound` bounds the optimum whatever the rounding, or `rigorous_reason` says why not.
     """
+    from arrowlp_core.changes.applying import with_changes_of
     from arrowlp_core.formats.result_files import read_result
     from arrowlp_core.results.result import Result
     from arrowlp_core.verify import audit
 
-    _require(model, "model", "a Problem or a file's path", Model)
-    _require(result, "result", "a Result or a file's path", Result)
+    require_path(model, "model", "a Problem or a file's path", Model)
+    require_path(result, "result", "a Result or a file's path", Result)
     result = result if isinstance(result, Result) else read_result(result)
-    model = model if isinstance(model, Model) else read_for_result(model, result)
+    model = with_changes_of(result, model) if isinstance(model, Model) else read_for_result(model, result)
     verdict = audit.verify(model, result, gap, feasibility)
     return audit.with_rigorous_bound(verdict, model, result) if rigorous else verdict
 
@@ -176,18 +179,37 @@ def explain(
         time_limit: In seconds from this call. The explanation is then true, but may be longer than it need be.
         blocks: As for `solve`.
     """
+    from arrowlp_core.changes.applying import with_changes_of
     from arrowlp_core.explain import explanation
     from arrowlp_core.highs_threads import leaving_no_threads
     from arrowlp_core.results.result import Result
 
-    _require(model, "model", "a Problem or a file's path", Model)
+    require_path(model, "model", "a Problem or a file's path", Model)
     if result is not None and not isinstance(result, Result):
         raise InputError(f"result must be a Result, not {type(result).__name__}")
     options, called = Options(time_limit=time_limit, blocks=blocks), time.monotonic()
     model = model if isinstance(model, Model) else read(model)
     result = result or solve(model, time_limit=time_limit, blocks=blocks)
     with leaving_no_threads():
-        return explanation.explain(model, result, options.seconds_left(time.monotonic() - called))
+        return explanation.explain(
+            with_changes_of(result, model), result, options.seconds_left(time.monotonic() - called)
+        )
+
+
+def changed(model: Model, changes: GivenChanges) -> Model:
+    """A copy with other costs or bounds. Its results record the changes, and so verify on the unchanged model too.
+
+        arrowlp.changed(model, {"row_upper": {"co2_cap": 5000}, "cost": {"gas*": {"factor": 1.1}}})
+
+    The fields are `cost`, `col_lower`, `col_upper`, `rhs`, `row_lower` and `row_upper`, and apply in that order.
+    A name may be a glob pattern, and None is no bound.
+    """
+    from arrowlp_core.changes import applying
+    from arrowlp_core.changes.change import parsed_changes
+
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a Problem, or what arrowlp.read returns, not {type(model).__name__}")
+    return applying.changed(model, parsed_changes(changes))
 
 
 def example(name: str, size: int | None = None, seed: int = 0) -> Problem:
@@ -202,6 +224,6 @@ def example(name: str, size: int | None = None, seed: int = 0) -> Problem:
     return make(name, size, seed)
 
 
-def _require(value: object, argument: str, expected: str, *others: type) -> None:
+def require_path(value: object, argument: str, expected: str, *others: type) -> None:
     if not isinstance(value, (str, os.PathLike, *others)):
         raise InputError(f"{argument} must be {expected}, not {type(value).__name__}")

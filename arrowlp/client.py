@@ -5,7 +5,7 @@ import logging
 import numbers
 import os
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from http import HTTPStatus
 from typing import Any, Literal, Self
@@ -14,9 +14,10 @@ from arrowlp.api import read
 from arrowlp.client_bodies import CHUNK_BYTES, Body, as_problem, files_of, form_body, json_body, least_json_bytes
 from arrowlp.client_http import Connection, ServiceError
 from arrowlp.client_job import Job
-from arrowlp.client_options import READ_OPTIONS, plain_changes, plain_options, require
+from arrowlp.client_options import READ_OPTIONS, plain_options, require
 from arrowlp.client_question import Question
 from arrowlp.sources import FilePath
+from arrowlp_core.changes.change import GivenChanges, parsed_changes
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import read_result
 from arrowlp_core.formats.text import STANDARD_INPUT
@@ -107,7 +108,7 @@ class Client:
         id: str,
         model: Model | FilePath | None = None,
         *,
-        changes: Mapping[str, Any] | None = None,
+        changes: GivenChanges | None = None,
         **options: Any,
     ) -> Job:
         """A job that was submitted earlier. Its answers are verified only if its model and options are given.
@@ -116,7 +117,7 @@ class Client:
         """
         require("id", id, str, "a job's id")
         question = None if model is None else _question(model, _plain(options))
-        return Job(self._connection, id, question and question.varied({}, plain_changes(changes)))
+        return Job(self._connection, id, question and question.varied({}, parsed_changes(changes)))
 
     def jobs(self, state: str | None = None, *, name: str = "") -> Iterator[dict[str, Any]]:
         """The record of each of your jobs, newest first. `name` is a part of their names."""

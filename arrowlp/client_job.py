@@ -11,8 +11,9 @@ import httpx
 from httpx_sse import EventSource, SSEError
 
 from arrowlp.client_http import Connection, Outage, ServiceError
-from arrowlp.client_options import plain_changes, plain_options, require
+from arrowlp.client_options import plain_options, require
 from arrowlp.client_question import Question
+from arrowlp_core.changes.change import by_field, parsed_changes
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.result_files import load_result
 from arrowlp_core.formats.result_json import encode
@@ -107,16 +108,16 @@ class Job:
             job.rerun(changes={"row_upper": {"co2_cap": 5000}}, gap=1e-4)
 
         Args:
-            changes: For `cost`, `col_lower`, `col_upper`, `row_lower` or `row_upper`, new values by name.
-                They come on top of this job's own.
+            changes: As for `arrowlp.changed`. They come on top of this job's own.
             options: Those that are to differ from this job's. `warm_start` is another job, or None for none.
         """
         require("name", name, str, "text")
         require("warm_start", start := options.get("warm_start"), Job | str | None, "a job or a job's id")
         options |= {"warm_start": start.id} if isinstance(start, Job) else {}
-        options, named = options | plain_options(options), plain_changes(changes)
+        options, named = options | plain_options(options), parsed_changes(changes)
+        named = parsed_changes(by_field(named))  # in the order in which the service will apply them
         question = self._question and self._question.varied(options, named)
-        body = encode({"options": options, "changes": named, "name": valid_text(name)})
+        body = encode({"options": options, "changes": by_field(named), "name": valid_text(name)})
         headers = {"Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
         made = self._connection.json("POST", f"{self._path}/rerun", content=body, headers=headers)
         return Job(self._connection, str(made.get("id")), question)

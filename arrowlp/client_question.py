@@ -2,12 +2,14 @@
 
 import functools
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from arrowlp.api import read
 from arrowlp.client_http import ServiceError
-from arrowlp.client_options import READ_OPTIONS, SOLVE_OPTIONS, Changes
+from arrowlp.client_options import READ_OPTIONS, SOLVE_OPTIONS
+from arrowlp_core.changes.applying import changed
+from arrowlp_core.changes.change import Change, on_top_of
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.model.base import Model
@@ -15,14 +17,13 @@ from arrowlp_core.options import Options
 from arrowlp_core.results.result import Result
 from arrowlp_core.structure.layout import layout_of
 from arrowlp_core.verify.audit import verify
-from arrowlp_service.processes.what_if import changed
 
 
 class Question:
     """The LP and the limits that the user asked for. Nothing of either is taken from the service."""
 
-    def __init__(self, source: Model | str, given: Mapping[str, Any], changes: Changes | None = None) -> None:
-        self._source, self._given, self._changes = source, dict(given), changes or {}
+    def __init__(self, source: Model | str, given: Mapping[str, Any], changes: Sequence[Change] = ()) -> None:
+        self._source, self._given, self._changes = source, dict(given), changes
         self.options = Options(**{name: value for name, value in given.items() if name in SOLVE_OPTIONS})
         self._reading = {name: value for name, value in given.items() if name in READ_OPTIONS}
         if isinstance(source, Model) and any(self._reading.values()):
@@ -30,11 +31,10 @@ class Question:
                 "relax, scenarios and seed say how to read a file: give them to read, or give submit a path"
             )
 
-    def varied(self, options: Mapping[str, Any], changes: Changes) -> "Question":
+    def varied(self, options: Mapping[str, Any], changes: Sequence[Change]) -> "Question":
         """With these on top of its own. An option that is None goes back to its default."""
         given = {name: value for name, value in (self._given | dict(options)).items() if value is not None}
-        merged = {field: self._changes.get(field, {}) | values for field, values in changes.items()}
-        return Question(self._source, given, merged)
+        return Question(self._source, given, on_top_of(self._changes, changes))
 
     @functools.cached_property
     def model(self) -> Model:
@@ -53,6 +53,7 @@ class Question:
         if not verdict:
             raise ServiceError(f"the service's answer is NOT VERIFIED: {'; '.join(verdict.reasons)}")
         result.digest, result.read_options = model.digest(), dict(model.read_options)
+        result.changes = list(model.changes)
         result.gap_limit, result.feasibility_limit = verdict.gap_limit, verdict.feasibility_limit
         result.layout = layout_of(model)
         return result

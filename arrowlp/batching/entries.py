@@ -123,6 +123,10 @@ def _distinct_stems(paths: list[Path]) -> list[str]:
     for clash in _clashes(stems):
         for at in clash:
             stems[at] += stem_and_suffix(paths[at].name)[1]
+    return numbered_apart(stems)
+
+
+def numbered_apart(stems: list[str]) -> list[str]:
     while clashes := _clashes(stems):
         for clash in clashes:
             for number, at in enumerate(clash, start=1):

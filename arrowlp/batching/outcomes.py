@@ -4,8 +4,9 @@ import contextlib
 import csv
 import io
 import json
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -58,15 +59,16 @@ class OutputFolder:
         self.path, self.format, self._reading = path, format, reading
         require_writer(format)
         self._limits = {"gap": options.gap, "feasibility": options.feasibility}
-        self._vertex = options.vertex
+        self._vertex, self._ranging = options.wants_vertex, options.ranging
         try:
             (path / RECORDS).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
         require_writable(path / SUMMARY)
 
-    def finished(self, entry: Entry) -> Outcome | None:
+    def finished(self, entry: Entry, source_hash: Callable[[], str | None] | None = None) -> Outcome | None:
         """The earlier outcome, if the same files were read in the same way and solved to limits at least as tight."""
+        source_hash = source_hash or partial(fingerprint, entry.path, self._reading["dec"])
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             record, result = json.loads(self._record(entry).read_bytes()), self._result(entry)
             if (
@@ -74,7 +76,8 @@ class OutputFolder:
                 and record["result"] == [result.name, result.stat().st_size]
                 and all(record["limits"][name] <= limit for name, limit in self._limits.items())
                 and (record.get("vertex") or not self._vertex)
-                and record["source"] == self._source(fingerprint(entry.path, self._reading["dec"]))
+                and (record.get("ranging") or not self._ranging)
+                and record["source"] == self._source(source_hash())
             ):
                 return Outcome(**record["outcome"] | {"model": entry.path, "skipped": True})
         return None
@@ -92,13 +95,13 @@ class OutputFolder:
                 "outcome": asdict(outcome),
             }
             about["vertex"] = self._vertex and NO_VERTEX not in outcome.message
+            about["ranging"] = self._ranging and about["vertex"]
             record.write_text(json.dumps({"format": FORMAT, "result": [result.name, result.stat().st_size]} | about))
 
-    def write_summary(self, outcomes: Sequence[Outcome]) -> None:
+    def write_summary(self, lines: Sequence[Mapping[str, Any]]) -> None:
         text = io.StringIO()
         writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow(field.name for field in fields(Outcome))
-        writer.writerows(map(_cell, vars(outcome).values()) for outcome in outcomes)
+        writer.writerows(map(_cell, cells) for cells in (lines[0], *(line.values() for line in lines)))
         with atomic_write(self.path / SUMMARY) as file:
             file.write(text.getvalue().encode(errors="backslashreplace"))
 

@@ -3,23 +3,21 @@
 import os
 import queue
 import threading
-import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from typing import Any
 
 from arrowlp.batching import tasks
+from arrowlp.batching.cluster import TaskCluster
 from arrowlp.batching.entries import Entry, estimated_nonzeros, fingerprint
 from arrowlp.batching.outcomes import Outcome, OutputFolder
-from arrowlp.batching.watching import Cancelled, TaskLost, watched, with_pulse
-from arrowlp_core.errors import ModelWarning
+from arrowlp.batching.watching import Cancelled, TaskLost
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import dump_result
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.cluster import default_workers, named_cluster
-from arrowlp_master.driver.executor import RAY_NONZEROS, enter_session
+from arrowlp_master.driver.executor import RAY_NONZEROS
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.pools.liveness import patience_seconds
@@ -27,8 +25,6 @@ from arrowlp_master.prepared import Prepared
 
 # So small a batch is done before Ray has started.
 INLINE_NONZEROS, INLINE_MODELS = 100_000, 8
-RETRIES = 2
-"""Of a task whose process or node died or hung."""
 
 
 def worker_share(nonzeros: int, unfinished_nonzeros: int, cpus: int, is_split: bool) -> int:
@@ -55,7 +51,7 @@ class _NoBlocks(Exception):
 class Batch:
     def __init__(self, request: tasks.Request, out: OutputFolder, stop: threading.Event) -> None:
         self._request, self._out, self._stop = request, out, stop
-        self._patience = patience_seconds()
+        patience_seconds()  # refuses a bad setting before any solve
         self._events: queue.SimpleQueue[tuple[_Job, Outcome] | None] = queue.SimpleQueue()
 
     def run(self, entries: list[Entry]) -> Generator[tuple[Entry, Outcome], None, None]:
@@ -69,9 +65,10 @@ class Batch:
         waiting = deque(sorted(jobs, key=lambda job: -job.nonzeros))
         running: set[_Job] = set()
         unfinished = sum(job.nonzeros for job in jobs)
-        with self._cluster() as capacity:
+        with ExitStack() as stack:
+            self._cluster = TaskCluster(stack, self._request.options, [tasks.__name__], self._stop)
             while running or (waiting and not self._stop.is_set()):
-                cpus = capacity()
+                cpus = self._cluster.cpus()
                 while waiting and not self._stop.is_set() and (free := cpus - sum(job.cpus for job in running)) > 0:
                     job = waiting.popleft()
                     workers = worker_share(job.nonzeros, unfinished, cpus, os.path.isdir(job.entry.path))
@@ -93,21 +90,6 @@ class Batch:
             return bool(jobs) and options.executor != "inline"
         small = len(jobs) <= INLINE_MODELS and sum(job.nonzeros for job in jobs) < INLINE_NONZEROS
         return not small and (options.workers or default_workers()) > 1
-
-    @contextmanager
-    def _cluster(self) -> Iterator[Callable[[], int]]:
-        """Gives how many CPUs the batch may use now: nodes come and go."""
-        options = self._request.options
-        with ExitStack() as stack:
-            session = enter_session(stack, options, [tasks.__name__])
-            import ray
-
-            if options.workers and options.workers > session.cpus:
-                message = f"the cluster has CPUs for only {session.cpus} of the {options.workers} workers asked for"
-                warnings.warn(message, ModelWarning, stacklevel=2)
-            remote: Any = ray.remote
-            self._task = remote(num_cpus=1, max_retries=0)(with_pulse)
-            yield lambda: max(1, min(int(ray.cluster_resources().get("CPU", 0)), options.workers or 1 << 30))
 
     def _work(self, job: _Job, workers: int) -> None:
         outcome = self._guarded(job, lambda job, files_hash: self._solve_on_ray(job, files_hash, workers))
@@ -136,23 +118,16 @@ class Batch:
     def _solve_as_task(self, job: _Job, files_hash: str) -> tuple[Outcome, bytes] | None:
         path = job.entry.path
         arguments = tasks.solve_if_seen, [path, os.path.abspath(path)], files_hash, self._request
-        losses: list[str] = []
-        while len(losses) <= RETRIES:
-            # A task is its own master. A long call that only looks like a hang gets through on a later try.
-            patience = 3 * self._patience * 4 ** len(losses)
-            try:
-                answer: tuple[Outcome, bytes] | None = watched(self._task, arguments, patience, self._stop)
-            except Cancelled:
-                return Outcome(path, "cancelled"), b""
-            except TaskLost as loss:
-                losses.append(str(loss))
-                continue
-            if answer and losses:
-                answer[0].message = "; ".join(filter(None, [*losses, answer[0].message]))
-            return answer
-        return Outcome(
-            path, "failed", message=f"{losses[-1]}, in the last of {len(losses)} tries: is memory short?"
-        ), b""
+        try:
+            answer, losses = self._cluster.run(*arguments)
+        except Cancelled:
+            return Outcome(path, "cancelled"), b""
+        except TaskLost as loss:
+            return Outcome(path, "failed", message=str(loss)), b""
+        if answer is None:
+            return None
+        outcome, content = answer
+        return replace(outcome, message="; ".join(filter(None, [*losses, outcome.message]))), content
 
     def _solve_on_actors(
         self, job: _Job, files_hash: str | None, workers: int, on_prepared: Callable[[Prepared], None] | None

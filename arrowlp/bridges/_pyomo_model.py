@@ -28,7 +28,7 @@ class LinearModel:
     objective: Any
 
 
-def linear_model(model: Any, relax: bool, row_blocks: Any) -> LinearModel:
+def linear_model(model: Any, relax: bool, row_blocks: Any, with_unused: bool = False) -> LinearModel:
     _check_components(model)
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
@@ -59,6 +59,9 @@ def linear_model(model: Any, relax: bool, row_blocks: Any) -> LinearModel:
         if not variable.is_continuous() and not (relax and variable.is_integer()):
             raise refuse_integer(variable.name)
     variables += _with_zero_coefficients(model, [*objectives, *constraints], places)
+    if with_unused:
+        listed = set(map(id, variables))
+        variables += (each for each in model.component_data_objects(pyo.Var) if not (each.fixed or id(each) in listed))
     cost = np.zeros(len(variables))
     cost[paid] = costs
     row_lower, row_upper = np.array(row_bounds, float).reshape(-1, 2).T

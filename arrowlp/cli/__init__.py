@@ -25,6 +25,8 @@ COMMANDS = {
     "report": "write a result's charts and figures as one HTML page",
     "example": "write a sample model of a chosen size",
     "batch": "solve many models on one cluster, with a summary",
+    "sweep": "solve one model under many changes of costs and bounds",
+    "assess": "say what the solution of a two-stage stochastic program is worth",
     "node": "run the head of a Ray cluster, or join one",
     "serve": "take jobs over REST, and stream their certified solutions",
     "submit": "solve a model on a service, and check its answer here",

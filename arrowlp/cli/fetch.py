@@ -9,6 +9,7 @@ from arrowlp.cli import arguments, exit_codes, remote
 from arrowlp.cli.reporting import check_output, report
 from arrowlp.cli.summary import count
 from arrowlp.cli.terminal import note
+from arrowlp_core.changes.change import parsed_changes
 
 if TYPE_CHECKING:
     from arrowlp.client import Client
@@ -33,8 +34,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _fetch(client: Client, args: argparse.Namespace) -> int:
     record = client.job(args.id).info()
-    options, changes = {name: record["options"][name] for name in RECORDED_OPTIONS}, record.get("changes") or {}
-    job = client.job(args.id, args.model, changes=changes, **options)
+    options = {name: record["options"][name] for name in RECORDED_OPTIONS}
+    changes = parsed_changes(record.get("applied_changes") or record.get("changes"))
+    job = client.job(args.id, args.model, changes=[change.as_dict() for change in changes], **options)
     if args.wait and not record["ended_at"]:
         remote.follow(job, args.quiet)
         record = job.info()
@@ -47,11 +49,10 @@ def _fetch(client: Client, args: argparse.Namespace) -> int:
         note(f"the job is {record['state']}, and has no solution yet. --wait waits for its end")
         return exit_codes.UNFINISHED
     if not args.quiet and (result.x is not None or result.row_ray is not None):
-        changed = sum(map(len, changes.values()))
         note(
             "not verified here: give --model for that"
             if args.model is None
             else f"verified here, on your own copy of the model, at the job's gap of {options['gap']:g}"
-            + f" and with its {count(changed, 'change')}" * bool(changed)
+            + f" and with its {count(len(changes), 'change')}" * bool(changes)
         )
     return report(result, args)

@@ -77,10 +77,11 @@ def _is_network(path: str) -> bool:
 
 
 def _network_of(result: Result, args: argparse.Namespace) -> Model:
-    from arrowlp.sources import read_for_result
+    from arrowlp.sources import read_as_for
+    from arrowlp_core.changes.applying import with_changes_of
 
-    check_output(args, model := read_for_result(args.model, result))
-    if model.digest() != result.digest:
+    check_output(args, model := read_as_for(args.model, result))
+    if with_changes_of(result, model).digest() != result.digest:
         raise InputError(f"{args.output} is not written: the job's LP is not that of {args.model} as it stands")
     return model
 

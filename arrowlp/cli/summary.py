@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from arrowlp_core.model.base import Model
     from arrowlp_core.results.result import Result
     from arrowlp_core.verify.audit import Verdict
 
+LISTED_CHANGES = 5
 MEANINGS = {
     "infeasible": "the rows' ray proves it",
     "unbounded": "a feasible point and an improving ray prove it",
@@ -29,6 +31,13 @@ def model_size(model: Model) -> str:
 
 def table(rows: dict[str, str]) -> list[str]:
     return [f"{label:<16} {value}" for label, value in rows.items() if value]
+
+
+def listed_changes(changes: Sequence[dict[str, Any]]) -> str:
+    from arrowlp_core.changes.change import parsed_changes
+
+    others = [f"and {len(changes) - LISTED_CHANGES:,} more"] * (len(changes) > LISTED_CHANGES)
+    return "; ".join([*map(str, parsed_changes(changes[:LISTED_CHANGES])), *others])
 
 
 def figure_rows(source: Result | Verdict) -> dict[str, str]:

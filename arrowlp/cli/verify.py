@@ -8,7 +8,7 @@ import json
 from typing import TYPE_CHECKING
 
 from arrowlp.cli import arguments, exit_codes
-from arrowlp.cli.summary import figure_rows, table
+from arrowlp.cli.summary import count, figure_rows, listed_changes, table
 from arrowlp.cli.terminal import note, say
 from arrowlp.sources import READ_OPTIONS, read_for_result
 from arrowlp_core.options import Options
@@ -67,7 +67,10 @@ def verdict_lines(verdict: Verdict) -> list[str]:
         lines = [f"verified: {verdict.status}, at limits LOOSER THAN THE DEFAULTS ({limits})"]
     else:
         lines = [f"verified: {verdict.status}"]
-    return lines + table(figure_rows(verdict) | {"limits": limits})
+    lines[0] += f", for the model WITH THE RESULT'S {count(len(verdict.changes), 'change').upper()}" * bool(
+        verdict.changes
+    )
+    return lines + table(figure_rows(verdict) | {"limits": limits, "changes": listed_changes(verdict.changes)})
 
 
 def _rigorous(verdict: Verdict, maximize: bool) -> str:

@@ -31,6 +31,8 @@ class Options:
     """A running Ray cluster. Without it, Ray is started on loopback."""
     vertex: bool = False
     """Cross over from the optimum to a vertex, and give its basis."""
+    ranging: bool = False
+    """Also give the ranges of costs and bounds within which that basis stays optimal."""
     memory_limit: int | str | None = None
     """What the solve may take on one machine, beyond what its processes held before: bytes, or a size as text."""
 
@@ -48,14 +50,19 @@ class Options:
         for name, kind in (("method", Method), ("block_solver", BlockSolver), ("executor", Executor)):
             if getattr(self, name) not in (choices := get_args(kind)):
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
-        if not isinstance(self.vertex, bool):
-            raise InputError(f"vertex must be True or False, not {self.vertex!r}")
+        for name in ("vertex", "ranging"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise InputError(f"{name} must be True or False, not {value!r}")
         try:
             self.most_bytes  # noqa: B018
         except ValueError:
             raise InputError(f"memory_limit must be {EXAMPLE}, not {self.memory_limit!r}") from None
         if self.address is not None and self.executor == "inline":
             raise InputError('an address names a Ray cluster, so it cannot go with the executor "inline"')
+
+    @property
+    def wants_vertex(self) -> bool:
+        return self.vertex or self.ranging
 
     @property
     def most_bytes(self) -> float:

@@ -43,7 +43,7 @@ class Prepared:
         result.digest, result.read_options, result.layout = self.digest, dict(model.read_options), self.layout
         result.gap_limit, result.feasibility_limit = float(task.options.gap), float(task.options.feasibility)
         result.message = leading_names(result, task.units if isinstance(model, Problem) else None) or result.message
-        result.method_reason = self.reason
+        result.method_reason, result.changes = self.reason, list(model.changes)
         if task.is_whole and (result.status in PROVEN or not result.message):
             result.message = "; ".join(filter(None, [result.message, f"solved whole by HiGHS: {self.reason}"]))
         if self.border is None:

@@ -86,7 +86,7 @@ def test_a_model_that_kills_its_process_fails_alone(ray_cluster, monkeypatch):
         return os._exit(9) if paths[0] == "a.mps" else solve_if_seen(paths, *rest)
 
     monkeypatch.setattr(tasks, "solve_if_seen", deadly)
-    monkeypatch.setattr(packing, "RETRIES", 0)
+    monkeypatch.setattr("arrowlp.batching.cluster.RETRIES", 0)
     write_lp("a.mps")
     write_lp("b.mps")
     code, rows = batch("a.mps", "b.mps", *ON_RAY)

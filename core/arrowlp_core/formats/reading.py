@@ -4,6 +4,7 @@ import os
 import re
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import Any, Literal
@@ -74,6 +75,10 @@ def read(
                 core, time=time_file, stoch=stoch_file, relax=relax, scenarios=scenarios, seed=seed, limits=limits
             )
             options |= {} if scenarios is None else {"scenarios": scenarios, "seed": seed}
+            if not isinstance(model, Problem):
+                where = {"path": path, "time": time, "stoch": stoch}
+                where = {name: os.path.abspath(file) for name, file in where.items() if file}
+                model.read_again = partial(read, **where, limits=limits, **options)  # type: ignore[arg-type]
         elif scenarios is not None:
             raise InputError(
                 f"--scenarios samples a stochastic program, but {path} is no core file with a .tim and .sto beside it"

@@ -13,7 +13,7 @@ FORMAT = 1
 FIGURES = ("objective", "dual_objective", "gap", "primal_residual", "dual_residual", "objective_error")
 SAME_NAME = (
     *("status", *FIGURES, "resolution", "rounds", "method", "executor", "workers", "structure", "seconds"),
-    *("method_reason", "message", "digest", "read_options", "history", "faults", "workload", "attempts"),
+    *("method_reason", "message", "digest", "read_options", "changes", "history", "faults", "workload", "attempts"),
 )
 # Each group's fields, and the attribute of Result that holds each.
 LIMITS = {"gap": "gap_limit", "feasibility": "feasibility_limit"}

@@ -24,7 +24,7 @@ from arrowlp_core.formats.result_fields import VECTORS
 from arrowlp_core.formats.result_json import chunks, decode, encode, encode_list
 
 GROUPS = ("certificate", *VECTORS)
-JSON_FIELDS = ("structure", "seconds", "read_options", "history", "faults", "workload", "limits", "attempts")
+JSON_FIELDS = ("structure", "seconds", "read_options", "history", "faults", "workload", "limits", "attempts", "changes")
 PIECE_BYTES = 1 << 20
 
 

@@ -122,6 +122,7 @@ class _File(_Fields):
     message: str = ""
     digest: str | None = None
     read_options: dict[str, Any] = {}
+    changes: list[dict[str, Any]] = Field(default=[], fail_fast=True)
     # Other writers have their own ideas of these five. No proof rests on them, so what does not fit is left out.
     history: Annotated[list[Round], _or_else(list)] = []
     faults: Annotated[list[Fault], _or_else(list)] = []

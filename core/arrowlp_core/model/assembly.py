@@ -45,7 +45,7 @@ def whole_problem(model: BlockProblem) -> Problem:
         row_names=model.row_names,
         name=model.name,
     )
-    problem.read_options = dict(model.read_options)
+    problem.read_options, problem.changes = dict(model.read_options), model.changes
     return problem
 
 

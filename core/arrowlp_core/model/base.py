@@ -22,6 +22,8 @@ class Model(ABC):
     read_options: dict[str, Any]
     """The arguments of `read` that decide which LP a file stands for: relax, scenarios, seed."""
     read_seconds: float = 0.0
+    changes: tuple[dict[str, Any], ...] = ()
+    """Those that made it of the model as it was read. Its results record them."""
 
     @property
     def num_rows(self) -> int:

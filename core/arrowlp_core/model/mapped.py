@@ -23,7 +23,7 @@ class MappedBlockProblem(BlockProblem):
     def nonzeros(self) -> int:
         return self._model.nonzeros
 
-    def digest(self) -> str:
+    def unchanged_digest(self) -> str:
         return f"{self._model.digest()}, changed"
 
 

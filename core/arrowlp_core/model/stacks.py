@@ -8,11 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Ints, Sparse, entry_rows
-from arrowlp_core.model.arrow import Block, BlockMatrices, Blocks
+from arrowlp_core.model.arrow import VECTORS, Block, BlockMatrices, Blocks
 
 # Blocks with fewer nonzeros are quicker to go through in stacks of about this many.
 TINY_BLOCK_NONZEROS, STACK_NONZEROS = 1000, 100_000
-_VECTORS = "cost", "col_lower", "col_upper", "row_lower", "row_upper"
 
 
 class Stack(NamedTuple):
@@ -50,7 +49,7 @@ def as_one(blocks: Sequence[Block]) -> Block:
     own = _one_below_another([each.own for each in matrices], lefts.tolist(), lefts[-1])
     linked = _one_below_another([each.linked for each in matrices], [0] * len(blocks), matrices[0].linked.shape[1])
     cost, col_lower, col_upper, row_lower, row_upper = (
-        np.concatenate([getattr(block, name) for block in blocks]) for name in _VECTORS
+        np.concatenate([getattr(block, name) for block in blocks]) for name in VECTORS
     )
     cols, rows = joined([block.cols for block in blocks]), joined([block.rows for block in blocks])
     return Block(BlockMatrices(own, linked, usage), cost, col_lower, col_upper, row_lower, row_upper, cols, rows)

@@ -174,6 +174,12 @@ class Result(Tabulated):
     """Why that method gave the answer."""
     attempts: list[AttemptRecord] = field(default_factory=list)
     """Their rounds follow each other in `history`."""
+    changes: list[dict[str, Any]] = field(default_factory=list)
+    """Those that made its LP of the model as it was read: each a `field`, a `name`, and a `value` or a `factor`."""
+    cost_range: Floats | None = None
+    """With ranging: for each column, the least and the greatest cost at which the basis stays optimal."""
+    bound_range: Floats | None = None
+    """Likewise for each row's active bound."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, gap {self.gap}, {self.rounds} rounds>"

@@ -55,6 +55,8 @@ class Verdict:
     """Why there is no such bound."""
     rigorous_columns: tuple[str, ...] = ()
     """The columns that prevent one."""
+    changes: tuple[dict[str, Any], ...] = ()
+    """Those that the LP has, beside the model as it was read."""
 
     @property
     def ok(self) -> bool:
@@ -73,7 +75,7 @@ def verify(model: Model, result: Result, gap: float | None = None, feasibility: 
     reasons = list(_other_model(model, result))
     vectors, faults = _vectors(model, result)
     if faults:
-        return Verdict(result.status, reasons + faults, limits.gap, limits.feasibility)
+        return Verdict(result.status, reasons + faults, limits.gap, limits.feasibility, changes=model.changes)
 
     x, y, units = vectors.get("x"), vectors.get("y"), units_of(model)
     measured = measure(
@@ -87,7 +89,7 @@ def verify(model: Model, result: Result, gap: float | None = None, feasibility: 
     reasons += _false_products(model, vectors, "activities", measured.activities)
     reasons += _false_products(model, vectors, "reduced_costs", measured.reduced_costs)
     reasons += _false_basis(model, units, result, vectors, limits.feasibility)
-    return Verdict(result.status, reasons, limits.gap, limits.feasibility, **figures)
+    return Verdict(result.status, reasons, limits.gap, limits.feasibility, **figures, changes=model.changes)
 
 
 def with_rigorous_bound(verdict: Verdict, model: Model, result: Result) -> Verdict:

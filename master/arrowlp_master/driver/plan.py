@@ -66,6 +66,8 @@ class Facts(NamedTuple):
     """Whether the matrix is that of flows on shared arcs, whose pivots are cheap."""
     begun_by: str | None = None
     """The method of the checkpoint or the warm start, if there is one."""
+    favours_newton: bool = False
+    """Over the level method."""
     blocks: BlockFacts | None = None
     why_no_blocks: str = ""
     factor: FactorEstimate | None = None
@@ -133,13 +135,15 @@ def plan_without_factor(facts: Facts, options: Options) -> list[Attempt] | None:
     if choice := method_without_choice(facts, options):
         return _by_one_method(facts, *choice)
     if facts.begun_by == "newton":
-        return [Attempt("newton", "the checkpoint is of that method"), _again("newton"), _last_resort(facts)]
+        return [Attempt("newton", GOES_ON), _again("newton"), _last_resort(facts)]
     if facts.is_small and not facts.has_given_blocks:
         return _simplex_first(facts, TOO_SMALL)
     if facts.begun_by == "highs" and not facts.has_given_blocks:
         return _simplex_first(facts, GOES_ON)
     if (blocks := facts.blocks) is None:
         return _simplex_first(facts, facts.why_no_blocks) if facts.is_small else None
+    if facts.favours_newton:
+        return None
     if facts.begun_by == "level" and _suits_level(facts):
         return _level_first(facts, GOES_ON)
     if options.blocks is not None and _suits_level(facts):
@@ -175,7 +179,9 @@ def _by_factor(facts: Facts) -> list[Attempt]:
     if dense_share <= DENSE_SHARE or seconds <= QUICK_SECONDS:
         kind = "sparse" if dense_share <= DENSE_SHARE else "small"
         on_blocks = "it has no small blocks on a thin border"
-        if blocks and blocks.are_tiny:
+        if facts.favours_newton:
+            on_blocks = "its order serves many cases"
+        elif blocks and blocks.are_tiny:
             on_blocks = "its blocks are too tiny to be solved one by one"
         elif blocks and blocks.is_mixed:
             on_blocks = "its border has both variables and many rows"

@@ -22,6 +22,7 @@ from arrowlp_core.results.result import Result
 from arrowlp_core.structure.plan import Plan
 from arrowlp_core.structure.planning import evident_plan, make_plan, warn_of_own_blocks
 from arrowlp_core.structure.shape import Shape, shape_of, shape_of_blocks, stated_shape
+from arrowlp_master.driver.groundwork import Groundwork
 from arrowlp_master.driver.plan import Attempt
 from arrowlp_master.far_bounds import Nearing, brought_near, nearing_for
 from arrowlp_master.forms import Widening, rescaled, widened, widening_for
@@ -38,7 +39,9 @@ MANY_BLOCKS = 2000
 
 
 class Preparer:
-    def __init__(self, model: Model, options: Options, by_blocks: Plan | None = None) -> None:
+    def __init__(
+        self, model: Model, options: Options, by_blocks: Plan | None = None, groundwork: Groundwork | None = None
+    ) -> None:
         """A caller that has `make_plan`'s answer may give it."""
         if not isinstance(model, Problem | BlockProblem):
             raise InputError(f"the model must be a Problem, or what arrowlp.read returns, not {type(model).__name__}")
@@ -51,7 +54,8 @@ class Preparer:
         if isinstance(model, BlockProblem):
             self._units.result()
         self.digest = model.digest()
-        self._by_blocks, self._analysis = by_blocks, dict[bool, Analysis]()
+        self.groundwork, self._analysis = groundwork, dict[bool, Analysis]()
+        self._by_blocks = groundwork.blocks_of(model) if groundwork and isinstance(model, Problem) else by_blocks
         self._widening: Widening | None = None
         self._nearing: Nearing | None = None
         self._newtons_variant = ""
@@ -71,6 +75,8 @@ class Preparer:
                 self._by_blocks = plan if thoroughly or plan.problem.row_blocks is not None else None
             if self._by_blocks is None or self._by_blocks.problem.row_blocks is None:
                 return None, self._by_blocks.reason if self._by_blocks else "no blocks are plain to see"
+            if self.groundwork:
+                self.groundwork.keep_blocks(self._by_blocks)
             shape = shape_of(self._by_blocks.problem)
         return (shape, "") if shape.blocks else (None, "no block has a column of its own")
 
@@ -79,7 +85,8 @@ class Preparer:
             lp = self._in_one_piece.problem if self._in_one_piece else self._unnamed
             assert isinstance(lp, Problem)
             find_units = None if self._in_one_piece else self._units.result
-            self._analysis[heeds_all] = analyse(lp, heeds_all, find_units=find_units)
+            shared = self.groundwork and self.groundwork.analysis_of(lp, find_units)
+            self._analysis[heeds_all] = shared or analyse(lp, heeds_all, find_units=find_units)
         return self._analysis[heeds_all]
 
     def prepare(self, attempt: Attempt, heeds_all: bool = False) -> Prepared:

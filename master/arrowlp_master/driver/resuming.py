@@ -17,6 +17,7 @@ from arrowlp_master.monitor import Monitor
 from arrowlp_master.prepared import Prepared
 
 WRITING_SHARE = 0.02
+TAKE_WARM_STARTS = ("level", "newton", "highs")
 NOT_USED = "the warm start is not used"
 
 
@@ -49,10 +50,9 @@ class Start(NamedTuple):
 
     @property
     def method(self) -> str | None:
-        """The one that should go on. Of a result of Newton's method, the plan would come out the same again."""
         if self.found:
             return self.found.method
-        return self.warm_start.method if self.warm_start and self.warm_start.method in ("level", "highs") else None
+        return self.warm_start.method if self.warm_start and self.warm_start.method in TAKE_WARM_STARTS else None
 
     @property
     def heeds_all(self) -> bool:

@@ -19,6 +19,7 @@ from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.driver.attempts import AttemptRunner, stopped
 from arrowlp_master.driver.executor import Executor, wants_ray
 from arrowlp_master.driver.first_run import FirstRun, are_compiled
+from arrowlp_master.driver.groundwork import Groundwork
 from arrowlp_master.driver.memory_guard import MemoryGuard
 from arrowlp_master.driver.plan import MOST_ATTEMPTS, Attempt, plan
 from arrowlp_master.driver.preparation import Preparer
@@ -38,13 +39,16 @@ def solve(
     *,
     warm_start: Result | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    groundwork: Groundwork | None = None,
+    called: float | None = None,
 ) -> Result:
     """Solve on `actors`, or wherever the options say.
 
     `model` may be a function that reads the model from a file. A Ray that is asked for then starts meanwhile.
     `checkpoint` is a folder. One found there comes before the `warm_start`.
+    `called` is the `perf_counter` from which the time counts.
     """
-    options, monitor, called = options or Options(), monitor or Monitor(), time.perf_counter()
+    options, monitor, called = options or Options(), monitor or Monitor(), called or time.perf_counter()
     if warm_start is not None:
         require_pair(warm_start)
     folder = None if checkpoint is None else CheckpointFolder(checkpoint)
@@ -53,10 +57,13 @@ def solve(
         stack.enter_context(threads_at_most(options.workers))
         executor, first_run = Executor(stack, options, actors, called), FirstRun(options, monitor)
         guard = stack.enter_context(closing(MemoryGuard(monitor.stop, options, executor)))
-        deadline, monitor = Deadline(options.seconds_left(0.0), guard), replace(monitor, stop=guard)
+        deadline = Deadline(options.seconds_left(time.perf_counter() - called), guard)
+        monitor = replace(monitor, stop=guard)
         try:
             with first_run.if_slow():
-                reading = deadline.start(lambda: Preparer(model if isinstance(model, Model) else model(), options))
+                reading = deadline.start(
+                    lambda: Preparer(model if isinstance(model, Model) else model(), options, groundwork=groundwork)
+                )
                 if actors is None and wants_ray(options, large=False):
                     executor.start_ray()
                 preparer = deadline.result(reading)
@@ -79,9 +86,8 @@ def solve(
 
         result = _attempted(planned, runner, builder)
         if builder.prepared is None:
-            return guard.explained(
-                replace(result, digest=preparer.digest, read_options=dict(preparer.model.read_options))
-            )
+            result.read_options, result.changes = dict(preparer.model.read_options), list(preparer.model.changes)
+            return guard.explained(replace(result, digest=preparer.digest))
         return guard.explained(builder.final(finished(result, builder.prepared.task, deadline)))
 
 

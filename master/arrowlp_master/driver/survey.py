@@ -48,7 +48,8 @@ def survey(
 def _of_structure(preparer: Preparer, has_kernels: Callable[[], bool], venue: Venue, start: Start) -> Facts:
     model, options, begun_by = preparer.model, preparer.options, start.method
     # On threads, a stochastic program is presolved further in one piece, and that needs little more memory.
-    would_own = start.owns_blocks if begun_by == "newton" else venue.is_ray or isinstance(model, SplitProblem)
+    would_own = venue.is_ray or isinstance(model, SplitProblem)
+    would_own = start.owns_blocks if start.found and begun_by == "newton" else would_own
     in_caller = CALLER_BYTES_PER_NONZERO * model.nonzeros
     facts = Facts(
         model.num_rows,
@@ -61,6 +62,7 @@ def _of_structure(preparer: Preparer, has_kernels: Callable[[], bool], venue: Ve
         has_given_blocks=options.blocks is not None or not isinstance(model, Problem) or model.row_blocks is not None,
         is_network=isinstance(model, Problem) and _is_network(model),
         begun_by=begun_by,
+        favours_newton=bool(preparer.groundwork and preparer.groundwork.favours_newton),
     )
     if choice := method_without_choice(facts, options):
         if isinstance(model, BlockProblem) and len(model.blocks):
@@ -76,7 +78,7 @@ def _of_structure(preparer: Preparer, has_kernels: Callable[[], bool], venue: Ve
     looks_ahead = facts.cores > 1 and not (facts.has_given_blocks or facts.is_small or begun_by)
     looks_ahead = looks_ahead and least.bytes <= facts.memory and are_compiled()
     with in_case(preparer.analysis if looks_ahead else bool) as analysed:
-        if facts.has_given_blocks or not (facts.is_small or begun_by == "highs"):
+        if facts.has_given_blocks or not (facts.is_small or begun_by in ("highs", "newton")):
             facts = _with_blocks(facts, preparer, thoroughly=facts.has_given_blocks or begun_by == "level")
         if plan_without_factor(facts, options):
             return facts

@@ -37,7 +37,7 @@ def fitted_pair(earlier: Result, task: Task) -> FittedPair:
         ratio = np.divide(errors.dual_objective - model.offset, errors.objective - model.offset)
         may_rescale = errors.gap > task.options.gap and 1 / MOST_FACTOR < ratio < MOST_FACTOR
         for pair in ((x * ratio, y), (x, y / ratio)) if may_rescale else ():
-            if _error(rescaled := measure(model, *pair, task.units)) < CLEARLY_BETTER * _error(errors):
+            if _error(rescaled := measure(model, pair[0], pair[1], task.units)) < CLEARLY_BETTER * _error(errors):
                 (x, y), errors = pair, rescaled
     size = max(errors.objective_scale, abs(errors.objective - model.offset))
     figures = _error(errors) / task.objective_factor, size / task.objective_factor

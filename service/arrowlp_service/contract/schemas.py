@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from arrowlp_core.changes import change
 from arrowlp_core.options import BlockSolver, Method, Options
 from arrowlp_core.results.result import PROVEN, Phase, Status
 
@@ -18,6 +19,9 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Name = Annotated[str, Field(max_length=1000)]
 READING_OPTIONS = {"relax", "scenarios", "seed"}
 MOST_CHANGES = 1000
+TOO_MANY_CHANGES = (
+    f"a job may have {MOST_CHANGES:,} changes at most. For more, use a pattern, or submit the changed model"
+)
 
 
 class Strict(BaseModel):
@@ -41,6 +45,7 @@ class JobOptions(Strict):
     method: Method = Options.method
     block_solver: BlockSolver = Options.block_solver
     vertex: bool = Field(default=False, description="Cross over from the optimum to a vertex, and give its basis")
+    ranging: bool = Field(default=False, description="Also give that basis's ranges of costs and bounds")
     workers: Count | None = Field(default=None, description="At most this many; the service has its own ceiling")
     relax: bool = Field(default=False, description="Drop integrality")
     scenarios: Count | None = Field(default=None, description="Sample this many scenarios of an SMPS model")
@@ -58,20 +63,38 @@ class JobOptions(Strict):
         return self
 
 
-class Changes(Strict):
-    """New costs and bounds, by the name of their column or row. A null is no bound."""
+class Factor(Strict):
+    factor: float
 
-    cost: dict[Name, float] = {}
-    col_lower: dict[Name, float | None] = {}
-    col_upper: dict[Name, float | None] = {}
-    row_lower: dict[Name, float | None] = {}
-    row_upper: dict[Name, float | None] = {}
+
+class Changes(Strict):
+    """New costs and bounds, by the name of their column or row, or a glob pattern. A null is no bound.
+
+    The fields apply in this order. `rhs` is whichever bounds a row has.
+    """
+
+    cost: dict[Name, float | Factor] = {}
+    col_lower: dict[Name, float | Factor | None] = {}
+    col_upper: dict[Name, float | Factor | None] = {}
+    rhs: dict[Name, float | Factor] = {}
+    row_lower: dict[Name, float | Factor | None] = {}
+    row_upper: dict[Name, float | Factor | None] = {}
+
+    def listed(self) -> list[change.Change]:
+        return change.parsed_changes(self.model_dump())
 
     @model_validator(mode="after")
     def _are_few(self) -> Self:
         if sum(len(values) for _, values in self) > MOST_CHANGES:
-            raise ValueError(f"a job may have {MOST_CHANGES:,} changes at most. For more, submit the changed model")
+            raise ValueError(TOO_MANY_CHANGES)
         return self
+
+
+class AppliedChange(BaseModel):
+    field: change.Field
+    name: str
+    value: float | None = Field(default=None, description="Null is no bound, unless there is a factor")
+    factor: float | None = None
 
 
 class ModelSize(BaseModel):
@@ -158,6 +181,7 @@ class Job(BaseModel):
     options: JobOptions
     parent: str | None = Field(default=None, description="The job that this one runs again")
     changes: Changes | None = Field(default=None, description="All that differs from the model as it was sent")
+    applied_changes: list[AppliedChange] = Field(default=[], description="The same, in the order in which they apply")
     created_at: datetime
     started_at: datetime | None = Field(default=None, description="Of the first attempt")
     ended_at: datetime | None = None
@@ -172,6 +196,11 @@ class Job(BaseModel):
     curve: list[CurvePoint] = Field(default=[], description="Up to 48 of the attempt's rounds, and its latest")
     solution: Solution | None = Field(default=None, description="The best so far")
     last_event_id: int = 0
+
+    def listed_changes(self) -> list[change.Change]:
+        """A job of an earlier release has them only by field."""
+        applied = [change.Change(**vars(each)) for each in self.applied_changes]
+        return applied or (self.changes or Changes()).listed()
 
 
 class JobPage(BaseModel):

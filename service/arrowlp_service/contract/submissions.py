@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from arrowlp_core.examples import EXAMPLES
 from arrowlp_service.contract.api_errors import invalid, past_limit
-from arrowlp_service.contract.schemas import Changes, Count, JobOptions, Seed, Strict
+from arrowlp_service.contract.schemas import AppliedChange, Changes, Count, JobOptions, Seed, Strict
 
 NAME_LENGTH = 200
 JSON_FILE = "submission.json"
@@ -153,6 +153,7 @@ class Intake(BaseModel):
     fingerprint: str = ""
     parent: str | None = None
     changes: Changes | None = None
+    applied_changes: list[AppliedChange] = []
 
 
 def check_submission(text: bytes, max_depth: int) -> Intake:

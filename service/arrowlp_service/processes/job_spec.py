@@ -4,7 +4,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from arrowlp_service.contract.schemas import Changes, JobOptions, Solution
+from arrowlp_core.changes.change import Change
+from arrowlp_service.contract.schemas import JobOptions, Solution
 from arrowlp_service.contract.submissions import Source
 
 
@@ -12,7 +13,7 @@ class JobSpec(BaseModel):
     folder: Path
     source: Source
     options: JobOptions
-    changes: Changes | None
+    changes: list[Change]
     reserve: Path
     """A file that only holds room on the disk."""
     workers: int

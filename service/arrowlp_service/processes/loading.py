@@ -5,6 +5,7 @@ import scipy.sparse as sp
 
 from arrowlp_core import examples
 from arrowlp_core.arrays import Floats
+from arrowlp_core.changes.applying import changed
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.reading import read
@@ -16,7 +17,6 @@ from arrowlp_core.results.result import Result
 from arrowlp_service.contract.schemas import READING_OPTIONS
 from arrowlp_service.contract.submissions import JSON_FILE, Arrays, Submission, without_mark
 from arrowlp_service.processes.job_spec import JobSpec
-from arrowlp_service.processes.what_if import changed
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.reports import valid_text
 
@@ -24,7 +24,7 @@ LONGEST_MESSAGE = 2000
 
 
 def load_model(spec: JobSpec) -> Model:
-    return changed(_as_sent(spec), spec.changes.model_dump() if spec.changes else {})
+    return changed(_as_sent(spec), spec.changes)
 
 
 def _as_sent(spec: JobSpec) -> Model:

@@ -104,7 +104,7 @@ class Attempt:
             folder=self._folder,
             source=source,
             options=job.options,
-            changes=job.changes,
+            changes=job.listed_changes(),
             reserve=self._jobs.store.reserve,
             workers=min(job.options.workers or cpus, cpus),
             max_unpacked=self._settings.max_unpacked,

@@ -113,7 +113,9 @@ class Jobs:
                 return Change(Job.model_validate_json(text))
             query = "SELECT count(*) FROM jobs WHERE state = 'queued' AND owner = ?"
             require_room(database.execute(query, (owner,)).fetchone()[0], max_queued)
-            asked = {field: getattr(intake, field) for field in ("name", "options", "parent", "changes")}
+            asked = {
+                field: getattr(intake, field) for field in ("name", "options", "parent", "changes", "applied_changes")
+            }
             job = Job(id=job_id, owner=owner, created_at=datetime.now(UTC), **asked)
             source, upload = intake.source.model_dump_json(), intake.source.upload or job_id
             database.execute(

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from arrowlp_service.contract.api_errors import invalid, no_such_job
-from arrowlp_service.contract.schemas import Changes, Job, JobOptions
+from arrowlp_core.changes.change import by_field, on_top_of
+from arrowlp_service.contract.api_errors import ApiError, invalid, no_such_job
+from arrowlp_service.contract.schemas import MOST_CHANGES, TOO_MANY_CHANGES, AppliedChange, Changes, Job, JobOptions
 from arrowlp_service.contract.submissions import Intake, Rerun, Source
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.jobs import Jobs
@@ -18,7 +19,9 @@ async def derive(jobs: Jobs, parent: Job, rerun: Rerun, folder: Path) -> Intake:
     source = jobs.source(parent.id)
     if source is None:
         raise no_such_job()
-    options, changes = _merged(parent, rerun)
+    options, changes = _options(parent, rerun), on_top_of(parent.listed_changes(), rerun.changes.listed())
+    if len(changes) > MOST_CHANGES:
+        raise ApiError(422, f"changes: {TOO_MANY_CHANGES}")
     files = {part: name for part, name in source.files.items() if part != "warm_start"}
     own = Source(kind=source.kind, files=files, shown=source.shown, upload=source.upload or parent.id)
     for name in own.model_files:
@@ -28,18 +31,18 @@ async def derive(jobs: Jobs, parent: Job, rerun: Rerun, folder: Path) -> Intake:
             raise no_such_job() from None
     fingerprint = hashlib.sha256(f"{parent.id} {rerun.model_dump_json(exclude_unset=True)}".encode()).hexdigest()
     name = rerun.name.strip() or parent.name
-    return Intake(name=name, options=options, source=own, fingerprint=fingerprint, parent=parent.id, changes=changes)
+    intake = Intake(name=name, options=options, source=own, fingerprint=fingerprint, parent=parent.id)
+    intake.changes = Changes.model_validate(by_field(changes)) if changes else None
+    intake.applied_changes = [AppliedChange(**change._asdict()) for change in changes]
+    return intake
 
 
-def _merged(parent: Job, rerun: Rerun) -> tuple[JobOptions, Changes | None]:
+def _options(parent: Job, rerun: Rerun) -> JobOptions:
     given = rerun.options.model_dump(exclude_unset=True)
     same_size = given.get("scenarios", parent.options.scenarios) == parent.options.scenarios
     has_pair = parent.solution is not None and parent.solution.gap is not None
     start = {"warm_start": parent.id if has_pair and same_size else None}
-    earlier = (parent.changes or Changes()).model_dump()
-    changes = {field: earlier[field] | values for field, values in rerun.changes.model_dump().items()}
     try:
-        options = JobOptions.model_validate(parent.options.model_dump() | start | given)
-        return options, Changes(**changes) if any(changes.values()) else None
+        return JobOptions.model_validate(parent.options.model_dump() | start | given)
     except ValidationError as error:
         raise invalid(error.errors(include_url=False, include_input=False)) from None

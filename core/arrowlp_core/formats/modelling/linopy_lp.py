@@ -10,6 +10,7 @@ from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.modelling.coordinate_names import CoordinateNames
 from arrowlp_core.formats.modelling.extracted import Extracted, has_feasible_point, refuse_integer
+from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
 
 # linopy takes a coefficient up to this for rounding noise, and drops it before any solver sees it.
@@ -35,6 +36,18 @@ def extract(model: Any, relax: bool, advice: str = "relax=True") -> Extracted:
         col_names=CoordinateNames(model.variables, arrays.vlabels),
         maximize=model.sense == "max",
     )
+
+
+def unscaled_problem(model: Any, relax: bool) -> Problem:
+    """For a solution that does not go back through linopy, which would undo its own scaling."""
+    factors = (
+        model.objective.scaling,
+        *(item.solver_scaling.values for _, item in model.variables.items()),
+        *(item.scaling.values for _, item in model.constraints.items()),
+    )
+    if any((np.asarray(each) != 1).any() for each in factors):
+        raise InputError("the linopy model has scaling factors. Leave them out: arrowlp scales the LP itself")
+    return Problem(**vars(extract(model, relax)))
 
 
 def sanitize(model: Any) -> None:

@@ -1,14 +1,16 @@
 """A stochastic program as a model: its deterministic equivalent, never built whole."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from arrowlp_core.arrays import Ints
+from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.formats.smps.subtrees import Span, Subtrees
 from arrowlp_core.formats.smps.tree import first_scenario
 from arrowlp_core.model.arrow import BlockProblem
+from arrowlp_core.model.base import Model
 from arrowlp_core.model.names import LazyNames, RepeatedNames
 
 
@@ -18,6 +20,8 @@ class StochasticProgram(BlockProblem):
     row_names: "NodeNames"
     core_path: str | None = None
     """The file that it was read from."""
+    read_again: Callable[..., Model]
+    """As it was read, but for the arguments that are given."""
 
     def __init__(
         self,
@@ -28,17 +32,25 @@ class StochasticProgram(BlockProblem):
         *,
         name: str,
         maximize: bool,
-        offset: float,
+        offsets: Floats,
     ) -> None:
-        """The names are the core's, stage by stage."""
-        self.name, self.maximize, self.offset, self.read_options = name, maximize, offset, {}
-        self.blocks, self.border = subtrees, subtrees.border()
+        """The names are the core's, stage by stage. `offsets` has the constant of each scenario, or one for all."""
+        self.name, self.maximize, self.read_options = name, maximize, {}
+        probabilities = subtrees.levels[-1].probabilities
+        self.offset = math.fsum(probabilities * offsets) if offsets.ndim else float(offsets)
+        self.offsets = np.broadcast_to(offsets, len(probabilities))
+        self.blocks = subtrees
+        self.take_border(subtrees.border())
         self.col_names = NodeNames(subtrees, subtrees.col_starts, col_names, scenario_names)
         self.row_names = NodeNames(subtrees, subtrees.row_starts, row_names, scenario_names)
 
     @property
     def num_scenarios(self) -> int:
         return len(self.blocks.levels[-1])
+
+    @property
+    def first_stage_cols(self) -> int:
+        return self.blocks.stages[0].num_cols
 
     @property
     def nonzeros(self) -> int:
@@ -49,7 +61,7 @@ class StochasticProgram(BlockProblem):
             total += int(np.count_nonzero(level.values[:, pattern.sources]))
         return total
 
-    def digest(self) -> str:
+    def unchanged_digest(self) -> str:
         sha = hashlib.sha256(repr(("tree", self.blocks.cut, self.maximize, self.offset + 0.0)).encode())
         for stage, level in zip(self.blocks.stages, self.blocks.levels, strict=True):
             entries = stage.entries

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arrowlp_core.arrays import Ints
+from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.companions import companion
@@ -88,7 +88,7 @@ def _program(
         names,
         name=lp.name,
         maximize=lp.maximize,
-        offset=_expected_offset(levels, elements, lp.offset),
+        offsets=_offsets(levels, elements, lp.offset),
     )
     check_bounds(program, records)
     return program
@@ -157,12 +157,12 @@ def _by_stage(names: Iterable[str], stage_of: Ints, stages: int) -> list[list[st
     return groups
 
 
-def _expected_offset(levels: list[Level], elements: Elements, offset: float) -> float:
+def _offsets(levels: list[Level], elements: Elements, offset: float) -> Floats:
     kinds = [element.kind for element in elements.found if element.stage == len(levels) - 1]
     if "constant" not in kinds:
-        return offset
+        return np.array(offset)
     # As in any MPS file, the objective's right-hand side is minus the constant.
-    return -math.fsum(levels[-1].probabilities * levels[-1].values[:, kinds.index("constant")])
+    return -levels[-1].values[:, kinds.index("constant")]
 
 
 def _whole_number(value: object, name: str, least: int) -> int:

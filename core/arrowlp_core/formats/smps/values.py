@@ -50,7 +50,7 @@ def check_bounds(program: StochasticProgram, records: Records) -> None:
                     f"{high[node, place]:.15g}, so the model is infeasible as written"
                 )
     if program.blocks.has_crossed_bounds:
-        program.border = program.blocks.border()
+        program.take_border(program.blocks.border())
 
 
 def _at(pattern: Pattern, places: Ints, values: Floats) -> Floats:

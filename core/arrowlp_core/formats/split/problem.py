@@ -32,7 +32,7 @@ class SplitProblem(BlockProblem):
         for name, axis in (("columns", self.blocks.cols), ("rows", self.blocks.rows)):
             if name in manifest.order:
                 _require_permutation(self.blocks.folder / files.order_file(name), manifest.order[name], len(axis))
-        self.border = self.blocks.border()
+        self.take_border(self.blocks.border())
         self.col_names = _names(self.blocks.folder, "columns", self.blocks.cols)
         self.row_names = _names(self.blocks.folder, "rows", self.blocks.rows)
         self._digest = manifest.digest()
@@ -41,7 +41,7 @@ class SplitProblem(BlockProblem):
     def nonzeros(self) -> int:
         return self.blocks.nonzeros
 
-    def digest(self) -> str:
+    def unchanged_digest(self) -> str:
         return self._digest
 
 

@@ -1,7 +1,7 @@
 """From an LP to the system that Newton's method works on: presolved, scaled and ordered."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,9 @@ from arrowlp_core.model.units import Units
 from arrowlp_core.ordering.dissection import dissect
 from arrowlp_core.ordering.elimination import Elimination, newton_graph
 from arrowlp_core.presolve.presolve import Presolved, presolve
+from arrowlp_core.presolve.reduction import Held
 from arrowlp_core.results.result import Structure
+from arrowlp_workers.kkt.layout import EQUATION
 from arrowlp_workers.kkt.part import System
 from arrowlp_workers.newton.order_choice import cheapest_order
 from arrowlp_workers.newton.scaling import Factors, factors_for, without_residues
@@ -73,6 +75,21 @@ class Analysis:
         x, y = np.split(point * self.factors, [cols.stop])
         return self.presolved.restored(x, y, reduced_costs, as_rays)
 
+    def moved(self, old: Lp, new: Lp, held: Held) -> "Analysis":
+        """For an LP that differs from the analysed one only in the numbers of columns and rows that presolve held."""
+        cols, rows = np.searchsorted(self.presolved.cols, held.cols), np.searchsorted(self.presolved.rows, held.rows)
+        rows = len(self.presolved.cols) + rows
+        target, lower, upper = (each.copy() for each in (self.system.target, self.system.lower, self.system.upper))
+        target[cols] += (new.cost - old.cost)[held.cols] * self.factors[cols] / self.objective_factor
+        for bounds, side in ((lower, "lower"), (upper, "upper")):
+            bounds[cols] = getattr(new, f"col_{side}")[held.cols] / self.factors[cols]
+            before, after = (
+                np.nan_to_num(getattr(lp, f"row_{side}")[held.rows], posinf=0, neginf=0) for lp in (old, new)
+            )
+            bounds[rows] += (after - before) * self.factors[rows] / self.objective_factor
+        target[rows] = np.where(self.system.kind[rows] == EQUATION, lower[rows], 0.0)
+        return replace(self, system=self.system._replace(target=target, lower=lower, upper=upper))
+
     def bytes_by_place(self) -> Floats:
         return bytes_by_place(self.system.graph, self.elimination)
 
@@ -82,21 +99,35 @@ def analyse(
     heeds_all: bool = False,
     amount: float | None = None,
     find_units: Callable[[], Units] | None = None,
+    held: Held | None = None,
+    like: Analysis | None = None,
 ) -> Analysis:
-    """A widened LP is given the `amount` of the first, since its zeros have become tiny bounds."""
+    """A widened LP is given the `amount` of the first, since its zeros have become tiny bounds.
+
+    The order of the analysis that this one may be `like` is kept if presolve leaves the same pattern.
+    """
     given = minimisation(problem)
     if not heeds_all:
         given = without_residues(given._replace(matrix=without_negligible_entries(problem, find_units)))
-    lp, presolved = presolve(given)
+    lp, presolved = presolve(given, held)
     graph = newton_graph(lp.matrix)
     check_stop()
     with in_case(lambda: _scaled(lp, graph, heeds_all, amount)) as scaled:
-        elimination = cheapest_order(pattern_of(lp, graph, _linking(problem, presolved)))
+        if like and _is_same_pattern(like.system, graph, lp):
+            elimination = like.elimination
+        else:
+            elimination = cheapest_order(pattern_of(lp, graph, _linking(problem, presolved)))
         system, factors = scaled()
     system, unit = system._replace(is_leaf=elimination.leaves()), factors.price * factors.amount
     return Analysis(
         presolved, system, elimination, factors.of_points(), unit, factors.amount, problem.num_cols, heeds_all
     )
+
+
+def _is_same_pattern(system: System, graph: Sparse, lp: Lp) -> bool:
+    equations = system.kind[len(lp.cost) :] == EQUATION, lp.row_lower == lp.row_upper
+    pairs = equations, (system.graph.indptr, graph.indptr), (system.graph.indices, graph.indices)
+    return all(np.array_equal(*pair) for pair in pairs)
 
 
 def _scaled(lp: Lp, graph: Sparse, heeds_all: bool, amount: float | None) -> tuple[System, Factors]:
