@@ -7,7 +7,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from arrowlp.sources import FilePath, read_for_result, solve_file, solve_model
 from arrowlp_core.errors import InputError
@@ -65,6 +65,7 @@ def solve(
     method: Method = Options.method,
     block_solver: BlockSolver = Options.block_solver,
     vertex: bool = False,
+    ranging: bool = False,
     executor: Executor = Options.executor,
     workers: int | None = None,
     address: str | None = None,
@@ -73,6 +74,7 @@ def solve(
     on_round: Callable[[Round], object] | None = None,
     on_solution: Callable[[Result], object] | None = None,
     on_fault: Callable[[Fault], object] | None = None,
+    on_note: Callable[[str], object] | None = None,
     stop: threading.Event | None = None,
     dec: FilePath | Literal[False] | None = None,
     relax: bool = False,
@@ -91,6 +93,7 @@ def solve(
         method: "auto" chooses among "level", "newton" and "highs", which solves the model whole.
         block_solver: "highs" solves the blocks with HiGHS alone, and compiles nothing.
         vertex: Cross over from the optimum to a vertex, as simplex would give, with `col_basis` and `row_basis`.
+        ranging: Also give `cost_range` and `bound_range`, within which that basis stays optimal.
         executor: "ray" solves the blocks on Ray's actors, "inline" in this process; "auto" picks by size.
         workers: How many actors or threads solve blocks.
         address: A running Ray cluster. By default the one in RAY_ADDRESS, or else a private Ray on loopback.
@@ -99,6 +102,7 @@ def solve(
         on_round: Called with a `Round` after each round.
         on_solution: Called with each better solution, as a `Result` with the status "running".
         on_fault: Called with a `Fault` for each lost worker or master that the solve makes up for.
+        on_note: Called with each line of the log that is no round: sizes, and changes of method.
         stop: Set it, from a callback or another thread, to end with the status "cancelled".
         dec, relax, scenarios, seed: As for `read`, where `model` is a path.
     """
@@ -120,16 +124,18 @@ def solve(
         method=method,
         block_solver=block_solver,
         vertex=vertex,
+        ranging=ranging,
         executor=executor,
         workers=workers,
         address=address,
     )
-    for name, callback in (("on_round", on_round), ("on_solution", on_solution), ("on_fault", on_fault)):
+    callbacks: dict[str, Any] = {"on_round": on_round, "on_solution": on_solution, "on_fault": on_fault}
+    for name, callback in (callbacks := callbacks | {"on_note": on_note}).items():
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function of one argument, not {callback!r}")
     if stop is not None and not isinstance(stop, threading.Event):
         raise InputError(f"stop must be a threading.Event, not {stop!r}")
-    monitor = Monitor(on_round=on_round, on_solution=on_solution, on_fault=on_fault, stop=stop or threading.Event())
+    monitor = Monitor(**callbacks, stop=stop or threading.Event())
     if not isinstance(model, Model):
         load = functools.partial(read, model, dec=dec, relax=relax, scenarios=scenarios, seed=seed)
         return solve_file(model, load, options, monitor, warm_start, checkpoint)

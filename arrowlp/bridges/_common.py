@@ -2,8 +2,6 @@
 
 import ast
 import contextlib
-import difflib
-import inspect
 import os
 import re
 import shlex
@@ -15,15 +13,13 @@ from typing import Any
 import numpy as np
 
 from arrowlp import api
+from arrowlp.bridges._options import translated
+from arrowlp.round_log import RoundLog
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.modelling.extracted import Extracted
 from arrowlp_core.model.names import LazyNames
 from arrowlp_core.model.problem import Problem
-from arrowlp_core.results.result import Result, Round
-
-_FILE_ARGUMENTS = ("model", "dec", "relax", "scenarios", "seed")
-_SOLVE_ARGUMENTS = (name for name in inspect.signature(api.solve).parameters if name not in _FILE_ARGUMENTS)
-SOLVER_OPTIONS = (*_SOLVE_ARGUMENTS, "url", "token")
+from arrowlp_core.results.result import Result
 
 
 class NamesOnDemand(LazyNames):
@@ -52,15 +48,12 @@ def solve_extracted(
     last: Result | None = None,
 ) -> Result:
     """`last` is a warm start that is used only where it fits, and where the options name none."""
-    for name in options:
-        if name not in SOLVER_OPTIONS:
-            close = difflib.get_close_matches(str(name), SOLVER_OPTIONS, 1)
-            advice = f'Did you mean "{close[0]}"?' if close else f"It has {', '.join(SOLVER_OPTIONS)}"
-            raise InputError(f'arrowlp has no option "{name}". {advice}')
-    chosen = dict(options)
+    chosen = translated(options)
+    verbose, log_file = chosen.pop("log_to_console", verbose), chosen.pop("log_file", None) or log_file
     with _log(verbose, log_file) as log, contextlib.ExitStack() as stack:
         if log:
-            chosen.setdefault("on_round", lambda record: log(_round_line(record)))
+            chosen.setdefault("on_round", RoundLog(log, is_paced=False).add)
+            chosen.setdefault("on_note", log)
         if "warm_start" not in chosen and last is not None and _fits(last, lp):
             chosen["warm_start"] = last
             stack.enter_context(warnings.catch_warnings())
@@ -140,11 +133,3 @@ def _log(verbose: bool, path: str | os.PathLike[str] | None) -> Iterator[Callabl
                 print(line, file=stream, flush=True)
 
         yield log if streams else None
-
-
-def _round_line(record: Round) -> str:
-    lower, upper, gap = (
-        "-" if figure is None else f"{figure:{style}}"
-        for figure, style in ((record.lower_bound, ".9g"), (record.upper_bound, ".9g"), (record.gap, ".1e"))
-    )
-    return f"round {record.round:4}  lower {lower:>16}  upper {upper:>16}  gap {gap:>7}  {record.seconds:7.1f} s"

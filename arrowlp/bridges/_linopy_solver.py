@@ -3,7 +3,6 @@
 import enum
 import functools
 import inspect
-import warnings
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -14,12 +13,14 @@ from linopy import constants, solvers
 from arrowlp import api
 from arrowlp.bridges._common import solve_extracted, summary
 from arrowlp.bridges._linopy_blocks import with_blocks
+from arrowlp.bridges._linopy_files import read_start, write_basis, write_solution
+from arrowlp.bridges._options import translated
 from arrowlp_core.arrays import Floats, Ints
-from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.errors import InputError
 from arrowlp_core.explain.explanation import Explanation
+from arrowlp_core.files.atomic import require_writable
 from arrowlp_core.formats.modelling.coordinate_names import CoordinateNames
 from arrowlp_core.formats.modelling.linopy_lp import extract, linopy_answer
-from arrowlp_core.formats.result_files import read_result, write_result
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
 
@@ -35,11 +36,12 @@ class LastSolution:
 
     def __init__(self) -> None:
         self._arrays: tuple[dict[str, Floats], dict[str, Floats]] = {}, {}
+        self._method = ""
 
     def keep(self, model: Any, result: Result) -> None:
         if result.status == "optimal" and result.x is not None and result.y is not None:
             x, y = result.x, result.y
-            cols, rows = _places(model)
+            (cols, rows), self._method = _places(model), result.method
             self._arrays = {name: x[at] for name, at in cols.items()}, {name: y[at] for name, at in rows.items()}
 
     def start_for(self, model: Any) -> Result | None:
@@ -49,7 +51,7 @@ class LastSolution:
         wanted = {name: at for name, at in cols.items() if name != "objective_constant"}
         if not wanted or any(len(values.get(name, ())) != len(at) for name, at in wanted.items()):
             return None
-        return Result("running", x=_joined(cols, values), y=_joined(rows, duals))
+        return Result("running", method=self._method, x=_joined(cols, values), y=_joined(rows, duals))
 
 
 class ArrowLP(solvers.Solver):  # type: ignore[misc]
@@ -77,24 +79,26 @@ class ArrowLP(solvers.Solver):  # type: ignore[misc]
         env: Any = None,
         from_last: bool = True,
     ) -> Any:
-        model, options = self.model, dict(self.options)
-        verbose = bool(options.pop("log_to_console", False))
+        model, options = self.model, translated(self.options, ("dimension", "relax"))
+        for path in filter(None, (solution_fn, basis_fn)):
+            require_writable(path)
         lp = extract(model, bool(options.pop("relax", False)))
         if (dimension := options.pop("dimension", None)) is not None:
             lp = with_blocks(lp, model, dimension, options.pop("blocks", None))
-        if warmstart_fn is not None and "warm_start" not in options:
-            try:
-                options["warm_start"] = read_result(warmstart_fn)
-            except InputError as error:
-                warnings.warn(f"warmstart_fn is not used: {error}", ModelWarning, stacklevel=2)
+        if warmstart_fn is not None and "warm_start" not in options and (start := read_start(warmstart_fn)):
+            options["warm_start"] = start
+        if basis_fn is not None:
+            options["vertex"] = True
         if options.get("warm_start") is False:
             options["warm_start"] = None
         last = self.last.start_for(model) if from_last else None
-        result = solve_extracted(lp, options, verbose=verbose, log_file=log_fn, last=last)
+        result = solve_extracted(lp, options, log_file=log_fn, last=last)
         if from_last:
             self.last.keep(model, result)
-        if solution_fn is not None and result.x is not None:
-            write_result(result, solution_fn)
+        if solution_fn is not None:
+            write_solution(result, solution_fn)
+        if basis_fn is not None:
+            write_basis(model, result, basis_fn)
         status, solution = linopy_answer(model, result)
         status.legacy_status = summary(result)
         report = constants.SolverReport(runtime=result.seconds.get("total"))
@@ -120,19 +124,26 @@ def register() -> None:
     solvers._SOLVER_PROBE_ORDER += (NAME,)  # last, so that the default solver stays
     for listed in (solvers.available_solvers, solvers.licensed_solvers):
         listed.refresh()
-    linopy.Model.solve = _keeping_empty_rows(linopy.Model.solve)
+    linopy.Model.solve = _with_our_arguments(linopy.Model.solve)
     linopy.Model.compute_infeasibilities = _with_our_conflict(linopy.Model.compute_infeasibilities)
 
 
-def _keeping_empty_rows(solve: Any) -> Any:
-    """`Model.solve` would drop a row whose coefficients are all zero, before any solver sees it."""
+def _with_our_arguments(solve: Any) -> Any:
+    """`Model.solve` would drop a row whose coefficients are all zero, and delete the files that the user has named."""
     signature = inspect.signature(solve)
 
     @functools.wraps(solve)
     def wrapped(*args: Any, **kwargs: Any) -> Any:
         call = signature.bind(*args, **kwargs)
-        if call.arguments.get("solver_name") == NAME:
-            call.arguments["sanitize_zeros"] = False
+        if (given := call.arguments).get("solver_name") == NAME:
+            given["sanitize_zeros"] = False
+            if problem_fn := given.pop("problem_fn", None):
+                if Path(problem_fn).suffix not in (".lp", ".mps"):
+                    raise InputError(f"problem_fn must end in .lp or .mps, and {problem_fn} does not")
+                require_writable(problem_fn)
+                given["self"].to_file(Path(problem_fn))
+            if given.get("solution_fn"):
+                given["keep_files"] = True
         return solve(*call.args, **call.kwargs)
 
     return wrapped

@@ -21,7 +21,7 @@ _ROUND_FIELDS = [field.name for field in dataclasses.fields(Round)]
 
 def solve_remotely(problem: Problem, url: str, token: str | None, options: dict[str, Any]) -> Result:
     given = {name: value for name, value in options.items() if value is not None}
-    on_round = given.pop("on_round", None)
+    on_round, _ = given.pop("on_round", None), given.pop("on_note", None)  # a service sends no notes
     with Client(url, token or os.environ.get("ARROWLP_TOKEN")) as client:
         try:
             return _followed(client.submit(problem, **given), on_round)

@@ -1,5 +1,6 @@
 """Optimising a PyPSA network, through its linopy model. Importing this makes `solver_name="arrowlp"` work."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -11,10 +12,35 @@ from arrowlp_core.results.result import Result
 
 with needing("this bridge", "pypsa"):
     import pypsa
+    from pypsa.optimization.mga import OptimizationAbstractMGAMixin as _Mga
 
     from arrowlp.bridges.linopy import solve
 
 __all__ = ["optimize"]
+
+
+class _SolverName(str):
+    """Unpickling it imports this module, and so adds the solver to a spawned process."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _plain, (str(self),)
+
+
+def _plain(name: str) -> str:
+    return name
+
+
+def _registering_in_its_processes(method: Any) -> Any:
+    @functools.wraps(method)
+    def wrapped(*args: Any, **kwargs: Any) -> Any:
+        if kwargs.get("solver_name") == "arrowlp":
+            kwargs["solver_name"] = _SolverName("arrowlp")
+        return method(*args, **kwargs)
+
+    return wrapped
+
+
+_Mga.optimize_mga_in_multiple_directions = _registering_in_its_processes(_Mga.optimize_mga_in_multiple_directions)
 
 
 def optimize(

@@ -8,7 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from arrowlp.bridges._common import SOLVER_OPTIONS, NamesOnDemand, solve_extracted, summary
+from arrowlp.bridges._common import NamesOnDemand, solve_extracted, summary
+from arrowlp.bridges._options import SOLVER_OPTIONS
 from arrowlp_core.arrays import Floats, Sparse
 from arrowlp_core.errors import InputError
 from arrowlp_core.formats.modelling.extracted import Extracted, has_feasible_point, refuse_integer

@@ -37,6 +37,9 @@ def add_solve_arguments(parser: argparse.ArgumentParser, cluster: bool = True) -
     group.add_argument("--method", choices=get_args(Method), help="how to solve it (default: auto, which chooses)")
     group.add_argument("--block-solver", choices=get_args(BlockSolver), help="highs compiles nothing (default: auto)")
     group.add_argument("--vertex", action="store_true", default=None, help="cross over to a vertex, with its basis")
+    group.add_argument(
+        "--ranging", action="store_true", default=None, help="also give the ranges of costs and bounds for that basis"
+    )
     group.add_argument("--workers", type=int, metavar="N", help="how many actors or threads solve blocks")
     if cluster:
         group.add_argument("--executor", choices=get_args(Executor), help="where blocks are solved (default: auto)")

@@ -11,13 +11,10 @@ from typing import TYPE_CHECKING
 
 from arrowlp.cli.summary import figure
 from arrowlp.cli.terminal import note
+from arrowlp.round_log import RoundLog
 
 if TYPE_CHECKING:
     from arrowlp_core.results.result import Round
-
-HEADER = f"{'round':>6} {'lower bound':>17} {'upper bound':>17} {'gap':>9} {'seconds':>9}"
-PHASES = {"sample": "on a sample", "feasibility": "testing feasibility", "ray": "seeking a ray"}
-FIRST_ROUNDS, CLEARLY_SMALLER = 3, 3
 
 
 @contextlib.contextmanager
@@ -26,7 +23,7 @@ def show_progress(quiet: bool = False) -> Iterator[Callable[[Round], None]]:
     if quiet:
         yield lambda _: None
         return
-    log = _Log()
+    log = RoundLog(note)
     on_terminal = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
     try:
         with _live_line(log) if on_terminal else contextlib.nullcontext():
@@ -35,41 +32,8 @@ def show_progress(quiet: bool = False) -> Iterator[Callable[[Round], None]]:
         log.flush()
 
 
-def round_line(entry: Round) -> str:
-    bounds = f"{figure(entry.lower_bound, '.10g'):>17} {figure(entry.upper_bound, '.10g'):>17}"
-    line = f"{entry.round:>6} {bounds} {figure(entry.gap, '.2e'):>9} {entry.seconds:>9.1f}"
-    return f"{line}  {PHASES.get(entry.phase) or _unproven_gap(entry)}".rstrip()
-
-
-def _unproven_gap(entry: Round) -> str:
-    """Soft steps leave the bounds standing, and the solve would seem to have stalled."""
-    if entry.gap is None or entry.resolution is None or entry.upper_bound is None:
-        return ""
-    gap = entry.resolution / max(1.0, abs(entry.upper_bound))
-    return f"unproven gap {gap:.0e}" if gap < entry.gap / CLEARLY_SMALLER else ""
-
-
-class _Log:
-    """Prints the first rounds and the last, and between them ever fewer: an hour's solve takes about 130 lines."""
-
-    def __init__(self) -> None:
-        self.latest: Round | None = None
-        self._printed: Round | None = None
-
-    def add(self, entry: Round) -> None:
-        self.latest, last = entry, self._printed
-        due = last is None or entry.phase != last.phase or entry.seconds >= max(last.seconds + 1, 1.05 * last.seconds)
-        if due or entry.round <= FIRST_ROUNDS:
-            self.flush()
-
-    def flush(self) -> None:
-        if self.latest is not None and self.latest is not self._printed:
-            note(*[HEADER] * (self._printed is None), round_line(self.latest))
-            self._printed = self.latest
-
-
 @contextlib.contextmanager
-def _live_line(log: _Log) -> Iterator[None]:
+def _live_line(log: RoundLog) -> Iterator[None]:
     """Below the log: the latest round and a clock, which also moves during a long round."""
     from rich.console import Console
     from rich.live import Live

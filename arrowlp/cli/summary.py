@@ -74,7 +74,7 @@ def summary(result: Result) -> list[str]:
             f"{each.method} {each.status} ({count(each.rounds, 'round')})" for each in result.attempts
         )
     if result.col_basis is not None:
-        rows["solution"] = "a vertex, with its basis"
+        rows["solution"] = "a vertex, with its basis" + " and ranges" * (result.cost_range is not None)
     if result.faults:
         rows["faults"] = f"{len(result.faults):,}, the last after round {result.faults[-1].round:,}: "
         rows["faults"] += result.faults[-1].message.partition(";")[0]

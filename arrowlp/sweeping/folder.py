@@ -20,7 +20,7 @@ from arrowlp_core.results.result import Result
 MOST_WATCHED = 1000
 _READING = {"dec": None, "relax": False, "scenarios": None, "seed": 0}  # the digest has a say in their place
 _NOT_OF_CASES = ("model", "blocks", "workers")
-_PLAIN_NUMBER = re.compile(r"[1-9]\d{0,14}|0")
+_PLAIN_NUMBER = re.compile(r"-?[1-9]\d{0,14}|0")
 
 
 class SweepFolder:
@@ -51,7 +51,7 @@ class SweepFolder:
         lines = []
         for case, outcome in zip(cases, outcomes, strict=True):
             figures = {name: value for name, value in vars(outcome).items() if name not in _NOT_OF_CASES}
-            line: dict[str, Any] = {"case": int(case.name) if _PLAIN_NUMBER.fullmatch(case.name) else case.name}
+            line: dict[str, Any] = {"case": _as_cell(case.name)}
             line |= {name: figures.pop(name) for name in ("status", "objective")}
             lines.append(line | dict.fromkeys(self._watched) | self._seen.get(case.name, {}) | figures)
         self._out.write_summary(lines)
@@ -72,6 +72,13 @@ class SweepFolder:
             self._seen[case.name] = {
                 label: float(vector[at]) + 0.0 for label, vector, at in known if vector is not None
             }
+
+
+def _as_cell(name: str) -> str | float:
+    """A name that is a number is written as one, where that keeps its spelling."""
+    if _PLAIN_NUMBER.fullmatch(name):
+        return int(name)
+    return float(name) if re.fullmatch(r"-?\d+\.\d+", name) and repr(float(name)) == name else name
 
 
 def _watched(changer: Changer, patterns: Sequence[str]) -> dict[str, tuple[bool, int]]:

@@ -1,5 +1,6 @@
 """From a model and its cases to their results, less those that an earlier run has left."""
 
+import copy
 import re
 import threading
 import warnings
@@ -54,7 +55,9 @@ class Sweep:
                 self.folder.sum_up(self.cases, self.outcomes)
 
     def _model_of(self, case: int) -> Model:
-        return self._changer.changed(self.cases[case].changes)
+        model = copy.copy(self._changer.changed(self.cases[case].changes))
+        model.read_seconds = 0.0  # it was read once for all
+        return model
 
     def _stored(self, outcome: Outcome) -> Result | None:
         with suppress(InputError):

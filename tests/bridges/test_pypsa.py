@@ -114,6 +114,16 @@ def test_near_optimal_alternatives_start_from_the_optimum(starts):
     assert network.generators.p_nom_opt["wind"] == pytest.approx(least_wind("highs")[0].generators.p_nom_opt["wind"])
 
 
+@pytest.mark.long
+def test_alternatives_in_several_directions_are_solved_in_spawned_processes():
+    (network := island(hours=6)).optimize(solver_name="arrowlp")
+    dimensions = {"wind": {"Generator": {"p_nom": {"wind": 1}}}}
+    _, found = network.optimize.optimize_mga_in_multiple_directions(
+        [{"wind": 1}, {"wind": -1}], dimensions, max_parallel=2, solver_name="arrowlp"
+    )
+    assert found["wind"][0] > found["wind"][1]
+
+
 def test_blocks_are_left_to_the_solver_unless_asked_for(monkeypatch):
     handed, solve = [], api.solve
     monkeypatch.setattr(api, "solve", lambda problem, **options: handed.append((problem, options)) or solve(problem))

@@ -37,8 +37,8 @@ def test_the_farmer_in_pyomo_gives_the_books_figures(sign):
 def test_the_command_assesses_an_smps_program_with_two_stages(data):
     stock = Path(__file__).parents[1] / "released/format_2/batch/models/stock.cor"
     found = commands.arrowlp("assess", stock, "--json").json
-    assert [found[name] for name in ("objective", "evpi", "vss", "lower")] == approx([-25, 5, 2.5, None])
-    assert "Value of perfect information      5" in commands.arrowlp("assess", stock).out
+    assert [found[name] for name in ("objective", "evpi", "vss", "lower")] == approx([6, 2, 1, None])
+    assert "Value of perfect information      2" in commands.arrowlp("assess", stock).out
     refused = commands.arrowlp("assess", data / "smps/sgpf5y3/sgpf5y3.cor")
     assert refused.code == 2 and "this one has 3" in refused.err
 

@@ -1,5 +1,6 @@
 """How many cores this process may use, and using them."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,12 +21,22 @@ _most_threads = ContextVar("most_threads", default=MOST_THREADS)
 
 
 def default_workers() -> int:
-    """The cores that this process may run on, within its container's quota."""
+    return int(min(_cores(), _allowed_threads()))
+
+
+def _cores() -> int:
+    """Those that this process may run on, within its container's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, int(min([cores, *cpu_quotas()])))
 
 
-_cores_at_first = cache(default_workers)
+def _allowed_threads() -> float:
+    """Schedulers and Ray set this variable to the cores that they have given a process. It may list several levels."""
+    allowed = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return int(allowed) if allowed.isdecimal() and int(allowed) else math.inf
+
+
+_cores_at_first = cache(_cores)
 
 
 def cpu_quotas(root: Path = ROOT, membership: Path = MEMBERSHIP) -> Iterator[float]:
@@ -49,9 +60,8 @@ def threads_at_most(count: int | None) -> Iterator[None]:
 
 
 def spare_threads() -> int:
-    """For work that the workers do not share. Ray sets OMP_NUM_THREADS to the cores that it has given a process."""
-    allowed = os.environ.get("OMP_NUM_THREADS", "")
-    return min(_most_threads.get(), _cores_at_first(), max(int(allowed), 1) if allowed.isdecimal() else MOST_THREADS)
+    """For work that the workers do not share."""
+    return int(min(_most_threads.get(), _cores_at_first(), _allowed_threads()))
 
 
 def on_all_cores(work: Callable[[Item], Value], items: Iterable[Item], threads: int | None = None) -> list[Value]:

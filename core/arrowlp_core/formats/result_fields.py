@@ -24,6 +24,7 @@ VECTORS = {
         "reduced_costs": "reduced_costs",
         "ray": "col_ray",
         "basis": "col_basis",
+        "cost_range": "cost_range",
         "linking": "linking_cols",
     },
     "rows": {
@@ -32,6 +33,7 @@ VECTORS = {
         "duals": "y",
         "ray": "row_ray",
         "basis": "row_basis",
+        "bound_range": "bound_range",
         "linking": "linking_rows",
     },
 }

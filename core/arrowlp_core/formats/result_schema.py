@@ -37,6 +37,13 @@ def _numbers(value: Any, dimensions: int) -> Floats:
     raise ValueError(f"it must be a {'list' if dimensions == 1 else 'table'} of numbers")
 
 
+def _ranges(value: Any) -> Floats:
+    """A null is no limit."""
+    if (table := _numbers(value, 2)).size != 2 * len(table):
+        raise ValueError("it must be a list of pairs")
+    return np.where(np.isnan(table := table.reshape(-1, 2)), [-np.inf, np.inf], table)
+
+
 def _basis(value: Any) -> Words:
     words = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(words, list) or not all(word in BASIS_STATUSES for word in words):
@@ -82,6 +89,8 @@ class _Vectors(_Fields):
     duals: Vector = None
     ray: Vector = None
     basis: Annotated[Any, PlainValidator(_basis)] = None
+    cost_range: Annotated[Any, PlainValidator(_ranges)] = None
+    bound_range: Annotated[Any, PlainValidator(_ranges)] = None
     linking: list[int] = Field(default=[], fail_fast=True)
 
     @model_validator(mode="after")

@@ -13,13 +13,13 @@ import numpy as np
 from arrowlp_core.errors import InputError
 from arrowlp_core.extras import needing
 from arrowlp_core.results.result import Result
-from arrowlp_core.results.tables import KINDS, Kind, Layout, Side, extra_fields, table
+from arrowlp_core.results.tables import KINDS, RANGE_FIELDS, Kind, Layout, Side, extra_fields, table
 
 TABLE_FORMATS = ("csv", "parquet")
 LAYOUT_FORMAT = 1
 _TYPES = {"kind": "string", "name": "string", "block": "int32"}
 _TYPES |= dict.fromkeys(("value", "dual", "lower", "upper"), "double")
-_EXTRA_TYPES = {"ray": "double", "basis": "string"}
+_EXTRA_TYPES = {"ray": "double", "basis": "string"} | dict.fromkeys(RANGE_FIELDS, "double")
 _LINES = 2**16
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TEXT = re.compile(r"[\t\r\n']|\s*[=+\-@]|\s*(\.?\d[\d\s.,:/%-]*(e[+-]?\d+)?|true|false)\s*\Z", re.IGNORECASE)

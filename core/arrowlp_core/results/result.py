@@ -37,6 +37,12 @@ class Round:
     master_seconds: float = 0.0
     phase: Phase = "optimality"
     """Outside "optimality" the round works on an auxiliary problem, and has no bounds."""
+    objective: float | None = None
+    """Of the iterate of Newton's method, as are the three below. None is proven, unless it equals one of the bounds."""
+    dual_objective: float | None = None
+    primal_residual: float | None = None
+    """On the LP as the method has presolved and scaled it; `dual_residual` likewise."""
+    dual_residual: float | None = None
 
 
 @dataclass(frozen=True)

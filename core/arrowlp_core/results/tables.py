@@ -23,6 +23,7 @@ _ATTRIBUTES: dict[Kind, dict[str, str]] = {
     "column": {"name": "col_names", "value": "x", "dual": "reduced_costs", "ray": "col_ray", "basis": "col_basis"},
     "row": {"name": "row_names", "value": "activities", "dual": "y", "ray": "row_ray", "basis": "row_basis"},
 }
+RANGE_FIELDS = ("range_lower", "range_upper")
 _SEARCHED_NAMES = 20_000
 
 
@@ -65,11 +66,16 @@ class Entry:
     upper: float | None
     ray: float | None = None
     basis: str | None = None
+    range_lower: float | None = None
+    """With ranging: the least cost of a column, or active bound of a row, at which the basis stays optimal."""
+    range_upper: float | None = None
 
 
 def table(result: Result, kind: Kind, layout: Layout | None) -> dict[str, Any]:
     """The fields of `Entry` after `kind`, each a whole vector or None."""
     own: dict[str, Any] = {field: getattr(result, attribute, None) for field, attribute in _ATTRIBUTES[kind].items()}
+    ranges = getattr(result, "cost_range" if kind == "column" else "bound_range", None)
+    own |= {field: None if ranges is None else ranges[:, side] for side, field in enumerate(RANGE_FIELDS)}
     # A solve that was stopped before it had read its model has no names.
     lower, upper, blocks = layout.sides[kind] if layout and len(own["name"]) else (None, None, None)
     return {"name": own["name"], "block": blocks, "value": own["value"], "dual": own["dual"]} | {
@@ -85,7 +91,7 @@ def extra_fields(result: Result) -> list[str]:
         field
         for field in ("ray", "basis")
         if any(getattr(result, names[field], None) is not None for names in _ATTRIBUTES.values())
-    ]
+    ] + ([] if getattr(result, "cost_range", None) is None else list(RANGE_FIELDS))
 
 
 def frame(result: Result, kind: Kind, layout: Layout | None) -> Any:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from arrowlp_core.deadline import Deadline, Interrupted
+from arrowlp_core.files.sizes import size_text
 from arrowlp_core.model.arrow import BlockProblem
 from arrowlp_core.options import Options
 from arrowlp_core.results.result import PROVEN, AttemptRecord, Result, Round
@@ -20,6 +21,7 @@ from arrowlp_master.driver.race import Outcome, race
 from arrowlp_master.driver.result_builder import ResultBuilder
 from arrowlp_master.driver.resuming import Start
 from arrowlp_master.driver.venue import Venue
+from arrowlp_master.methods.newton.analysis import Analysis
 from arrowlp_master.methods.registry import METHODS
 from arrowlp_master.methods.whole.parameters import PIVOTS_PER_ROUND
 from arrowlp_master.monitor import Monitor
@@ -38,6 +40,19 @@ def stopped(options: Options, deadline: Deadline) -> Result:
     """Before any method has run."""
     result = Result("cancelled" if deadline.stop.is_set() else "time_limit", method=options.method)
     return replace(result, gap_limit=float(options.gap), feasibility_limit=float(options.feasibility))
+
+
+def _sizes(task: Task) -> list[str]:
+    """What the log of a barrier solver begins with."""
+    model, analysis, sizes = task.model, task.analysis, "{:,} rows, {:,} columns, {:,} nonzeros".format
+    given = sizes(model.num_rows, model.num_cols, model.nonzeros)
+    if not isinstance(analysis, Analysis):
+        return [f"presolve: each worker reduces and factorises its own blocks of {given}"]
+    entries, memory = int(analysis.elimination.counts.sum()), size_text(float(analysis.bytes_by_place().sum()))
+    return [
+        f"presolve: from {given} to {sizes(*analysis.sizes())}",
+        f"factor: {entries:,} entries, about {memory} of memory",
+    ]
 
 
 @dataclass
@@ -108,6 +123,9 @@ class AttemptRunner:
         task, self.has_news = replace(prepared.task, history=tuple(self._history)), prepared.task.start is not None
         if task.compiled:
             self.first_run.start(simplex_first=True)
+        if monitor.on_note and task.method == "newton":
+            for line in _sizes(task):
+                monitor.on_note(line)
         if monitor.on_prepared:
             monitor.on_prepared(prepared)
         self.executor.make_ready(task, deadline, has_rival=attempt.rival is not None)

@@ -3,6 +3,7 @@
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from arrowlp_master.checking.checker import Pair, SolutionChecker
 from arrowlp_master.checking.scattered import gathered
 from arrowlp_master.finishing.crossover import vertices
 from arrowlp_master.finishing.least_values import least_values
+from arrowlp_master.finishing.ranging import ranges
 from arrowlp_master.forms import is_badly_scaled, rescaled
 from arrowlp_master.task import Task
 
@@ -35,9 +37,9 @@ def finished(result: Result, task: Task, deadline: Deadline) -> Result:
     proved = result = gathered(result, task.model)
     with suppress(Interrupted):
         result = proved if deadline.passed() else deadline.run(lambda: _pulled_back(proved, task, deadline))
-    if task.options.vertex:
+    if task.options.wants_vertex:
         result = _at_vertex(result, task, deadline)
-    return result
+    return _with_ranges(result, task, deadline) if task.options.ranging and result.col_basis is not None else result
 
 
 def _pulled_back(result: Result, task: Task, deadline: Deadline) -> Result:
@@ -53,11 +55,29 @@ def _at_vertex(result: Result, task: Task, deadline: Deadline) -> Result:
         if vertex := deadline.run(lambda: _best_vertex(result, task, deadline)):
             return _with_pair(result, vertex)
         cause = "HiGHS found none that passes the verifier"
-    except Interrupted:
-        cause = "the solve was cancelled" if deadline.stop.is_set() else "the time limit was reached"
-    except MemoryError:
-        cause = "the whole LP does not fit in memory"
-    warning = f"{NO_VERTEX}: {cause}. The solution is optimal, but has no basis"
+    except (Interrupted, MemoryError) as error:
+        cause = _cause(error, deadline)
+    return _warned(result, f"{NO_VERTEX}: {cause}. The solution is optimal, but has no basis")
+
+
+def _with_ranges(vertex: Result, task: Task, deadline: Deadline) -> Result:
+    model: Any = task.model
+    try:
+        if found := deadline.run(lambda: ranges(model if isinstance(model, Problem) else whole_problem(model), vertex)):
+            return replace(vertex, cost_range=found[0], bound_range=found[1])
+        cause = "HiGHS could not factorise the basis"
+    except (Interrupted, MemoryError) as error:
+        cause = _cause(error, deadline)
+    return _warned(vertex, f"no ranges: {cause}")
+
+
+def _cause(error: Exception, deadline: Deadline) -> str:
+    if isinstance(error, MemoryError):
+        return "the whole LP does not fit in memory"
+    return "the solve was cancelled" if deadline.stop.is_set() else "the time limit was reached"
+
+
+def _warned(result: Result, warning: str) -> Result:
     warnings.warn(warning, ModelWarning, stacklevel=2)
     return replace(result, message="; ".join(filter(None, [warning, result.message])))
 

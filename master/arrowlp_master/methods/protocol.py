@@ -24,6 +24,9 @@ class Step(NamedTuple):
     upper: float = math.inf
     resolution: float = math.inf
     phase: Phase = "optimality"
+    objectives: tuple[float, float] = (math.inf, math.inf)
+    """The primal and the dual one of an iterate that need not be feasible; `residuals` likewise."""
+    residuals: tuple[float, float] = (math.inf, math.inf)
 
 
 class Stalled(Exception):

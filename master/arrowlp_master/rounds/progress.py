@@ -52,7 +52,11 @@ class Progress:
         now, waited = time.perf_counter(), self._meter.waited - self._waited
         bounds = self._best_bounds(step) if step.phase == "optimality" else (None, None, None)
         number, resolution = len(self.history) + 1, known(max(step.resolution, 0.0) * self._task.objective_factor)
-        record = Round(number, *bounds, resolution, now - self._called, waited, now - self._last - waited, step.phase)
+        primal, dual = (
+            known(self._task.objective(each)) if step.phase == "optimality" else None for each in step.objectives
+        )
+        times = now - self._called, waited, now - self._last - waited
+        record = Round(number, *bounds, resolution, *times, step.phase, primal, dual, *map(known, step.residuals))
         self._last, self._waited = now, self._meter.waited
         self.history.append(record)
         if self._monitor.on_round:
@@ -66,7 +70,8 @@ class Progress:
             return
         if gap is None or gap > STALE_GAP * options.gap:
             lower, upper = map(self._task.value, (proven.dual_objective, proven.objective))
-            self.record(Step(lower, upper, abs(upper - lower)))
+            residuals = proven.primal_residual or 0.0, proven.dual_residual or 0.0
+            self.record(Step(lower, upper, abs(upper - lower), objectives=(upper, lower), residuals=residuals))
 
     def fault(self, message: str) -> None:
         """Report a lost worker, and give up once losses come faster than rounds."""

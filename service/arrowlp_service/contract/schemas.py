@@ -123,6 +123,10 @@ class Round(BaseModel):
     block_seconds: float
     master_seconds: float
     phase: Phase
+    objective: float | None = Field(default=None, description="Of Newton's iterate, and not proven; likewise below")
+    dual_objective: float | None = None
+    primal_residual: float | None = None
+    dual_residual: float | None = None
 
 
 class CurvePoint(BaseModel):

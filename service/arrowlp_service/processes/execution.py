@@ -69,7 +69,8 @@ class Execution:
             )
         if self._noticed() != self._told:
             self._send({"kind": "warnings", "warnings": self._noticed()})
-        lacks_vertex = options.wants_vertex and result.status == "optimal" and result.col_basis is None
+        lacks_vertex = options.wants_vertex and result.status == "optimal"
+        lacks_vertex &= (result.cost_range if options.ranging else result.col_basis) is None
         if self._pausing and (result.status == "cancelled" or lacks_vertex):
             self._offer(dataclasses.replace(result, status="running"))
             return {"kind": "paused"}

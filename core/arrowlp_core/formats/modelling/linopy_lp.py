@@ -1,5 +1,6 @@
 """The LP of a linopy model, in linopy's order of rows and columns, and its solution handed back."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import scipy.sparse as sp
 from linopy import constants
 
 from arrowlp_core.arrays import Floats, Ints, Mask, Sparse
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.formats.modelling.coordinate_names import CoordinateNames
 from arrowlp_core.formats.modelling.extracted import Extracted, has_feasible_point, refuse_integer
 from arrowlp_core.model.problem import Problem
@@ -24,7 +25,16 @@ def extract(model: Any, relax: bool, advice: str = "relax=True") -> Extracted:
     sanitize(model)
     arrays = model.matrices
     matrix = sp.csr_array((0, len(arrays.vlabels))) if arrays.A is None else arrays.A
-    absent = _clean(matrix)
+    absent, tiny = _clean(matrix)
+    row_names = CoordinateNames(model.constraints, arrays.clabels)
+    if tiny.any():
+        others = f", as are those of {tiny.sum() - 1:,} more" * bool(tiny.sum() > 1)
+        warnings.warn(
+            f'the coefficients of the constraint "{row_names[int(tiny.argmax())]}" are all below {_NOISE:g}{others}. '
+            "linopy drops such a row for other solvers, but it counts for arrowlp, so the answers may differ",
+            ModelWarning,
+            stacklevel=2,
+        )
     return Extracted(
         cost=arrays.c,
         matrix=matrix,
@@ -32,7 +42,7 @@ def extract(model: Any, relax: bool, advice: str = "relax=True") -> Extracted:
         row_upper=np.where((arrays.sense == ">") | absent, np.inf, arrays.b),
         col_lower=arrays.lb,
         col_upper=arrays.ub,
-        row_names=CoordinateNames(model.constraints, arrays.clabels),
+        row_names=row_names,
         col_names=CoordinateNames(model.variables, arrays.vlabels),
         maximize=model.sense == "max",
     )
@@ -97,9 +107,10 @@ def _check(model: Any, relax: bool, advice: str) -> None:
             raise refuse_integer(name, advice)
 
 
-def _clean(matrix: Sparse) -> Mask:
-    """Drop NaN, which is linopy's missing term, and noise beside a row's larger entries. Gives the rows of NaN alone.
+def _clean(matrix: Sparse) -> tuple[Mask, Mask]:
+    """Drop NaN, which is linopy's missing term, and noise beside a row's larger entries.
 
+    Gives the rows of NaN alone, and those whose entries are all tiny, but not all zero.
     linopy's own `sanitize_zeros` would drop a row that is left empty, although `0 >= 5` makes a model infeasible.
     """
     sizes, lengths = np.abs(matrix.data), np.diff(matrix.indptr)
@@ -107,4 +118,4 @@ def _clean(matrix: Sparse) -> Mask:
     largest[filled] = np.fmax.reduceat(sizes, matrix.indptr[:-1][filled])
     matrix.data[~(sizes > _NOISE * np.repeat(np.minimum(largest, 1), lengths))] = 0
     matrix.eliminate_zeros()
-    return np.isnan(largest)
+    return np.isnan(largest), (largest > 0) & (largest <= _NOISE)

@@ -90,6 +90,10 @@ class Analysis:
         target[rows] = np.where(self.system.kind[rows] == EQUATION, lower[rows], 0.0)
         return replace(self, system=self.system._replace(target=target, lower=lower, upper=upper))
 
+    def sizes(self) -> tuple[int, int, int]:
+        """Rows, columns and nonzeros of the presolved LP."""
+        return len(self.presolved.rows), len(self.presolved.cols), self.system.graph.nnz // 2
+
     def bytes_by_place(self) -> Floats:
         return bytes_by_place(self.system.graph, self.elimination)
 

@@ -73,7 +73,10 @@ class NewtonMethod(Method):
         margin = now.weighted_residuals
         lower = now.dual_objective - margin if now.dual_residual <= parameters.BOUND_RESIDUAL else -math.inf
         upper = now.objective + margin if now.primal_residual <= parameters.BOUND_RESIDUAL else math.inf
-        return Step(custody.value(lower), custody.value(upper), now.products * custody.objective_factor, self._phase)
+        primal, dual = upper if upper < math.inf else now.objective, lower if lower > -math.inf else now.dual_objective
+        bounds, objectives = (custody.value(lower), custody.value(upper)), (custody.value(primal), custody.value(dual))
+        residuals = now.primal_residual, now.dual_residual
+        return Step(*bounds, now.products * custody.objective_factor, self._phase, objectives, residuals)
 
     def candidate(self) -> Candidate | None:
         path = self._current_path()
