@@ -100,7 +100,7 @@ class Assessor:
         return priced.objective if priced else None
 
     def _bound(self, samples: Iterable[BlockProblem], plan: Floats) -> None:
-        """A sample's optimum flatters on average, and any one plan does no better than the optimum (Mak et al. 1999)."""
+        """A sample's optimum flatters on average, and no one plan does better than the optimum (Mak et al. 1999)."""
         optima: list[float | None] = []
         outcomes: list[float | None] = []
         cannot = "some scenario of a further sample cannot follow the plan, so one bound is missing"

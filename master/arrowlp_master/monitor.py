@@ -38,5 +38,5 @@ class Monitor:
     on_resume: Callable[[Checkpoint], object] | None = None
     """Called before the first round, if the checkpoint folder held one."""
     on_note: Callable[[str], object] | None = None
-    """Told of compiling, of the sizes of presolve and factor, and of each change of method. This one may run in another thread."""
+    """Told of compiling, of the factor's size, and of each change of method. This one may run in another thread."""
     on_checkpoint: Callable[[Checkpoint], object] | None = None

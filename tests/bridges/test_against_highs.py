@@ -179,5 +179,5 @@ def test_a_bridge_sends_its_model_to_a_service(served, monkeypatch, capsys, too_
     solver = pyo.SolverFactory("arrowlp", url=served.url, row_blocks=lambda row: row.index())
     solver.solve(model, tee=True)
     assert (model.goal(), solver.result.structure.blocks) == (pytest.approx(-16, rel=1e-5), 2)
-    assert (solver.result.col_names[0], "round    1" in capsys.readouterr().err) == ("x[north side]", True)
+    assert (solver.result.col_names[0], "lower bound" in capsys.readouterr().err) == ("x[north side]", True)
     assert len(list(Client(served.url).jobs())) == before + 1

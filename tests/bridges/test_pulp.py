@@ -86,7 +86,7 @@ def test_integers_only_when_relaxed(relaxing):
 
 def test_refusals():
     problem, x = one_variable(upBound=1)
-    for options, says in [({"row_blocks": {"hours": 1}}, 'names "hours"'), ({"threads": 2}, 'no option "threads"')]:
+    for options, says in [({"row_blocks": {"hours": 1}}, 'names "hours"'), ({"treads": 2}, 'no option "treads"')]:
         with pytest.raises(arrowlp.InputError, match=says):
             problem.solve(ArrowLP(**options))
     problem.sos1[0] = {x: 1}

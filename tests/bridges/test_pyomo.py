@@ -128,7 +128,7 @@ def test_refuses_wrong_arguments():
         (pyo.AbstractModel(), {}, "abstract"),
         ("model.lp", {}, "must be a Pyomo"),
         (plants(), {"row_blocks": 3}, "row_blocks must be"),
-        (plants(), {"options": {"mipgap": 0.1}}, 'no option "mipgap"'),
+        (plants(), {"options": {"gapp": 0.1}}, 'no option "gapp"'),
     ]:
         with pytest.raises(arrowlp.InputError, match=says):
             pyo.SolverFactory("arrowlp").solve(model, **options)

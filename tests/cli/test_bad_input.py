@@ -109,7 +109,7 @@ def test_bad_input_keeps_an_earlier_result(folder):
 def test_a_folder_that_goes_during_the_solve_does_not_cost_the_answer(folder, monkeypatch):
     (folder / "out").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(folder))
-    monkeypatch.setattr(progress._Log, "add", lambda *_: shutil.rmtree(folder / "out", ignore_errors=True))
+    monkeypatch.setattr(progress.RoundLog, "add", lambda *_: shutil.rmtree(folder / "out", ignore_errors=True))
     outcome = arrowlp("solve", "good.lp", "--output", "out/plan.json")
     (refuge,) = folder.glob("*/plan.json")
     assert outcome.code == 1

@@ -44,7 +44,7 @@ def test_a_time_limit_that_ends_before_the_first_round(model, tmp_path, suffix):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal(model, tmp_path, monkeypatch, number):
-    monkeypatch.setattr(progress._Log, "add", lambda _, entry: entry.round == 4 and signal.raise_signal(number))
+    monkeypatch.setattr(progress.RoundLog, "add", lambda _, entry: entry.round == 4 and signal.raise_signal(number))
     before = signal.getsignal(number)
     assert arrowlp("solve", model, "--output", tmp_path / "plan.json").code == 5
     result = assert_unfinished_but_true(model, tmp_path / "plan.json", "cancelled")

@@ -31,6 +31,8 @@ FULL = Result(
     workload=Workload([0.5, 0.25], [(3, 0.125)], 64), faults=[Fault(2, 0.5, "worker", "worker 1 died")],
     method_reason="the border is thin", attempts=[AttemptRecord("newton", "sparse", "stalled", 3, 0.5, "highs")],
     objective_error=3e-9, col_basis=np.array(["basic", "zero"]), row_basis=np.array(["upper"]),
+    changes=[{"field": "rhs", "name": "r", "factor": 0.5}], cost_range=np.array([[-np.inf, 1], [0, np.inf]]),
+    bound_range=np.array([[2.0, 3]]),
 )  # fmt: skip
 RESULTS = {
     "full": FULL,

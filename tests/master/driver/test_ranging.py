@@ -46,7 +46,8 @@ def test_the_basis_holds_just_inside_each_range_and_not_just_outside(seed):
 @pytest.mark.parametrize("suffix", ["json", "npz", "sol"])
 def test_the_command_writes_ranges_that_are_read_back(tmp_path, suffix):
     (model := tmp_path / "a.lp").write_text("max\n 3 x + 2 y\nst\n a: x <= 4\n b: y <= 4\n c: x + y <= 6\nend\n")
-    assert commands.arrowlp("solve", model, "--ranging", "-o", path := tmp_path / f"a.{suffix}").code == 0
+    path = tmp_path / f"a.{suffix}"
+    assert commands.arrowlp("solve", model, "--ranging", "-o", path).code == 0
     result = arrowlp.read_result(path)
     assert result.cost_range.tolist() == [[2, np.inf], [0, 3]]
     assert result.bound_range.tolist() == [[2, 6], [2, np.inf], [4, 8]]

@@ -88,7 +88,7 @@ def test_a_malformed_rerun_is_refused_and_a_repeated_one_makes_one_job(served, b
     path, key = f"/v1/jobs/{base}/rerun", {"Idempotency-Key": "again"}
     for body, says in [
         ({"changes": {"cost": {"x": None}}}, "changes.cost.x"),
-        ({"changes": {"rhs": {}}}, "changes.rhs"),
+        ({"changes": {"price": {}}}, "changes.price"),
         ({"options": {"address": "auto"}}, "options.address"),
         ({"changes": {"cost": dict.fromkeys(map(str, range(1001)), 1)}}, "1,000 changes"),
     ]:
@@ -171,6 +171,6 @@ def test_the_client_verifies_a_rerun_on_its_own_changed_copy(served):
         assert client.job(second.id, problem, changes=changes).result().status == "optimal"
         with pytest.raises(arrowlp.ServiceError, match="NOT VERIFIED"):
             client.job(second.id, problem).result()
-        for wrong in ({"rhs": {}}, {"cost": {"x": np.nan}}, {"col_upper": {"x": -np.inf}}, {"cost": 3}, [1]):
+        for wrong in ({"price": {}}, {"cost": {"x": np.nan}}, {"col_upper": {"x": -np.inf}}, {"cost": 3}, [1]):
             with pytest.raises(arrowlp.InputError, match="changes"):
                 first.rerun(changes=wrong)

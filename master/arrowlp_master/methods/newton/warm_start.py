@@ -1,4 +1,4 @@
-"""An earlier answer as a start. It lies on its bounds, so it is moved inside: the farther, the more the LP has changed."""
+"""An earlier answer as a start. It is moved inside its bounds: the farther, the more the LP has changed."""
 
 from typing import NamedTuple
 

@@ -55,6 +55,7 @@ def test_scenario_trees(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(parameters, "FEWEST_BUNDLES", 2)
     monkeypatch.setattr(Start, "owns_blocks", True)
     monkeypatch.setattr(Start, "method", "newton")
+    monkeypatch.setattr(Start, "found", True)
     result = solve_on(LosingPool(never), model := arrowlp.read(path), method="newton")
     assert result.status == highs_verdict(whole_problem(model))[0] and arrowlp.verify(model, result).reasons == []
 
