@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST_FLAGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile --durations 10
 
-.PHONY: demo test test-fast test-long lint format pin benchmark benchmark-faults fault-trial seeded-trial soak check-install check-cluster setup
+.PHONY: demo test test-fast test-long test-firefox lint format pin benchmark benchmark-faults fault-trial seeded-trial soak check-install check-cluster setup
 
 ## demo: solve a capacity expansion on Ray, and check its proof
 demo: $(VENV)/.base
@@ -31,6 +31,11 @@ test-fast: setup
 test-long: setup
 	$(precompile)
 	$(BIN)/pytest $(PYTEST_FLAGS) -m long
+
+## test-firefox: the tests of the pages, in Debian's firefox-esr where the others use Chromium
+test-firefox: setup
+	$(precompile)
+	ARROWLP_TEST_BROWSER=firefox $(BIN)/pytest $(PYTEST_FLAGS) tests/service/dashboard
 
 ## lint: check style, types and the layers' imports
 lint: setup

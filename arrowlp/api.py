@@ -208,7 +208,7 @@ def changed(model: Model, changes: GivenChanges) -> Model:
         arrowlp.changed(model, {"row_upper": {"co2_cap": 5000}, "cost": {"gas*": {"factor": 1.1}}})
 
     The fields are `cost`, `col_lower`, `col_upper`, `rhs`, `row_lower` and `row_upper`, and apply in that order.
-    A name may be a glob pattern, and None is no bound.
+    A name may be a glob pattern, and None is no bound. A cost of a PyPSA network is PyPSA's own, not yet weighted.
     """
     from arrowlp_core.changes import applying
     from arrowlp_core.changes.change import parsed_changes

@@ -87,6 +87,7 @@ class Client:
             dec = None
         elif isinstance(model, Problem):
             model = copy.deepcopy(model)  # the caller may change it for the next job before this one is verified
+            model.weights = None  # the service gets the LP alone
         question = _question(model, options)
         with ExitStack() as stack:
             if not isinstance(model, Model):

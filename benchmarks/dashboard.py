@@ -8,7 +8,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from tests.browser import Visit, chromium
+from tests.browser import Visit, opened_browser
 from tests.served import Served
 from tests.service.dashboard.histories import ended_after, write_jobs
 
@@ -41,7 +41,7 @@ def main() -> None:
             "a list of 25 jobs": ("", jobs_drawn(25)),
             "a list of 1,000 jobs": ("?limit=1000", jobs_drawn(1000)),
         }
-        with Served(folder, "--max-running", "0") as service, chromium() as browser:
+        with Served(folder, "--max-running", "0") as service, opened_browser() as browser:
             for title, (place, condition) in pages.items():
                 times = []
                 for _ in range(RUNS):

@@ -4,7 +4,7 @@ FROM python:3.11.13-slim-bookworm
 
 # constraints.txt pins every package.
 RUN --mount=type=bind,target=/source \
-    pip install --no-cache-dir --constraint /source/constraints.txt '/source[cluster]' \
+    pip install --no-cache-dir --constraint /source/constraints.txt '/source[cluster,pypsa]' \
     && useradd --uid 10001 --create-home arrowlp \
     && install --directory --owner arrowlp --group arrowlp /data
 

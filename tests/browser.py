@@ -1,4 +1,4 @@
-"""Debian's Chromium, kept to loopback, and a record of all that a page does wrong."""
+"""Debian's Chromium or Firefox, kept to loopback, and a record of all that a page does wrong."""
 
 import contextlib
 import os
@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = 15_000
 # No name resolves, so neither a page nor the browser's own services can find another machine.
 FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server", "--disable-gpu"]
+PREFERENCES = {"network.dns.disabled": True, "network.proxy.type": 0, "network.trr.mode": 5}
+IS_FIREFOX = os.environ.get("ARROWLP_TEST_BROWSER") == "firefox"
 LAUNCHER = Path(__file__).with_name("without_ipv6.py")
 
 
@@ -22,13 +24,17 @@ def program(name):
 
 
 @contextlib.contextmanager
-def chromium():
-    path = program("chromium")
+def opened_browser():
+    environment = os.environ | {"WITHOUT_IPV6": program("firefox-esr" if IS_FIREFOX else "chromium")}
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=LAUNCHER, args=FLAGS, env=os.environ | {"WITHOUT_IPV6": path})
+        launch = {"executable_path": LAUNCHER, "env": environment}
+        if IS_FIREFOX:  # the channel is for Firefox as Mozilla makes it, where Playwright's default is a patched one
+            yield driver.firefox.launch(channel="moz-firefox", firefox_user_prefs=PREFERENCES, **launch)
+        else:
+            yield driver.chromium.launch(args=FLAGS, **launch)
 
 
 class Visit:

@@ -66,7 +66,8 @@ class SweepFolder:
         )
 
     def _watch(self, case: Case, result: Result) -> None:
-        vectors = result.x, result.y
+        weights = self._changer.model.weights
+        vectors = result.x, result.y / weights.rows if weights and result.y is not None else result.y
         if has_feasible_point(result):
             known = ((label, vectors[is_row], at) for label, (is_row, at) in self._watched.items())
             self._seen[case.name] = {

@@ -45,7 +45,8 @@ class Prepared:
         result.message = leading_names(result, task.units if isinstance(model, Problem) else None) or result.message
         result.method_reason, result.changes = self.reason, list(model.changes)
         if task.is_whole and (result.status in PROVEN or not result.message):
-            result.message = "; ".join(filter(None, [result.message, f"solved whole by HiGHS: {self.reason}"]))
+            how = "solved whole by HiGHS" if result.status in PROVEN else "HiGHS had the whole LP"
+            result.message = "; ".join(filter(None, [result.message, f"{how}: {self.reason}"]))
         if self.border is None:
             return result
         blocks, cols, rows = self.border

@@ -53,6 +53,12 @@ SMPS = {
 SMPS_LIST = ("stock.smps", b"stock.cor\nstock.tim\nstock.sto\n")
 
 
+def short_of_supply(count):
+    """So many places, each of which needs 3 and may get 1."""
+    rows = "".join(f" demand{at}: x{at} >= 3\n supply{at}: x{at} <= 1\n" for at in range(count))
+    return f"min\n {' + '.join(f'x{at}' for at in range(count))}\nst\n{rows}end\n".encode()
+
+
 def zipped(parts):
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in parts.values():

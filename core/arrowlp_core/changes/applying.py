@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from arrowlp_core.arrays import Ints
+from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.changes.change import NO_BOUND, Change, parsed_changes
 from arrowlp_core.changes.matching import Matcher
 from arrowlp_core.errors import InputError
@@ -58,8 +58,20 @@ class Changer:
             other.take_border(replace(model.border, **{name: getattr(border, name) for name in VECTORS}))
         else:
             other = _applied(self.in_one_piece, changes, places)
-        other.changes = (*model.changes, *(change.as_dict() for change in changes))
+        recorded = (change if model.weights else change._replace(is_weighted=False) for change in changes)
+        other.changes = (*model.changes, *(change.as_dict() for change in recorded))
         return other
+
+    def present_values(self, change: Change) -> Floats:
+        """Those that it would replace or multiply, in its own terms."""
+        model, at = self.model, self.places(change)
+        if isinstance(model, BlockProblem) and (in_border := _within_border(model, [change], [at])):
+            values = np.array([getattr(model.border, name)[in_border[0]] for name in vectors_of(change)])
+        else:
+            values = np.array([getattr(self.in_one_piece, name)[at] for name in vectors_of(change)])
+        if change.field == "cost" and model.weights and not change.is_weighted:
+            values /= model.weights.cols[at]
+        return np.asarray(values[np.isfinite(values)] if change.field == "rhs" else values.ravel())
 
     @cached_property
     def in_one_piece(self) -> Problem:
@@ -83,6 +95,8 @@ def _applied(problem: Problem, changes: Sequence[Change], places: Sequence[Ints]
             is_idle &= not len(chosen)
             if change.factor is not None:
                 values[chosen] *= change.factor
+            elif name == "cost" and problem.weights and not change.is_weighted:
+                values[chosen] = problem.weights.cols[chosen] * np.float64(change.value)
             else:
                 values[chosen] = NO_BOUND[name] if change.value is None else change.value
         if is_idle:

@@ -23,6 +23,8 @@ class Change(NamedTuple):
     value: float | None = None
     """None is no bound, unless there is a factor."""
     factor: float | None = None
+    is_weighted: bool = False
+    """Whether a cost is the LP's own coefficient, and not a figure that the model's weights apply to."""
 
     @property
     def is_of_rows(self) -> bool:
@@ -30,7 +32,7 @@ class Change(NamedTuple):
 
     def as_dict(self) -> dict[str, Any]:
         amount = {"value": self.value} if self.factor is None else {"factor": self.factor}
-        return {"field": self.field, "name": self.name} | amount
+        return {"field": self.field, "name": self.name} | amount | ({"is_weighted": True} if self.is_weighted else {})
 
     def __str__(self) -> str:
         amount = "none" if self.value is None else f"{self.value:.12g}"
@@ -45,7 +47,7 @@ def change_of(field: Any, name: Any, amount: Any) -> Change:
         ((key, number),) = amount.items()
     is_number = isinstance(number, numbers.Real) and not isinstance(number, bool)
     if is_number and math.isfinite(number):
-        return Change(field, str(name), **{key: float(number)})
+        return Change(field, str(name), *((float(number), None) if key == "value" else (None, float(number))))
     if key == "value" and field in NO_BOUND and (number is None or (is_number and number == NO_BOUND[field])):
         return Change(field, str(name))
     raise InputError(f"changes[{field!r}][{name!r}] cannot be {amount!r}")
@@ -69,7 +71,7 @@ def parsed_changes(given: GivenChanges | None) -> list[Change]:
 def by_field(changes: Iterable[Change]) -> dict[str, dict[str, Any]]:
     """Of several changes of one field and name, the last."""
     found: dict[str, dict[str, Any]] = {}
-    for field, name, value, factor in changes:
+    for field, name, value, factor, _ in changes:
         found.setdefault(field, {})[name] = value if factor is None else {"factor": factor}
     return found
 
@@ -84,10 +86,11 @@ def _from_record(record: Any) -> Change:
     if isinstance(record, Change):
         return record
     if not isinstance(record, Mapping) or not {"field", "name"} <= record.keys():
-        raise InputError('each change in a list must be a dict with "field", "name", and "value" or "factor"')
-    amount = {key: each for key, each in record.items() if key not in ("field", "name")}
+        raise InputError('each of a list of changes must be a dict with "field", "name", and "value" or "factor"')
+    amount = {key: each for key, each in record.items() if key not in ("field", "name", "is_weighted")}
     given = {key: each for key, each in amount.items() if each is not None}
-    return change_of(record["field"], record["name"], given or ({"value": None} if "value" in amount else amount))
+    change = change_of(record["field"], record["name"], given or ({"value": None} if "value" in amount else amount))
+    return change._replace(is_weighted=bool(record.get("is_weighted")))
 
 
 def _require_field(field: Any) -> None:

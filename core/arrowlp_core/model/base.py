@@ -3,9 +3,17 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+from arrowlp_core.arrays import Floats
 from arrowlp_core.model.names import NumberedNames
+
+
+class Weights(NamedTuple):
+    """By which the LP's figures exceed the modeller's own: each column's cost, and each row's price."""
+
+    cols: Floats
+    rows: Floats
 
 
 class Model(ABC):
@@ -24,6 +32,8 @@ class Model(ABC):
     read_seconds: float = 0.0
     changes: tuple[dict[str, Any], ...] = ()
     """Those that made it of the model as it was read. Its results record them."""
+    weights: Weights | None = None
+    """Of a PyPSA network. A change takes a cost as the modeller has it, and weighs it."""
 
     @property
     def num_rows(self) -> int:
@@ -45,6 +55,7 @@ class Model(ABC):
         """The same LP with numbered names, which is cheap to send to another process."""
         other = copy.copy(self)
         other.col_names, other.row_names = NumberedNames("c", self.num_cols), NumberedNames("r", self.num_rows)
+        other.weights = None
         return other
 
     def __repr__(self) -> str:

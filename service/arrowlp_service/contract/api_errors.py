@@ -6,6 +6,8 @@ from typing import Any
 from arrowlp_core.files.sizes import size_text
 from arrowlp_service.settings import variable
 
+NO_NETWORK = "the format nc is for a job whose model is a PyPSA network"
+
 
 class ApiError(Exception):
     def __init__(

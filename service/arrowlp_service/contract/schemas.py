@@ -7,11 +7,12 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from arrowlp_core.changes import change
 from arrowlp_core.options import BlockSolver, Method, Options
-from arrowlp_core.results.result import PROVEN, Phase, Status
+from arrowlp_core.results.result import PROVEN, AttemptRecord, Phase, Status
 
 State = Literal["queued", "running", "finished", "failed", "cancelled"]
 ENDED: tuple[State, ...] = ("finished", "failed", "cancelled")
-Format = Literal["json", "npz", "sol", "csv"]
+Format = Literal["json", "npz", "sol", "csv", "nc"]
+Part = Literal["model", "dec", "time", "stoch"]
 
 Count = Annotated[int, Field(ge=1, lt=2**31)]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
@@ -95,6 +96,30 @@ class AppliedChange(BaseModel):
     name: str
     value: float | None = Field(default=None, description="Null is no bound, unless there is a factor")
     factor: float | None = None
+    is_weighted: bool = Field(default=False, description="Whether a network's cost is the LP's, and not PyPSA's")
+    precedes_repair: bool = False
+    matches: int | None = Field(default=None, description="How many columns or rows. Known once the model is read")
+    before: tuple[float | None, float | None] | None = Field(
+        default=None, description="The least and the greatest of their values in the model as it was sent"
+    )
+
+    def plain(self) -> change.Change:
+        return change.Change(*(getattr(self, name) for name in change.Change._fields))
+
+
+class RepairRequest(Strict):
+    """Move the bounds of rows, by the least sum that makes the model feasible, and then solve it."""
+
+    rows: list[Name] = Field(
+        default=[], max_length=MOST_CHANGES, description="Names or patterns of those that may give way. By default all"
+    )
+
+
+class Repair(BaseModel):
+    rows: list[str] = Field(description="Names or patterns of those that may give way; none for all")
+    moved: int | None = Field(default=None, description="How many did. The result's `changes` has them all")
+    total: float | None = Field(default=None, description="The sum of their moves")
+    largest: list[AppliedChange] = Field(default=[], description="Up to 20")
 
 
 class ModelSize(BaseModel):
@@ -102,6 +127,7 @@ class ModelSize(BaseModel):
     columns: int
     nonzeros: int
     maximize: bool
+    kind: Literal["lp", "stochastic", "network"] | None = None
 
 
 class Structure(BaseModel):
@@ -151,6 +177,7 @@ class Solution(BaseModel):
     rounds: int
     method: str
     method_reason: str = Field(default="", description="Why that method gave it")
+    attempts: list[AttemptRecord] = Field(default=[], description="The methods that have run and ended")
     workers: int
     structure: Structure
     seconds: dict[str, float | None]
@@ -186,6 +213,7 @@ class Job(BaseModel):
     parent: str | None = Field(default=None, description="The job that this one runs again")
     changes: Changes | None = Field(default=None, description="All that differs from the model as it was sent")
     applied_changes: list[AppliedChange] = Field(default=[], description="The same, in the order in which they apply")
+    repair: Repair | None = Field(default=None, description="The latest that this job, or an earlier one, asked for")
     created_at: datetime
     started_at: datetime | None = Field(default=None, description="Of the first attempt")
     ended_at: datetime | None = None
@@ -201,10 +229,12 @@ class Job(BaseModel):
     solution: Solution | None = Field(default=None, description="The best so far")
     last_event_id: int = 0
 
-    def listed_changes(self) -> list[change.Change]:
-        """A job of an earlier release has them only by field."""
-        applied = [change.Change(**vars(each)) for each in self.applied_changes]
-        return applied or (self.changes or Changes()).listed()
+    def listed_changes(self) -> list[AppliedChange]:
+        """A job of an earlier release has them only by field, and its costs are the LP's own."""
+        older = (self.changes or Changes()).listed()
+        return self.applied_changes or [
+            AppliedChange(**each._replace(is_weighted=each.field == "cost")._asdict()) for each in older
+        ]
 
 
 class JobPage(BaseModel):
@@ -227,7 +257,7 @@ class Search(BaseModel):
     name: str = Field(default="", max_length=1000, description="Words that a name must all hold, in any case")
     kind: Literal["column", "row"] | None = None
     other: str | None = Field(
-        default=None, description="A job with the same names: give only the values and prices that differ from its"
+        default=None, description="A job with the same names: give only what differs by more than the solves' accuracy"
     )
     limit: int = Field(default=50, ge=1, le=1000)
     offset: int = Field(default=0, ge=0, lt=2**53)
@@ -242,13 +272,14 @@ class Entry(BaseModel):
     lower: float | None = None
     upper: float | None = None
     cost: float | None = None
+    weight: float = Field(default=1.0, description="Of a network: the LP's own cost and dual are so many times these")
     other_value: float | None = None
     other_dual: float | None = None
 
 
 class Entries(BaseModel):
     total: int = Field(description="Of all pages")
-    entries: list[Entry] = Field(description="Columns, then rows; with `other`, the largest difference first")
+    entries: list[Entry] = Field(description="Columns, then rows. With `other`, the largest difference first")
 
 
 class BlockTime(BaseModel):

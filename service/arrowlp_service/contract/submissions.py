@@ -9,7 +9,16 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from arrowlp_core.examples import EXAMPLES
 from arrowlp_service.contract.api_errors import invalid, past_limit
-from arrowlp_service.contract.schemas import AppliedChange, Changes, Count, JobOptions, Seed, Strict
+from arrowlp_service.contract.schemas import (
+    AppliedChange,
+    Changes,
+    Count,
+    JobOptions,
+    Repair,
+    RepairRequest,
+    Seed,
+    Strict,
+)
 
 NAME_LENGTH = 200
 JSON_FILE = "submission.json"
@@ -122,7 +131,8 @@ class Rerun(Strict):
         default=JobOptions(), description="Those left out stay, but `warm_start` is the earlier job unless it is given"
     )
     changes: Changes = Field(default=Changes(), description="On top of the earlier job's")
-    name: str = Field(default="", max_length=NAME_LENGTH)
+    repair: RepairRequest | None = None
+    name: str = Field(default="", max_length=NAME_LENGTH, description="By default the earlier one, with what differs")
 
 
 class Source(BaseModel):
@@ -154,6 +164,7 @@ class Intake(BaseModel):
     parent: str | None = None
     changes: Changes | None = None
     applied_changes: list[AppliedChange] = []
+    repair: Repair | None = None
 
 
 def check_submission(text: bytes, max_depth: int) -> Intake:

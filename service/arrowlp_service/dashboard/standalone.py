@@ -14,7 +14,7 @@ from arrowlp_service.dashboard import ONLY_TEXT, STATIC
 from arrowlp_service.dashboard.bundle import bundle
 from arrowlp_service.storage.reports import explanation_of, report_of, valid_text
 
-EXPLAINING_SECONDS = 10.0
+EXPLAINING_SECONDS, SHOWN_CHANGES = 10.0, 1000
 _PAGE = """<!doctype html>
 <html lang="en">
 <head>
@@ -55,7 +55,7 @@ def report_page(result: Result, name: str, verified_on: Model | None = None) -> 
 
 def _run(result: Result, name: str, model: Model | None) -> dict[str, Any]:
     """In the shapes that the service's routes answer with."""
-    report = report_of(result).model_dump()
+    report = report_of(result, weights=model.weights if model else None).model_dump()
     size = {
         "rows": len(result.row_names),
         "columns": len(result.col_names),
@@ -65,23 +65,19 @@ def _run(result: Result, name: str, model: Model | None) -> dict[str, Any]:
         "name": name,
         "state": "finished",
         "status": result.status,
-        "options": {"gap": result.gap_limit, "feasibility": result.feasibility_limit},
+        "options": {"gap": result.gap_limit, "feasibility": result.feasibility_limit} | result.read_options,
+        "applied_changes": result.changes[:SHOWN_CHANGES],
+        "change_count": len(result.changes),
         "model": size if result.col_names else None,
         "structure": result.structure,
         "solution": report["solution"],
         "warnings": [],
     }
-    scenarios = result.read_options.get("scenarios")
-    byline = [
-        result.method != "highs" and f"{result.method} method",
-        bool(result.read_options.get("relax")) and "integrality relaxed",
-        scenarios is not None and f"{scenarios} sampled scenarios",
-    ]
     run = {"job": job, "rounds": result.history, "faults": result.faults, "report": report}
     picture = arrow_picture(model).as_dict() if model else None
     if model and result.status in ("infeasible", "unbounded"):
         run["explanation"] = explanation_of(model, result, EXPLAINING_SECONDS)
-    return dict(plain(run | {"byline": byline}), picture=picture, verified=model is not None)
+    return dict(plain(run), picture=picture, verified=model is not None)
 
 
 def _text(name: str) -> str:

@@ -14,7 +14,9 @@ import numpy as np
 
 from arrowlp_core.results.result import Status
 from arrowlp_service.contract.schemas import Entries, Search
+from arrowlp_service.contract.submissions import JSON_FILE
 from arrowlp_service.processes.file_tasks import FileTasks
+from arrowlp_service.processes.job_spec import StoredModel
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.conversion import convert
 from arrowlp_service.storage.search import search
@@ -40,15 +42,28 @@ class Exports:
                 await asyncio.to_thread(convert, stored, folder, converted := io.BytesIO(), status, format)
                 converted.seek(0)
                 return converted
-            path = folders.export_file(folder, number, status, format)
-            async with self._locks.setdefault(path, asyncio.Lock()):
-                while True:
-                    try:
-                        return path.open("rb")
-                    except FileNotFoundError:
-                        stored.seek(0)
-                        await self._file_tasks.run(stored, "convert", str(path), status, format)
-                        asyncio.get_running_loop().call_later(KEPT_SECONDS, lambda: path.unlink(missing_ok=True))
+            return await self._made(
+                folders.export_file(folder, number, status, format), stored, "convert", status, format
+            )
+
+    async def network(self, model: StoredModel, number: int, status: Status) -> BinaryIO:
+        with folders.solution_file(model.folder, number).open("rb", buffering=0) as stored:
+            path = folders.export_file(model.folder, number, status, "nc")
+            return await self._made(path, stored, "network", status, model.model_dump_json())
+
+    async def example(self, model: StoredModel, part: str) -> BinaryIO:
+        with (model.folder / JSON_FILE).open("rb", buffering=0) as stored:
+            return await self._made(model.folder / f"export-{part}", stored, "example", part, model.model_dump_json())
+
+    async def _made(self, path: Path, source: BinaryIO, task: str, *arguments: str) -> BinaryIO:
+        async with self._locks.setdefault(path, asyncio.Lock()):
+            while True:
+                try:
+                    return path.open("rb")
+                except FileNotFoundError:
+                    source.seek(0)
+                    await self._file_tasks.run(source, task, str(path), *arguments)
+                    asyncio.get_running_loop().call_later(KEPT_SECONDS, lambda: path.unlink(missing_ok=True))
 
     async def search(self, path: Path, query: Search, other: Path | None) -> Entries:
         with path.open("rb", buffering=0) as stored, other.open("rb") if other else contextlib.nullcontext() as beside:

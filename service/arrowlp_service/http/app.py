@@ -15,7 +15,7 @@ from arrowlp_service.contract.submissions import Rerun, Submission
 from arrowlp_service.dashboard.routes import router as dashboard
 from arrowlp_service.http import errors, metrics
 from arrowlp_service.http.access import require_local
-from arrowlp_service.http.routes import jobs, results, status
+from arrowlp_service.http.routes import jobs, models, results, status
 from arrowlp_service.http.routes.common import refusals
 from arrowlp_service.service import Service
 
@@ -32,7 +32,7 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     errors.install(app)
-    for routes in (jobs, results, status):
+    for routes in (jobs, models, results, status):
         app.include_router(routes.router)
     metrics.install(app, service.jobs, service.room)
     app.include_router(dashboard)

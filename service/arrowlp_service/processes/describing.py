@@ -32,7 +32,8 @@ def store_picture(folder: Path, prepared: Prepared) -> None:
 
 def store_layout(folder: Path, prepared: Prepared) -> None:
     with contextlib.suppress(OSError):
-        keep_layout(folder, layout_of(prepared.model, prepared.task.plan), _costs(prepared.model))
+        model = prepared.model
+        keep_layout(folder, layout_of(model, prepared.task.plan), _costs(model), model.weights)
 
 
 def store_explanation(folder: Path, model: Model, result: Result) -> None:

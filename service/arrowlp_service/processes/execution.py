@@ -3,18 +3,24 @@
 import dataclasses
 import math
 import threading
+import time
 import warnings
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
+from arrowlp_core.deadline import Deadline, Interrupted
 from arrowlp_core.errors import InputError, ModelWarning
 from arrowlp_core.files.atomic import atomic_write, require_writable
 from arrowlp_core.formats.result_fields import plain
 from arrowlp_core.formats.result_files import dump_result, read_result
 from arrowlp_core.model.base import Model
+from arrowlp_core.model.problem import Problem
+from arrowlp_core.options import Options
 from arrowlp_core.results.checkpoint import FILE_NAME
 from arrowlp_core.results.result import PROVEN, Result, worst_error
 from arrowlp_master.actors.actor_group import ActorGroup
+from arrowlp_master.driver.attempts import stopped
 from arrowlp_master.driver.solving import solve
 from arrowlp_master.monitor import Monitor
 from arrowlp_master.prepared import Prepared
@@ -22,13 +28,14 @@ from arrowlp_service.contract.api_errors import past_job_time
 from arrowlp_service.processes.children import Message, Send
 from arrowlp_service.processes.describing import store_explanation, store_layout, store_picture
 from arrowlp_service.processes.job_spec import JobSpec
-from arrowlp_service.processes.loading import in_clients_terms, load_model, load_warm_start
+from arrowlp_service.processes.loading import in_clients_terms, load_warm_start
+from arrowlp_service.processes.what_if import WhatIf
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.reports import report_of
 from arrowlp_service.storage.store import is_disk_full
 
 KEPT_WARNINGS = 20
-DISK_RETRY_SECONDS = 1.0
+DISK_RETRY_SECONDS, LEAST_SECONDS = 1.0, 0.001
 _OF_THE_RUN = ("status", "message", "rounds", "seconds", "history", "faults", "workload")
 
 
@@ -39,6 +46,7 @@ class Execution:
         self._warnings: list[warnings.WarningMessage] = []
         self._told: list[str] = []
         self._model: Model | None = None
+        self._what_if = WhatIf(spec)
 
     def stop(self, pause: bool) -> None:
         """A paused job will run again, so its pair keeps the status "running"."""
@@ -64,9 +72,7 @@ class Execution:
         earlier = load_warm_start(spec)
         with warnings.catch_warnings(record=True) as self._warnings, ThreadPoolExecutor(1) as self._meanwhile:
             warnings.simplefilter("always", ModelWarning)
-            result = solve(
-                lambda: load_model(spec), options, monitor, actors, warm_start=earlier, checkpoint=self._checkpoint()
-            )
+            result = self._solved(options, monitor, actors, earlier)
         if self._noticed() != self._told:
             self._send({"kind": "warnings", "warnings": self._noticed()})
         lacks_vertex = options.wants_vertex and result.status == "optimal"
@@ -83,6 +89,24 @@ class Execution:
         if result.status in ("infeasible", "unbounded") and self._model and not self._stop.is_set():
             store_explanation(spec.folder, self._model, result)
         return {"kind": "finished", "status": result.status}
+
+    def _solved(self, options: Options, monitor: Monitor, actors: ActorGroup, earlier: Result | None) -> Result:
+        called, deadline = time.perf_counter(), Deadline(options.seconds_left(0.0), self._stop)
+
+        def find_repair(elastic: Problem) -> Result:
+            seconds = max(deadline.seconds_left(), LEAST_SECONDS)
+            chosen = Options(
+                time_limit=seconds, vertex=True, workers=options.workers, memory_limit=options.memory_limit
+            )
+            with warnings.catch_warnings(action="ignore"):  # they would be of an LP that the user never sees
+                return solve(elastic, chosen, Monitor(stop=self._stop), actors)
+
+        load = partial(self._what_if.model, find_repair)
+        try:
+            model = load() if self._what_if.seeks_repair else load  # one solve must not run inside another
+        except Interrupted:
+            return stopped(options, deadline)
+        return solve(model, options, monitor, actors, warm_start=earlier, checkpoint=self._checkpoint(), called=called)
 
     def _checkpoint(self) -> Path | None:
         """A full disk costs the checkpoint, not the job."""
@@ -102,7 +126,9 @@ class Execution:
         self._send(
             {
                 "kind": "model",
-                "model": size | {"maximize": model.maximize},
+                "model": size | {"maximize": model.maximize, "kind": self._what_if.kind},
+                "changes": [each.model_dump() for each in self._what_if.changes],
+                "repair": self._what_if.repair and self._what_if.repair.model_dump(),
                 "structure": plain(prepared.label(Result("running")).structure),
                 "warnings": self._told,
             }
@@ -134,7 +160,7 @@ class Execution:
     def _publish(self, result: Result) -> bool:
         """False if the pair could not be kept."""
         folder, number = self.spec.folder, self._best.number + 1 if self._best else 1
-        report = report_of(result, number)
+        report = report_of(result, number, self._model.weights if self._model else None)
         try:
             with atomic_write(folders.solution_file(folder, number)) as file:
                 dump_result(result, file, "npz")

@@ -41,18 +41,29 @@ def _do(task: str, *arguments: str) -> Message:
         return {"bytes": unpacked_size("/dev/stdin", int(arguments[0]))}
     if task == "search":
         return _search(*arguments)
-    from arrowlp_core.files.atomic import atomic_write
-    from arrowlp_service.storage.conversion import convert
-
-    path, status, format = arguments
     try:
-        with atomic_write(Path(path)) as target:
-            convert(sys.stdin.buffer, Path(path).parent, target, status, format)
+        _write(task, Path(arguments[0]), *arguments[1:])
     except FileNotFoundError:
         raise ApiError(404, "the job has been deleted") from None
     except OSError as error:
         raise disk_full() if is_disk_full(error) else error from None
     return {}
+
+
+def _write(task: str, path: Path, first: str, second: str) -> None:
+    if task == "convert":
+        from arrowlp_core.files.atomic import atomic_write
+        from arrowlp_service.storage.conversion import convert
+
+        with atomic_write(path) as target:
+            return convert(sys.stdin.buffer, path.parent, target, status=first, format=second)
+    from arrowlp_service.processes import model_files
+    from arrowlp_service.processes.job_spec import StoredModel
+
+    stored = StoredModel.model_validate_json(second)
+    if task == "example":
+        return model_files.write_example(stored, first, path)
+    return model_files.write_solved_network(stored, sys.stdin.buffer, first, path)
 
 
 def _search(folder: str, query: str, other: str) -> Message:

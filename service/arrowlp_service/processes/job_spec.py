@@ -4,20 +4,25 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from arrowlp_core.changes.change import Change
-from arrowlp_service.contract.schemas import JobOptions, Solution
+from arrowlp_service.contract.schemas import AppliedChange, JobOptions, Repair, Solution
 from arrowlp_service.contract.submissions import Source
 
 
-class JobSpec(BaseModel):
+class StoredModel(BaseModel):
+    """All that it takes to read a job's model as it was sent."""
+
     folder: Path
     source: Source
     options: JobOptions
-    changes: list[Change]
+    max_unpacked: int
+
+
+class JobSpec(StoredModel):
+    changes: list[AppliedChange]
+    repair: Repair | None
     reserve: Path
     """A file that only holds room on the disk."""
     workers: int
-    max_unpacked: int
     max_job_time: float
     best: Solution | None
     """Of the job's earlier attempts."""

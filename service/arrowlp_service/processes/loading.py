@@ -5,7 +5,6 @@ import scipy.sparse as sp
 
 from arrowlp_core import examples
 from arrowlp_core.arrays import Floats
-from arrowlp_core.changes.applying import changed
 from arrowlp_core.errors import InputError
 from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.reading import read
@@ -16,18 +15,14 @@ from arrowlp_core.model.problem import Problem
 from arrowlp_core.results.result import Result
 from arrowlp_service.contract.schemas import READING_OPTIONS
 from arrowlp_service.contract.submissions import JSON_FILE, Arrays, Submission, without_mark
-from arrowlp_service.processes.job_spec import JobSpec
+from arrowlp_service.processes.job_spec import JobSpec, StoredModel
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.reports import valid_text
 
 LONGEST_MESSAGE = 2000
 
 
-def load_model(spec: JobSpec) -> Model:
-    return changed(_as_sent(spec), spec.changes)
-
-
-def _as_sent(spec: JobSpec) -> Model:
+def as_sent(spec: StoredModel) -> Model:
     if spec.source.kind == "json":
         submission = _submission(spec)
         if submission.problem:
@@ -58,14 +53,14 @@ def load_warm_start(spec: JobSpec) -> Result | None:
         raise InputError(f"warm_start: {error}") from None
 
 
-def in_clients_terms(message: str, spec: JobSpec) -> str:
+def in_clients_terms(message: str, spec: StoredModel) -> str:
     """With the files named as the client named them, and nothing of where the service keeps them."""
     for part, name in spec.source.files.items():
         message = message.replace(str(spec.folder / name), spec.source.shown[part])
     return valid_text(message.replace(str(spec.folder), "the job's folder")[:LONGEST_MESSAGE])
 
 
-def _submission(spec: JobSpec) -> Submission:
+def _submission(spec: StoredModel) -> Submission:
     return Submission.model_validate_json(without_mark((spec.folder / JSON_FILE).read_bytes()))
 
 

@@ -10,7 +10,7 @@ from typing import Literal
 
 from arrowlp_core.results.result import PROVEN
 from arrowlp_service.contract.api_errors import past_job_memory, past_job_time, past_quota
-from arrowlp_service.contract.schemas import Job, ModelSize, Solution, Structure
+from arrowlp_service.contract.schemas import AppliedChange, Job, ModelSize, Repair, Solution, Structure
 from arrowlp_service.contract.submissions import Source
 from arrowlp_service.processes.children import Child, Message
 from arrowlp_service.processes.job_spec import JobSpec
@@ -105,6 +105,7 @@ class Attempt:
             source=source,
             options=job.options,
             changes=job.listed_changes(),
+            repair=job.repair,
             reserve=self._jobs.store.reserve,
             workers=min(job.options.workers or cpus, cpus),
             max_unpacked=self._settings.max_unpacked,
@@ -154,6 +155,8 @@ class Attempt:
     def _apply(self, change: Change, message: Message) -> None:
         match message["kind"]:
             case "model":
+                change.job.applied_changes = [AppliedChange(**each) for each in message["changes"]]
+                change.job.repair = message["repair"] and Repair(**message["repair"])
                 change.describe(ModelSize(**message["model"]), Structure(**message["structure"]), message["warnings"])
             case "warnings":
                 change.warn(message["warnings"])

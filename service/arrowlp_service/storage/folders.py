@@ -36,6 +36,21 @@ def explanation_file(folder: Path) -> Path:
     return folder / "explanation.json"
 
 
+def earlier_changes_file(folder: Path) -> Path:
+    """All changes up to the end of an earlier job's repair. They may be too many for a job's record."""
+    return folder / "earlier-changes.json"
+
+
+def repaired_changes_file(folder: Path) -> Path:
+    """Likewise up to the end of this job's own."""
+    return folder / "repaired-changes.json"
+
+
+def earlier_explanation_file(folder: Path) -> Path:
+    """That of the infeasible job which this one repairs."""
+    return folder / "earlier-explanation.json"
+
+
 def prune(folder: Path, current: int) -> None:
     """Remove what solution `current` has superseded. The latest earlier pairs stay, for streams that lag behind."""
     for path in _superseded(folder, current):

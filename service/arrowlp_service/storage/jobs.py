@@ -38,6 +38,11 @@ class Jobs:
         rows = self.store.read(f"SELECT job {chosen} ORDER BY number DESC LIMIT ? OFFSET ?", *values, limit, offset)
         return [text for (text,) in rows], self.store.read(f"SELECT count(*) {chosen}", *values)[0][0]
 
+    def names_beginning(self, owner: str, start: str) -> set[str]:
+        """Folded."""
+        query = "SELECT folded_name FROM jobs WHERE owner = ? AND instr(folded_name, ?) = 1"
+        return {name for (name,) in self.store.read(query, owner, start.casefold())}
+
     def count(self, state: State, owner: str | None = None) -> int:
         query = "SELECT count(*) FROM jobs WHERE state = ?"
         rows = (
@@ -113,9 +118,7 @@ class Jobs:
                 return Change(Job.model_validate_json(text))
             query = "SELECT count(*) FROM jobs WHERE state = 'queued' AND owner = ?"
             require_room(database.execute(query, (owner,)).fetchone()[0], max_queued)
-            asked = {
-                field: getattr(intake, field) for field in ("name", "options", "parent", "changes", "applied_changes")
-            }
+            asked = {field: value for field, value in intake if field in Job.model_fields}
             job = Job(id=job_id, owner=owner, created_at=datetime.now(UTC), **asked)
             source, upload = intake.source.model_dump_json(), intake.source.upload or job_id
             database.execute(

@@ -8,12 +8,16 @@ import numpy as np
 from arrowlp_core.arrays import Floats
 from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.formats.table_files import dump_layout, load_layout
+from arrowlp_core.model.base import Weights
 from arrowlp_core.results.tables import Layout
 
-_LAYOUT, _COSTS = "layout.npz", "costs.npy"
+_LAYOUT, _COSTS, _WEIGHTS = "layout.npz", "costs.npy", "weights.npz"
 
 
-def keep_layout(folder: Path, layout: Layout, costs: Floats) -> None:
+def keep_layout(folder: Path, layout: Layout, costs: Floats, weights: Weights | None) -> None:
+    if weights:
+        with atomic_write(folder / _WEIGHTS) as file:
+            np.savez_compressed(file, cols=weights.cols, rows=weights.rows)
     with atomic_write(folder / _COSTS) as file:
         np.save(file, costs)
     with atomic_write(folder / _LAYOUT) as file:
@@ -29,6 +33,14 @@ def stored_layout(folder: Path) -> Layout | None:
     try:
         with open_layout(folder) as file:
             return load_layout(file)
+    except FileNotFoundError:
+        return None
+
+
+def stored_weights(folder: Path) -> Weights | None:
+    try:
+        with np.load(folder / _WEIGHTS) as stored:
+            return Weights(stored["cols"], stored["rows"])
     except FileNotFoundError:
         return None
 

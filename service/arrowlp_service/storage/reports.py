@@ -7,7 +7,7 @@ import numpy as np
 
 from arrowlp_core.arrays import Floats
 from arrowlp_core.formats.result_fields import plain
-from arrowlp_core.model.base import Model
+from arrowlp_core.model.base import Model, Weights
 from arrowlp_core.results.result import Result
 from arrowlp_service.contract.schemas import BlockTime, NamedValue, NamedValues, Report, Solution
 
@@ -20,11 +20,12 @@ def solution_of(result: Result, number: int = 1) -> Solution:
     return Solution.model_validate(figures | {"number": number, "message": valid_text(result.message)})
 
 
-def report_of(result: Result, number: int = 1) -> Report:
+def report_of(result: Result, number: int = 1, weights: Weights | None = None) -> Report:
+    prices = result.y / weights.rows if weights and result.y is not None else result.y
     return Report(
         solution=solution_of(result, number),
         linking_values=_named(result.col_names, result.x, result.linking_cols),
-        linking_prices=_named(result.row_names, result.y, result.linking_rows),
+        linking_prices=_named(result.row_names, prices, result.linking_rows),
         ray_rows=_named(result.row_names, result.row_ray),
         ray_columns=_named(result.col_names, result.col_ray),
         worker_seconds=result.workload.worker_seconds,

@@ -184,12 +184,16 @@ def sync(*paths: Path) -> None:
             os.close(descriptor)
 
 
+# SQLite says FULL only of a full disk. A full quota is a failed write to it.
+_NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_SHMSIZE, sqlite3.SQLITE_IOERR_WRITE)
+
+
 def is_disk_full(error: BaseException | None) -> bool:
     """Also where another error was raised in its place."""
     while error is not None:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             return True
-        if getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_SHMSIZE):
+        if getattr(error, "sqlite_errorcode", None) in _NO_ROOM:
             return True
         error = error.__context__
     return False

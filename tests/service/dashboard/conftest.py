@@ -1,12 +1,12 @@
 import pytest
 
-from tests.browser import Visit, chromium
+from tests.browser import Visit, opened_browser
 
 
 @pytest.fixture(scope="module")
 def browser():
     """Not for the whole run: while it is open, its driver holds this thread's event loop."""
-    with chromium() as opened:
+    with opened_browser() as opened:
         yield opened
 
 

@@ -1,4 +1,4 @@
-"""The dashboard in Chromium, after a first answer: look a value up, change something, and compare."""
+"""The dashboard in a browser, after a first answer: look a value up, change something, and compare."""
 
 import csv
 from typing import get_args
@@ -44,12 +44,13 @@ def test_from_the_list_to_a_price_to_a_what_if_and_side_by_side(visit, served, b
     expect(tile(page, "Objective")).to_have_text("-18")
     job = served.job(page.url.split("/")[-1])
     assert [job["options"][name] for name in ("gap", "max_rounds", "warm_start")] == [1e-9, 400, base]
-    changes = ["ycolumnCost-3", "ycolumnLower bound−∞", "linkrowUpper bound7"]
+    changes = ["ycolumnCost-2-3", "ycolumnLower bound0−∞", "linkrowUpper bound97"]
     expect(lines(page, "Run again from an earlier job")).to_have_text(changes)
 
     page.get_by_role("link", name="Side by side").click()
-    expect(lines(page, "Side by side").nth(1)).to_have_text("Objective-17-18-1 (-5.88%)")
-    expect(card(page, "Side by side")).to_contain_text("Upper bound of row linkas sent7")
+    expect(lines(page, "Side by side").first).to_have_text("Cost of column y-2-3")
+    expect(lines(page, "Side by side").last).to_have_text("Objective-17-18-1 (-5.88%)")
+    expect(card(page, "Side by side")).to_contain_text("Upper bound of row link97")
     expect(card(page, "Side by side")).to_contain_text("Round limitnot set400")
     page.get_by_label("Search the differences").fill("link")
     expect(lines(page, "What differs in the solutions")).to_have_text(["linkrow-1.5-2-0.5"])

@@ -24,6 +24,7 @@ RHS
  rhs bystander 1
 ENDATA
 """
+LET = "Let it give way"
 DROP = """([name, text]) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([text], name));
@@ -100,17 +101,21 @@ def test_an_example_shows_all_that_is_known_of_it(visit, served):
 def test_an_infeasible_job_names_its_rows_and_markup_stays_text(visit, served, tmp_path):
     page = drop_and_solve(visit, served, "<i>clash.mps", INFEASIBLE)
     expect(status(page)).to_have_text("Infeasible")
-    assert set(card(page, "Rows in conflict").locator("tbody th").all_inner_texts()) == {MARKUP, "capacity"}
+    expect(card(page, "Explanation")).to_contain_text("These cannot all hold")
+    expect(card(page, "Rows in conflict")).to_be_hidden()
+    assert "the conflict is among" not in page.locator("main").inner_text()
     expect(page.get_by_role("heading", level=1)).to_have_text("<i>clash.mps")
     assert page.locator("main img, main b, h1 i").count() == 0
     (tmp_path / "clash.mps").write_text(INFEASIBLE)
     assert arrowlp("verify", tmp_path / "clash.mps", download(page, tmp_path)).out.startswith("verified: infeasible")
 
     conflict, repair = card(page, "Explanation").locator("tbody").all()
-    expect(conflict.locator("tr")).to_have_text([f"{MARKUP}row≥ 5≥ 3", "capacityrow≤ 3≤ 5"])
+    expect(conflict.locator("tr")).to_have_text([f"{MARKUP}row≥ 5≥ 3{LET}", f"capacityrow≤ 3≤ 5{LET}"])
     expect(repair.locator("tr")).to_have_count(1)
-    page.get_by_role("button", name="Solve with this change").click()
+    shown = repair.locator("th").inner_text()
+    page.get_by_role("button", name="Solve with the least change").click()
     expect(status(page)).to_have_text("Optimal")
+    expect(card(page, "Run again from an earlier job").locator("tbody th")).to_have_text(shown, use_inner_text=True)
 
 
 def test_an_unbounded_jobs_proof_can_be_downloaded(visit, served, tmp_path):

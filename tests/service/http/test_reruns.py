@@ -39,7 +39,7 @@ def values(served, job_id, **query):
 def test_a_change_by_name_gives_the_changed_optimum(served, base, changes, objective):
     job = rerun(served, base, changes=changes)
     assert (job["status"], job["solution"]["objective"]) == ("optimal", pytest.approx(objective, rel=1e-5))
-    assert (job["parent"], job["options"]["warm_start"], job["name"]) == (base, base, "base")
+    assert (job["parent"], job["options"]["warm_start"], job["name"][:7]) == (base, base, "base · ")
     assert {field: named for field, named in job["changes"].items() if named} == changes
 
 
@@ -51,7 +51,7 @@ def test_changes_add_up_options_stay_and_the_first_job_may_go(served):
     third = rerun(served, second["id"], changes={"cost": {"y": -3}}, options={"warm_start": None})
     assert third["solution"]["objective"] == pytest.approx(-18) and third["structure"]["blocks"] == 2
     assert [third["options"][name] for name in ("gap", "max_rounds", "warm_start")] == [1e-7, None, None]
-    assert third["name"] == "tight"
+    assert third["name"] == "tight · cost of y = -3"
 
 
 @pytest.mark.parametrize(

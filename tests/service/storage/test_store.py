@@ -2,6 +2,8 @@ import contextlib
 import shutil
 import socket
 import sqlite3
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -98,3 +100,18 @@ def test_a_drain_may_take_no_time_but_a_folder_needs_a_name():
     assert settings.load({"drain_time": "0"}, {}).drain_time == 0
     with pytest.raises(InputError, match="--data-dir"):
         settings.load({"data_dir": ""}, {})
+
+
+def test_a_full_quota_counts_as_a_full_disk(tmp_path):
+    """A limit on the size of files makes a write fail as a quota does, with an error other than ENOSPC."""
+    script = """if True:
+        import resource, sqlite3, sys
+        from arrowlp_service.storage.store import is_disk_full
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 16, 1 << 16))
+        try:
+            sqlite3.connect(sys.argv[1], isolation_level=None).execute("CREATE TABLE t AS SELECT zeroblob(1000000)")
+        except sqlite3.Error as error:
+            print(error.sqlite_errorname, is_disk_full(error))
+    """
+    said = subprocess.check_output([sys.executable, "-B", "-c", script, tmp_path / "a.sqlite"], text=True)
+    assert said.split() == ["SQLITE_IOERR_WRITE", "True"]

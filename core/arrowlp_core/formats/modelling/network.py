@@ -53,6 +53,7 @@ def read_network(source: Source, relax: bool) -> NetworkProblem:
 
         from arrowlp_core.formats.modelling.linopy_lp import extract
         from arrowlp_core.formats.modelling.netcdf import require_network
+        from arrowlp_core.formats.modelling.network_weights import weights_of
 
     with tempfile.TemporaryDirectory(prefix="arrowlp-") as folder, _quietly() as said:
         path = Path(folder, "network.nc")
@@ -73,6 +74,7 @@ def read_network(source: Source, relax: bool) -> NetworkProblem:
         problem = NetworkProblem(**vars(extract(model, relax, "--relax (relax=True in Python)")))
     except InputError as error:
         raise source.error(None, str(error)) from None
+    problem.weights = weights_of(network, model)
     del network.model, model
     gc.collect()  # a linopy model is full of cycles
     problem._network, problem._lacks_model = network, True
@@ -122,6 +124,8 @@ def write_network(problem: NetworkProblem, result: Result, path: str | os.PathLi
     with tempfile.TemporaryDirectory(prefix="arrowlp-") as folder, _quietly():
         model.assign_result(constants.Result(*linopy_answer(model, result), solver_name="arrowlp"))
         fill_in(problem.network)
+        if result.changes:  # the network's own data do not show them
+            problem.network.meta["arrowlp_changes"] = result.changes
         problem.network.export_to_netcdf(draft := Path(folder, "network.nc"))
         with draft.open("rb") as written, atomic_write(path) as file:
             shutil.copyfileobj(written, file)

@@ -1,23 +1,23 @@
 """What a job yields: its events, its solution, and the views of both that people look at."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Response
 from fastapi.responses import StreamingResponse
 
-from arrowlp_service.contract.api_errors import ApiError, no_such_job
+from arrowlp_service.contract.api_errors import NO_NETWORK, ApiError, no_such_job
 from arrowlp_service.contract.schemas import ENDED, Entries, Format, Job, Picture, Report, Search, Solution
 from arrowlp_service.delivery.exports import chunks
 from arrowlp_service.delivery.log import log_of
-from arrowlp_service.http.routes.common import OwnJob, TheService, refusals
+from arrowlp_service.http.routes.common import OwnJob, TheService, attachment, refusals, stored_model
 from arrowlp_service.storage import folders
 from arrowlp_service.storage.layouts import open_layout
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=refusals(404, 422))
 
 MEDIA_TYPES = {"json": "application/json", "npz": "application/octet-stream", "sol": "text/plain", "csv": "text/csv"}
+MEDIA_TYPES["nc"] = "application/x-netcdf"
 
 
 @router.get(
@@ -50,18 +50,20 @@ async def follow_job(
     },
 )
 async def get_solution(service: TheService, job: OwnJob, format: Format = "json") -> Response:
-    """The best verified solution so far, also while the job runs. `csv` is a table of its columns and rows."""
+    """The best verified solution so far, also while the job runs. `csv` is a table, `nc` a solved network."""
     solution, folder = _solution(job), service.jobs.store.job_folder(job.id)
     if not solution.exists:
         raise ApiError(409, f"the job has no solution: it stopped as {solution.status} before there was one")
+    if format == "nc" and job.model and job.model.kind not in (None, "network"):
+        raise ApiError(409, NO_NETWORK)
     try:
-        file = await service.exports.open(folder, solution.number, solution.status, format)
+        if format == "nc":
+            file = await service.exports.network(stored_model(service, job), solution.number, solution.status)
+        else:
+            file = await service.exports.open(folder, solution.number, solution.status, format)
     except FileNotFoundError:
         raise no_such_job() from None
-    size = file.seek(0, os.SEEK_END)
-    file.seek(0)
-    headers = {"Content-Length": str(size), "Content-Disposition": f'attachment; filename="{job.id}.{format}"'}
-    return StreamingResponse(chunks(file), media_type=MEDIA_TYPES[format], headers=headers)
+    return attachment(file, f"{job.id}.{format}", MEDIA_TYPES[format])
 
 
 @router.get("/values", responses=refusals(409, 503))

@@ -69,4 +69,8 @@ def test_simplex_starts_from_the_basis_that_is_stated_or_that_the_vertex_suggest
     arrowlp.solve(TIGHTER, method="highs")
     cold, pivots[:] = sum(pivots), []
     result = arrowlp.solve(TIGHTER, method="highs", warm_start=start)
-    assert result.status == "optimal" and arrowlp.verify(TIGHTER, result) and sum(pivots) < cold * (0.05 if has_basis else 0.7)
+    assert (
+        result.status == "optimal"
+        and arrowlp.verify(TIGHTER, result)
+        and sum(pivots) < cold * (0.05 if has_basis else 0.7)
+    )

@@ -1,31 +1,32 @@
 // Running a job again: with other options, or as a what-if with a few other costs and bounds.
 
-import { backLink, card, h, icon } from "../run/dom.js";
+import { FIELDS, changeCount } from "../run/changes.js";
+import { backLink, card, cell, h, icon, nameCell } from "../run/dom.js";
 import { count, number } from "../run/format.js";
-import { json } from "./api.js";
-import { PARTS, asChanges, changesOf } from "./changes.js";
-import { bound, cell, lookup, nameCell } from "./lookup.js";
+import { json, post, requestKeys } from "./api.js";
+import { asChanges, entryNamed, fieldsOf, inputTitle, numberInput, presentText, termsOf } from "./inputs.js";
+import { lookup } from "./lookup.js";
 import { field, optionFields } from "./options.js";
 import { start } from "./submit.js";
 
-const NO_BOUND = /^(none|[-−+]?(∞|inf(inity)?))$/i;
-const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const COLUMNS = { column: ["cost", "col_lower", "col_upper"], row: ["rhs", "row_lower", "row_upper"] };
 
 export async function showAgain({ show, signal, service, query }, id) {
   const job = await json(`jobs/${id}`, { signal });
   const hasPair = job.solution?.gap != null;
-  const name = field("Name", "name", { maxlength: 200, value: job.name });
+  const name = field("Name", "name", { maxlength: 200, placeholder: "after what differs" });
   const options = optionFields(service, name, job.options);
   const warm = h("input", { type: "checkbox", checked: hasPair, disabled: !hasPair });
-  const editor = changeEditor(job, signal);
+  const [editor, keyOf] = [changeEditor(job, signal), requestKeys()];
   const [error, solve] = [h("p.error", { role: "alert" }), h("button.primary", null, "Solve")];
-  const inherited = changesOf(job).length;
+  const inherited = changeCount(job);
   const about = inherited ? `On top of this job’s ${count(inherited, "change")}` : "The model is not sent again";
+  const subtitle = `Change costs and bounds by name. ${about}. ${termsOf(job) ?? ""}`;
   const form = h(
     "form.run.again",
     { onsubmit },
     h("header.title", null, h("h1", null, "Run again")),
-    job.solution && card("what-if", "What if", `Change costs and bounds by name. ${about}.`, null, editor.element),
+    job.solution && card("what-if", "What if", subtitle, null, editor.element),
     card(
       "upload",
       "Options",
@@ -40,13 +41,12 @@ export async function showAgain({ show, signal, service, query }, id) {
 
   function onsubmit(event) {
     event.preventDefault();
-    const body = JSON.stringify({
+    const body = {
       name: form.elements.name.value,
       options: { ...options.read(), ...(warm.checked ? {} : { warm_start: null }) },
       changes: editor.read(),
-    });
-    const headers = { "Content-Type": "application/json" };
-    start(solve, error, () => json(`jobs/${id}/rerun`, { method: "POST", body, headers, signal }));
+    };
+    start(solve, error, () => post(`jobs/${id}/rerun`, body, keyOf, signal));
   }
 
   show("Run again", backLink(`#/jobs/${id}`, job.name), form);
@@ -55,7 +55,8 @@ export async function showAgain({ show, signal, service, query }, id) {
 
 function changeEditor({ id }, signal) {
   const [chosen, body] = [new Map(), h("tbody")];
-  const head = ["Name", ...Object.values(PARTS), ""].map((text) => h("th", { scope: "col" }, text));
+  const headings = ["Name", "Cost, or right-hand side", FIELDS.col_lower, FIELDS.col_upper, ""];
+  const head = headings.map((text) => h("th", { scope: "col" }, text));
   const table = h(
     "div.scroll.lookup.chosen",
     { hidden: true },
@@ -75,65 +76,59 @@ function changeEditor({ id }, signal) {
   function add(entry) {
     const key = `${entry.kind} ${entry.name}`;
     if (!chosen.has(key)) {
-      const inputs = Object.keys(PARTS).map(
-        (part) => (part !== "cost" || entry.kind === "column") && input(entry, part),
-      );
-      const onclick = () => (chosen.delete(key), line.remove(), (table.hidden = !chosen.size));
-      const about = { type: "button", "aria-label": `Leave ${entry.name} as it is`, onclick };
-      const line = h(
-        "tr",
-        null,
-        nameCell(entry),
-        inputs.map(cell),
-        cell(h("button.quiet.square", about, icon("close"))),
-      );
-      chosen.set(key, { entry, inputs: inputs.filter(Boolean) });
-      body.append(line);
+      const remove = () => (chosen.delete(key), line.element.remove(), (table.hidden = !chosen.size));
+      const line = editedLine(entry, remove);
+      chosen.set(key, line);
+      body.append(line.element);
     }
     table.hidden = false;
-    chosen
-      .get(key)
-      .inputs.at(entry.kind === "row" && entry.lower == null ? 1 : 0)
-      .focus();
-  }
-
-  function read() {
-    const typed = ({ entry, inputs }) =>
-      inputs
-        .filter(({ value }) => value.trim())
-        .map(({ dataset: { part }, value }) => ({ ...entry, part, value: parsed(value, part) }));
-    return asChanges([...chosen.values()].flatMap(typed));
+    chosen.get(key).element.querySelector("input").focus();
   }
 
   async function open(kind, name) {
     search.refresh();
-    if (!kind || !name) return;
-    const { entries } = await json(`jobs/${id}/values?${new URLSearchParams({ kind, name, limit: 1 })}`, { signal });
-    if (entries[0]?.name === name) add(entries[0]);
+    const entry = kind && name && (await entryNamed(id, { kind, name }, signal));
+    if (entry) add(entry);
   }
 
+  const read = () => asChanges([...chosen.values()].flatMap((line) => line.read()));
   return { element: h("div", null, table, search.element), read, open };
 }
 
-/** It shows the present value until another is typed. */
-function input(entry, part) {
-  const present = part === "cost" ? number(entry.cost) : bound(entry[part], part);
-  const advice = `Type a number with a decimal point, such as 1250.5${part === "cost" ? "" : ", or “none”"}.`;
-  const element = h("input", {
-    "data-part": part,
-    "aria-label": `${PARTS[part]} of ${entry.name}`,
-    placeholder: entry.has_bounds ? present : "",
-    autocomplete: "off",
-    oninput: () =>
-      element.setCustomValidity(element.value.trim() && parsed(element.value, part) === undefined ? advice : ""),
+/** Each input has the present value beneath it, which stays in view once another is typed. */
+function editedLine(entry, remove) {
+  const [present, { name }] = [fieldsOf(entry), entry];
+  const inputs = COLUMNS[entry.kind].map((field) => {
+    const about = { "aria-label": inputTitle({ field, name }), placeholder: presentText(entry, field) };
+    return field in present && { field, ...numberInput(about, field.split("_")[1]) };
   });
-  return element;
-}
+  const was = ({ field }) => entry.has_bounds && h("small.was", null, `was ${presentText(entry, field)}`);
+  const about = { type: "button", "aria-label": `Leave ${name} as it is`, onclick: remove };
+  const element = h(
+    "tr",
+    { oninput: checkBounds },
+    nameCell(entry),
+    inputs.map((input) => cell(input && [input.element, was(input)])),
+    cell(h("button.quiet.square", about, icon("close"))),
+  );
 
-/** Null for no bound, and undefined for what makes no sense. */
-function parsed(typed, part) {
-  const text = typed.trim().replace("−", "-");
-  if (DECIMAL.test(text)) return Number.isFinite(Number(text)) ? Number(text) : undefined;
-  const wrongWay = text !== "none" && text.startsWith("-") !== (part === "lower");
-  return part !== "cost" && NO_BOUND.test(text) && !wrongWay ? null : undefined;
+  function checkBounds() {
+    const [first, ...sides] = inputs;
+    const rhs = first.field === "rhs" ? first.read() : undefined;
+    const typed = sides.map((side) => side.read());
+    const [lower, upper] = sides.map(({ field }, i) =>
+      typed[i] !== undefined ? typed[i] : present[field] == null ? null : (rhs ?? present[field]),
+    );
+    const advice = first.field === "rhs" ? " To move an equation, type its right-hand side." : "";
+    for (const side of sides) side.check();
+    if (lower != null && upper != null && lower > upper)
+      sides[typed[0] === undefined ? 1 : 0].element.setCustomValidity(`The bounds would cross.${advice}`);
+  }
+
+  function read() {
+    const typed = inputs.filter(Boolean).map(({ field, read: value }) => ({ field, name, value: value() }));
+    return typed.filter(({ value }) => value !== undefined);
+  }
+
+  return { element, read };
 }

@@ -3,9 +3,9 @@
 import { stored } from "../run/frame.js";
 
 const TOKEN_KEY = "arrowlp.token";
-const MODEL_SUFFIX = /(\.(mps|lp|cor|core|smps|nc))?(\.(gz|bz2|xz|zip))?$/i;
+const MODEL_SUFFIX = /(\.(mps|lp|cor|core|smps|nc))?(\.(gz|bz2|xz|zip))?(?=$| · )/i;
 let token = stored("sessionStorage", TOKEN_KEY);
-let clockOffset = 0;
+let [clockOffset, uploads] = [0, 0];
 
 export class Refusal extends Error {
   /** `status` is 0 where the service could not be reached. */
@@ -76,6 +76,27 @@ export async function json(path, options) {
   return overNetwork((await request(path, options)).json());
 }
 
+/** Null if the job has been deleted. */
+export function jobOrNone(id, signal) {
+  return json(`jobs/${id}`, { signal }).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
+}
+
+/**
+ * A function that gives a request's Idempotency-Key by its content. A form that is sent again after a lost answer
+ * then makes no second job.
+ */
+export function requestKeys() {
+  const keys = new Map();
+  const fresh = () => [...crypto.getRandomValues(new Uint32Array(4))].map((each) => each.toString(36)).join("");
+  return (content) => keys.get(content) ?? keys.set(content, fresh()).get(content);
+}
+
+export function post(path, value, keyOf, signal) {
+  const body = JSON.stringify(value);
+  const headers = { "Content-Type": "application/json", "Idempotency-Key": keyOf(body) };
+  return json(path, { method: "POST", body, headers, signal });
+}
+
 export function download(job, format) {
   const stem = job.name.replace(MODEL_SUFFIX, "").replace(/[^\p{L}\p{N}_-]+/gu, "-");
   return save(`jobs/${job.id}/solution?format=${format}`, `${stem.slice(0, 80) || "solution"}.${format}`);
@@ -88,19 +109,25 @@ export async function save(path, name) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+export function isUploading() {
+  return uploads > 0;
+}
+
 /** Not by fetch, which tells nothing of an upload's progress. */
-export function upload(form, onProgress, signal) {
+export function upload(form, key, onProgress, signal) {
   return new Promise((resolve, reject) => {
     const call = new XMLHttpRequest();
     call.open("POST", "v1/jobs");
-    for (const header of Object.entries(authorization())) call.setRequestHeader(...header);
+    for (const header of Object.entries({ ...authorization(), "Idempotency-Key": key })) call.setRequestHeader(...header);
     call.upload.onprogress = (event) => onProgress(event.loaded / event.total);
     call.onload = () =>
       call.status < 300 ? resolve(JSON.parse(call.response)) : reject(refusal(call.status, call.response));
     call.onerror = () =>
       reject(new Refusal(0, "The upload broke off: the service cannot be reached, or a file has changed."));
     call.onabort = () => reject(signal.reason);
+    call.onloadend = () => (uploads -= 1);
     signal.addEventListener("abort", () => call.abort());
+    uploads += 1;
     call.send(form);
   });
 }

@@ -1,20 +1,35 @@
 // Several jobs' curves on one chart.
 
 import { AXES, lineChart } from "../run/chart.js";
-import { backLink, card, fill, h, segmented, swatch } from "../run/dom.js";
+import { backLink, card, fill, h, notice, segmented, swatch } from "../run/dom.js";
 import { count, duration, limit, number, scientific } from "../run/format.js";
 import { logScale } from "../run/scales.js";
 import { gapOf, isLive, objectiveOf, statusPill } from "../run/status.js";
 import { Trace } from "../run/trace.js";
-import { json } from "./api.js";
+import { jobOrNone, json } from "./api.js";
 import { Events, keepDoing } from "./live.js";
 import { sideBySide } from "./sides.js";
 
 export const MOST_COMPARED = 8;
 const FIGURES = { gap: "Gap", resolution: "Resolution" };
 
-export async function showComparison({ show, signal }, ids) {
-  const runs = [...new Set(ids.split(",").filter(Boolean))].slice(0, MOST_COMPARED).map((id, index) => {
+/** A job that has been deleted, before or meanwhile, is left out. */
+export async function showComparison(context, ids) {
+  const wanted = [...new Set(ids.split(",").filter(Boolean))].slice(0, MOST_COMPARED);
+  for (let left = wanted; left.length; ) {
+    try {
+      return await compare(context, left, wanted.length - left.length);
+    } catch (error) {
+      if (error.status !== 404) throw error;
+      const found = (await Promise.all(left.map((id) => jobOrNone(id, context.signal)))).filter(Boolean);
+      if (!found.length || found.length === left.length) throw error;
+      left = found.map((job) => job.id);
+    }
+  }
+}
+
+async function compare({ show, signal }, ids, deleted) {
+  const runs = ids.map((id, index) => {
     const trace = new Trace();
     return { id, trace, color: `series-${index + 1}`, events: new Events(id, (kind, data) => trace.add(kind, data)) };
   });
@@ -45,6 +60,7 @@ export async function showComparison({ show, signal }, ids) {
       "div.run",
       null,
       h("header.title", null, h("h1", null, `Comparing ${count(runs.length, "job")}`)),
+      deleted > 0 && notice("idle", `${count(deleted, "job")} ${deleted > 1 ? "have" : "has"} been deleted`),
       sides && sides.elements,
       card("comparison", "Convergence", null, tools, chart.element, table),
     ),

@@ -5,10 +5,11 @@ import { ago } from "../run/format.js";
 import { endsByRay, isLive } from "../run/status.js";
 import { Trace } from "../run/trace.js";
 import { runView } from "../run/view.js";
+import { withPageAdvice } from "./advice.js";
 import { download, json, request, secondsSince } from "./api.js";
-import { asChanges } from "./changes.js";
-import { logCard, originCard, valuesByName } from "./details.js";
+import { logCard, modelCard, originCard, valuesByName } from "./details.js";
 import { Events, keepDoing, paced } from "./live.js";
+import { repairForm } from "./repair.js";
 
 const FORMATS = { json: "JSON", npz: "NumPy", sol: "HiGHS", csv: "Table" };
 
@@ -16,14 +17,15 @@ export async function showJob({ show, signal, service }, id) {
   const run = { job: null, trace: new Trace(), report: null, picture: null };
   const trouble = h("div.notices");
   const controls = jobControls(run, trouble, () => redraw());
-  const [origin, values, log] = [originCard(), valuesByName(id, signal), logCard(id, signal)];
+  const [origin, values, log] = [originCard(signal), valuesByName(id, signal), logCard(id, signal)];
   const again = h("a.button", { href: `#/jobs/${id}/again` }, icon("again"), "Run again");
+  const [sweep, mend] = [h("a.button", { href: `#/jobs/${id}/sweep` }, "Sweep"), repairForm(id, signal)];
   const view = runView({
-    actions: h("div.actions", null, controls.stop, again),
+    actions: h("div.actions", null, controls.stop, sweep, again),
     downloads: controls.downloads,
-    mend: controls.mend,
+    mend,
     above: origin.element,
-    below: [values.element, log.element],
+    below: [values.element, modelCard(id, signal), log.element],
     signal,
   });
   const page = h("div", null, h("div.crumbs", null, backLink(), controls.remove), trouble, view.element);
@@ -36,9 +38,9 @@ export async function showJob({ show, signal, service }, id) {
     if (!page.isConnected) show(job.name, page);
     const elapsed = job.started_at && secondsSince(job.started_at) - (job.ended_at ? secondsSince(job.ended_at) : 0);
     const byline = [service.tokens && job.owner, `submitted ${ago(secondsSince(job.created_at))}`, job.id];
-    view.update({ ...run, elapsed, byline });
-    again.hidden = isLive(job);
-    for (const part of [controls, origin, values]) part.update(job);
+    for (const part of [controls, origin, values, mend]) part.update(job);
+    view.update({ ...run, job: withPageAdvice(job), elapsed, byline });
+    [again.hidden, sweep.hidden] = [isLive(job), isLive(job) || !job.solution];
     log.update(events.lastId);
   }, signal);
 
@@ -91,7 +93,10 @@ function jobControls(run, trouble, redraw) {
           if (element.ariaDisabled) return;
           element.ariaDisabled = "true";
           fill(trouble);
-          await work().catch((error) => fill(trouble, notice("bad", failure, h("p", null, error.message))));
+          await work().catch((error) => {
+            fill(trouble, notice("bad", failure, h("p", null, error.message)));
+            trouble.scrollIntoView({ block: "center" });
+          });
           element.ariaDisabled = null;
           redraw();
         },
@@ -118,20 +123,9 @@ function jobControls(run, trouble, redraw) {
     },
     "Delete",
   );
-  const mend = button(
-    "button",
-    "The job was not run again",
-    async () => {
-      const repair = run.explanation.repair.map((row) => ({ ...row, part: row.side, value: row.relaxed }));
-      const body = JSON.stringify({ changes: asChanges(repair) });
-      const headers = { "Content-Type": "application/json" };
-      location.hash = `#/jobs/${(await json(`jobs/${run.job.id}/rerun`, { method: "POST", body, headers })).id}`;
-    },
-    icon("again"),
-    "Solve with this change",
-  );
   const choices = Object.entries(FORMATS).map(([value, name]) => h("option", { value }, `${name} (.${value})`));
   const format = h("select", { "aria-label": "Format" }, choices);
+  const network = h("option", { value: "nc" }, "Solved network (.nc)");
   const save = button(
     "button.primary",
     "The download failed",
@@ -147,8 +141,9 @@ function jobControls(run, trouble, redraw) {
     stop.hidden = !isLive(job);
     stop.disabled = job.cancel_requested;
     remove.hidden = isLive(job);
+    if (job.model?.kind === "network" && !network.parentNode) format.append(network);
     downloads.hidden = !hasPair && !endsByRay(job);
   }
 
-  return { stop, remove, mend, downloads, update };
+  return { stop, remove, downloads, update };
 }

@@ -1,8 +1,9 @@
 // Searching a job's columns and rows by name. The service searches, since there may be millions.
 
-import { fill, h, segmented } from "../run/dom.js";
+import { cell, fill, h, nameCell, segmented } from "../run/dom.js";
 import { number } from "../run/format.js";
 import { json } from "./api.js";
+import { keepDoing } from "./live.js";
 
 const KINDS = { "": "All", column: "Columns", row: "Rows" };
 const TYPING_PAUSE = 250;
@@ -40,8 +41,12 @@ export function lookup({ id, label, headings, cells, fixed = {}, size = 10, none
     const abort = AbortSignal.any([signal, (asking = new AbortController()).signal]);
     const asked = Object.entries({ ...query, ...fixed, limit: size }).filter(([, value]) => value);
     element.ariaBusy = "true";
-    try {
+    const ask = async () => {
       draw(await json(`jobs/${id}/values?${new URLSearchParams(asked)}`, { signal: abort }), none);
+      return false;
+    };
+    try {
+      await keepDoing(ask, 0, abort);
     } catch (error) {
       if (!abort.aborted) draw({ total: 0, entries: [] }, error.message);
     }
@@ -58,17 +63,4 @@ export function lookup({ id, label, headings, cells, fixed = {}, size = 10, none
   }
 
   return { element, refresh };
-}
-
-export function nameCell({ kind, name }) {
-  return h("th", { scope: "row" }, name, h("small", null, kind));
-}
-
-export function cell(content) {
-  return h("td", null, content);
-}
-
-/** A null is no bound. */
-export function bound(value, side) {
-  return value == null ? (side === "lower" ? "−∞" : "∞") : number(value);
 }

@@ -3,19 +3,23 @@
 import { fill, h, notice } from "../run/dom.js";
 import { frame } from "../run/frame.js";
 import { showAgain } from "./again.js";
-import { Refusal, hasToken, json, setToken } from "./api.js";
+import { Refusal, hasToken, isUploading, json, setToken } from "./api.js";
 import { showComparison } from "./compare.js";
 import { showJob } from "./job.js";
 import { showJobs } from "./jobs.js";
 import { keepDoing } from "./live.js";
 import { showSignIn } from "./signin.js";
 import { showNewJob } from "./submit.js";
+import { showSweep } from "./sweep.js";
+import { showNewSweep } from "./sweep_form.js";
 
 const VIEWS = [
   [/^\/?$/, showJobs],
   [/^\/new$/, showNewJob],
   [/^\/jobs\/([\w-]+)$/, showJob],
   [/^\/jobs\/([\w-]+)\/again$/, showAgain],
+  [/^\/jobs\/([\w-]+)\/sweep$/, showNewSweep],
+  [/^\/sweep\/([\w,-]+)$/, showSweep],
   [/^\/compare\/([\w,-]+)$/, showComparison],
 ];
 
@@ -58,9 +62,13 @@ async function route(reason) {
 
 async function greet(signal) {
   service = await json("service", { signal });
-  const leave = h("button.quiet", { onclick: () => signOut() }, "Sign out");
+  const leave = h("button.quiet", { onclick: () => mayLeave() && signOut() }, "Sign out");
   account.replaceChildren(...(service.tokens ? [h("span.owner", null, service.owner), leave] : []));
   return false;
+}
+
+function mayLeave() {
+  return !isUploading() || confirm("Your model is still being uploaded. Leave this page, and lose the upload?");
 }
 
 function signOut(reason) {
@@ -78,7 +86,9 @@ addEventListener("connection", ({ detail: error }) => {
     error && h("span.pill.warn", { title: error.message }, busy ? "Too many open pages" : "Reconnecting…"),
   );
 });
-addEventListener("hashchange", () => {
+addEventListener("beforeunload", (event) => isUploading() && event.preventDefault());
+addEventListener("hashchange", ({ oldURL }) => {
+  if (!mayLeave()) return history.pushState(null, "", oldURL);
   scrollTo(0, 0);
   main.focus({ preventScroll: true });
   route();

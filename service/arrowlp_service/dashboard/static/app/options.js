@@ -13,6 +13,7 @@ export const OPTION_NAMES = {
   max_rounds: "Round limit",
   relax: "Treat integer columns as continuous",
   vertex: "End at a vertex, with its basis",
+  ranging: "Give the ranges of costs and bounds at that vertex",
 };
 
 export function field(label, name, attributes) {
@@ -54,8 +55,12 @@ export function optionFields({ methods, defaults }, first, given = {}) {
       ),
       tick("relax"),
       tick("vertex"),
+      tick("ranging"),
     ),
   );
+
+  // A browser cannot point at a field that is folded away.
+  element.addEventListener("invalid", () => (element.querySelector("details").open = true), { capture: true });
 
   function read() {
     const value = (input) =>
@@ -64,5 +69,6 @@ export function optionFields({ methods, defaults }, first, given = {}) {
     return { ...Object.fromEntries(inputs.map((input) => [input.name, value(input)])), method: method.value };
   }
 
-  return { element, read };
+  const areValid = () => [...element.querySelectorAll("input")].every((input) => input.reportValidity());
+  return { element, read, areValid };
 }

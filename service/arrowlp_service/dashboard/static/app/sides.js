@@ -1,11 +1,16 @@
 // Two jobs side by side: what was asked differently, and what came out differently.
 
-import { card, fill, h } from "../run/dom.js";
-import { limit, number } from "../run/format.js";
+import { FIELDS, changesOf, kindOf, newText, oldText } from "../run/changes.js";
+import { card, cell, fill, h } from "../run/dom.js";
+import { count, limit, number } from "../run/format.js";
 import { isLive, objectiveOf, statusPill } from "../run/status.js";
-import { PARTS, changesOf } from "./changes.js";
-import { cell, lookup } from "./lookup.js";
+import { termsOf } from "./inputs.js";
+import { lookup } from "./lookup.js";
 import { OPTION_NAMES } from "./options.js";
+
+const ABOUT_MOVES =
+  "Columns’ values and rows’ prices that have moved by more than the solves’ accuracy, the largest move first. " +
+  "Where several solutions are optimal, some move for no reason. ";
 
 export function sideBySide([first, second], signal) {
   const [head, body] = [h("tr"), h("tbody")];
@@ -18,10 +23,10 @@ export function sideBySide([first, second], signal) {
     label: "Search the differences",
     headings: ["First", "Second", "Difference"],
     cells: (entry) => [...compared(entry).map((value) => number(value, 7)), difference(...compared(entry))],
-    none: "No such value or price differs.",
+    none: "No such value or price has moved by more than the solves’ accuracy.",
     signal,
   });
-  const subtitle = "The columns’ values and the rows’ prices, the largest difference first";
+  const subtitle = h("span");
   const differences = card("search", "What differs in the solutions", subtitle, null, search.element);
   let shown = null;
 
@@ -39,7 +44,8 @@ export function sideBySide([first, second], signal) {
         h("th", { scope: "row" }, title),
         [0, 1, 2].map((i) => cell(cells[i])),
       );
-    fill(body, [...outcomes(jobs), ...changes(jobs), ...options(jobs)].map(line));
+    fill(body, [...changes(jobs), ...options(jobs), ...outcomes(jobs)].map(line));
+    fill(subtitle, ABOUT_MOVES, termsOf(jobs[0]));
     differences.hidden = jobs.some((job) => job.solution?.gap == null);
     const wanted = differences.hidden ? null : jobs.filter(isLive).length;
     if (wanted !== shown && (shown = wanted) !== null) search.refresh();
@@ -65,13 +71,18 @@ function outcomes(jobs) {
 }
 
 function changes(jobs) {
-  const title = ({ kind, name, part }) => `${PARTS[part]} of ${kind} ${name}`;
-  const texts = jobs.map((job) => new Map(changesOf(job).map((change) => [title(change), change.text])));
-  const lines = [...new Set(texts.flatMap((own) => [...own.keys()]))].map((key) => [
+  const title = (change) => `${FIELDS[change.field]} of ${kindOf(change)} ${change.name}`;
+  const [all, old] = [jobs.map(changesOf), new Map()];
+  for (const change of all.flat()) old.set(title(change), old.get(title(change)) ?? oldText(change));
+  const texts = (own, key) => own.filter((change) => title(change) === key).map(newText);
+  const lines = [...old].map(([key, asSent]) => [
     key,
-    ...texts.map((own) => own.get(key) ?? "as sent"),
+    ...all.map((own) => texts(own, key).join(", ") || (asSent ?? "as sent")),
   ]);
-  return lines.filter(([, first, second]) => first !== second);
+  const repairs = jobs.map(({ repair }) =>
+    repair?.moved ? `${count(repair.moved, "row")}, by ${number(repair.total, 6)}` : "none",
+  );
+  return [...lines, ["Repair", ...repairs]].filter(([, first, second]) => first !== second);
 }
 
 function options(jobs) {

@@ -2,7 +2,7 @@
 
 import { backLink, card, fill, h, icon } from "../run/dom.js";
 import { bytes, number } from "../run/format.js";
-import { json, upload } from "./api.js";
+import { post, requestKeys, upload } from "./api.js";
 import { field, optionFields } from "./options.js";
 
 const PARTS = [
@@ -34,15 +34,17 @@ export function isFormInUse() {
 }
 
 function starter(context, heading) {
+  const name = field("Name", "name", { maxlength: 200, placeholder: "the file’s" });
+  const shared = { ...context, options: optionFields(context.service, name), name: name.lastChild, keyOf: requestKeys() };
   return h(
     "div.run",
     null,
     h("header.title", null, heading),
-    h("div.row.start", null, uploadCard(context), examplesCard(context)),
+    h("div.row.start", null, uploadCard(shared), examplesCard(shared)),
   );
 }
 
-function uploadCard({ service, signal }) {
+function uploadCard({ service, signal, options, keyOf }) {
   const files = new Map();
   const [list, error, meter] = [
     h("ul.files"),
@@ -60,7 +62,6 @@ function uploadCard({ service, signal }) {
     h("strong", null, "Drop a model here, or choose files"),
     h("span.muted", null, hint),
   );
-  const options = optionFields(service, field("Name", "name", { maxlength: 200, placeholder: "the file’s" }));
   const solve = h("button.primary", null, "Solve");
   const form = h("form", { onsubmit }, zone, list, options.element, error, h("div.actions", null, solve, meter));
 
@@ -110,7 +111,8 @@ function uploadCard({ service, signal }) {
     if (form.elements.name.value.trim()) body.append("name", form.elements.name.value.trim());
     for (const [[name], file] of files) body.append(name, file);
     meter.hidden = false;
-    await start(solve, error, () => upload(body, (share) => (meter.value = share || 0), signal));
+    const told = [...body].map(([part, value]) => [part, value.name ?? value, value.size, value.lastModified]);
+    await start(solve, error, () => upload(body, keyOf(JSON.stringify(told)), (share) => (meter.value = share || 0), signal));
     meter.hidden = true;
   }
 
@@ -119,7 +121,7 @@ function uploadCard({ service, signal }) {
   return card("upload", "Your model", null, null, form);
 }
 
-function examplesCard({ service, signal }) {
+function examplesCard({ service, signal, options, name: ownName, keyOf }) {
   const error = h("p.error", { role: "alert" });
   const items = service.examples.map(({ name, summary, block, default_size, largest_size }) => {
     const value = Math.min(EXAMPLE_SCALE * default_size, largest_size);
@@ -127,18 +129,18 @@ function examplesCard({ service, signal }) {
     const button = h("button", { "aria-label": `Run the ${name} example` }, "Run");
     const onsubmit = (event) => {
       event.preventDefault();
-      const body = JSON.stringify({
+      if (!options.areValid()) return;
+      const body = {
         example: { name, size: size.valueAsNumber },
-        name: `${name}, ${number(size.valueAsNumber)} ${block}`,
-      });
-      start(button, error, () =>
-        json("jobs", { method: "POST", body, headers: { "Content-Type": "application/json" }, signal }),
-      );
+        name: ownName.value.trim() || `${name}, ${number(size.valueAsNumber)} ${block}`,
+        options: { ...options.read(), scenarios: null },
+      };
+      start(button, error, () => post("jobs", body, keyOf, signal));
     };
     const controls = h("div.actions", null, h("label.option", null, size, block), button);
     return h("form.example", { onsubmit }, h("h3", null, name), h("p.muted", null, summary), controls);
   });
-  return card("examples", "Examples", null, null, items, error);
+  return card("examples", "Examples", "They take the name and the options of the form", null, items, error);
 }
 
 export async function start(button, error, send) {
@@ -148,6 +150,7 @@ export async function start(button, error, send) {
     location.hash = `#/jobs/${(await send()).id}`;
   } catch (refused) {
     fill(error, refused.message);
+    error.scrollIntoView({ block: "nearest" });
     button.disabled = false;
   }
 }

@@ -12,17 +12,19 @@ const TIME_STEPS = [
   ...[1, 2, 6, 12, 24, 120, 720].map((hours) => hours * 3600),
 ];
 
+const INPUT_STEPS = Array.from({ length: 31 }, (_, i) => [1, 2, 5].map((step) => Number(`${step}e${i - 12}`))).flat();
+
 export const AXES = { seconds: "Time", round: "Round" };
 
 /**
- * `lines` are {color, width}. `show` takes a scene: `axis` (a key of AXES), `x`, a column of `values` for each line,
+ * `lines` are {color, width}. `show` takes a scene: `axis` (a key of AXES, or "input"), `x`, a column of `values` for each line,
  * a `scale`, `xEnd`, `describe(index)` for the readout, the text `empty`, and whatever `drawOverlay` takes.
  */
 export function lineChart({ label, lines, band, aligned, signal }) {
   const readout = h("div.readout", { hidden: true, role: "status" });
   const placeholder = h("p.placeholder");
   const reset = h("button.small.reset", { hidden: true, onclick: () => zoomTo(null) }, "Reset zoom");
-  const about = { role: "group", "aria-label": `${label}. The arrow keys go through the rounds.`, tabindex: 0 };
+  const about = { role: "group", "aria-label": `${label}. The arrow keys go through its points.`, tabindex: 0 };
   const element = h("div.chart", { ...about, onkeydown, onblur: () => pointAt(null) }, placeholder, reset, readout);
   let [plot, scene, zoom, ticks] = [null, null, null, []];
 
@@ -58,7 +60,7 @@ export function lineChart({ label, lines, band, aligned, signal }) {
       size: 28,
       space: 80,
       grid: { show: false },
-      incrs: () => (scene.axis === "round" ? ROUND_STEPS : TIME_STEPS),
+      incrs: () => ({ round: ROUND_STEPS, seconds: TIME_STEPS, input: INPUT_STEPS })[scene.axis],
       values: (_, places, __, ___, step) => places.map((place) => tickText(scene.axis, place, step)),
     };
     const down = {
@@ -73,14 +75,14 @@ export function lineChart({ label, lines, band, aligned, signal }) {
     const series = lines.map((line) => ({
       stroke: () => color(line.color),
       width: line.width ?? 2,
-      points: { show: () => scene.x.length === 1, fill: () => color(line.color) },
+      points: { show: () => scene.x.length === 1 || scene.axis === "input", size: 6, fill: () => color(line.color) },
     }));
     return {
       padding: [10, 14, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { setScale: false, dist: 8 }, bind: { dblclick: () => () => zoomTo(null) } },
       scales: {
-        x: { time: false, range: () => zoom ?? [0, Math.max(scene.xEnd ?? 0, scene.x.at(-1)) || 1] },
+        x: { time: false, range: () => zoom ?? [start(), Math.max(scene.xEnd ?? -Infinity, scene.x.at(-1))].map(apart) },
         y: { range: (_, low, high) => scene.scale.range(low, high) },
       },
       axes: [across, down],
@@ -88,6 +90,10 @@ export function lineChart({ label, lines, band, aligned, signal }) {
       bands: band ? [{ series: [1, 2], fill: () => color(band, 0.08) }] : [],
       hooks: { draw: [(self) => drawOverlay(self, scene)], setCursor: [showReadout], setSelect: [zoomToSelection] },
     };
+  }
+
+  function start() {
+    return scene.axis === "input" ? scene.x[0] : 0;
   }
 
   function zoomToSelection(self) {
@@ -136,7 +142,11 @@ export function lineChart({ label, lines, band, aligned, signal }) {
   return { element, show };
 }
 
+function apart(end, index, [first]) {
+  return index && end === first ? end + 1 : end;
+}
+
 function tickText(axis, place, step) {
-  if (axis === "round" || place === 0) return number(place);
+  if (axis !== "seconds" || place === 0) return number(place);
   return step < 1 || place < 60 ? `${number(place)} s` : duration(place);
 }

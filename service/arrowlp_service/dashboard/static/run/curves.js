@@ -4,7 +4,7 @@ import { AXES, lineChart } from "./chart.js";
 import { card, fill, h, legend, segmented } from "./dom.js";
 import { duration, limit, number, scientific } from "./format.js";
 import { funnelScale, logScale } from "./scales.js";
-import { endsByRay, isLive } from "./status.js";
+import { endsByRay, isLive, methodName } from "./status.js";
 
 const PHASES = { feasibility: "Checking whether the model is feasible.", ray: "Looking for an unbounded direction." };
 const FALLING = [
@@ -44,6 +44,7 @@ export function curves(signal) {
     run = next;
     const { job, trace, outlook } = run;
     const { rounds, marks } = trace;
+    const methods = trace.changesOfMethod(job.solution?.attempts);
     // A forecast far ahead must not squeeze what has happened into a corner.
     const now = trace.last?.at[axis] ?? 0;
     const ahead = outlook?.ends === "gap" ? outlook[axis === "round" ? "rounds" : "seconds"] : 0;
@@ -52,6 +53,8 @@ export function curves(signal) {
       x: rounds.map((round) => round.at[axis]),
       xEnd: Math.max(now + Math.min(1.04 * ahead, 1.5 * now), marks.at(-1)?.at[axis] ?? 0),
       marks: marks.map((mark) => ({ x: mark.at[axis], recovery: mark.recovery })),
+      turns: methods.map(({ method, at }) => ({ x: at[axis], text: methodName(method) })),
+      methods,
       empty: whyBlank(job, rounds),
     };
     const scene = fallingScene(run, shared, ahead);
@@ -63,6 +66,7 @@ export function curves(signal) {
         ["series-1", "Gap (relative)"],
         ["series-2", "Resolution (absolute)"],
         scene.projection && ["series-1", "Forecast", "dotted"],
+        ...methods.map(({ method }) => ["muted", `On to ${methodName(method)}`, "dotted"]),
         marks.some((mark) => !mark.recovery) && ["bad", "Fault", "dot"],
         marks.some((mark) => mark.recovery) && ["good", "Recovery", "dot"],
       ]),
@@ -96,7 +100,7 @@ function fallingScene({ job, trace }, shared, ahead) {
         [now + ahead, target],
       ],
     dots: latestDots(shared.x, values, scale, FALLING),
-    describe: describer(trace, (round) => [
+    describe: describer(trace, shared, (round) => [
       ["Gap", scientific(round.gap, 2)],
       ["Resolution", scientific(round.resolution, 2)],
     ]),
@@ -116,7 +120,7 @@ function closingScene({ trace }, shared) {
     values,
     scale,
     dots: latestDots(shared.x, values, scale, CLOSING),
-    describe: describer(trace, (round) => [
+    describe: describer(trace, shared, (round) => [
       ["Upper", number(round.upper_bound, 10)],
       ["Lower", number(round.lower_bound, 10)],
     ]),
@@ -128,10 +132,12 @@ function latestDots(x, values, scale, lines) {
   return dots.filter((dot) => dot.y != null);
 }
 
-function describer(trace, rowsOf) {
+function describer(trace, { methods }, rowsOf) {
   return (index) => {
     const round = trace.rounds[index];
     const messages = trace.marks.filter((mark) => mark.at.round === round.at.round).map((mark) => mark.message);
+    for (const { method, reason } of methods.filter(({ at }) => at.round === round.at.round))
+      messages.push(`On to ${methodName(method)}${reason ? `: ${reason}` : ""}.`);
     const attempt = round.attempt > 1 ? ` of attempt ${round.attempt}` : "";
     return {
       title: `Round ${number(round.round)}${attempt} · ${duration(round.at.seconds)}`,

@@ -36,6 +36,14 @@ export function card(name, title, subtitle, tools, ...body) {
   return h(`section.card.${name}`, { "aria-label": title }, h("header", null, heading, tools), ...body);
 }
 
+export function nameCell({ kind, name }) {
+  return h("th", { scope: "row" }, name, h("small", null, kind));
+}
+
+export function cell(content) {
+  return h("td", null, content);
+}
+
 export function notice(tone, title, ...body) {
   return h(`div.notice.${tone}`, { role: tone === "bad" ? "alert" : "status" }, h("strong", null, title), ...body);
 }

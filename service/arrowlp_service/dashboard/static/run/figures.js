@@ -2,7 +2,9 @@
 
 import { h, icon } from "./dom.js";
 import { count, duration, limit, number, roughDuration, scientific } from "./format.js";
-import { gapOf, isFeasible, isLive } from "./status.js";
+import { gapOf, isFeasible, isLive, methodName, whatWasSolved } from "./status.js";
+
+const TILE_WIDTH_IN_TYPE = 155;
 
 export function headline(run) {
   const { job, trace, elapsed } = run;
@@ -15,7 +17,9 @@ export function headline(run) {
     style: { width: `${100 * Math.min(1, digits)}%` },
   });
   return [
-    tile("Gap", scientific(gap), [h("span.meter", { "aria-hidden": "true" }, bar), `target ${limit(target)}`]),
+    gap == null && !isLive(job)
+      ? tile("Gap", "–", "no feasible pair of values and prices was found")
+      : tile("Gap", scientific(gap), [h("span.meter", { "aria-hidden": "true" }, bar), `target ${limit(target)}`]),
     isLive(job) ? timeLeft(run) : tile("Time", duration(elapsed), where(job.solution)),
     objectiveTile(run),
     job.solution?.method !== "highs" &&
@@ -24,7 +28,9 @@ export function headline(run) {
 }
 
 function tile(label, value, note) {
-  return h("div.tile", null, h("dt", null, label), h("dd.value", null, value), h("dd.muted", null, note));
+  // A number that is broken over two lines reads as two, so a long one gets smaller type.
+  const style = { fontSize: `min(var(--tile-type), ${Math.floor(TILE_WIDTH_IN_TYPE / value.length)}cqi)` };
+  return h("div.tile", null, h("dt", null, label), h("dd.value", { style }, value), h("dd.muted", null, note));
 }
 
 /** While a job runs, its bounds may be many rounds ahead of its latest solution. */
@@ -40,8 +46,10 @@ function objectiveTile(run) {
   return tile("Objective", number(job.solution.objective, 9), objectiveNote(run));
 }
 
-function objectiveNote({ job: { status, solution, options }, verified }) {
-  if (status === "optimal") return verified ? "proven optimal" : "optimal, by the result file";
+function objectiveNote({ job, verified }) {
+  const { status, solution, options } = job;
+  const of = whatWasSolved(job) ? ` for ${whatWasSolved(job)}` : "";
+  if (status === "optimal") return verified ? `proven optimal${of}` : `optimal${of}, by the result file`;
   if (solution.primal_residual > options.feasibility) return "of the best solution, which is not yet feasible";
   return solution.gap == null || !isFeasible({ solution, options })
     ? "of the best solution so far"
@@ -50,7 +58,8 @@ function objectiveNote({ job: { status, solution, options }, verified }) {
 
 function where(solution) {
   if (!solution) return null;
-  return solution.method === "highs" ? "solved whole" : `on ${count(solution.workers, "worker")}`;
+  const workers = solution.method === "highs" ? "" : `, on ${count(solution.workers, "worker")}`;
+  return `by ${methodName(solution.method)}${workers}`;
 }
 
 function timeLeft({ job, trace, outlook, elapsed }) {

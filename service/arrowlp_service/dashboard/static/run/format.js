@@ -28,6 +28,11 @@ export function number(value, digits = 8) {
   return numberFormat(digits, { maximumSignificantDigits: digits }).format(value + 0);
 }
 
+/** A null is no bound. */
+export function bound(value, side) {
+  return value == null ? (side === "lower" ? "−∞" : "∞") : number(value, 10);
+}
+
 /** 2.4M */
 export function compact(value) {
   return numberFormat("compact", { notation: "compact", maximumSignificantDigits: 3 }).format(value);

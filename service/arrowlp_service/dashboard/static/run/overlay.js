@@ -1,4 +1,4 @@
-// What a chart draws over its curves: targets, the forecast, faults, and a dot on the latest round.
+// What a chart draws over its curves: targets, the forecast, faults, changes of method, and a dot on the latest round.
 
 import { color } from "./frame.js";
 
@@ -7,7 +7,7 @@ export function font(scale = 1) {
   return `${12 * scale}px ${getComputedStyle(document.body).fontFamily}`;
 }
 
-export function drawOverlay(plot, { rules = [], projection, marks = [], dots = [] }) {
+export function drawOverlay(plot, { rules = [], projection, marks = [], turns = [], dots = [] }) {
   const { ctx, bbox } = plot;
   const unit = uPlot.pxRatio;
   const [toX, toY] = ["x", "y"].map((scale) => (value) => plot.valToPos(value, scale, true));
@@ -35,6 +35,13 @@ export function drawOverlay(plot, { rules = [], projection, marks = [], dots = [
   if (projection) {
     const [[x0, y0], [x1, y1]] = projection;
     line("series-1", [2, 4], toX(x0), toY(y0), toX(x1), toY(y1));
+  }
+  for (const { x, text } of turns) {
+    const isLate = toX(x) > bbox.left + bbox.width / 2;
+    line("muted", [2, 3], toX(x), bbox.top, toX(x), bbox.top + bbox.height);
+    const textAlign = isLate ? "right" : "left";
+    Object.assign(ctx, { font: font(unit), fillStyle: color("muted"), textAlign, textBaseline: "top" });
+    ctx.fillText(`on to ${text}`, toX(x) + (isLate ? -6 : 6) * unit, bbox.top);
   }
   for (const { x, recovery } of marks) {
     const name = recovery ? "good" : "bad";

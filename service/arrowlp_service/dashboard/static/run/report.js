@@ -4,7 +4,7 @@ import { frame } from "./frame.js";
 import { Trace } from "./trace.js";
 import { runView } from "./view.js";
 
-const { job, rounds, faults, report, picture, explanation, verified, byline } = JSON.parse(
+const { job, rounds, faults, report, picture, explanation, verified } = JSON.parse(
   document.getElementById("run").textContent,
 );
 const trace = new Trace();
@@ -14,4 +14,4 @@ for (const [kind, data] of events.sort(([, a], [, b]) => a.round - b.round)) tra
 
 const view = runView({ verified });
 frame(null).append(view.element);
-view.update({ job, trace, report, picture, explanation, byline, sketched: true, elapsed: job.solution.seconds.total });
+view.update({ job, trace, report, picture, explanation, sketched: true, elapsed: job.solution.seconds.total });

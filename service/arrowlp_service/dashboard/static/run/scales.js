@@ -28,6 +28,24 @@ export function logScale(columns, target) {
   };
 }
 
+/** Its range is never so narrow that the solves' rounding would look like a trend. */
+export function linearScale() {
+  return {
+    place: (value) => value,
+    range(low, high) {
+      const margin = Math.max(0.08 * (high - low), 1e-4 * Math.max(Math.abs(low), Math.abs(high))) || 1;
+      return [low - margin, high + margin];
+    },
+    ticks(low, high, pixels) {
+      const least = ((high - low) * TICK_SPACE * 1.3) / pixels;
+      const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(least))).find((each) => each >= least);
+      const first = Math.ceil(low / step);
+      const places = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
+      return places.map((at) => [at, number(at)]);
+    },
+  };
+}
+
 /** Logarithmic in the distance from `centre`, both ways, and linear within `width` of it. */
 export function funnelScale(centre, width) {
   const height = (distance) => Math.asinh(distance / width);

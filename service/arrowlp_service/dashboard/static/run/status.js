@@ -1,7 +1,10 @@
 // A job's state and its solve's status, as one word.
 
+import { changeCount } from "./changes.js";
 import { h } from "./dom.js";
+import { count } from "./format.js";
 
+const METHODS = { newton: "Newton’s method", highs: "HiGHS on the whole LP", nerml: "NERML" };
 const STATUSES = {
   queued: ["Queued", "idle"],
   running: ["Running", "live"],
@@ -42,8 +45,21 @@ export function objectiveOf({ solution, options, status }) {
     : null;
 }
 
-/** The bounds' gap while the job runs, and then the verifier's. That of an infeasible pair bounds nothing. */
+/** The bounds' gap while the job runs, and then its solution's. That of an infeasible pair bounds nothing. */
 export function gapOf(job, round) {
   const verified = isFeasible(job) ? job.solution.gap : null;
-  return (isLive(job) ? (round?.gap ?? verified) : (verified ?? round?.gap)) ?? null;
+  return (isLive(job) ? (round?.gap ?? verified) : verified) ?? null;
+}
+
+/** The LP that a run's figures are of, in a few words. Null if that is the model as it was given. */
+export function whatWasSolved(job) {
+  const { relax, scenarios } = job.options;
+  const sample = scenarios != null && `a sample of ${count(scenarios, "scenario")}`;
+  const changes = changeCount(job) > 0 && ` with ${count(changeCount(job), "change")}`;
+  const lp = relax ? `the LP relaxation${sample ? ` of ${sample}` : ""}` : sample || "the model";
+  return relax || sample || changes ? lp + (changes || "") : null;
+}
+
+export function methodName(method) {
+  return METHODS[method] ?? `the ${method} method`;
 }

@@ -20,6 +20,17 @@ export class Trace {
     if (kind === "fault") this.#addFault(data);
   }
 
+  /** Where each of a solve's later methods took over, from its `attempts`. They count within the job's last try. */
+  changesOfMethod(attempts = []) {
+    const own = this.rounds.filter((round) => round.attempt === this.last.attempt);
+    let done = 0;
+    return attempts.flatMap(({ method, reason, rounds }, index) => {
+      const first = own.find((round) => round.round > done) ?? own.at(-1);
+      done += rounds;
+      return index > 0 && first ? [{ method, reason, at: first.at }] : [];
+    });
+  }
+
   #addRound(round) {
     const { last } = this;
     const anew = last !== undefined && round.attempt !== last.attempt;

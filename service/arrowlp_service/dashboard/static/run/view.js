@@ -1,5 +1,6 @@
 // One run, live or ended. The dashboard and the report both show this.
 
+import { changeCount, changesOf, changesTable } from "./changes.js";
 import { curves } from "./curves.js";
 import { card, fill, h, notice } from "./dom.js";
 import { explanationCard } from "./explanation.js";
@@ -7,7 +8,7 @@ import { headline, proof } from "./figures.js";
 import { forecast } from "./forecast.js";
 import { compact, count, duration, number } from "./format.js";
 import { matrixCard } from "./matrix.js";
-import { endsByRay, isLive, statusPill } from "./status.js";
+import { endsByRay, isLive, statusPill, whatWasSolved } from "./status.js";
 import { timing } from "./timing.js";
 import { valuesCard } from "./values.js";
 
@@ -17,7 +18,7 @@ const LISTS = {
   linking_values: ["Linking variables", "Value"],
   linking_prices: ["Prices of linking rows", "Price"],
 };
-const EXPLANATIONS = {
+const RAYS = {
   infeasible: [
     "No solution exists",
     "The rows in conflict, added up with their multipliers, ask for more than the columns’ bounds allow.",
@@ -30,15 +31,17 @@ const EXPLANATIONS = {
 
 /**
  * `update` takes {job, trace, report, picture, explanation, elapsed, byline}. `verified` says whether the solution's figures come
- * from the verifier, and not just from a file. `above` and `below` are further cards.
+ * from the verifier, and not just from a file. `above` takes the place of the card of changes, and `below` follows.
  */
 export function runView({ actions, downloads, mend, above, below, verified = true, signal }) {
   const [title, pill, byline] = [h("h1"), h("span", { role: "status" }), h("p.muted.byline")];
   const [notices, tiles, figures, times, faults] = [h("div.notices"), h("dl.card.tiles"), h("div"), h("div"), h("ol")];
   const [charts, matrix, why] = [curves(signal), matrixCard(signal), explanationCard(mend)];
   const lists = Object.fromEntries(Object.entries(LISTS).map(([key, texts]) => [key, valuesCard(key, ...texts)]));
+  const [checkedOn, changed] = [h("span"), h("div")];
+  const changes = card("changes", "Changes to the model", null, null, changed);
   const solution = verified
-    ? card("solution", "Verified solution", "Recomputed on the model as it was given", null, figures, downloads)
+    ? card("solution", "Verified solution", checkedOn, null, figures, downloads)
     : card("solution", "Solution", "As the result file states it", null, figures);
   const timeCard = card("timing", "Where the time went", null, null, times);
   const faultCard = card("faults", "Faults and recoveries", null, null, faults);
@@ -48,7 +51,7 @@ export function runView({ actions, downloads, mend, above, below, verified = tru
     h("header.title", null, h("div", null, h("div.name", null, title, pill), byline), actions),
     notices,
     tiles,
-    above,
+    above ?? changes,
     why.element,
     h(
       "div.row",
@@ -71,9 +74,12 @@ export function runView({ actions, downloads, mend, above, below, verified = tru
     fill(pill, statusPill(job));
     fill(
       byline,
-      [...sizes(job), ...given.byline].filter(Boolean).map((part) => h("span", null, part)),
+      [...sizes(job), whatWasSolved(job), ...(given.byline ?? [])].filter(Boolean).map((part) => h("span", null, part)),
     );
-    fill(notices, remarks(job, report));
+    fill(notices, remarks(run));
+    fill(checkedOn, `Recomputed on ${whatWasSolved(job) ?? "the model as it was given"}`);
+    if (!above) fill(changed, changesTable(changesOf(job)));
+    changes.hidden = !changeCount(job);
     if (verified) fill(solution.querySelector("h2"), proofByRay ? "Verified proof" : "Verified solution");
     fill(tiles, headline(run));
     fill(figures, hasPair ? proof(job) : h("p.placeholder", null, withoutPair(job)));
@@ -86,7 +92,10 @@ export function runView({ actions, downloads, mend, above, below, verified = tru
     charts.update(run);
     matrix.update(run);
     why.update(run.explanation);
-    for (const [key, list] of Object.entries(lists)) list.update(report?.[key]);
+    // A ray may have other rows than the explanation, which is made from it. One account is enough.
+    const hasRayLists = !run.explanation && !isLive(job);
+    for (const [key, list] of Object.entries(lists))
+      list.update(key.startsWith("ray") && !hasRayLists ? null : report?.[key]);
   }
 
   return { element, update };
@@ -113,10 +122,10 @@ function sizes({ model }) {
   ];
 }
 
-function remarks(job, report) {
-  const message = job.solution?.message;
-  const explanation = EXPLANATIONS[job.status];
-  const hasRay = report?.ray_rows.total > 0 || report?.ray_columns.total > 0;
+function remarks({ job, report, explanation: account }) {
+  const explanation = RAYS[job.status];
+  const message = !RAYS[job.solution?.status] && job.solution?.message;
+  const hasRay = !account && (report?.ray_rows.total > 0 || report?.ray_columns.total > 0);
   const emptyHanded = !isLive(job) && !job.error && !explanation && job.solution?.objective == null;
   return [
     job.error && notice("bad", "The job failed", h("p.verbatim", null, job.error)),
