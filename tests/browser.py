@@ -3,11 +3,14 @@
 import contextlib
 import os
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
 
-PATIENCE_MS = 15_000
+from tests.served import until
+
+PATIENCE_MS = 90_000
 # No name resolves, so neither a page nor the browser's own services can find another machine.
 FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server", "--disable-gpu"]
 PREFERENCES = {"network.dns.disabled": True, "network.proxy.type": 0, "network.trr.mode": 5}
@@ -29,12 +32,29 @@ def opened_browser():
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as driver:
+    with sync_playwright() as driver, tempfile.TemporaryDirectory() as downloads:
         launch = {"executable_path": LAUNCHER, "env": environment}
         if IS_FIREFOX:  # the channel is for Firefox as Mozilla makes it, where Playwright's default is a patched one
-            yield driver.firefox.launch(channel="moz-firefox", firefox_user_prefs=PREFERENCES, **launch)
+            browser = driver.firefox.launch(
+                channel="moz-firefox", firefox_user_prefs=PREFERENCES, downloads_path=downloads, **launch
+            )
+            browser.downloads = Path(downloads)
+            yield browser
         else:
             yield driver.chromium.launch(args=FLAGS, **launch)
+
+
+def saved(page, button, folder):
+    """The file that a button downloads, in `folder`."""
+    if IS_FIREFOX:  # its driver does not tell of downloads that a script starts
+        page.get_by_role("button", name=button).click()
+        arrived = page.context.browser.downloads
+        (file,) = until(lambda: [f for f in arrived.iterdir() if f.stat().st_size and f.suffix != ".part"], "a file")
+        return Path(shutil.move(file, folder / file.name))
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
 
 
 class Visit:

@@ -118,6 +118,7 @@ def test_the_image_is_pinned_is_not_root_and_has_all_that_it_installs():
     dockerfile, project = (ROOT / "deploy/Dockerfile").read_text(), tomllib.loads((ROOT / "pyproject.toml").read_text())
     assert re.search(r"^FROM python:\d+\.\d+\.\d+-", dockerfile, re.MULTILINE)
     assert re.findall(r"^USER (\d+)", dockerfile, re.MULTILINE) == ["10001"]
+    assert "/source[cluster,pypsa]" in dockerfile  # or the service would refuse networks
     sent = {line[1:] for line in (ROOT / ".dockerignore").read_text().splitlines() if line.startswith("!")}
     packages = {package.split("/")[0] for package in project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]}
     assert sent >= {*packages, "pyproject.toml", "hatch_build.py", "constraints.txt", project["project"]["readme"]}

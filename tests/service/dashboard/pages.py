@@ -44,5 +44,11 @@ def readout(page, title, key):
     return card(page, title).locator(".readout")
 
 
+def retype(field, text):
+    """In Firefox, `fill` adds to a number that is there."""
+    field.press("ControlOrMeta+a")
+    field.press_sequentially(text)
+
+
 def overflows(page):
     return page.evaluate("document.documentElement.scrollWidth > document.documentElement.clientWidth")

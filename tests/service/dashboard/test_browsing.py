@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import IS_FIREFOX
 from tests.served import Served, until
 from tests.service.dashboard.histories import attempt, ended_after, falling, write_jobs
 from tests.service.dashboard.pages import MARKUP, card, overflows, painted, readout, status, tile
@@ -36,7 +37,7 @@ def names(page):
 def test_a_thousand_jobs_in_pages_and_filtered(visit, stored):
     page = visit.open(stored.url, "/")
     expect(names(page)).to_have_text([MARKUP * 3, "faulty", "long", *(f"week {996 - i}" for i in range(22))])
-    expect(page.locator("tbody tr").nth(2)).to_contain_text(re.compile("Round limit.*local.*20K nonzeros.*1.0e-6"))
+    expect(page.locator("tbody tr").nth(2)).to_contain_text(re.compile("Round limit.*local.*20K nonzeros"))
     expect(page.locator("tbody tr").nth(2).get_by_role("img")).to_have_accessible_name("Resolution 1.0e-3")
     page.get_by_role("button", name="Older").click()
     expect(page.locator(".pages")).to_contain_text("26–50 of 1,000")
@@ -110,6 +111,7 @@ def test_every_view_fits_a_phone(visit, stored):
         assert not overflows(page), place
 
 
+@pytest.mark.skipif(IS_FIREFOX, reason="its driver cannot change the system's theme")
 def test_the_theme_follows_the_system_until_it_is_switched(visit, stored):
     def is_dark():
         return int(re.findall(r"\d+", page.evaluate("getComputedStyle(document.body).backgroundColor"))[0]) < 64

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from arrowlp_core.options import Method
+from tests.browser import saved
 from tests.served import until
 from tests.service.dashboard.pages import MARKUP, card, overflows, painted, status, tile
 from tests.service.samples import FORM, MPS
@@ -81,10 +82,8 @@ def test_the_log_and_the_table_and_odd_names_stay_text(visit, served, tmp_path):
     page.get_by_role("heading", name="Log").click()
     expect(page.get_by_label("The log’s text")).to_contain_text("verified solution 1: objective -36")
     page.get_by_label("Format").select_option("csv")
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Download").click()
-    assert saved.value.suggested_filename == "odd.csv"
-    with open(saved.value.path(), newline="") as table:
+    assert saved(page, "Download", tmp_path).name == "odd.csv"
+    with open(tmp_path / "odd.csv", newline="") as table:
         assert [line["name"] for line in csv.DictReader(table)] == [MARKUP, "__proto__", "'=1+1", "labour"]
 
     page.get_by_role("link", name="What if __proto__ changed").click()

@@ -5,6 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser import saved
 from tests.commands import arrowlp, write_example
 from tests.served import until
 from tests.service.dashboard.pages import MARKUP, card, overflows, painted, readout, status, tile
@@ -40,13 +41,6 @@ def drop_and_solve(visit, served, name, text):
     return page
 
 
-def download(page, folder):
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Download").click()
-    saved.value.save_as(folder / saved.value.suggested_filename)
-    return folder / saved.value.suggested_filename
-
-
 def test_submit_watch_stop_download_and_verify(visit, served, tmp_path):
     model = write_example(tmp_path, "capacity", 60)
     page = visit.open(served.url, "/#/new")
@@ -69,7 +63,7 @@ def test_submit_watch_stop_download_and_verify(visit, served, tmp_path):
 
     for format in ("json", "npz", "sol"):
         page.get_by_label("Format").select_option(format)
-        result = download(page, tmp_path)
+        result = saved(page, "Download", tmp_path)
         assert result.name == f"capacity.{format}"
         assert arrowlp("verify", model, result).out.startswith("verified: cancelled (its figures are true")
     objective = json.loads((tmp_path / "capacity.json").read_text())["objective"]
@@ -107,7 +101,9 @@ def test_an_infeasible_job_names_its_rows_and_markup_stays_text(visit, served, t
     expect(page.get_by_role("heading", level=1)).to_have_text("<i>clash.mps")
     assert page.locator("main img, main b, h1 i").count() == 0
     (tmp_path / "clash.mps").write_text(INFEASIBLE)
-    assert arrowlp("verify", tmp_path / "clash.mps", download(page, tmp_path)).out.startswith("verified: infeasible")
+    assert arrowlp("verify", tmp_path / "clash.mps", saved(page, "Download", tmp_path)).out.startswith(
+        "verified: infeasible"
+    )
 
     conflict, repair = card(page, "Explanation").locator("tbody").all()
     expect(conflict.locator("tr")).to_have_text([f"{MARKUP}row≥ 5≥ 3{LET}", f"capacityrow≤ 3≤ 5{LET}"])
@@ -124,7 +120,9 @@ def test_an_unbounded_jobs_proof_can_be_downloaded(visit, served, tmp_path):
     expect(status(page)).to_have_text("Unbounded")
     expect(card(page, "Explanation").locator("tbody tr")).to_have_text(["xcolumn1", "ycolumn1"])
     (tmp_path / "open.lp").write_text(model)
-    assert arrowlp("verify", tmp_path / "open.lp", download(page, tmp_path)).out.startswith("verified: unbounded")
+    assert arrowlp("verify", tmp_path / "open.lp", saved(page, "Download", tmp_path)).out.startswith(
+        "verified: unbounded"
+    )
 
 
 def test_a_failed_job_says_why_and_can_be_deleted(visit, served):

@@ -6,13 +6,18 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import saved
 from tests.commands import arrowlp, write_example
 from tests.networks import by_highs, island
 from tests.served import until
-from tests.service.dashboard.pages import card, overflows, painted, readout, status, tile
+from tests.service.dashboard.pages import card, overflows, painted, readout, retype, status, tile
 from tests.service.samples import FORM, SMPS, short_of_supply
 
 BALANCE = b"min\n x + 2 y\nst\n balance: x + y = 4\n cap: x <= 3\nend\n"
+LOSE_AN_ANSWER = """() => {
+    const { fetch } = window;
+    window.fetch = (...request) => fetch(...request).then(() => ((window.fetch = fetch), Promise.reject(new Error())));
+}"""
 
 
 def lines(page, title):
@@ -25,13 +30,6 @@ def note(page, label):
 
 def solved(served, files, **options):
     return served.wait(served.accepted(files=files, data={"options": json.dumps(options)}))["id"]
-
-
-def saved(page, button, folder):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=button).click()
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
 
 
 def test_a_weighted_network_shows_and_takes_pypsas_figures(visit, served, tmp_path):
@@ -128,7 +126,7 @@ def test_a_sweep_plots_the_objective_and_a_chosen_value(visit, served):
     page.get_by_role("link", name="Sweep").click()
     page.get_by_role("button", name="Sweep balance").click()
     for label, text in (("From", "5"), ("To", "-1"), ("Steps", "3")):
-        page.get_by_label(label, exact=True).fill(text)
+        retype(page.get_by_label(label, exact=True), text)
     page.get_by_role("button", name="Solve").click()
     expect(lines(page, "Jobs")).to_have_text(["-1Infeasible––", "2Optimal21", "5Optimal72"])
     page.get_by_role("button", name="Plot x").click()
@@ -160,16 +158,15 @@ def test_the_user_picks_the_rows_that_give_way_however_many_they_are(visit, serv
 def test_an_example_takes_the_options_and_a_lost_answer_makes_no_second_job(visit, served, tmp_path):
     page, before = visit.open(served.url, "/#/new"), served.http.get("/v1/jobs").json()["total"]
     page.get_by_label("Target gap").fill("0.001")
-    page.get_by_label("days").first.fill("2")
-    page.route("**/v1/jobs", lambda route: (route.fetch(), route.fulfill(status=502, body="lost")), times=1)
+    retype(page.get_by_label("days").first, "2")
+    page.evaluate(LOSE_AN_ANSWER)
     (run := page.get_by_role("button", name="Run the capacity example")).click()
-    expect(card(page, "Examples").get_by_role("alert")).to_contain_text("502")
+    expect(card(page, "Examples").get_by_role("alert")).to_contain_text("cannot be reached")
     run.click()
     expect(status(page)).to_have_text("Optimal")
     assert served.http.get("/v1/jobs").json()["total"] == before + 1
     assert served.job(page.url[-24:])["options"]["gap"] == 0.001
     assert arrowlp("verify", saved(page, "Save capacity.mps", tmp_path), saved(page, "Download", tmp_path)).code == 0
-    visit.forgive("502")
 
 
 def test_leaving_during_an_upload_asks_first(visit, served):
