@@ -49,7 +49,7 @@ def solve_extracted(
 ) -> Result:
     """`last` is a warm start that is used only where it fits, and where the options name none."""
     chosen = translated(options)
-    verbose, log_file = chosen.pop("log_to_console", verbose), chosen.pop("log_file", None) or log_file
+    verbose, log_file = bool(chosen.pop("log_to_console", verbose)), chosen.pop("log_file", None) or log_file
     with _log(verbose, log_file) as log, contextlib.ExitStack() as stack:
         if log:
             chosen.setdefault("on_round", RoundLog(log, is_paced=False).add)

@@ -1,7 +1,7 @@
 """What users stored with a release opens whole. Never rewrite these files.
 
 format_1 is as 654f77f wrote it, and format_2 as 082cc4b did. Only the latter's jobs.sqlite was vacuumed, to drop its
-spare pages. format_3 holds a checkpoint that workers wrote.
+spare pages. format_3 holds a checkpoint that workers wrote, and a sweep with changes and ranges.
 A result is named STATUS[-MODEL][.HOW].FORMAT, and its model has the name up to the first dot.
 """
 
@@ -111,6 +111,13 @@ def test_a_batch_skips_what_it_has_solved(tmp_path, monkeypatch):
     for line in then:  # one model is a split folder, with a linking row and an order of its own
         result = arrowlp.read_result(Path("out", line["result"]))
         assert (result.status, arrowlp.verify(line["model"], result).reasons) == (line["status"], [])
+
+
+def test_a_sweeps_results_verify_and_are_not_solved_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(RELEASED / "format_3/sweep", tmp_path / "sweep"))
+    results = arrowlp.sweep("plan.lp", "cases.csv", out="out", ranging=True, on_result=pytest.fail)
+    assert [each.objective for each in results.values()] == pytest.approx([-14, -22])
+    assert all(each.cost_range.shape == (3, 2) and arrowlp.verify("plan.lp", each).changes for each in results.values())
 
 
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2], ids=lambda folder: folder.name)

@@ -35,6 +35,8 @@ class _Writer:
             yield from (f"{_clock(data)}  {news}" for news in self._news(data))
         elif kind == "round":
             figures = _figures(data, "lower_bound", "upper_bound", "gap", "resolution")
+            if iterate := _figures(data, "objective", "dual_objective", "primal_residual", "dual_residual"):
+                figures += f"{'; ' * bool(figures)}not proven: {iterate}"
             phase = "" if data["phase"] == "optimality" else f", {data['phase']} phase"
             yield f"{data['seconds']:>18.2f} s  round {data['round']}{phase}{': ' * bool(figures)}{figures}"
         elif kind == "solution":

@@ -5,6 +5,7 @@ import math
 import threading
 import time
 import warnings
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -17,7 +18,7 @@ from arrowlp_core.formats.result_files import dump_result, read_result
 from arrowlp_core.model.base import Model
 from arrowlp_core.model.problem import Problem
 from arrowlp_core.options import Options
-from arrowlp_core.results.checkpoint import FILE_NAME
+from arrowlp_core.results.checkpoint import FILE_NAME, CheckpointFolder
 from arrowlp_core.results.result import PROVEN, Result, worst_error
 from arrowlp_master.actors.actor_group import ActorGroup
 from arrowlp_master.driver.attempts import stopped
@@ -101,12 +102,22 @@ class Execution:
             with warnings.catch_warnings(action="ignore"):  # they would be of an LP that the user never sees
                 return solve(elastic, chosen, Monitor(stop=self._stop), actors)
 
-        load = partial(self._what_if.model, find_repair)
-        try:
-            model = load() if self._what_if.seeks_repair else load  # one solve must not run inside another
-        except Interrupted:
-            return stopped(options, deadline)
+        model: Model | Callable[[], Model]
+        model = load = partial(self._what_if.model, find_repair)
+        # One solve must not run inside another, and a checkpoint is opened before the model is read.
+        if self._what_if.seeks_repair or (self.spec.changes and (self.spec.folder / FILE_NAME).exists()):
+            try:
+                self._drop_checkpoint_unless_of(model := load())
+            except Interrupted:
+                return stopped(options, deadline)
         return solve(model, options, monitor, actors, warm_start=earlier, checkpoint=self._checkpoint(), called=called)
+
+    def _drop_checkpoint_unless_of(self, model: Model) -> None:
+        """An earlier release held a changed stochastic program in one piece, which has another digest."""
+        try:
+            CheckpointFolder(self.spec.folder).found_for(model.digest())
+        except InputError:
+            (self.spec.folder / FILE_NAME).unlink(missing_ok=True)
 
     def _checkpoint(self) -> Path | None:
         """A full disk costs the checkpoint, not the job."""

@@ -73,10 +73,11 @@ class Jobs:
         return int(self.store.read(query, owner)[0][0])
 
     async def measure_older_jobs(self) -> None:
-        """Those of a store from before there were quotas. Their records gain the newer fields too."""
+        """Those of an earlier release, which may have had no quotas. Their records gain the newer fields too."""
 
         def measure(database: sqlite3.Connection) -> None:
-            for (job_id,) in database.execute("SELECT id FROM jobs WHERE model_bytes IS NULL").fetchall():
+            query = """SELECT id FROM jobs WHERE model_bytes IS NULL OR NOT instr(job, '"repair":')"""
+            for (job_id,) in database.execute(query).fetchall():
                 (text,) = database.execute("SELECT job FROM jobs WHERE id = ?", (job_id,)).fetchone()
                 change = self._save(database, Change(Job.model_validate_json(text)))
                 self._measure(database, change.job)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.browser import saved
 from tests.commands import arrowlp, write_example
 from tests.served import until
-from tests.service.dashboard.pages import MARKUP, card, overflows, painted, readout, status, tile
+from tests.service.dashboard.pages import MARKUP, card, overflows, painted, readout, retype, status, tile
 
 INFEASIBLE = f"""NAME clash
 ROWS
@@ -73,7 +73,7 @@ def test_submit_watch_stop_download_and_verify(visit, served, tmp_path):
 
 def test_an_example_shows_all_that_is_known_of_it(visit, served):
     page = visit.open(served.url, "/#/new")
-    page.get_by_label("days").first.fill("4")
+    retype(page.get_by_label("days").first, "4")
     page.get_by_label("days").first.press("Enter")
     expect(status(page)).to_have_text("Optimal")
     report = served.http.get(f"/v1/jobs/{page.url.split('/')[-1]}/report").json()

@@ -32,6 +32,7 @@ def solved(served, files, **options):
     return served.wait(served.accepted(files=files, data={"options": json.dumps(options)}))["id"]
 
 
+@pytest.mark.long
 def test_a_weighted_network_shows_and_takes_pypsas_figures(visit, served, tmp_path):
     import pypsa
 

@@ -118,7 +118,8 @@ export function upload(form, key, onProgress, signal) {
   return new Promise((resolve, reject) => {
     const call = new XMLHttpRequest();
     call.open("POST", "v1/jobs");
-    for (const header of Object.entries({ ...authorization(), "Idempotency-Key": key })) call.setRequestHeader(...header);
+    const headers = { ...authorization(), "Idempotency-Key": key };
+    for (const header of Object.entries(headers)) call.setRequestHeader(...header);
     call.upload.onprogress = (event) => onProgress(event.loaded / event.total);
     call.onload = () =>
       call.status < 300 ? resolve(JSON.parse(call.response)) : reject(refusal(call.status, call.response));

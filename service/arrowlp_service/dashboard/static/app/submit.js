@@ -35,7 +35,8 @@ export function isFormInUse() {
 
 function starter(context, heading) {
   const name = field("Name", "name", { maxlength: 200, placeholder: "the file’s" });
-  const shared = { ...context, options: optionFields(context.service, name), name: name.lastChild, keyOf: requestKeys() };
+  const options = optionFields(context.service, name);
+  const shared = { ...context, options, name: name.lastChild, keyOf: requestKeys() };
   return h(
     "div.run",
     null,
@@ -112,7 +113,8 @@ function uploadCard({ service, signal, options, keyOf }) {
     for (const [[name], file] of files) body.append(name, file);
     meter.hidden = false;
     const told = [...body].map(([part, value]) => [part, value.name ?? value, value.size, value.lastModified]);
-    await start(solve, error, () => upload(body, keyOf(JSON.stringify(told)), (share) => (meter.value = share || 0), signal));
+    const key = keyOf(JSON.stringify(told));
+    await start(solve, error, () => upload(body, key, (share) => (meter.value = share || 0), signal));
     meter.hidden = true;
   }
 

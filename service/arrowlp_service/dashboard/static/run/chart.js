@@ -17,8 +17,8 @@ const INPUT_STEPS = Array.from({ length: 31 }, (_, i) => [1, 2, 5].map((step) =>
 export const AXES = { seconds: "Time", round: "Round" };
 
 /**
- * `lines` are {color, width}. `show` takes a scene: `axis` (a key of AXES, or "input"), `x`, a column of `values` for each line,
- * a `scale`, `xEnd`, `describe(index)` for the readout, the text `empty`, and whatever `drawOverlay` takes.
+ * `lines` are {color, width}. `show` takes a scene: `axis` (a key of AXES, or "input"), `x`, a column of `values`
+ * for each line, a `scale`, `xEnd`, `describe(index)` for the readout, the text `empty`, and what `drawOverlay` takes.
  */
 export function lineChart({ label, lines, band, aligned, signal }) {
   const readout = h("div.readout", { hidden: true, role: "status" });

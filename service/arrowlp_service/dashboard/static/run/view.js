@@ -30,8 +30,8 @@ const RAYS = {
 };
 
 /**
- * `update` takes {job, trace, report, picture, explanation, elapsed, byline}. `verified` says whether the solution's figures come
- * from the verifier, and not just from a file. `above` takes the place of the card of changes, and `below` follows.
+ * `update` takes {job, trace, report, picture, explanation, elapsed, byline}. `verified` says whether the solution's
+ * figures come from the verifier, and not just from a file. `above` replaces the card of changes, and `below` follows.
  */
 export function runView({ actions, downloads, mend, above, below, verified = true, signal }) {
   const [title, pill, byline] = [h("h1"), h("span", { role: "status" }), h("p.muted.byline")];
