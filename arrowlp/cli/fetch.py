@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from arrowlp.cli import arguments, exit_codes, remote
 from arrowlp.cli.reporting import check_output, report
@@ -32,14 +32,26 @@ def run(args: argparse.Namespace) -> int:
     return remote.with_client(args, _fetch)
 
 
+def _changes_of(client: Client, record: dict[str, Any]) -> list[dict[str, Any]]:
+    """Only the result has all those of a repair."""
+    if record.get("repair"):
+        return solution.changes if (solution := client.job(record["id"]).solution()) else []
+    from arrowlp_service.contract.schemas import AppliedChange
+
+    if applied := record.get("applied_changes"):
+        return [AppliedChange(**each).plain().as_dict() for each in applied]
+    # An earlier release took a network's costs as the LP has them.
+    return [each._replace(is_weighted=each.field == "cost").as_dict() for each in parsed_changes(record.get("changes"))]
+
+
 def _fetch(client: Client, args: argparse.Namespace) -> int:
     record = client.job(args.id).info()
     options = {name: record["options"][name] for name in RECORDED_OPTIONS}
-    changes = parsed_changes(record.get("applied_changes") or record.get("changes"))
-    job = client.job(args.id, args.model, changes=[change.as_dict() for change in changes], **options)
     if args.wait and not record["ended_at"]:
-        remote.follow(job, args.quiet)
-        record = job.info()
+        remote.follow(client.job(args.id), args.quiet)
+        record = client.job(args.id).info()
+    changes = _changes_of(client, record) if args.model else []
+    job = client.job(args.id, args.model, changes=changes, **options)
     if record["state"] == "failed" and record["solution"]:
         note(f"warning: the job failed, and this is its best solution up to then: {record['error']}")
         result = job.solution()

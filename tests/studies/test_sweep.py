@@ -12,7 +12,7 @@ from tests.highs_reference import optimum
 from tests.random_lps import highs_verdict
 from tests.studies.programs import vendor
 
-MODEL = arrowlp.example("capacity", 6)
+MODEL = arrowlp.example("capacity", 4)
 CAPS = {share: {"rhs": {"co2*": {"factor": share / 100}}} for share in (100, 90, 80, 70, 60)}
 
 

@@ -127,7 +127,6 @@ class ModelSize(BaseModel):
     columns: int
     nonzeros: int
     maximize: bool
-    kind: Literal["lp", "stochastic", "network"] | None = None
 
 
 class Structure(BaseModel):
@@ -223,6 +222,7 @@ class Job(BaseModel):
     peak_memory: int | None = Field(default=None, description="The most bytes that the job was seen to hold")
     faults: list[Fault] = Field(default=[], description="The latest 50")
     model: ModelSize | None = Field(default=None, description="Known once the model is read")
+    model_kind: Literal["lp", "stochastic", "network"] | None = Field(default=None, description="Likewise")
     structure: Structure | None = None
     round: Round | None = Field(default=None, description="The latest")
     curve: list[CurvePoint] = Field(default=[], description="Up to 48 of the attempt's rounds, and its latest")

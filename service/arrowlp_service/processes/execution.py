@@ -137,7 +137,8 @@ class Execution:
         self._send(
             {
                 "kind": "model",
-                "model": size | {"maximize": model.maximize, "kind": self._what_if.kind},
+                "model": size | {"maximize": model.maximize},
+                "model_kind": self._what_if.kind,
                 "changes": [each.model_dump() for each in self._what_if.changes],
                 "repair": self._what_if.repair and self._what_if.repair.model_dump(),
                 "structure": plain(prepared.label(Result("running")).structure),

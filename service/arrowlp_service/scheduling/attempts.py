@@ -155,6 +155,7 @@ class Attempt:
     def _apply(self, change: Change, message: Message) -> None:
         match message["kind"]:
             case "model":
+                change.job.model_kind = message["model_kind"]
                 change.job.applied_changes = [AppliedChange(**each) for each in message["changes"]]
                 change.job.repair = message["repair"] and Repair(**message["repair"])
                 change.describe(ModelSize(**message["model"]), Structure(**message["structure"]), message["warnings"])

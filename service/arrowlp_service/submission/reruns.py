@@ -68,7 +68,7 @@ def _changes(parent: Job, rerun: Rerun) -> list[AppliedChange]:
     if parent.repair and parent.repair.moved is None:
         raise ApiError(409, "that job has not found its repair. Wait for it, or run the infeasible job again")
     earlier, later = parent.listed_changes(), rerun.changes.listed()
-    if parent.model and parent.model.kind is None:  # an earlier release has shown a network's costs as the LP has them
+    if parent.model and parent.model_kind is None:  # an earlier release has shown a network's costs as the LP has them
         later = [each._replace(is_weighted=each.field == "cost") for each in later]
     open_ones = on_top_of((each.plain() for each in earlier if not each.precedes_repair), later)
     changes = [each for each in earlier if each.precedes_repair]

@@ -5,6 +5,7 @@ import pytest
 
 import arrowlp
 from arrowlp_core.examples import EXAMPLES
+from tests import commands
 from tests.service.samples import ARRAYS, FORM, SMPS, fetched, refusal, short_of_supply
 
 
@@ -33,6 +34,7 @@ def test_a_repair_of_any_size_verifies_and_later_changes_come_on_top(served, sho
     assert (tighter["status"], again["solution"]["objective"]) == ("infeasible", pytest.approx(3301))
     for job in (tighter, again):
         assert arrowlp.verify(path, fetched(served, job["id"])).reasons == []
+    assert "verified here" in commands.arrowlp("fetch", again["id"], "--url", served.url, "--model", path).err
 
 
 def test_a_repair_of_all_rows_is_the_one_that_was_explained(served, short):

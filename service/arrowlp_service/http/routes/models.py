@@ -50,5 +50,5 @@ def _files(stored: StoredModel) -> dict[str, str]:
         is_small = (path := stored.folder / JSON_FILE).stat().st_size <= LARGEST_EXAMPLE_REQUEST
         example = Submission.model_validate_json(without_mark(path.read_bytes())).example if is_small else None
     except FileNotFoundError:
-        raise no_such_job() from None
+        return {}
     return {"model": f"{example.name}.mps", "dec": f"{example.name}.dec"} if example else {"model": JSON_FILE}

@@ -54,7 +54,7 @@ async def get_solution(service: TheService, job: OwnJob, format: Format = "json"
     solution, folder = _solution(job), service.jobs.store.job_folder(job.id)
     if not solution.exists:
         raise ApiError(409, f"the job has no solution: it stopped as {solution.status} before there was one")
-    if format == "nc" and job.model and job.model.kind not in (None, "network"):
+    if format == "nc" and job.model_kind not in (None, "network"):
         raise ApiError(409, NO_NETWORK)
     try:
         if format == "nc":

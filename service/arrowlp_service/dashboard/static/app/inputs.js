@@ -59,5 +59,5 @@ export function termsOf(job) {
   return {
     network: "Costs and nodal prices are PyPSA’s own figures, without the weights of snapshots and periods.",
     stochastic: "Costs and prices after the first stage are weighted by their scenario’s probability.",
-  }[job.model?.kind];
+  }[job.model_kind];
 }

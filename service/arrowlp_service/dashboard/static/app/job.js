@@ -141,7 +141,7 @@ function jobControls(run, trouble, redraw) {
     stop.hidden = !isLive(job);
     stop.disabled = job.cancel_requested;
     remove.hidden = isLive(job);
-    if (job.model?.kind === "network" && !network.parentNode) format.append(network);
+    if (job.model_kind === "network" && !network.parentNode) format.append(network);
     downloads.hidden = !hasPair && !endsByRay(job);
   }
 
