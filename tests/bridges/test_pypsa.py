@@ -31,6 +31,7 @@ def test_the_network_is_filled_in():
     assert network.generators.p_nom_opt["wind"] == pytest.approx(40)
 
 
+@pytest.mark.long
 def test_investment_periods():
     network, seen = island([2030, 2040]), []
     options = {"multi_investment_periods": True, "extra_functionality": lambda _, snapshots: seen.append(snapshots)}
@@ -39,6 +40,7 @@ def test_investment_periods():
     assert seen[0].equals(seen[1])
 
 
+@pytest.mark.long
 def test_scenarios_are_the_blocks():
     network, reference = island(), island()
     for each in (network, reference):
@@ -58,6 +60,7 @@ def test_a_public_network_with_lines_and_a_carbon_cap(data):
     assert network.objective == pytest.approx(expected["objective"], rel=1e-6)
 
 
+@pytest.mark.long
 def test_a_year_of_a_public_network(data):
     network = pypsa.Network(data / "pypsa" / "model-energy.nc")
     result = optimize(network, executor="inline", method="level")
@@ -87,6 +90,7 @@ def test_a_mistyped_bus_gives_no_free_power():
         optimize(network)
 
 
+@pytest.mark.long
 def test_a_rolling_horizon_costs_what_it_does_with_highs(starts):
     def costs(**solver):
         network = island(hours=10)

@@ -4,7 +4,7 @@ import arrowlp
 from tests.networks import by_highs, island
 
 
-@pytest.mark.parametrize("kind", ["periods", "scenarios"])
+@pytest.mark.parametrize("kind", ["periods", pytest.param("scenarios", marks=pytest.mark.long)])
 def test_a_cost_is_changed_and_a_price_is_given_as_pypsa_has_it(kind, tmp_path):
     network = island([2030, 2040] if kind == "periods" else None, hours=3)
     network.generators_t.marginal_cost = network.generators_t.marginal_cost.iloc[:, :0]

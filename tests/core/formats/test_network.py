@@ -65,6 +65,7 @@ def test_the_linopy_model_is_there_when_it_is_asked_for(saved):
     assert problem.network.model.matrices.A.shape == problem.matrix.shape
 
 
+@pytest.mark.long
 def test_investment_periods_in_a_zip(read_text, tmp_path):
     island([2030, 2040], hours=3).export_to_netcdf(tmp_path / "long.nc")
     problem = read_text(zipped({"long.nc.xz": lzma.compress((tmp_path / "long.nc").read_bytes())}), "any.zip")

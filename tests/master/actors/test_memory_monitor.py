@@ -30,6 +30,7 @@ arrowlp.solve(arrowlp.example("capacity", 2), on_round=lambda entry: entry.round
 
 
 @pytest.mark.skipif(not os.environ.get("CI") and not is_possible(), reason="namespaces need root on Linux")
+@pytest.mark.long
 def test_a_kill_by_rays_memory_monitor_is_named():
     with Network("head") as network:
         network["head"].shell(GROUP)

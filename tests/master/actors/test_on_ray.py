@@ -140,6 +140,7 @@ def test_a_new_master_keeps_the_bounds_and_the_actors_serve_again(new_actors):
 
 
 @pytest.mark.parametrize("victims", [[0], "master"])
+@pytest.mark.long
 def test_a_hung_process_is_replaced_and_ended(new_actors, victims, monkeypatch):
     monkeypatch.setenv("ARROWLP_PATIENCE", "1")
     (process,) = strike(actors := new_actors(), victims, MID_RUN, signal.SIGSTOP)

@@ -104,6 +104,7 @@ def prometheus(folder, target, token):
         process.wait()
 
 
+@pytest.mark.long
 def test_prometheus_scrapes_a_running_job_and_every_panel_has_data(service, tmp_path):
     with prometheus(tmp_path / "prometheus", f"127.0.0.1:{service.port}", "scraper-secret") as ask:
         until(lambda: ask("up == 1"), "the first scrape")

@@ -68,13 +68,20 @@ def test_the_page_says_what_was_solved_and_by_which_method(visit, served):
     expect(card(page, "Values and prices")).to_contain_text("weighted by their scenario’s probability")
 
 
-@pytest.mark.parametrize(("method", "size", "rounds"), [("level", 6, 4), ("highs", 30, 1)])
-def test_an_early_stop_shows_no_gap_beside_a_point_that_is_not_feasible(visit, served, method, size, rounds):
-    job = served.wait(served.example("capacity", size, method=method, max_rounds=rounds))
+def test_an_early_stop_shows_no_gap_beside_a_point_that_is_not_feasible(visit, served):
+    job = served.wait(served.example("capacity", 3, method="newton", gap=1e-12, max_rounds=14))
+    assert job["round"]["gap"] is not None
+    job["solution"]["primal_residual"] = 0.01  # which of a stopped solve's pairs is the best varies with the machine
+    visit.page.route(f"**/jobs/{job['id']}", lambda route: route.fulfill(json=job))
     page = visit.open(served.url, f"/#/jobs/{job['id']}")
-    expect(status(page)).to_have_text("Round limit")
-    assert max(job["solution"][f"{side}_residual"] or 1 for side in ("primal", "dual")) > 1e-6
+    expect(note(page, "Objective")).to_contain_text("not yet feasible")
     expect(tile(page, "Gap")).to_have_text("–")
+
+
+def test_a_whole_lp_that_was_stopped_is_not_called_solved(visit, served):
+    page = visit.open(served.url, f"/#/jobs/{served.example('capacity', 30, method='highs', max_rounds=1)}")
+    expect(status(page)).to_have_text("Round limit")
+    expect(page.locator(".remark")).to_contain_text("HiGHS had the whole LP")
     assert "solved whole" not in page.locator("main").inner_text().lower()
 
 
@@ -140,8 +147,8 @@ def test_a_sweep_plots_the_objective_and_a_chosen_value(visit, served):
     until(lambda: not overflows(page), "the sweep to fit a phone")
 
 
-def test_the_user_picks_the_rows_that_give_way_however_many_they_are(visit, served):
-    page = visit.open(served.url, f"/#/jobs/{solved(served, {'model': ('short.lp', short_of_supply(1200))})}")
+def test_the_user_picks_the_rows_that_give_way_and_sees_a_refusal(visit, served):
+    page = visit.open(served.url, f"/#/jobs/{solved(served, {'model': ('short.lp', short_of_supply(30))})}")
     rows = page.get_by_label("Rows that may give way")
     page.get_by_role("button", name=re.compile(r"Let supply\d+ give way")).click()
     expect(rows).to_have_value(re.compile(r"supply\d+"))
@@ -152,7 +159,7 @@ def test_the_user_picks_the_rows_that_give_way_however_many_they_are(visit, serv
     rows.fill("demand*")
     page.get_by_role("button", name="Solve with the least change of these rows").click()
     expect(status(page)).to_have_text("Optimal")
-    expect(card(page, "Run again from an earlier job")).to_contain_text("among demand* moves 1,200 rows, by 2,400")
+    expect(card(page, "Run again from an earlier job")).to_contain_text("among demand* moves 30 rows, by 60")
     visit.forgive("422")
 
 

@@ -2,6 +2,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from tests.served import Served
 from tests.service.samples import FORM
 
@@ -15,6 +17,7 @@ def test_the_page_needs_nothing_from_elsewhere(served):
     assert all(served.http.get(link).status_code == 200 for link in [*links, "/openapi.json"])
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_failure_or_mismatch(tmp_path):
     """On a store with a solved job and a failed one. It no longer solves, since a drawn example may be huge."""
     with Served(tmp_path / "store", "--max-running", "1", tokens="ann:A") as served:

@@ -81,6 +81,7 @@ def test_a_job_outlives_any_one_process(single, victim, kind):
     assert_verified(HELD, fetched(single, job_id))
 
 
+@pytest.mark.long
 def test_a_job_that_keeps_losing_its_master_fails_with_a_reason(single):
     with single.held() as job_id:
         until(lambda: kill(single, "ray::Master") is not None and single.job(job_id)["ended_at"])

@@ -81,6 +81,7 @@ def test_with_no_byte_left_jobs_are_cancelled_and_deleted_and_those_that_finishe
     assert fetched(served, finished).objective == pytest.approx(-17)
 
 
+@pytest.mark.long
 def test_a_result_that_has_no_room_waits_for_some(served, disk):
     with served.ready().held(size=SIZE) as job_id:
         fill_with_the_reserve(disk)

@@ -49,6 +49,7 @@ def test_what_the_workers_hold_counts_too(limited):
 
 
 @pytest.mark.parametrize(("victim", "by_kernel"), [("ray::Worker", True), ("ray::Worker", False), ("runner", True)])
+@pytest.mark.long
 def test_a_kill_by_the_kernel_is_told_from_others(limited, vmstat, victim, by_kernel):
     with limited.held("capacity", 2) as job_id:
         vmstat.write_text(f"oom_kill {int(vmstat.read_text().split()[1]) + by_kernel}\n")

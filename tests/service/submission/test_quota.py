@@ -79,6 +79,7 @@ def test_the_client_sends_nothing_that_would_not_fit(served, tmp_path):
         arrowlp.Client(served.url, "A").submit(tmp_path / "a.mps", on_upload=pytest.fail)
 
 
+@pytest.mark.long
 def test_solutions_count_and_queued_jobs_do_not_get_round_it(tmp_path):
     with Served(tmp_path, "--max-running", "1", "--max-stored", "40K") as served:
         jobs = [served.example("capacity", 6, max_rounds=1) for _ in range(2)]

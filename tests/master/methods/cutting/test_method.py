@@ -129,6 +129,7 @@ def test_workers_that_share_the_verifier_find_what_it_finds_alone(maximize, data
     assert arrowlp.verify(model, result)
 
 
+@pytest.mark.long
 def test_both_block_solvers_give_the_same_optimum_and_say_how_many_blocks_they_solved():
     problem = arrowlp.example("capacity", 60)
     compiled, by_highs = (by_level(problem, method="level", block_solver=name) for name in ("auto", "highs"))
