@@ -13,6 +13,7 @@ from typing import Any
 
 from arrowlp import api
 from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.files.cores import usable_cores
 
 _FILE_ARGUMENTS = ("model", "dec", "relax", "scenarios", "seed")
 _SOLVE_ARGUMENTS = (name for name in inspect.signature(api.solve).parameters if name not in _FILE_ARGUMENTS)
@@ -51,6 +52,7 @@ _IDLE_IN_GUROBI = """
     PreSparsify Quad ScaleFlag Seed Sifting SimplexPricing SolutionTarget WorkLimit
 """
 _GUROBIS_HIDDEN = "guropar"
+_LABEL = "name"  # PyPSA-Eur's sets of options carry one
 _warned_of: set[str] = set()
 
 
@@ -68,10 +70,12 @@ def translated(given: Mapping[str, Any], of_bridge: tuple[str, ...] = ()) -> dic
             if (value := _typed(ours, value, name)) not in ((None, 0) if ours == "workers" else (None,)):
                 value = _in_bytes(value, name) if ours == "memory_limit" else value
                 mapped[ours] = min(value, mapped.get(ours, value))
-        elif _among(key, _idle_names()) or key.startswith(_GUROBIS_HIDDEN):
+        elif key == _LABEL or _among(key, _idle_names()) or key.startswith(_GUROBIS_HIDDEN):
             idle.append(name)
         else:
             raise _unknown(str(name), (*SOLVER_OPTIONS, *of_bridge))
+    if "workers" in mapped and not {"address", "url"} & own.keys():  # to those solvers it is only a ceiling
+        mapped["workers"] = min(mapped["workers"], usable_cores())
     if new := [name for name in idle if name not in _warned_of]:
         _warned_of.update(new)
         message = f"arrowlp ignores these options, which have no meaning for it: {', '.join(new)}"
@@ -92,8 +96,9 @@ def _among(key: str, names: Any) -> str | None:
 def _idle_names() -> list[str]:
     import highspy
 
-    highs = highspy.Highs()
-    highs.silent()
+    from arrowlp_core.highs import QuietHighs
+
+    highs = QuietHighs()
     with tempfile.TemporaryDirectory() as folder:  # its Python class lacks the newer ones
         highs.writeOptions(str(path := Path(folder, "options.txt")))
         listed = re.findall(r"(?m)^(\w+) *=", path.read_text())

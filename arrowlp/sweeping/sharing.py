@@ -32,8 +32,10 @@ from arrowlp_master.monitor import Monitor, Stop
 # start if the cases left would take so long, each as long as the first.
 RAY_SECONDS = 40.0
 # After a first case by the level method, Newton's method may have the second for so many times as long, if the
-# first took at least so long and so many cases are left. It gets the others if it was the quicker.
-TRIAL_FACTOR, LEAST_TRIAL_SECONDS, LEAST_CASES_FOR_TRIAL = 1.5, 0.1, 3
+# first took at least so long and so many cases are left.
+TRIAL_FACTOR, LEAST_TRIAL_SECONDS, LEAST_CASES_FOR_TRIAL = 1.2, 0.1, 3
+# It gets the others if it needed at most this share of that time. The level method would gain from a start too.
+CLEAR_WIN = 0.6
 LOADING_SECONDS = 0.5  # of its kernels
 MEMORY_SHARE = 0.7  # of the machine's, for all cases that run at once
 
@@ -119,7 +121,8 @@ class Sharing:
             return None
         most = TRIAL_FACTOR * self._seconds_to_beat + LOADING_SECONDS
         result = solved(replace(options, time_limit=min(most, options.time_limit or most)))
-        self._groundwork.favours_newton = result.status in PROVEN and result.seconds["solve"] < self._seconds_to_beat
+        is_quick = result.status in PROVEN and result.seconds["solve"] < CLEAR_WIN * self._seconds_to_beat
+        self._groundwork.favours_newton = is_quick
         return result if result.status in PROVEN else None
 
     def _solved(self, model: Model, start: Result | None, is_alone: bool, options: Options) -> Result:

@@ -54,7 +54,7 @@ def minimisation(problem: Any) -> Lp:
     return Lp(cost, problem.col_lower, problem.col_upper, problem.matrix, problem.row_lower, problem.row_upper)
 
 
-class _QuietHighs(highspy.Highs):  # type: ignore[misc]
+class QuietHighs(highspy.Highs):  # type: ignore[misc]
     def enableCallbacks(self) -> None:
         """The constructor calls this, and it would print HiGHS's banner on the user's standard output."""
         self.silent()
@@ -62,7 +62,7 @@ class _QuietHighs(highspy.Highs):  # type: ignore[misc]
 
 
 def new_highs(lp: Lp, **options: Any) -> Highs:
-    highs = _QuietHighs()
+    highs = QuietHighs()
     # The thread count stays at its default: any other fails in a process where the user has run HiGHS already.
     defaults = {"output_flag": False, "parallel": "off", "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
     set_options(highs, {**defaults, "presolve_rule_off": _DEPENDENT_EQUATIONS, **options})

@@ -9,11 +9,11 @@ import scipy.sparse as sp
 import arrowlp.bridges.linopy
 from arrowlp import InputError, ModelWarning
 from arrowlp.bridges import _options
-from arrowlp_core.files.cores import default_workers
+from arrowlp_core.files.cores import default_workers, usable_cores
 
 HIGHS = {"threads": 1, "solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": "1e-4", "parallel": "on"}
 HIGHS |= {"primal_feasibility_tolerance": 1e-5, "dual_feasibility_tolerance": "1e-7", "random_seed": 123}
-GUROBI = {"threads": "2", "method": 2, "crossover": 0, "BarConvTol": 1e-5, "Seed": 1, "GURO_PAR_BARDENSETHRESH": 200}
+GUROBI = {"threads": "999", "method": 2, "crossover": 0, "BarConvTol": 1e-5, "Seed": 1, "GURO_PAR_BARDENSETHRESH": 200}
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +35,7 @@ def plants():
     ("given", "expected"),
     [
         (HIGHS, {"workers": 1, "method": "newton", "gap": 1e-4, "feasibility": 1e-7}),
-        (GUROBI, {"workers": 2, "method": "newton", "gap": 1e-5}),
+        (GUROBI, {"workers": usable_cores(), "method": "newton", "gap": 1e-5}),
         (
             {"solver": "simplex", "Threads": 0, "time_limit": "inf"},
             {"method": "highs", "vertex": True, "time_limit": None},
@@ -51,13 +51,14 @@ def test_options_that_have_a_meaning_are_mapped(given, expected):
     assert _options.translated(given) == expected
 
 
-def test_the_others_are_told_of_once_and_a_misspelling_is_refused():
+def test_the_others_are_told_of_once_and_a_misspelling_is_refused(capfd):
     with warnings.catch_warnings(record=True, action="always") as caught:
         for model in (plants(), plants()):
             assert model.solve("arrowlp", **HIGHS) == ("ok", "optimal")
     assert [str(each.message).partition(": ")[2] for each in caught if each.category is ModelWarning] == [
         "parallel, random_seed"
     ]
+    assert capfd.readouterr().out == ""
     assert (model.solver_model.gap_limit, model.solver_model.method) == (1e-4, "newton")
     for options, message in (
         ({"BarConvTl": 1}, 'Did you mean "BarConvTol"'),

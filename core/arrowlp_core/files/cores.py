@@ -21,10 +21,10 @@ _most_threads = ContextVar("most_threads", default=MOST_THREADS)
 
 
 def default_workers() -> int:
-    return int(min(_cores(), _allowed_threads()))
+    return int(min(usable_cores(), _allowed_threads()))
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     """Those that this process may run on, within its container's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, int(min([cores, *cpu_quotas()])))
@@ -36,7 +36,7 @@ def _allowed_threads() -> float:
     return int(allowed) if allowed.isdecimal() and int(allowed) else math.inf
 
 
-_cores_at_first = cache(_cores)
+_cores_at_first = cache(usable_cores)
 
 
 def cpu_quotas(root: Path = ROOT, membership: Path = MEMBERSHIP) -> Iterator[float]:

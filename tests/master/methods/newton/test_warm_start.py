@@ -57,7 +57,7 @@ def test_awkward_models_get_their_true_status(seed, method):
 def test_simplex_starts_from_the_basis_that_is_stated_or_that_the_vertex_suggests(has_basis, monkeypatch):
     from arrowlp_core import highs
 
-    pivots, run = [], highs._QuietHighs.run
+    pivots, run = [], highs.QuietHighs.run
 
     def counting(self):
         status = run(self)
@@ -65,7 +65,7 @@ def test_simplex_starts_from_the_basis_that_is_stated_or_that_the_vertex_suggest
         return status
 
     start = arrowlp.solve(MODEL, method="highs", vertex=has_basis)
-    monkeypatch.setattr(highs._QuietHighs, "run", counting)
+    monkeypatch.setattr(highs.QuietHighs, "run", counting)
     arrowlp.solve(TIGHTER, method="highs")
     cold, pivots[:] = sum(pivots), []
     result = arrowlp.solve(TIGHTER, method="highs", warm_start=start)
