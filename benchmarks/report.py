@@ -104,8 +104,10 @@ def _comparison(label: str, record: Record, shown: Sequence[str]) -> list[str]:
         times, memory = rival["wall"] / record["wall"], _memory(rival["peak_bytes"])
         ratio = f"{times:.1f}" if times >= 1 else f"{times:.2g}"
         if rival["outcome"] == "stopped":
-            ratio, memory = f"at least {math.floor(10 * times + 1e-9) / 10:g}", f"> {memory}"
-        if not set(RIVALS) <= set(peers):
+            # Without an optimum HiGHS might never end, so the ratio would show only our patience.
+            ratio = f"at least {math.floor(10 * times + 1e-9) / 10:g}" * (record["status"] == "optimal")
+            memory = f"> {memory}"
+        if ratio and not set(RIVALS) <= set(peers):
             ratio += " (not all peers ran)"
     ours = _seconds(record["wall"]) + ("" if record["status"] == "optimal" else f" ({record['status']})")
     cells = [label, ours, record["method"], str(record["rounds"]), *(_peer(peers.get(name)) for name in shown), ratio]

@@ -121,6 +121,14 @@ def test_the_ratio_claims_no_more_than_was_seen(peers, ratio):
     assert f"| {ratio} |" in report.markdown({"machine": "", "table": {"a": record}, "growth": {}, "workers": {}})
 
 
+def test_an_lp_without_an_optimum_gets_no_ratio_to_an_unfinished_peer():
+    record = {"name": "a", "status": "unbounded", "method": "newton", "wall": 2, "rounds": 1, "peak_bytes": 0}
+    record["peers"] = {name: {"outcome": "stopped", "wall": 40, "peak_bytes": 0} for name in ("simplex", "ipx", "hipo")}
+    text = report.markdown({"machine": "", "real": {"a": record}, "table": {}, "growth": {}, "workers": {}})
+    assert "| > 40.0 s |  | 0 MiB |" in text
+    assert "at least" not in text
+
+
 def test_the_projection_keeps_the_serial_part():
     workload = {"worker_seconds": [8, 8], "slowest_blocks": [[0, 0.5]], "bytes_per_round": 0}
     level = {"workers": 2, "rounds": 10, "method": "level", "workload": workload}
