@@ -137,3 +137,8 @@ def test_none_among_bounds_is_no_bound(form):
     problem = arrowlp.Problem(COST, MATRIX, row_lower=form([None, 1, None]), col_upper=form([2, None, 3]))
     assert problem.row_lower.tolist() == [-np.inf, 1, -np.inf]
     assert problem.col_upper.tolist() == [2, np.inf, 3]
+
+
+def test_naming_the_functions_loads_no_numpy():
+    program = "import sys; from arrowlp import assess, solve, sweep; sys.exit('numpy' in sys.modules)"
+    assert subprocess.call([sys.executable, "-c", program]) == 0

@@ -3,17 +3,19 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from arrowlp_core.arrays import Floats
 from arrowlp_core.model.names import NumberedNames
+
+if TYPE_CHECKING:  # naming a public function must not load NumPy
+    from arrowlp_core.arrays import Floats
 
 
 class Weights(NamedTuple):
     """By which the LP's figures exceed the modeller's own: each column's cost, and each row's price."""
 
-    cols: Floats
-    rows: Floats
+    cols: "Floats"
+    rows: "Floats"
 
 
 class Model(ABC):
