@@ -30,7 +30,7 @@ class SweepFolder:
 
     def finished(self, case: Case) -> Outcome | None:
         """If an earlier run has solved the same LP, and its result is whole."""
-        outcome = self._out.finished(case.entry, lambda: self._source(case))
+        outcome = self._out.finished(case.entry, lambda: _source(case, self._changer.changed(case.changes).digest()))
         try:
             if outcome and self._watched:
                 self._watch(case, self.result(outcome))
@@ -42,9 +42,8 @@ class SweepFolder:
         return read_result(self._out.path / outcome.result)
 
     def keep(self, case: Case, outcome: Outcome, result: Result) -> None:
-        self._out.keep(
-            case.entry, self._source(case), outcome, lambda file: dump_result(result, file, self._out.format)
-        )
+        source = result.digest and _source(case, result.digest)
+        self._out.keep(case.entry, source, outcome, lambda file: dump_result(result, file, self._out.format))
         self._watch(case, result)
 
     def sum_up(self, cases: Sequence[Case], outcomes: Sequence[Outcome]) -> None:
@@ -59,12 +58,6 @@ class SweepFolder:
         curves = {name: [line.get(name) for line in proven] for name in ("objective", *self._watched)}
         draw(cases, curves, self._out.path / PLOT)
 
-    def _source(self, case: Case) -> str:
-        """The same LP may come of other changes, and a result records its own."""
-        return (
-            f"{self._changer.changed(case.changes).digest()} {hashlib.sha256(ascii(case.changes).encode()).hexdigest()}"
-        )
-
     def _watch(self, case: Case, result: Result) -> None:
         weights = self._changer.model.weights
         vectors = result.x, result.y / weights.rows if weights and result.y is not None else result.y
@@ -73,6 +66,11 @@ class SweepFolder:
             self._seen[case.name] = {
                 label: float(vector[at]) + 0.0 for label, vector, at in known if vector is not None
             }
+
+
+def _source(case: Case, digest: str) -> str:
+    """The same LP may come of other changes, and a result records its own."""
+    return f"{digest} {hashlib.sha256(ascii(case.changes).encode()).hexdigest()}"
 
 
 def _as_cell(name: str) -> str | float:

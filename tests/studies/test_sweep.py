@@ -100,3 +100,11 @@ def test_a_stop_leaves_the_other_cases_cancelled():
     stop = threading.Event()
     results = arrowlp.sweep(arrowlp.example("capacity", 2), CAPS, stop=stop, on_result=lambda *_: stop.set())
     assert sorted(each.status for each in results.values()) == ["cancelled"] * 4 + ["optimal"]
+
+
+def test_cases_that_ray_has_solved_are_not_solved_again(ray_cluster, tmp_path):
+    model, solved = arrowlp.example("capacity", 3), []
+    cases = {share: {"rhs": {"co2_cap": {"factor": share}}} for share in (1.0, 0.9, 0.8)}
+    for executor in ("ray", "inline"):
+        arrowlp.sweep(model, cases, out=tmp_path, executor=executor, on_result=lambda case, _: solved.append(case))
+        assert sorted(solved) == sorted(cases)
