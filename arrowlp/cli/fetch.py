@@ -9,7 +9,7 @@ from arrowlp.cli import arguments, exit_codes, remote
 from arrowlp.cli.reporting import check_output, report
 from arrowlp.cli.summary import count
 from arrowlp.cli.terminal import note
-from arrowlp_core.changes.change import parsed_changes
+from arrowlp_core.changes.change import parsed_changes, with_weighted_costs
 
 if TYPE_CHECKING:
     from arrowlp.client import Client
@@ -40,8 +40,7 @@ def _changes_of(client: Client, record: dict[str, Any]) -> list[dict[str, Any]]:
 
     if applied := record.get("applied_changes"):
         return [AppliedChange(**each).plain().as_dict() for each in applied]
-    # An earlier release took a network's costs as the LP has them.
-    return [each._replace(is_weighted=each.field == "cost").as_dict() for each in parsed_changes(record.get("changes"))]
+    return [each.as_dict() for each in with_weighted_costs(parsed_changes(record.get("changes")))]
 
 
 def _fetch(client: Client, args: argparse.Namespace) -> int:

@@ -76,6 +76,11 @@ def by_field(changes: Iterable[Change]) -> dict[str, dict[str, Any]]:
     return found
 
 
+def with_weighted_costs(changes: Iterable[Change]) -> list[Change]:
+    """For a job of an earlier release, which showed and took a network's costs as the LP has them."""
+    return [change._replace(is_weighted=change.field == "cost") for change in changes]
+
+
 def on_top_of(earlier: Iterable[Change], later: Sequence[Change]) -> list[Change]:
     """Less those that a later value makes needless."""
     replaced = {change[:2] for change in later if change.factor is None}

@@ -230,11 +230,10 @@ class Job(BaseModel):
     last_event_id: int = 0
 
     def listed_changes(self) -> list[AppliedChange]:
-        """A job of an earlier release has them only by field, and its costs are the LP's own."""
-        older = (self.changes or Changes()).listed()
-        return self.applied_changes or [
-            AppliedChange(**each._replace(is_weighted=each.field == "cost")._asdict()) for each in older
-        ]
+        """A job of an earlier release has them only by field."""
+        if self.applied_changes or not self.changes:
+            return self.applied_changes
+        return [AppliedChange(**each._asdict()) for each in change.with_weighted_costs(self.changes.listed())]
 
 
 class JobPage(BaseModel):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from arrowlp_core.changes.change import by_field, on_top_of
+from arrowlp_core.changes.change import by_field, on_top_of, with_weighted_costs
 from arrowlp_service.contract.api_errors import ApiError, invalid, no_such_job
 from arrowlp_service.contract.schemas import (
     MOST_CHANGES,
@@ -68,8 +68,8 @@ def _changes(parent: Job, rerun: Rerun) -> list[AppliedChange]:
     if parent.repair and parent.repair.moved is None:
         raise ApiError(409, "that job has not found its repair. Wait for it, or run the infeasible job again")
     earlier, later = parent.listed_changes(), rerun.changes.listed()
-    if parent.model and parent.model_kind is None:  # an earlier release has shown a network's costs as the LP has them
-        later = [each._replace(is_weighted=each.field == "cost") for each in later]
+    if parent.model and parent.model_kind is None:  # an earlier release has read it
+        later = with_weighted_costs(later)
     open_ones = on_top_of((each.plain() for each in earlier if not each.precedes_repair), later)
     changes = [each for each in earlier if each.precedes_repair]
     changes += [AppliedChange(**each._asdict()) for each in open_ones]
