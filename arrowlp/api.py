@@ -129,8 +129,13 @@ def solve(
         workers=workers,
         address=address,
     )
-    callbacks: dict[str, Any] = {"on_round": on_round, "on_solution": on_solution, "on_fault": on_fault}
-    for name, callback in (callbacks := callbacks | {"on_note": on_note}).items():
+    callbacks: dict[str, Any] = {
+        "on_round": on_round,
+        "on_solution": on_solution,
+        "on_fault": on_fault,
+        "on_note": on_note,
+    }
+    for name, callback in callbacks.items():
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function of one argument, not {callback!r}")
     if stop is not None and not isinstance(stop, threading.Event):

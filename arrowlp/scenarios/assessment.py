@@ -47,7 +47,7 @@ class Assessor:
     def __init__(self, model: BlockProblem, stages: Stages, solve: Callable[[Model, str], Result]) -> None:
         """`solve` also takes a few words on what it solves."""
         self._model, self._stages, self._solve = model, stages, solve
-        self._first, self._sign = len(stages.border.cost) - bool(stages.risk), -1.0 if model.maximize else 1.0
+        self._first, self._sign = stages.first_stage_cols, -1.0 if model.maximize else 1.0
         self._found = Assessment("optimal")
 
     def assessed(self, samples: Iterable[BlockProblem]) -> Assessment:
@@ -92,11 +92,14 @@ class Assessor:
         if not (result := self._optimum(mean, "the LP with mean data")) or result.x is None:
             return None
         cannot, plan = "some scenario cannot follow the plan for mean data", result.x[: self._first]
-        allowed = within_bounds(self._model, plan)
-        if not np.allclose(list(allowed.values()), plan, result.feasibility_limit, result.feasibility_limit):
+        return self._priced(self._model, plan, result.feasibility_limit, "the plan for mean data", cannot)
+
+    def _priced(self, model: BlockProblem, plan: Floats, feasibility: float, what: str, cannot: str) -> float | None:
+        allowed = within_bounds(model, plan)
+        if not np.allclose(list(allowed.values()), plan, feasibility, feasibility):
             self._found.notes.append(cannot)
             return None
-        priced = self._optimum(with_plan(self._model, allowed), "the plan for mean data", cannot)
+        priced = self._optimum(with_plan(model, allowed), what, cannot)
         return priced.objective if priced else None
 
     def _bound(self, samples: Iterable[BlockProblem], plan: Floats) -> None:
@@ -108,12 +111,8 @@ class Assessor:
             best = self._optimum(sample, f"sample {number}")
             optima.append(best.dual_objective if best else None)
             if None not in outcomes:
-                allowed, priced = within_bounds(sample, plan), None
-                if np.allclose(list(allowed.values()), plan, Result.feasibility_limit, Result.feasibility_limit):
-                    priced = self._optimum(with_plan(sample, allowed), f"the plan in sample {number}", cannot)
-                else:
-                    self._found.notes.append(cannot)
-                outcomes.append(priced.objective if priced else None)
+                what = f"the plan in sample {number}"
+                outcomes.append(self._priced(sample, plan, Result.feasibility_limit, what, cannot))
             if self._found.status == "cancelled":
                 return
         bounds = _confidence_bound(optima, -self._sign), _confidence_bound(outcomes, self._sign)

@@ -45,6 +45,11 @@ class Stages:
     border: Border
     unchanged_border: Border
 
+    @property
+    def first_stage_cols(self) -> int:
+        """The border's, less CVaR's threshold."""
+        return len(self.border.cost) - bool(self.risk)
+
     def scenario(self, index: int) -> Scenario:
         """With the changes that were made to the model's first stage."""
         scenario, new, old = self.scenarios[index], self.border, self.unchanged_border
@@ -75,7 +80,7 @@ class Stages:
 
     @cached_property
     def _whole_matrices(self) -> Any:
-        border = self.border.matrix[:, : len(self.border.cost) - bool(self.risk)]
+        border = self.border.matrix[:, : self.first_stage_cols]
 
         @lru_cache(maxsize=1)
         def joined(matrices: BlockMatrices, shared: tuple[int, ...]) -> BlockMatrices:

@@ -68,7 +68,7 @@ class Foresight(BlockProblem):
 
 def with_mean_data(model: BlockProblem, stages: Stages) -> Problem | None:
     """None if the scenarios differ in their variables or their rows."""
-    (_, cols, rows), first = names_of(model), len(stages.border.cost) - bool(stages.risk)
+    (_, cols, rows), first = names_of(model), stages.first_stage_cols
     orders: dict[Any, tuple[Ints, Ints] | None] = {}
     wanted: list[list[str]] = []
     vectors: dict[str, Any] = dict.fromkeys(VECTORS, 0.0)
