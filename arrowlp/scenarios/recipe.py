@@ -14,7 +14,7 @@ from arrowlp.scenarios.packing import Parts, packed
 from arrowlp.scenarios.scenario import Scenario
 from arrowlp_core.arrays import Floats, Ints, Sparse
 from arrowlp_core.changes.matching import Matcher
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, errors_in
 from arrowlp_core.formats.text import quoted
 from arrowlp_core.model.arrow import BlockMatrices
 from arrowlp_core.model.problem import Problem
@@ -52,9 +52,9 @@ class Recipe:
     relax: bool
 
     def first(self, label: str, data: Any) -> tuple[FirstStage, Built]:
-        problem = self._problem(label, data)
-        names = tuple(problem.col_names)
-        try:
+        with errors_in(f"scenario {quoted(label)}"):
+            problem = self._problem(label, data)
+            names = tuple(problem.col_names)
             at = _first_stage_places(self.patterns, names)
             rows = np.flatnonzero(np.diff(problem.matrix[:, np.delete(np.arange(len(names)), at)].indptr) == 0)
             first = FirstStage(
@@ -67,15 +67,10 @@ class Recipe:
                 problem.name,
             )
             return first, self._cut(problem, first)
-        except InputError as error:
-            raise InputError(f"scenario {quoted(label)}: {error}") from None
 
     def built(self, first: FirstStage, label: str, data: Any) -> Built:
-        problem = self._problem(label, data)
-        try:
-            return self._cut(problem, first)
-        except InputError as error:
-            raise InputError(f"scenario {quoted(label)}: {error}") from None
+        with errors_in(f"scenario {quoted(label)}"):
+            return self._cut(self._problem(label, data), first)
 
     def several(self, first: FirstStage, scenarios: Iterable[tuple[str, Any]]) -> list[Built]:
         """What is equal is one object, and so is pickled once."""
@@ -88,8 +83,6 @@ class Recipe:
     def _problem(self, label: str, data: Any) -> Problem:
         try:
             return _as_problem(self.build(data), self.relax)
-        except InputError as error:
-            raise InputError(f"scenario {quoted(label)}: {error}") from None
         except Exception as error:
             error.add_note(f"arrowlp was building the scenario {quoted(label)}.")
             raise
@@ -143,10 +136,8 @@ def _first_stage_places(patterns: Sequence[str], names: Names) -> list[int]:
     for pattern in patterns:
         stems = f"{pattern}[", f"{pattern}("
         entries = [at for at, name in enumerate(names) if name == pattern or name.startswith(stems)]
-        try:
+        with errors_in("first_stage"):
             found.update(entries or matcher.places(pattern).tolist())
-        except InputError as error:
-            raise InputError(f"first_stage: {error}") from None
     if len({names[at] for at in found}) < len(found):
         raise InputError("some of its first-stage variables have the same name")
     return sorted(found)

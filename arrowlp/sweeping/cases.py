@@ -12,7 +12,7 @@ from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.changes.applying import Changer, vectors_of
 from arrowlp_core.changes.change import Change, parsed_changes
 from arrowlp_core.changes.table import read_cases
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, errors_in
 from arrowlp_core.formats.text import quoted
 from arrowlp_core.model.arrow import VECTORS, BlockProblem
 from arrowlp_core.model.base import Model
@@ -49,10 +49,8 @@ def cases_from(given: Mapping[Any, Any] | str | os.PathLike[str]) -> list[Case]:
             place = f"case {quoted(str(key))}"
             if str(key) in found:
                 raise InputError(f"{place} stands twice")
-            try:
+            with errors_in(place):
                 found[str(key)] = [(place, change) for change in parsed_changes(changes)]
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from None
     if len(found) > MOST_CASES:
         raise InputError(f"{len(found):,} cases are more than the limit of {MOST_CASES:,}. Make several sweeps")
     stems = numbered_apart([_NOT_IN_A_FILES_NAME.sub("_", name[:LONGEST_STEM]) or "_" for name in found])
@@ -68,10 +66,8 @@ def surveyed(changer: Changer, cases: list[Case]) -> tuple[Variation, Floats]:
     varies = np.zeros(model.num_cols, bool), np.zeros(model.num_rows, bool)
     for case in cases:
         for change, place in zip(case.changes, case.places, strict=True):
-            try:
+            with errors_in(place):
                 at = changer.places(change)
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from None
             varies[change.is_of_rows][at] = True
             for name in vectors_of(change):
                 samples[name].update(at[:: 1 + len(at) // SAMPLED_ENTRIES].tolist())
@@ -79,10 +75,8 @@ def surveyed(changer: Changer, cases: list[Case]) -> tuple[Variation, Floats]:
     (cols, rows), points = map(np.flatnonzero, varies), []
     lower, upper = np.full(len(cols), np.inf), np.full(len(cols), -np.inf)
     for case in cases:
-        try:
+        with errors_in(f"case {quoted(case.name)}"):
             lp = changer.changed(case.changes)
-        except InputError as error:
-            raise InputError(f"case {quoted(case.name)}: {error}") from None
         lower = np.minimum(lower, _entries(changer, lp, "col_lower", cols))
         upper = np.maximum(upper, _entries(changer, lp, "col_upper", cols))
         points.append(np.concatenate([_entries(changer, lp, name, at) for name, at in sampled.items()]))

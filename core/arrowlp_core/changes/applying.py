@@ -10,7 +10,7 @@ import numpy as np
 from arrowlp_core.arrays import Floats, Ints
 from arrowlp_core.changes.change import NO_BOUND, Change, parsed_changes
 from arrowlp_core.changes.matching import Matcher
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, errors_in
 from arrowlp_core.formats.text import quoted
 from arrowlp_core.model.arrow import VECTORS, BlockProblem
 from arrowlp_core.model.assembly import whole_problem
@@ -20,10 +20,8 @@ from arrowlp_core.results.result import Result
 
 
 def changed(model: Model, changes: Sequence[Change]) -> Model:
-    try:
+    with errors_in("changes"):
         return Changer(model).changed(changes)
-    except InputError as error:
-        raise InputError(f"changes: {error}") from None
 
 
 def with_changes_of(result: Result, model: Model) -> Model:

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from arrowlp_core import examples
 from arrowlp_core.arrays import Floats
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import errors_in
 from arrowlp_core.files.limits import Limits
 from arrowlp_core.formats.reading import read
 from arrowlp_core.formats.result_files import read_result
@@ -47,10 +47,8 @@ def load_warm_start(spec: JobSpec) -> Result | None:
         return None
     if spec.source.kind == "files":
         return read_result(spec.folder / spec.source.files["warm_start"])
-    try:
+    with errors_in("warm_start"):
         return result_from(_submission(spec).warm_start)
-    except InputError as error:
-        raise InputError(f"warm_start: {error}") from None
 
 
 def in_clients_terms(message: str, spec: StoredModel) -> str:

@@ -9,7 +9,7 @@ from arrowlp_core.changes.applying import Changer, changed
 from arrowlp_core.changes.change import Change, parsed_changes
 from arrowlp_core.changes.repair import elastic_problem, moves_of
 from arrowlp_core.deadline import Interrupted
-from arrowlp_core.errors import InputError
+from arrowlp_core.errors import InputError, errors_in
 from arrowlp_core.files.atomic import atomic_write
 from arrowlp_core.formats.modelling.network import NetworkProblem
 from arrowlp_core.formats.result_json import decode, encode
@@ -44,10 +44,8 @@ class WhatIf:
         settled = own if own.exists() and not self.seeks_repair else earlier
         changes = parsed_changes(decode(settled.read_bytes())) if settled.exists() else []
         changes += [each.plain() for each in self.changes if not each.precedes_repair]
-        try:
+        with errors_in("changes"):
             model = changer.changed(changes)
-        except InputError as error:
-            raise InputError(f"changes: {error}") from None
         self.changes = [_with_old_values(each, changer) for each in self.changes]
         return self._repaired(model, changes, solve) if self.seeks_repair else model
 
@@ -81,10 +79,8 @@ def _least_moves(
     model: Model, patterns: Sequence[str], solve: Callable[[Problem], Result]
 ) -> list[tuple[Change, float]]:
     changer = Changer(model)
-    try:
+    with errors_in("repair"):
         chosen = [changer.rows.places(pattern) for pattern in patterns] or [np.arange(model.num_rows)]
-    except InputError as error:
-        raise InputError(f"repair: {error}") from None
     problem, rows = changer.in_one_piece, np.unique(np.concatenate(chosen))
     result = solve(elastic_problem(problem, rows))
     if result.status == "infeasible":

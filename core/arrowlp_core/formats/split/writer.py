@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from arrowlp_core.arrays import Sparse
-from arrowlp_core.errors import InputError, ModelWarning
+from arrowlp_core.errors import InputError, ModelWarning, errors_in
 from arrowlp_core.formats.split.files import Vectors
 from arrowlp_core.formats.split.store import Store
 from arrowlp_core.model.arrow import Block, BlockMatrices, BlockProblem, Blocks, Border
@@ -68,10 +68,8 @@ class SplitWriter:
         label = block.name or str(self._blocks)
         while label in self._labels:
             label += f"-{self._blocks}"
-        try:
+        with errors_in(f"block {label}"):
             block.check()  # one Problem may serve all blocks, changed in place
-        except InputError as error:
-            raise InputError(f"block {label}: {error}") from None
         if block.maximize != self._border.maximize:
             raise InputError(f"block {label} has maximize={block.maximize}, but the border has the opposite")
         if not block.num_cols:
@@ -164,10 +162,8 @@ def _vectors(problem: Problem) -> Vectors:
 
 
 def _matrix(given: Any, argument: str, shape: tuple[int, int]) -> Sparse:
-    try:
+    with errors_in(argument):
         matrix = sp.csr_array(shape) if given is None else canonical_matrix(given)
-    except InputError as error:
-        raise InputError(f"{argument}: {error}") from None
     if matrix.shape != shape:
         raise InputError(f"{argument} has shape {matrix.shape}, but must have {shape}")
     if not (np.abs(matrix.data) < INFINITE_BOUND).all():
